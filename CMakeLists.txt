@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(gpucodes LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Threads REQUIRED)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_native NOMINSIZE kernels/module.cpp kernels/cpu_job.cpp kernels/echelon.cpp)
+target_link_libraries(_native PRIVATE Threads::Threads)
+
+# One source, built once for each instruction set; cpu_job.cpp picks among them at run time.
+function(add_path name)
+  add_library(path_${name} OBJECT kernels/cpu_scan.cpp)
+  target_compile_definitions(path_${name} PRIVATE SCAN_ENTRY=scan_${name})
+  target_compile_options(path_${name} PRIVATE -O3 ${ARGN})
+  target_link_libraries(_native PRIVATE path_${name})
+endfunction()
+
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" TARGET_IS_X86_64)
+
+add_path(portable)
+if(TARGET_IS_X86_64)
+  add_path(avx2 -mavx2 -mpopcnt -mbmi -mbmi2)
+  add_path(avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mpopcnt -mbmi -mbmi2)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION gpucodes)

@@ -1,0 +1,76 @@
+"""The factors of x^n − λ for odd n, by Hensel lifting from GF(2)."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+from gpucodes.algebra.polynomial import Polynomial
+from gpucodes.algebra.ring import ONE, UNITS, Element
+from gpucodes.errors import InputError
+from gpucodes.limits import MAX_LENGTH, whole_number
+
+
+def _over(modulus: int, coefficients: list[Any]) -> Any:
+    from flint import nmod_poly
+
+    return nmod_poly([int(c) % modulus for c in coefficients], modulus)
+
+
+def _binomial(modulus: int, length: int) -> Any:
+    return _over(modulus, [-1, *[0] * (length - 1), 1])
+
+
+@functools.lru_cache(maxsize=64)
+def _binary_factors(length: int) -> list[Any]:
+    factors = [factor for factor, _ in _binomial(2, length).factor()[1]]
+    return sorted(factors, key=lambda f: (f.degree(), [int(c) for c in reversed(f.coeffs())]))
+
+
+@functools.lru_cache(maxsize=64)
+def _cyclic_factors(length: int) -> tuple[Polynomial, ...]:
+    """Peel the factors of x^n − 1 off one at a time.
+
+    Let f = gh + 2e over Z4, with βh = 1 modulo g over GF(2). Then g + 2(βe mod g) is monic and divides f.
+    FLINT aborts the process on a division whose leading coefficient is no unit, so every divisor is monic.
+    """
+    rest, lifted = _binomial(4, length), []
+    for g in _binary_factors(length):
+        h = _over(2, rest.coeffs()) // g
+        g4 = _over(4, g.coeffs())
+        error = _over(2, [int(c) // 2 for c in (rest - g4 * _over(4, h.coeffs())).coeffs()])
+        beta = (h % g).xgcd(g)[1]
+        g4 += 2 * _over(4, (beta * error % g).coeffs())
+        rest //= g4
+        lifted.append(Polynomial.real([int(c) for c in g4.coeffs()]))
+    return tuple(lifted)
+
+
+def root(length: int, constant: Element) -> Element:
+    """The unit μ with μ^length = constant, for an odd length."""
+    return next(unit for unit in UNITS if unit**length == constant)
+
+
+def factors(length: int, constant: Element = ONE) -> tuple[Polynomial, ...]:
+    """The monic basic irreducible factors of x^length − constant, by rising degree.
+
+    Factor i has the same residue over GF(2) for every constant.
+    """
+    length = whole_number("the length", length, 1, MAX_LENGTH)
+    if length % 2 == 0:
+        raise InputError(f"the length must be odd: x^{length} - lambda has no unique factorisation for an even length")
+    return tuple(factor.scaled(root(length, constant)) for factor in _cyclic_factors(length))
+
+
+@functools.lru_cache(maxsize=4096)
+def multiplier_action(length: int, multiplier: int) -> tuple[int, ...]:
+    """For each factor f of x^length − 1, the index of the factor that generates the ideal of f(x^multiplier)."""
+    binary, modulus = _binary_factors(length), _binomial(2, length)
+    index = {str(factor): i for i, factor in enumerate(binary)}
+    images = []
+    for factor in binary:
+        spread = [0] * length
+        for degree, coefficient in enumerate(factor.coeffs()):
+            spread[degree * multiplier % length] ^= int(coefficient)
+        images.append(index[str(_over(2, spread).gcd(modulus))])
+    return tuple(images)

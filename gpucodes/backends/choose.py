@@ -1,0 +1,108 @@
+"""Choosing a back end."""
+
+from __future__ import annotations
+
+import functools
+import importlib.util
+import os
+import warnings
+from collections.abc import Sequence
+
+from gpucodes import native
+from gpucodes.backends.base import Backend, Scan
+from gpucodes.backends.cpu import NOT_BUILT, CpuBackend
+from gpucodes.backends.numpy_scan import NumpyBackend
+from gpucodes.backends.pairs import Lifter, Mode, Pairs
+from gpucodes.errors import BackendUnavailableError, GpucodesWarning, InputError
+from gpucodes.limits import MAX_THREADS, whole_number
+
+NAMES = ("auto", "cuda", "cpu", "numpy")
+CUDA_START_SECONDS = 2.0
+"""Work on the CPU that repays importing CuPy and checking the devices."""
+LAUNCH_SECONDS = 5e-4
+"""Work on the CPU that repays copies and a launch."""
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, within its affinity mask and its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _quota() or cores)
+
+
+@functools.cache
+def _quota() -> int | None:
+    try:
+        with open("/sys/fs/cgroup/cpu.max", encoding="ascii") as file:
+            allowed, period = map(int, file.read().split())
+    except (OSError, ValueError):
+        return None
+    return -(-allowed // period)
+
+
+@functools.cache
+def cupy_installed() -> bool:
+    """Whether CuPy is there, without importing it."""
+    return importlib.util.find_spec("cupy") is not None
+
+
+@functools.cache
+def warn_once(message: str) -> None:
+    """Warn the first time that this process has this to say."""
+    warnings.warn(message, GpucodesWarning, stacklevel=2)
+
+
+def _cuda(devices: Sequence[int] | None) -> Backend:
+    from gpucodes.backends.cuda import CudaBackend
+
+    return CudaBackend(devices)
+
+
+class AutoBackend(Backend):
+    """The CPU, until enough work is in sight to repay starting CUDA; then whichever suits each scan."""
+
+    _cuda_works: bool | None = None
+
+    def __init__(self, host: Backend, devices: Sequence[int] | None) -> None:
+        self.name, self.rates = host.name, host.rates
+        self._host, self._devices = host, devices
+        self._device: Backend | None = None
+
+    def expect(self, seconds: float) -> None:
+        worthwhile = 20 * LAUNCH_SECONDS if AutoBackend._cuda_works else CUDA_START_SECONDS
+        if self._device or AutoBackend._cuda_works is False or seconds < worthwhile:
+            return
+        try:
+            self._device = _cuda(self._devices)
+        except BackendUnavailableError as error:
+            AutoBackend._cuda_works = False
+            warn_once(f"using the {self._host.name} back end, because {error}")
+        else:
+            AutoBackend._cuda_works = True
+            self.rates = self._device.rates
+
+    def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
+        rates = self._host.rates
+        each = rates.count * (pairs.bits // 64 + 1) if mode is Mode.HISTOGRAM else rates.bit * pairs.bits
+        if self._device and pairs.count * each * (10 if lifter else 1) >= LAUNCH_SECONDS:
+            self.name = self._device.name
+            return self._device.start(pairs, mode, below, lifter)
+        return self._host.start(pairs, mode, below, lifter)
+
+
+def choose_backend(name: str, threads: int | None = None, devices: Sequence[int] | None = None) -> Backend:
+    """Open a back end. A named one never falls back, and nor does `auto` with named devices."""
+    if name not in NAMES:
+        raise InputError(f"unknown back end {name!r}; choose from {', '.join(NAMES)}")
+    threads = usable_cores() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
+    if devices is not None and name in ("cpu", "numpy"):
+        raise InputError(f"devices are CUDA devices, which the {name} back end does not use")
+    if name == "cuda":
+        return _cuda(devices)
+    if name != "auto":
+        return CpuBackend(threads) if name == "cpu" else NumpyBackend(threads)
+    if devices is not None:
+        _cuda(devices)
+    if native.module is None:
+        warn_once(f"NumPy does the CPU's work, which is far slower: {NOT_BUILT}")
+    host = CpuBackend(threads) if native.module else NumpyBackend(threads)
+    return AutoBackend(host, devices) if cupy_installed() else host

@@ -1,0 +1,134 @@
+"""A scan that Python threads share out in parts, each sized to take about PART_SECONDS."""
+
+from __future__ import annotations
+
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpucodes.arrays import Indices
+from gpucodes.backends.base import POLL_SECONDS, Scan
+from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
+
+PART_SECONDS = 0.1
+_MAX_PART = 2**42
+
+
+def next_size(size: int, seconds: float) -> int:
+    """The size of the next piece of work, after one of `size` took `seconds`. It grows fourfold at most."""
+    return max(1, min(_MAX_PART, int(size * min(4.0, PART_SECONDS / max(seconds, 1e-9)))))
+
+
+class Worker(ABC):
+    """One device or one core."""
+
+    def __init__(self, first_size: int) -> None:
+        self.first_size = first_size
+        self.sizes: dict[tuple[Mode, int], int] = {}
+
+    @abstractmethod
+    def run(self, part: Pairs, scan: ThreadedScan) -> None:
+        """Do all of `part`, handing results to `scan`, unless that is cancelled first."""
+
+
+class ThreadedScan(Scan):
+    """Runs `workers` on a thread each; or, if `inline`, the first of them at once on this thread."""
+
+    def __init__(
+        self,
+        workers: Sequence[Worker],
+        pairs: Pairs,
+        mode: Mode,
+        below: int,
+        lifter: Lifter | None,
+        capacity: int,
+        *,
+        inline: bool = False,
+    ) -> None:
+        self.mode, self.below, self.lifter, self.capacity = mode, below, lifter, capacity
+        self.cancelled = False
+        self._pairs = pairs
+        self._next = self._done = self._waiting = 0
+        self._hits: list[Hits] = []
+        self._counts = np.zeros(pairs.bits + 1, np.int64)
+        self._error: BaseException | None = None
+        self._changed = threading.Condition()
+        self._threads = [threading.Thread(target=self._work, args=(w,), daemon=True) for w in workers if not inline]
+        self._running = len(self._threads)
+        if inline:
+            workers[0].run(pairs, self)
+            self._done = pairs.count
+        for thread in self._threads:
+            thread.start()
+
+    def _work(self, worker: Worker) -> None:
+        kind = self.mode, self._pairs.bits // 32
+        try:
+            while True:
+                size = worker.sizes.get(kind, worker.first_size)
+                with self._changed:
+                    start, self._next = self._next, self._next + size
+                if self.cancelled or start >= self._pairs.count:
+                    return
+                part, began = self._pairs.part(start, start + size), time.perf_counter()
+                if part.count:
+                    worker.run(part, self)
+                with self._changed:
+                    self._done += 0 if self.cancelled else part.count
+                seconds = time.perf_counter() - began
+                if start + size <= self._pairs.count or seconds > PART_SECONDS:
+                    worker.sizes[kind] = next_size(min(size, self._pairs.count - start), seconds)
+        except BaseException as error:
+            with self._changed:
+                self._error, self.cancelled = self._error or error, True
+        finally:
+            with self._changed:
+                self._running -= 1
+                self._changed.notify_all()
+
+    def report(self, hits: Hits) -> None:
+        """Pass hits on, first waiting until the caller has room for them."""
+        if not len(hits):
+            return
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting < self.capacity or self.cancelled or not self._threads)
+            if self.mode is Mode.MINIMUM:
+                self.below = min(self.below, int(hits[:, 3].min()))
+            self._hits.append(hits)
+            self._waiting += len(hits)
+            self._changed.notify_all()
+
+    def add_counts(self, counts: Indices) -> None:
+        """Add to the histogram."""
+        with self._changed:
+            self._counts += counts
+
+    def poll(self) -> tuple[Hits, bool]:
+        with self._changed:
+            self._changed.wait_for(lambda: self._hits or not self._running, POLL_SECONDS)
+            if self._error:
+                raise self._error
+            hits = np.concatenate(self._hits) if self._hits else NO_HITS
+            self._hits, self._waiting = [], 0
+            self._changed.notify_all()
+            return hits, not self._running
+
+    def lower(self, below: int) -> None:
+        with self._changed:
+            self.below = min(self.below, below)
+
+    def done(self) -> int:
+        return self._done
+
+    def counts(self) -> Indices:
+        return self._counts
+
+    def close(self) -> None:
+        with self._changed:
+            self.cancelled = True
+            self._changed.notify_all()
+        for thread in self._threads:
+            thread.join()

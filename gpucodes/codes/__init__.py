@@ -1,0 +1,1 @@
+"""Linear codes over Z4, and their constructions from ideals."""

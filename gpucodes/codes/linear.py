@@ -1,0 +1,96 @@
+"""Linear algebra over Z4 and GF(2)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gpucodes import native
+from gpucodes.arrays import Digits, Indices, pack, unpack
+
+Tick = Callable[[], None]
+"""Called now and then during long work, which it may end by raising."""
+
+
+def no_tick() -> None:
+    """Let the work go on."""
+
+
+def product(a: Digits, b: Digits) -> Digits:
+    """The matrix product mod 4. Single precision holds every sum exactly at the lengths allowed."""
+    exact = a.astype(np.float32) @ b.astype(np.float32)
+    return (exact.astype(np.int32) & 3).astype(np.uint8)
+
+
+def lee_weights(words: Digits) -> Indices:
+    """The Lee weight of a word, or of each row."""
+    total: Indices = np.minimum(words, 4 - words).sum(axis=-1, dtype=np.int64)
+    return total
+
+
+def gray_bits(words: Digits) -> Digits:
+    """The binary Gray map 0, 1, 2, 3 ↦ 00, 01, 11, 10, with the two bits of a symbol side by side."""
+    bits = np.empty((*words.shape[:-1], 2 * words.shape[-1]), np.uint8)
+    bits[..., ::2] = words >> 1
+    bits[..., 1::2] = (words >> 1) ^ (words & 1)
+    return bits
+
+
+def from_gray_bits(bits: Digits) -> Digits:
+    """The inverse of `gray_bits`."""
+    words: Digits = (bits[..., ::2] * np.uint8(3)) ^ bits[..., 1::2]
+    return words
+
+
+def echelon(
+    matrix: Digits, order: Indices | None = None, *, binary: bool = False, tick: Tick = no_tick
+) -> tuple[Digits, Indices]:
+    """Gauss–Jordan elimination with unit pivots, trying the columns in `order`.
+
+    Returns the reduced matrix and the pivot columns. Row i has 1 in pivot column i, where all other rows
+    have 0. The rows after the last pivot are even (zero, if `binary`) in every column of `order`.
+    """
+    order = np.arange(matrix.shape[1]) if order is None else order
+    if native.module is None:
+        return echelon_in_numpy(matrix, order, binary, tick)
+    reduced = matrix.copy()
+    return reduced, np.frombuffer(native.module.echelon(reduced, order, binary, tick), np.int64)
+
+
+def echelon_in_numpy(matrix: Digits, order: Indices, binary: bool, tick: Tick) -> tuple[Digits, Indices]:
+    """`echelon` without the compiled module, on planes of low and high bits."""
+    low = pack(matrix & 1)
+    high = np.zeros_like(low) if binary else pack(matrix >> 1)
+    pivots: list[int] = []
+    for column in order.tolist():
+        top, limb, bit = len(pivots), column // 64, np.uint64(1 << column % 64)
+        if top == len(matrix):
+            break
+        odd = (low[top:, limb] & bit).nonzero()[0]
+        if not len(odd):
+            continue
+        if low.size > 2**12:
+            tick()
+        found = top + odd[0]
+        one, two = low[found].copy(), high[found].copy()
+        if two[limb] & bit:
+            two ^= one
+        low[found], high[found] = low[top], high[top]
+        rows = (low[:, limb] & bit).nonzero()[0]
+        if not binary:
+            # Add the pivot row times minus the entry: once if it is odd, and twice more if it is 1 or 2.
+            high[((low[:, limb] ^ high[:, limb]) & bit).nonzero()[0]] ^= one
+            high[rows] ^= two ^ (low[rows] & one)
+            high[top] = two
+        low[rows] ^= one
+        low[top] = one
+        pivots.append(column)
+    return unpack(low, matrix.shape[1]) | unpack(high, matrix.shape[1]) << 1, np.array(pivots, np.int64)
+
+
+def complement(columns: Indices, length: int) -> Indices:
+    """The columns that are not among `columns`, in order."""
+    rest = np.ones(length, bool)
+    rest[columns] = False
+    return np.flatnonzero(rest)

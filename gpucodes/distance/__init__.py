@@ -1,0 +1,1 @@
+"""Exact methods for the minimum Lee distance and the weight distribution."""

@@ -1,0 +1,106 @@
+"""Exhaustive collision search: a binary level without the pairs that cannot be light.
+
+A word with fewer than `room` ones outside the information set is zero on at least one of `room` disjoint
+groups of those columns. So for each group in turn both lists are sorted by their bits there, and only
+buckets that cancel are paired. Sorting is stable, which keeps the entries that fit beside a middle a
+prefix of their bucket.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpucodes.arrays import Indices, Words
+from gpucodes.backends.base import Rates
+from gpucodes.backends.pairs import Pairs
+from gpucodes.distance.messages import (
+    BLOCK_SECONDS,
+    ENTRY_SECONDS,
+    STEP_SECONDS,
+    Level,
+    binomials,
+    lists,
+    middle_positions,
+    pair_seconds,
+)
+from gpucodes.distance.runner import approximately
+
+_BLOCKS = 2**16
+
+
+@dataclass(frozen=True)
+class Collisions:
+    """A split level, searched with `groups` keys of `width` bits."""
+
+    level: Level
+    groups: int
+    width: int
+
+    @property
+    def pairs(self) -> float:
+        """The number of pairs if the buckets are even."""
+        return self.groups * self.level.pairs / 2**self.width
+
+    def seconds(self, bits: int, rates: Rates) -> float:
+        """The estimated cost."""
+        level = self.level
+        entries = level.list_size(level.left) + level.list_size(level.right)
+        blocks = approximately(level.middles) * 2**self.width
+        tables = level.positions * 2**self.width
+        each = level.overhead(rates) + (entries + tables) * ENTRY_SECONDS + blocks * BLOCK_SECONDS / 2
+        each += min(blocks, level.lines(level.right)) * rates.block + 3 * STEP_SECONDS
+        return self.groups * each + self.pairs * pair_seconds(bits, self.groups, rates)
+
+
+@functools.lru_cache(maxsize=4096)
+def best_collisions(level: Level, bits: int, room: int, capacity: int, rates: Rates) -> Collisions | None:
+    """The cheapest collision search for words with fewer than `room` of `bits` ones, if there is any."""
+    # Narrower keys would give more pairs than no keys at all.
+    widths = range(room.bit_length(), min(16, bits // room) + 1)
+    widths = range(widths.start, min(widths.stop, (capacity // level.positions).bit_length()))
+    options = [Collisions(split, room, width) for split in level.splits(capacity) for width in widths]
+    return min(options, key=lambda option: option.seconds(bits, rates), default=None)
+
+
+def _keys(words: Words, first: int, width: int) -> np.typing.NDArray[np.uint16]:
+    limb, bit = divmod(first, 64)
+    keys = words[:, limb] >> np.uint64(bit)
+    if bit + width > 64:
+        keys |= words[:, limb + 1] << np.uint64(64 - bit)
+    return keys.astype(np.uint16) & np.uint16(2**width - 1)
+
+
+def _buckets(words: Words, size: int, positions: int, first: int, width: int) -> tuple[Words, Indices, Indices]:
+    """The list sorted by key; where each bucket starts; and for each p, its entries under position p."""
+    keys = _keys(words, first, width)
+    ends = np.minimum(binomials(positions, size), len(words)).tolist()
+    sizes = np.zeros((positions + 1, 2**width), np.int64)
+    for p, (start, stop) in enumerate(zip([0, *ends], ends, strict=False)):
+        if stop > start:
+            sizes[p] = np.bincount(keys[start:stop], minlength=2**width)
+    np.cumsum(sizes, axis=0, out=sizes)
+    order = np.argsort(keys.astype(np.uint8) if width <= 8 else keys, kind="stable")
+    return words.take(order, 0), np.cumsum(sizes[-1]) - sizes[-1], sizes
+
+
+def collision_jobs(steps: Words, plan: Collisions, bits: int, offset: int) -> Iterator[Pairs]:
+    """Jobs that hold, at least once, each word of the level with fewer than `plan.groups` counted ones."""
+    level, width, top = plan.level, plan.width, plan.level.positions
+    unsorted = lists(steps, level)
+    chunk = max(1, _BLOCKS >> width)
+    for first in range(0, plan.groups * width, width):
+        left, left_starts, left_sizes = _buckets(unsorted[0], level.left, top, first, width)
+        right, right_starts, right_sizes = _buckets(unsorted[1], level.right, top, first, width)
+        for start in range(0, level.middles, chunk):
+            positions = middle_positions(level, start, min(level.middles, start + chunk))
+            shifts = np.bitwise_xor.reduce(steps[positions], axis=1)
+            middle, bucket = np.nonzero(left_sizes[positions[:, 0]])
+            partner = bucket ^ _keys(shifts, first, width)[middle]
+            left_count = left_sizes[positions[middle, 0], bucket]
+            right_count = right_sizes[top - 1 - positions[middle, -1], partner]
+            blocks = np.stack([left_starts[bucket], left_count, right_starts[partner], right_count, middle], axis=1)
+            yield Pairs(left, right, shifts, blocks[right_count > 0], bits, offset)

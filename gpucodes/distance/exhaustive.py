@@ -1,0 +1,107 @@
+"""Enumerating every codeword, up to sign.
+
+Each generator g of order 4 counts as two binary digits, g and 2g, so the codewords are the subset sums of
+2·k1 + k2 words. These are shared among a left list, a right list and the shifts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gpucodes.arrays import Words, pack
+from gpucodes.backends.base import Rates
+from gpucodes.backends.pairs import Mode, Pairs, move, negated
+from gpucodes.codes.linear import gray_bits
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.distance.messages import STEP_SECONDS, pair_seconds
+from gpucodes.distance.proof import UNBOUNDED, Method, Proof
+from gpucodes.distance.runner import Runner, Step, approximately
+from gpucodes.distance.spans import span, stream_span
+
+_LEFT_ROWS = 8
+_SHIFT_DIGITS = 8
+
+
+def _jobs(left: Words, right: Words, rest: Words, length: int) -> Iterator[Pairs]:
+    shifts = span(rest[:_SHIFT_DIGITS], True)
+    for base in stream_span(rest[_SHIFT_DIGITS:], True):
+        yield Pairs.product(left, right, move(shifts, base, True), 2 * length, quaternary=True)
+
+
+def enumeration(code: Z4Code, runner: Runner, label: str, seconds: float) -> list[tuple[int, Step]]:
+    """Steps whose pairs, each taken as often as the number beside its step, have the weights of the code.
+
+    The right list and the shifts together run through a subgroup. So left words w and −w meet the same
+    weights, and the one whose first odd coefficient is 1 stands for both.
+    """
+    rows, k1 = code.generator_matrix, code.k1
+    words = pack(gray_bits(np.concatenate([rows[:k1], 2 * rows[:k1] & 3, rows[k1:]])))
+    most = min(18, runner.list_capacity(words.shape[1]).bit_length() - 1)
+    fours = min(k1, _LEFT_ROWS, most // 2, (len(words) + 2) // 4)
+    twos = max(0, min(code.k2, min(most, len(words) // 2) - 2 * fours))
+    on_left = np.zeros(len(words), bool)
+    on_left[:fours] = on_left[k1 : k1 + fours] = on_left[2 * k1 : 2 * k1 + twos] = True
+    left, rest = span(words[on_left], True), words[~on_left]
+    right = negated(span(rest[:most], True))
+    index = np.arange(len(left))
+    odd = index & (2**fours - 1)
+    halves = (2, left[(odd != 0) & (index >> fours & odd & -odd == 0)]), (1, left[odd == 0])
+    listed = sum(len(half) for _, half in halves)
+    return [
+        (
+            times,
+            Step(
+                f"{label} {times} {most}",
+                _jobs(half, right, rest[most:], code.n),
+                approximately(len(half) << len(rest)),
+                seconds * len(half) / listed,
+            ),
+        )
+        for times, half in halves
+        if len(half)
+    ]
+
+
+def _pair_count(k1: int, k2: int) -> float:
+    return approximately(1 << 2 * k1 + k2) * (1 + 2.0 ** -min(k1, _LEFT_ROWS)) / 2
+
+
+def counting_seconds(n: int, k1: int, k2: int, rates: Rates) -> float:
+    """The estimated time to count the weights of a code of this length and type."""
+    return 3 * STEP_SECONDS + _pair_count(k1, k2) * rates.count * -(-n // 32)
+
+
+def count_weights(code: Z4Code, runner: Runner, label: str) -> list[int]:
+    """The number of codewords of each Lee weight from 0 to 2n."""
+    total = [0] * (2 * code.n + 1)
+    seconds = counting_seconds(code.n, code.k1, code.k2, runner.backend.rates)
+    for times, step in enumeration(code, runner, label, seconds):
+        total = [old + times * new for old, new in zip(total, runner.run(step), strict=True)]
+    return total
+
+
+class Exhaustive(Method):
+    """Weighs all 4^k1 · 2^k2 words. It proves nothing until it has seen the last of them."""
+
+    name = "exhaustive"
+
+    def __init__(self, proof: Proof) -> None:
+        super().__init__(proof)
+        self._finished = False
+
+    def cost(self) -> float:
+        code = self.proof.code
+        each = pair_seconds(2 * code.n, self.proof.target, self.proof.runner.backend.rates)
+        return 3 * STEP_SECONDS + _pair_count(code.k1, code.k2) * each
+
+    def advance(self) -> None:
+        proof = self.proof
+        for _, step in enumeration(proof.code, proof.runner, self.name, self.cost()):
+            proof.runner.run(replace(step, mode=Mode.MINIMUM, below=lambda: proof.target, take=proof.take))
+        self._finished = True
+
+    def unseen(self) -> int:
+        return UNBOUNDED if self._finished else 1

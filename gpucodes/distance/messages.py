@@ -1,0 +1,203 @@
+"""Listing the codewords whose message has a given weight, as blocks of pairs.
+
+A message is a set of positions: one for each row of a binary code; over Z4 two for each row, which stand
+for +1, for −1 and together for 2, so that the size of the set is the Lee weight. The lowest few positions
+come from a left list, the highest few from a right list, and those between make a block's shift. Lists are
+in colexicographic order, so the entries that fit beside a middle are a prefix. One pair of lists then
+serves a whole weight, and a heavier weight needs more blocks, not more memory.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from gpucodes.arrays import Indices, Words
+from gpucodes.backends.base import Rates
+from gpucodes.backends.pairs import Pairs, move
+from gpucodes.distance.runner import approximately
+
+STEP_SECONDS = 1.2e-4
+"""The host's fixed cost of one step."""
+ENTRY_SECONDS = 1.2e-8
+"""The host's cost of one list entry."""
+BLOCK_SECONDS = 1.5e-7
+"""The host's cost of one block."""
+
+_MIDDLE_LIMBS = 2**17
+_SMALL = 2**14
+_LIST_CHUNK = 2**15
+
+
+def pair_seconds(bits: int, room: int, rates: Rates) -> float:
+    """The cost of a pair that must differ in fewer than `room` of `bits` bits; kernels compare only enough."""
+    enough = (2 + math.sqrt(3 + 2 * max(room, 1))) ** 2
+    return rates.bit * (min(bits, enough) + 16)
+
+
+@dataclass(frozen=True)
+class Level:
+    """The messages of one weight, and how many of their positions each list supplies."""
+
+    positions: int
+    weight: int
+    quaternary: bool
+    left: int = 0
+    right: int = 0
+
+    @property
+    def middle(self) -> int:
+        """The positions of a message that make its shift."""
+        return self.weight - self.left - self.right
+
+    @property
+    def middles(self) -> int:
+        """The number of middles."""
+        return comb(self.positions - self.left - self.right, self.middle)
+
+    @property
+    def pairs(self) -> float:
+        """About the number of pairs; over Z4 most messages stand for their negatives too."""
+        share = 0.55 if self.quaternary and self.weight else 1
+        return approximately(comb(self.positions, self.weight)) * share
+
+    def list_size(self, size: int) -> int:
+        """The entries needed of a list of `size` positions: those that leave room for the rest."""
+        return comb(self.positions - self.weight + size, size)
+
+    def lines(self, size: int) -> float:
+        """The sum over all blocks of the length of the side opposite to the list of `size` positions."""
+        return approximately(comb(self.positions - size, self.weight - size))
+
+    def overhead(self, rates: Rates) -> float:
+        """The seconds spent on lists and blocks rather than on pairs."""
+        entries = self.list_size(self.left) + self.list_size(self.right)
+        blocks = approximately(self.middles) * (BLOCK_SECONDS + rates.block)
+        lines = (self.lines(self.right) + self.lines(self.left) / 40) * rates.line
+        return entries * ENTRY_SECONDS * (1 + self.quaternary) + blocks + lines
+
+    def splits(self, capacity: int) -> Iterator[Level]:
+        """Each way to split this level whose lists fit in `capacity` entries."""
+        for right in range(max(1, min(self.weight, 17))):
+            if self.list_size(right) > capacity:
+                return
+            for left in range(min(right + 1, max(1, self.weight - right))):
+                yield Level(self.positions, self.weight, self.quaternary, left, right)
+
+
+@functools.lru_cache(maxsize=8192)
+def best_split(positions: int, weight: int, quaternary: bool, capacity: int, rates: Rates) -> tuple[Level, float]:
+    """The split with the least overhead, and that overhead."""
+    splits = Level(positions, weight, quaternary).splits(capacity)
+    return min(((level, level.overhead(rates)) for level in splits), key=lambda entry: entry[1])
+
+
+@functools.lru_cache(maxsize=1024)
+def binomials(top: int, size: int) -> Indices:
+    """C(p, size) for p from 0 to `top`, saturating at 2^62."""
+    return np.array([min(comb(p, size), 2**62) for p in range(top + 1)], np.int64)
+
+
+def _recipe(spare: int, size: int, quaternary: bool, start: int, stop: int) -> tuple[Indices, Indices]:
+    """For some entries of a list: the entry of the list one size smaller, and the step that extends it."""
+    starts = binomials(spare + size, size)
+    entries = np.arange(start, stop)
+    last = np.searchsorted(starts, entries, "right") - 1
+    parents = entries - starts[last]
+    if quaternary and size > 1:
+        # A row's second position after its first makes 2g, which is the first step taken again.
+        last -= last & (parents >= binomials(spare + size, size - 1)[last - 1])
+    return parents, last
+
+
+_small_recipe = functools.lru_cache(maxsize=256)(_recipe)
+
+
+def subset_sums(steps: Words, level: Level, size: int) -> Words:
+    """The words of the subsets of `size` positions. Over Z4 those of size − 1 follow them."""
+    spare = level.positions - level.weight
+    sums = smaller = np.zeros((1, steps.shape[1]), np.uint64)
+    for count in range(1, size + 1):
+        smaller, sums = sums, np.empty((level.list_size(count), steps.shape[1]), np.uint64)
+        recipe = _small_recipe if len(sums) <= _SMALL else _recipe
+        for start in range(0, len(sums), _LIST_CHUNK):
+            parents, last = recipe(spare, count, level.quaternary, start, min(len(sums), start + _LIST_CHUNK))
+            sums[start : start + _LIST_CHUNK] = move(smaller.take(parents, 0), steps.take(last, 0), level.quaternary)
+    return np.concatenate([sums, smaller]) if level.quaternary and size else sums
+
+
+def middle_positions(level: Level, start: int, stop: int) -> Indices:
+    """The positions of the middles numbered `start` to `stop`, ascending in each row."""
+    ranks = np.arange(start, stop)
+    positions = np.empty((stop - start, level.middle), np.int64)
+    for i in reversed(range(level.middle)):
+        table = binomials(level.positions, i + 1)
+        positions[:, i] = np.searchsorted(table, ranks, "right") - 1
+        ranks = ranks - table[positions[:, i]]
+    return positions + level.left
+
+
+def _blocks(level: Level, start: int, stop: int) -> tuple[Indices, Indices]:
+    """The steps whose sum is each shift, padded with the index of a zero step, and the blocks."""
+    if not level.weight:
+        return np.full((1, 1), level.positions), np.array([[0, 1, 0, 1, 0]])
+    top, steps = level.positions, middle_positions(level, start, stop)
+    blocks = np.zeros((len(steps), 5), np.int64)
+    room = steps[:, 0], top - 1 - steps[:, -1]
+    if not level.quaternary:
+        blocks[:, 1], blocks[:, 3] = binomials(top, level.left)[room[0]], binomials(top, level.right)[room[1]]
+        blocks[:, 4] = np.arange(len(blocks))
+        return steps, blocks
+
+    # A list may not hold one position of a row whose other is in the middle. Such a row joins the middle
+    # as a 2, in a block of its own that uses the list one size smaller.
+    blocks[:, 1], blocks[:, 3] = binomials(top, level.left)[room[0] & ~1], binomials(top, level.right)[room[1] & ~1]
+    padded = np.pad(steps, ((0, 0), (1, 1)), constant_values=top)
+    for side, (size, end, inner, outward) in enumerate([(level.left, 0, 1, -1), (level.right, -1, -2, 1)]):
+        space = top - 1 - padded[:, inner] if side else padded[:, inner]
+        cut = np.flatnonzero(space & 1) if size else np.arange(0)
+        more_steps, more_blocks = padded[cut], blocks[cut]
+        more_steps[:, end] = more_steps[:, inner] + outward
+        more_blocks[:, 2 * side] = level.list_size(size)
+        more_blocks[:, 2 * side + 1] = binomials(top, max(0, size - 1))[space[cut] - 1]
+        padded, blocks = np.concatenate([padded, more_steps]), np.concatenate([blocks, more_blocks])
+
+    # Of a middle and its negative, keep the one whose first odd entry is +1.
+    second = np.zeros(padded.shape, bool)
+    second[:, 1:] = (padded[:, 1:] == padded[:, :-1] + 1) & (padded[:, 1:] & 1 == 1)
+    single = ~second & ~np.roll(second, -1, axis=1) & (padded != top)
+    first = padded[np.arange(len(padded)), single.argmax(axis=1)]
+    keep = (~single.any(axis=1) | (first & 1 == 0)) & (blocks[:, 1] > 0) & (blocks[:, 3] > 0)
+    blocks = blocks[keep]
+    blocks[:, 4] = np.arange(len(blocks))
+    return (padded - second)[keep], blocks
+
+
+_small_blocks = functools.lru_cache(maxsize=256)(_blocks)
+
+
+def lists(steps: Words, level: Level) -> tuple[Words, Words]:
+    """The left and right lists. Over Z4, reversing the steps swaps +g and −g, so the right one is negated
+    by swapping them back."""
+    rows = steps.reshape(-1, 1 + level.quaternary, steps.shape[1])
+    return subset_sums(steps, level, level.left), subset_sums(rows[::-1].reshape(steps.shape), level, level.right)
+
+
+def level_jobs(steps: Words, level: Level, bits: int, offset: int) -> Iterator[Pairs]:
+    """Every message of a level, or over Z4 at least one of it and its negative. `steps` has a word for each
+    position: the rows of a binary code, or g and −g for each row over Z4."""
+    left, right = lists(steps, level)
+    padded = np.concatenate([steps, np.zeros_like(steps[:1])]) if len(steps) else left
+    chunk = _MIDDLE_LIMBS // (steps.shape[1] + level.middle)
+    describe = _small_blocks if level.middles <= _SMALL // 8 else _blocks
+    for start in range(0, level.middles, chunk):
+        summands, blocks = describe(level, start, min(level.middles, start + chunk))
+        shifts = padded.take(summands[:, 0], 0)
+        for column in summands.T[1:]:
+            shifts = move(shifts, padded.take(column, 0), level.quaternary)
+        yield Pairs(left, right, shifts, blocks, bits, offset, level.quaternary)

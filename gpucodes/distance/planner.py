@@ -1,0 +1,275 @@
+"""Running a proof: which method goes next, when to probe, and when to stop."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gpucodes.arrays import digit_string
+from gpucodes.backends.base import Backend
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.distance.checkpoint import Checkpoint
+from gpucodes.distance.cover import Cover
+from gpucodes.distance.dual import Dual
+from gpucodes.distance.exhaustive import Exhaustive
+from gpucodes.distance.information_sets import InformationSets
+from gpucodes.distance.probe import probe
+from gpucodes.distance.proof import Method, Proof
+from gpucodes.distance.residue import Residue
+from gpucodes.distance.result import DistanceResult, Progress
+from gpucodes.distance.runner import Runner
+from gpucodes.distance.sets import SetSearch
+from gpucodes.distance.symmetry import Group, Symmetry, search_group
+from gpucodes.errors import DeviceError, Interrupted
+from gpucodes.limits import DEFAULT_MEMORY
+
+METHODS = ("auto", "exhaustive", "information-sets", "residue", "collision", "dual")
+CHECKPOINT_SECONDS = 5.0
+_TRIVIAL_SECONDS = 8e-4
+_SYMMETRY_SECONDS = 5e-3
+_REVIEW_SECONDS = 0.05
+_PROBE_SHARE = 0.03
+
+
+@dataclass(frozen=True)
+class Options:
+    """How far a proof should go, and by what means."""
+
+    method: str = "auto"
+    time_limit: float = float("inf")
+    at_least: int | None = None
+    memory: int = DEFAULT_MEMORY
+    symmetries: Sequence[Symmetry] = ()
+    find_symmetry: bool = True
+    checkpoint: str | os.PathLike[str] | None = None
+    progress: Callable[[Progress], None] | None = None
+    affordable: float = float("inf")
+    """Stop after the probe if the estimate is above this many seconds."""
+
+
+class _Stop(Exception):
+    """The question is answered, or the time is up."""
+
+
+class _Replan(Exception):
+    """Something else should run now."""
+
+
+class _Toolbox:
+    """The methods for one symmetry group. Each is built when first asked for."""
+
+    def __init__(self, proof: Proof, group: Group, forced: str) -> None:
+        self.proof, self.group, self._forced = proof, group, forced
+
+    @cached_property
+    def _cover(self) -> Cover:
+        code = self.proof.code
+        return Cover(code.residue(), np.arange(code.n), self.group.orbits, self.proof.runner.tick)
+
+    @cached_property
+    def exhaustive(self) -> Method:
+        return Exhaustive(self.proof)
+
+    @cached_property
+    def information_sets(self) -> Method:
+        return InformationSets(self.proof, self._cover)
+
+    @cached_property
+    def residue(self) -> Method:
+        return Residue(self.proof, self._cover, self.group, collide=self._forced == "collision" or None)
+
+    @cached_property
+    def dual(self) -> Method:
+        return Dual(self.proof, lambda: self.residue)
+
+    def searches(self) -> list[SetSearch]:
+        return [*self.information_sets.searches, *self.residue.searches]
+
+    def cheapest(self, cost: Callable[[Method], float]) -> tuple[Method, float]:
+        """The forced method or the cheapest, with its cost."""
+        if self._forced != "auto":
+            method = getattr(self, {"collision": "residue"}.get(self._forced, self._forced).replace("-", "_"))
+            return method, cost(method)
+        best, least = self.exhaustive, cost(self.exhaustive)
+        for name, kind in ("dual", Dual), ("information_sets", InformationSets), ("residue", Residue):
+            if least > kind.setup_seconds and (seconds := cost(getattr(self, name))) < least:
+                best, least = getattr(self, name), seconds
+        return best, least
+
+
+class Planner:
+    """One proof for a nonzero code."""
+
+    def __init__(self, code: Z4Code, backend: Backend, options: Options) -> None:
+        self._began = self._reviewed = self._saved = time.perf_counter()
+        self._options, self._backend = options, backend
+        self._runner = Runner(backend, options.memory, self._tick)
+        self._proof = Proof(code, self._runner, options.at_least)
+        self._tools = _Toolbox(self._proof, Group(code.n, options.symmetries), options.method)
+        self._symmetry_sought = not options.find_symmetry
+        self._credited = "information-sets" if options.method == "auto" else options.method
+        self._running: Method | None = None
+        self._started = (0.0, 0.0)
+        self._records: dict[str, tuple[float, float]] = {}
+        """For each method, the seconds that it has taken and the seconds estimated for that work."""
+        self._left: dict[str, float] = {}
+        """For each method, the estimate for the finished part of a step that it had to leave."""
+        self._estimate: tuple[str, float] | None = None
+        self._probes, self._probe_seconds = 0, 0.0
+        self._checkpoint: Checkpoint | None = None
+
+    def run(self) -> DistanceResult:
+        """Work until the bounds meet or a limit is reached."""
+        try:
+            with contextlib.suppress(_Stop):
+                self._prove()
+            self._save()
+        except KeyboardInterrupt:
+            self._save()
+            raise Interrupted(self._result()) from None
+        except DeviceError as error:
+            error.result = self._result()
+            raise
+        return self._result()
+
+    def _result(self) -> DistanceResult:
+        code, (upper, witness) = self._proof.code, self._proof.best
+        bounds = self._proof.lower, upper, digit_string(witness)
+        seconds = time.perf_counter() - self._began
+        return DistanceResult(code.n, code.k1, code.k2, *bounds, self._credited, self._backend.name, seconds)
+
+    def _prove(self) -> None:
+        proof, options = self._proof, self._options
+        if options.checkpoint is not None:
+            checkpoint = Checkpoint(options.checkpoint, proof)
+            self._credited = checkpoint.method or self._credited
+            self._tick()
+            self._seek_symmetry(multipliers=True)
+            checkpoint.restore(self._tools.searches())
+            self._checkpoint = checkpoint
+            self._save()
+        self._tick()
+        if self._tools.exhaustive.cost() > _TRIVIAL_SECONDS or options.method == "dual":
+            self._probe(deep=False)
+        while True:
+            method, seconds = self._choose()
+            self._estimate = method.name, seconds
+            self._tick()
+            if not self._symmetry_sought and seconds > _SYMMETRY_SECONDS and options.method != "exhaustive":
+                self._probe(deep=False)
+                if self._choose()[1] > _SYMMETRY_SECONDS:
+                    self._seek_symmetry(multipliers=seconds > 40 * _SYMMETRY_SECONDS)
+            elif self._probe_due(seconds):
+                self._probe(deep=seconds > 0.3)
+            elif seconds > options.affordable:
+                return
+            else:
+                rates = self._backend.rates
+                self._backend.expect(max(seconds, self._elapsed()) if self._options.time_limit > 2 else 0)
+                if self._backend.rates == rates:
+                    self._advance(method)
+                else:
+                    self._records.clear()
+
+    def _elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    def _cost(self, method: Method) -> float:
+        """The method's own estimate, corrected by how its estimates have held so far."""
+        taken, estimated = self._records.get(method.name, (0.0, 0.0))
+        finished = self._left.get(method.name, 0.0)
+        if method is self._running:
+            taken += time.perf_counter() - self._started[0]
+            estimated += self._runner.credit - self._started[1]
+            finished = self._runner.step_credit
+        return max(0.0, method.cost() - finished) * (taken + 0.03) / (estimated + 0.03)
+
+    def _choose(self) -> tuple[Method, float]:
+        method, seconds = self._tools.cheapest(self._cost)
+        # What cannot finish in time should at least raise the lower bound on its way.
+        hopeless = seconds > 2 * min(self._options.time_limit, 1e7)
+        if self._options.method == "auto" and hopeless and not method.gradual:
+            method = min(self._tools.information_sets, self._tools.residue, key=self._cost)
+            return method, self._cost(method)
+        return method, seconds
+
+    def _probe_due(self, remaining: float) -> bool:
+        """A lighter word makes everything cheaper, so probing gets a small share of the time at stake."""
+        stake = min(remaining, self._options.affordable * 10, 5 + 2 * self._elapsed() ** 0.9)
+        return self._probe_seconds < _PROBE_SHARE * stake
+
+    def _probe(self, deep: bool) -> None:
+        began = time.perf_counter()
+        self._probes += 1
+        probe(self._proof, self._probes, deep and self._backend.name != "numpy")
+        self._probe_seconds += time.perf_counter() - began
+
+    def _seek_symmetry(self, multipliers: bool) -> None:
+        if not self._symmetry_sought:
+            self._symmetry_sought = True
+            known = self._tools.group
+            group = search_group(self._proof.code, known, multipliers=multipliers, tick=self._tick)
+            if group is not known:
+                self._tools = _Toolbox(self._proof, group, self._options.method)
+                self._runner.cursors.clear()
+
+    def _advance(self, method: Method) -> None:
+        runner = self._runner
+        self._running, self._started = method, (time.perf_counter(), runner.credit)
+        self._reviewed, runner.step_credit = self._started[0], self._left.get(method.name, 0.0)
+        try:
+            with contextlib.suppress(_Replan):
+                method.advance()
+        finally:
+            self._running = None
+        taken, estimated = self._records.get(method.name, (0.0, 0.0))
+        taken += time.perf_counter() - self._started[0]
+        self._records[method.name] = taken, estimated + runner.credit - self._started[1]
+        self._left[method.name] = runner.step_credit
+        self._credit(method)
+        self._tick()
+
+    def _credit(self, method: Method) -> None:
+        if self._proof.rule_out(method.unseen()):
+            self._credited = method.name
+
+    def _tick(self) -> None:
+        """Stop, report, save or plan again, as needed. Every long loop calls this."""
+        proof, options, now = self._proof, self._options, time.perf_counter()
+        if proof.lower >= proof.target or proof.upper < (options.at_least or 0):
+            raise _Stop
+        if now - self._began >= options.time_limit:
+            raise _Stop
+        if now - self._reviewed < _REVIEW_SECONDS:
+            return
+        self._reviewed = float("inf")  # planning may itself tick
+        try:
+            self._review(now)
+        finally:
+            self._reviewed = time.perf_counter()
+
+    def _review(self, now: float) -> None:
+        proof, running, better = self._proof, self._running, False
+        if now - self._saved > CHECKPOINT_SECONDS:
+            self._save()
+        if running:
+            remaining = self._cost(running)
+            self._estimate = running.name, remaining
+            method, seconds = self._choose()
+            better = method is not running and seconds < 0.6 * remaining
+        if self._options.progress and self._estimate:
+            name, remaining = self._estimate
+            self._options.progress(Progress(proof.lower, proof.upper, name, now - self._began, remaining))
+        if better or (running and running.unseen() >= proof.target):
+            raise _Replan
+
+    def _save(self) -> None:
+        if self._checkpoint:
+            self._checkpoint.save(self._tools.searches(), self._credited)
+            self._saved = time.perf_counter()

@@ -1,0 +1,45 @@
+"""A quick, seeded look for light words. It only ever lowers the upper bound."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from gpucodes.arrays import Indices, Words, pack
+from gpucodes.backends.pairs import Mode, Pairs, move, negated
+from gpucodes.codes.linear import echelon, gray_bits
+from gpucodes.distance.cover import shuffled
+from gpucodes.distance.proof import Proof
+from gpucodes.distance.runner import Step
+
+_PAIRED_ROWS = 96
+
+
+@functools.lru_cache(maxsize=128)
+def _index_pairs(count: int) -> tuple[Indices, ...]:
+    return np.triu_indices(min(count, _PAIRED_ROWS), 1)
+
+
+def _sums(a: Words, b: Words) -> Words:
+    i, j = _index_pairs(len(a))
+    return move(a.take(i, 0), b.take(j, 0), True)
+
+
+def probe(proof: Proof, seed: int, deep: bool) -> None:
+    """Try the sums of up to three rows, or four if `deep`, of a systematic form that `seed` picks."""
+    code, tick = proof.code, proof.runner.tick
+    order = shuffled(code.n, -seed % 2**32)
+    rows, _ = echelon(code.generator_matrix, order, tick=tick)
+    if code.k2:
+        halves = np.concatenate([rows[: code.k1] & 1, rows[code.k1 :] >> 1])
+        torsion = pack(gray_bits(2 * echelon(halves, order, binary=True, tick=tick)[0]))
+    words = pack(gray_bits(rows))
+    if not code.k2:
+        torsion = move(words, words, True)
+    minus, zero = negated(words), np.zeros_like(words[:1])
+    singles = np.concatenate([zero, words, minus, torsion])
+    doubles = np.concatenate([words, torsion, _sums(words, words), _sums(words, minus), _sums(torsion, torsion)])
+    right = np.concatenate([singles, doubles]) if deep else singles
+    job = Pairs.product(doubles, right, zero, 2 * code.n, quaternary=True)
+    proof.runner.run(Step(None, iter([job]), job.count, 0.0, Mode.MINIMUM, lambda: proof.target, proof.take))

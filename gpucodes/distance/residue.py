@@ -1,0 +1,108 @@
+"""Residue and lift.
+
+A codeword with residue r = c mod 2 weighs weight(r) + 2·(its number of 2s). If r = 0 it is twice a word
+of the binary torsion code. Otherwise r is a word of the binary residue code that weighs no more than c.
+So two binary searches suffice, the second of which lifts each light word that it meets.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from math import comb
+
+import numpy as np
+
+from gpucodes.arrays import Digits
+from gpucodes.backends.pairs import Hits, Lifter, Pairs
+from gpucodes.distance.cover import Cover
+from gpucodes.distance.lifting import LiftTables, binomial_chances, lift_seconds, offer_best_lift
+from gpucodes.distance.messages import STEP_SECONDS
+from gpucodes.distance.proof import UNBOUNDED, Method, Proof
+from gpucodes.distance.runner import approximately
+from gpucodes.distance.sets import Frame, SetSearch, binary_divisor
+from gpucodes.distance.symmetry import Group
+
+MASKS = 256
+"""Images of finished sets to test a word against. Beyond this many, lifting it again is cheaper."""
+
+
+class Residue(Method):
+    """Searches the torsion and residue codes, always the one whose bound is behind."""
+
+    name = "residue"
+    setup_seconds = 12 * STEP_SECONDS
+    gradual = True
+
+    def __init__(self, proof: Proof, cover: Cover, group: Group, collide: bool | None = None) -> None:
+        super().__init__(proof)
+        code, runner = proof.code, proof.runner
+        self._group = group
+        self._images: dict[int, Digits] = {}
+        if collide:
+            self.name = "collision"
+        wide = Cover(code.torsion(), cover.columns, group.orbits, runner.tick) if code.k2 else cover
+        divisor = binary_divisor(wide.basis)
+        self._torsion = SetSearch(runner, "torsion", wide, wide.basis, divisor=divisor, collide=collide)
+        divisor = binary_divisor(cover.basis) if code.k2 else divisor
+        self._residue = SetSearch(
+            runner, "residue", cover, cover.basis, divisor=divisor, collide=collide, surcharge=self._lifting_cost
+        )
+        self.searches = self._torsion, self._residue
+
+    def _torsion_target(self) -> int:
+        return (self.proof.target + 1) // 2
+
+    def _unseen(self) -> tuple[int, int]:
+        return 2 * self._torsion.unseen(), self._residue.unseen() if self.proof.code.k1 else UNBOUNDED
+
+    def unseen(self) -> int:
+        return min(self._unseen())
+
+    def cost(self) -> float:
+        lifts = self._residue.cost(self.proof.target) if self.proof.code.k1 else 0.0
+        return self._torsion.cost(self._torsion_target()) + lifts + 4 * STEP_SECONDS
+
+    def _lifting_cost(self, level: int) -> float:
+        """The cost of a level's lifts if the residue code were random."""
+        code, rates = self.proof.code, self.proof.runner.backend.rates
+        costs = lift_seconds(code.n, code.k1 + code.k2, self.proof.target, rates)[level:]
+        chances = binomial_chances(code.n - code.k1)[: len(costs)]
+        divisor = self._residue.divisor
+        possible = slice(-level % divisor, len(chances), divisor)
+        # Earlier sets, and their images, have already listed many of a level's words.
+        new = 0.6 if self._group.orbits is None else 0.15
+        each = float(chances[possible] @ (costs[possible] * new + 40 * rates.lift))
+        return STEP_SECONDS + approximately(comb(code.k1, level)) * each * divisor
+
+    def advance(self) -> None:
+        torsion, residue = self._unseen()
+        # Light torsion words are cheap to find and make every lift shallower, so that search stays ahead.
+        if torsion < self.proof.target and torsion <= 2 * residue:
+            self._torsion.advance(self._torsion_target, self._take_torsion)
+        else:
+            self._residue.advance(lambda: self.proof.target, self._take_residues, self._lifter)
+
+    def _take_torsion(self, frame: Frame, pairs: Pairs, hits: Hits) -> None:
+        hit = hits[hits[:, 3].argmin()]
+        self.proof.offer(2 * frame.word(pairs, hit), 2 * int(hit[3]))
+
+    def _take_residues(self, frame: Frame, pairs: Pairs, hits: Hits) -> None:
+        for hit in hits[np.argsort(hits[:, 3], kind="stable")]:
+            if hit[3] >= self.proof.target:
+                return
+            offer_best_lift(self.proof, frame.word(pairs, hit))
+            self.proof.runner.tick()
+
+    @cached_property
+    def _tables(self) -> LiftTables:
+        return LiftTables(self.proof.code)
+
+    def _lifter(self, frame: Frame) -> Lifter:
+        """A word that is light enough on an image of a finished set has an image that was lifted there."""
+        search, levels = self._residue, self._residue.levels
+        for index in range(len(self._images), len(levels)):
+            search.cover.fixed = max(search.cover.fixed, index + 1)
+            self._images[index] = self._group.images(search.cover.sets[index], MASKS)
+        masks = [self._images[index][: -(-MASKS // len(levels))] for index in range(len(levels))]
+        each = np.repeat(np.array(levels, np.int32), [len(images) for images in masks])
+        return self._tables.lifter(frame, np.concatenate(masks), each)

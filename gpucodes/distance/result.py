@@ -1,0 +1,75 @@
+"""What a proof reports."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+YEAR = 365.25 * 86400
+
+
+@dataclass(frozen=True, repr=False)
+class DistanceResult:
+    """Proven bounds on a minimum Lee distance. The zero code has none: its bounds and witness are None."""
+
+    n: int
+    k1: int
+    k2: int
+    lower: int | None
+    """No nonzero codeword is lighter."""
+    upper: int | None
+    """The Lee weight of `witness`."""
+    witness: str | None
+    """A codeword, as digits, whose membership and weight were checked on the host."""
+    method: str
+    """The method that proved `lower`."""
+    backend: str
+    seconds: float
+
+    @property
+    def exact(self) -> bool:
+        """Whether the bounds meet."""
+        return self.lower == self.upper
+
+    @property
+    def distance(self) -> int | None:
+        """The minimum Lee distance if it is proven, otherwise None."""
+        return self.upper if self.exact else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``distance --json`` prints."""
+        return {"n": self.n, "k1": self.k1, "k2": self.k2, "distance": self.distance, "exact": self.exact} | asdict(self)
+
+    def claim(self) -> str:
+        """What is proven, such as ``d = 14`` or ``12 <= d <= 14``."""
+        if self.upper is None:
+            return "no nonzero word"
+        return f"d = {self.upper}" if self.exact else f"{self.lower} <= d <= {self.upper}"
+
+    def __repr__(self) -> str:
+        return f"<DistanceResult: n = {self.n}, type 4^{self.k1} 2^{self.k2}, {self.claim()}>"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running computation. The bounds are None while weights are counted."""
+
+    lower: int | None
+    upper: int | None
+    method: str
+    elapsed: float
+    remaining: float
+    """An estimate of the seconds still needed."""
+
+
+def duration(seconds: float) -> str:
+    """A rough duration in words."""
+    if seconds >= 1e20 * YEAR:
+        return "over 10^20 years"
+    if seconds >= 1e6 * YEAR:
+        return f"10^{round(math.log10(seconds / YEAR))} years"
+    for unit, name in (YEAR, "years"), (86400, "days"), (3600, "hours"), (60, "minutes"):
+        if seconds >= 2 * unit:
+            return f"{seconds / unit:,.0f} {name}"
+    return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"

@@ -1,0 +1,243 @@
+"""Brouwer–Zimmermann enumeration over the sets of a cover: which level comes next, and its jobs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpucodes.arrays import Digits, Indices, Words, pack, unpack
+from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs
+from gpucodes.codes.linear import echelon, from_gray_bits, gray_bits, product
+from gpucodes.distance.collisions import Collisions, best_collisions, collision_jobs
+from gpucodes.distance.cover import Cover, shuffled
+from gpucodes.distance.messages import STEP_SECONDS, Level, best_split, level_jobs, pair_seconds
+from gpucodes.distance.proof import round_up
+from gpucodes.distance.runner import Runner, Step, approximately
+from gpucodes.distance.spans import span, stream_span
+from gpucodes.errors import StoreError
+
+_HOPELESS_SECONDS = 1e30
+
+
+def binary_divisor(basis: Digits) -> int:
+    """4, 2 or 1, whichever divides every weight of a binary code.
+
+    weight(a + b) = weight(a) + weight(b) − 2·|a ∧ b|, so even rows give an even code, and doubly even rows
+    with even overlaps a doubly even one.
+    """
+    weights = basis.sum(axis=1)
+    if (weights & 1).any():
+        return 1
+    return 2 if (weights & 3).any() or (product(basis, basis.T) & 1).any() else 4
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A generator matrix that is systematic on one set, packed with the columns of unknown weight first."""
+
+    order: Indices
+    """The code's column for each column of a word."""
+    steps: Words
+    twos: Words
+    """The generators of order 2, which are zero on the set."""
+    base: Words
+    """The word of the coset that is zero on the set."""
+    quaternary: bool
+
+    def word(self, pairs: Pairs, hit: Hits) -> Digits:
+        """The word of a hit, in the code's column order."""
+        bits = unpack(pairs.difference(hit), len(self.order) * (1 + self.quaternary))
+        word = np.empty(len(self.order), np.uint8)
+        word[self.order] = from_gray_bits(bits) if self.quaternary else bits
+        return word
+
+
+class SetSearch:
+    """Lists the light words of the code that `generators` span, or of its coset by `base`.
+
+    Only the cover's columns count. `label` names the search in cursors and checkpoints. `collide` is True
+    or False to force or to forbid collision search; by default each level takes the cheaper way.
+    """
+
+    def __init__(
+        self,
+        runner: Runner,
+        label: str | None,
+        cover: Cover,
+        generators: Digits,
+        *,
+        quaternary: bool = False,
+        divisor: int = 1,
+        base: Digits | None = None,
+        collide: bool | None = None,
+        surcharge: Callable[[int], float] | None = None,
+    ) -> None:
+        self.label, self.cover, self.divisor = label, cover, divisor
+        self.levels: list[int] = []
+        """The weight through which each set is finished."""
+        self._runner, self._generators, self._base = runner, generators, base
+        self._quaternary, self._surcharge = quaternary, surcharge
+        self._collide = False if quaternary or base is not None else collide
+        self._per_symbol, rank = 1 + quaternary, len(cover.basis)
+        self._twos = len(generators) - rank
+        self._positions = self._per_symbol * rank
+        self._bits = self._per_symbol * (len(cover.columns) - rank)
+        self._capacity = runner.list_capacity(-(-self._per_symbol * generators.shape[1] // 64))
+        # The zero message needs no visit where it gives only the zero word.
+        self._first = 0 if self._twos or base is not None else 1
+        self._frames: dict[int, Frame] = {}
+        self._planned_for: object = None
+        self._ways: list[tuple[Level | Collisions, float]] = []
+        self._sums: list[float] = []
+        self._goals: list[int] = []
+
+    def unseen(self) -> int:
+        """The least weight of a word that has not been listed."""
+        return round_up(max(self._first, self.cover.unseen(self.levels, self._per_symbol)), self.divisor)
+
+    def _way(self, weight: int, below: int) -> tuple[Level | Collisions, float]:
+        """The cheaper way to list a level, and its cost."""
+        rates, room = self._runner.backend.rates, below - weight
+        level, overhead = best_split(self._positions, weight, self._quaternary, self._capacity, rates)
+        way: Level | Collisions = level
+        seconds = STEP_SECONDS + overhead
+        seconds += level.pairs * approximately(2**self._twos) * pair_seconds(self._bits, room, rates)
+        if self._collide or (self._collide is None and seconds > 30 * STEP_SECONDS and self._bits >= 3 * room):
+            plan = best_collisions(level, self._bits, room, self._capacity, rates) if room > 0 else None
+            if plan and (self._collide or plan.seconds(self._bits, rates) < seconds):
+                way, seconds = plan, plan.seconds(self._bits, rates)
+        return way, seconds + (self._surcharge(weight) if self._surcharge else 0)
+
+    def _through(self, weight: int, below: int) -> float:
+        """The cost of finishing a fresh set through `weight`."""
+        while len(self._ways) <= min(weight, self._positions) and self._sums[-1] < _HOPELESS_SECONDS:
+            self._ways.append(self._way(len(self._ways), below))
+            self._sums.append(self._sums[-1] + self._ways[-1][1])
+        return self._sums[min(weight + 1, len(self._ways))]
+
+    def _level(self, index: int) -> int:
+        return self.levels[index] if index < len(self.levels) else self._first - 1
+
+    def _cost_of(self, goals: list[int], below: int) -> float:
+        done = (self._through(self._level(i), below) for i in range(len(goals)))
+        return sum(max(0.0, self._through(goal, below) - spent) for goal, spent in zip(goals, done, strict=True))
+
+    def _threshold(self, below: int) -> int:
+        return round_up(below, self.divisor) - self.divisor + 1
+
+    def _plan(self, below: int) -> None:
+        """Choose how many sets to use. More are drawn only while that is cheap beside what is at stake."""
+        cover = self.cover
+        if self._planned_for == (below, len(cover.sets), self._runner.backend.rates):
+            return
+        self._ways, self._sums = [], [0.0]
+        most = min(64, max(6, 2 * len(cover.columns) // len(cover.basis))) if len(cover.basis) else 1
+        best = cost = float("inf")
+        for count in range(1, max(most, len(cover.sets)) + 1):
+            if count > len(cover.sets):
+                if best < 4 * count * cover.set_seconds or (count > 2 and best > 1e9 and cover.set_seconds > 0.02):
+                    break
+                cover.grow(retries=int(min(8, best / cover.set_seconds / 100, 0.1 / cover.set_seconds)))
+            each, more = divmod(cover.reach(count, below - 1, self._per_symbol) + 1, count)
+            goals = [each - (i >= more) for i in range(count)]
+            cost = self._cost_of(goals, below) + max(0, count - len(self._frames)) * cover.set_seconds
+            if cost < best:
+                best, self._goals = cost, goals
+        self._planned_for = below, len(cover.sets), self._runner.backend.rates
+
+    def cost(self, below: int) -> float:
+        """The estimated seconds until every word lighter than `below` is listed."""
+        below = self._threshold(below)
+        if self.unseen() >= below:
+            return 0.0
+        self._plan(below)
+        return self._cost_of(self._goals, below)
+
+    def frame(self, index: int) -> Frame:
+        """The packed generators on one set."""
+        if index not in self._frames:
+            cover, rank = self.cover, len(self.cover.basis)
+            cover.fixed = max(cover.fixed, index + 1)
+            pivots = cover.sets[index]
+            rows, found = echelon(self._generators, pivots, binary=not self._quaternary, tick=self._runner.tick)
+            if len(found) != rank:
+                raise StoreError("the checkpoint holds a set of columns that is no information set")
+            kind = np.full(rows.shape[1], 2)
+            kind[cover.columns], kind[pivots] = 0, 1
+            # Kernels filter on leading columns, and neighbouring columns of a structured code are dependent.
+            order = shuffled(len(kind), 0)
+            order = order[np.argsort(kind[order], kind="stable")]
+            base = np.zeros((1, len(order)), np.uint8)
+            if self._base is not None:
+                base = (self._base + product(self._base[None, pivots], rows)) & 1
+            if self._quaternary:
+                signed = np.stack([rows[:rank], -rows[:rank] & 3], axis=1).reshape(-1, len(order))
+                words = pack(gray_bits(np.concatenate([base, signed, rows[rank:]]).take(order, 1)))
+            else:
+                words = pack(np.concatenate([base, rows]).take(order, 1))
+            steps, twos = words[1 : 1 + self._positions], words[1 + self._positions :]
+            self._frames[index] = Frame(order, steps, twos, words[0], self._quaternary)
+        return self._frames[index]
+
+    def jobs(self, frame: Frame, way: Level | Collisions) -> Iterator[Pairs]:
+        """The pairs of one level on one set."""
+        weight = (way.level if isinstance(way, Collisions) else way).weight
+        bits, offset = (self._bits, weight) if self._bits else (self._positions, 0)
+        if isinstance(way, Collisions):
+            return collision_jobs(frame.steps, way, bits, offset)
+        jobs = level_jobs(frame.steps, way, bits, offset)
+        if self._base is not None:
+            return (replace(job, shifts=job.shifts ^ frame.base) for job in jobs)
+        return _with_twos(jobs, frame.twos, self._capacity) if self._twos else jobs
+
+    def advance(
+        self,
+        below: Callable[[], int],
+        take: Callable[[Frame, Pairs, Hits], None],
+        lifter: Callable[[Frame], Lifter] | None = None,
+    ) -> None:
+        """Finish the lowest level that the plan still needs, passing on its words lighter than `below()`."""
+        threshold = self._threshold(below())
+        self._plan(threshold)
+        index = min((i for i, goal in enumerate(self._goals) if self._level(i) < goal), key=self._level, default=None)
+        if index is None:
+            self._planned_for = None  # the cover was redrawn, or the sets' zero messages already suffice
+            self.levels += [self._first - 1] * (len(self._goals) - len(self.levels))
+            return
+        self.levels += [self._first - 1] * (index + 1 - len(self.levels))
+        weight = self.levels[index] + 1
+        if weight <= self._positions:
+            way, seconds = self._ways[weight]
+            frame = self.frame(index)
+            key = self.label and f"{self.label} {index} {way} {self._capacity if self._twos else ''}"
+            step = Step(
+                key,
+                self.jobs(frame, way),
+                way.pairs * approximately(2**self._twos),
+                seconds,
+                Mode.LIFT if lifter else Mode.MINIMUM,
+                lambda: self._threshold(below()) if lifter is None else below(),
+                lambda pairs, hits: take(frame, pairs, hits),
+                lifter(frame) if lifter else None,
+            )
+            self._runner.run(step)
+            self._runner.cursors.pop(key or "", None)
+        self.levels[index] = weight
+
+
+def _with_twos(jobs: Iterator[Pairs], twos: Words, capacity: int) -> Iterator[Pairs]:
+    """Add every combination of the generators of order 2 to every pair. On Gray bits that is an XOR."""
+    grown: list[Words] = []
+    scale = np.ones(5, np.int64)
+    for job in jobs:
+        for words in () if grown else (job.left, job.right):
+            share = len(twos) if grown else len(twos) // 2
+            taken = min(share, max(0, (capacity // len(words)).bit_length() - 1))
+            scale[2 * len(grown) : 2 * len(grown) + 2] = 2**taken
+            grown.append((words[:, None] ^ span(twos[:taken], False)).reshape(-1, words.shape[1]))
+            twos = twos[taken:]
+        blocks = job.blocks * scale
+        for word in stream_span(twos, False):
+            yield replace(job, left=grown[0], right=grown[1], shifts=job.shifts ^ word, blocks=blocks)

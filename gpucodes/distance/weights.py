@@ -1,0 +1,62 @@
+"""The Lee weight distribution."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+
+from numpy.typing import ArrayLike
+
+from gpucodes.backends.choose import choose_backend
+from gpucodes.codes.z4code import Z4Code, check_code
+from gpucodes.distance.dual import macwilliams
+from gpucodes.distance.exhaustive import count_weights, counting_seconds
+from gpucodes.distance.result import Progress, duration
+from gpucodes.distance.runner import Runner
+from gpucodes.errors import DeviceError, OutOfReachError
+from gpucodes.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
+
+
+def weight_distribution(
+    code: Z4Code | ArrayLike,
+    *,
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    memory: int = DEFAULT_MEMORY,
+    max_seconds: float | None = 86400,
+    progress: Callable[[Progress], None] | None = None,
+) -> dict[int, int]:
+    """The number of codewords of each Lee weight that occurs, counted on the smaller of code and dual.
+
+    Raises OutOfReachError at once if the estimate exceeds `max_seconds`; None lifts that limit.
+
+    >>> weight_distribution(["10003121", "01001231", "00103332", "00012311"])
+    {0: 1, 6: 112, 8: 30, 10: 112, 16: 1}
+    """
+    code, began = check_code(code), time.perf_counter()
+    limit, device = seconds_or_forever("max_seconds", max_seconds), choose_backend(backend, threads, devices)
+    k1 = min(code.k1, code.n - code.k1 - code.k2)
+    method = "exhaustive" if k1 == code.k1 else "dual"
+    device.expect(counting_seconds(code.n, k1, code.k2, device.rates))
+    estimate = counting_seconds(code.n, k1, code.k2, device.rates)
+    if estimate > limit:
+        raise OutOfReachError(
+            f"the weight distribution is out of reach: the code has 2^{2 * code.k1 + code.k2} words and its dual "
+            f"2^{2 * (code.n - code.k1) - code.k2}, and the estimate for the smaller is {duration(estimate)}, "
+            f"over the limit of {duration(limit)}"
+        )
+
+    def tick() -> None:
+        if progress:
+            elapsed = time.perf_counter() - began
+            pace = (elapsed + 0.05) / (runner.credit + 0.05)
+            progress(Progress(None, None, method, elapsed, max(0.0, estimate - runner.credit) * pace))
+
+    runner = Runner(device, whole_number("memory, in bytes,", memory, MIN_MEMORY), tick)
+    counts = count_weights(code.dual() if method == "dual" else code, runner, method)
+    if method == "dual":
+        counts = list(macwilliams(counts))
+    if counts[0] != 1 or sum(counts) != code.size:
+        raise DeviceError("the counted weights do not add up to the size of the code")
+    return {weight: count for weight, count in enumerate(counts) if count}

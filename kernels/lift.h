@@ -1,0 +1,212 @@
+// The lift of one residue word, for CUDA and C++ alike. Needs words.h before it.
+// See Lifter in gpucodes/backends/pairs.py for the contract, and docs/methods.md for the reasons.
+//
+// The checks are systematic: a coordinate is either a "slot" with a column of its own, or owns one row.
+// Choosing some slots fixes the rows, so the slots are an information set of the coset, and the weight of
+// a choice is its size plus the popcount of the syndrome that remains.
+#ifndef GPUCODES_LIFT_H
+#define GPUCODES_LIFT_H
+
+struct Lifter {
+    const u64* checks;  // for each coordinate: `limbs` limbs of low bits, then as many of high bits
+    const u64* slots;   // which coordinates are slots, laid out like a word
+    const u64* masks;   // finished information sets, laid out like words
+    const int* levels;  // the weight through which each of them is finished
+    i64 effort;         // the most choices to try on one information set
+    int mask_count, slot_count, rows, limbs;
+};
+
+constexpr int LIFT_DEPTH = 5;  // the most slots in one choice
+
+// Columns are cleared in runs of LIFT_RUN with no remainder loop. CUDA threads interleave their scratch.
+#if defined(__CUDACC__) || defined(LIFT_INTERLEAVED)
+constexpr int LIFT_RUN = 1;
+#else
+constexpr int LIFT_RUN = 8;
+#endif
+
+template <int N> struct Syndrome {
+    u64 limb[N];
+};
+
+template <int N> struct Columns {
+    u64* data;
+    i64 plane, step;  // distances between the limbs of one column, and between columns
+};
+
+template <int N> INLINE u64& cell(const Columns<N>& x, int limb, int j) {
+    return x.data[limb * x.plane + (LIFT_RUN > 1 ? j : j * x.step)];
+}
+
+template <int N> INLINE Syndrome<N> column(const Columns<N>& x, int j) {
+    Syndrome<N> c;
+    for (int i = 0; i < N; i++) c.limb[i] = cell(x, i, j);
+    return c;
+}
+
+template <int N> INLINE void set_column(const Columns<N>& x, int j, const Syndrome<N>& c) {
+    for (int i = 0; i < N; i++) cell(x, i, j) = c.limb[i];
+}
+
+template <int N> INLINE Syndrome<N> operator^(Syndrome<N> a, const Syndrome<N>& b) {
+    for (int i = 0; i < N; i++) a.limb[i] ^= b.limb[i];
+    return a;
+}
+
+template <int N> INLINE Syndrome<N> operator&(Syndrome<N> a, const Syndrome<N>& b) {
+    for (int i = 0; i < N; i++) a.limb[i] &= b.limb[i];
+    return a;
+}
+
+template <int N> INLINE bool any(const Syndrome<N>& a) {
+    u64 all = 0;
+    for (int i = 0; i < N; i++) all |= a.limb[i];
+    return all != 0;
+}
+
+template <int N> INLINE int weight_of(const Syndrome<N>& a) {
+    int weight = 0;
+    for (int i = 0; i < N; i++) weight += popcount(a.limb[i]);
+    return weight;
+}
+
+template <int N> INLINE Syndrome<N> first_bit(Syndrome<N> a) {
+    u64 open = ~0ull;
+    for (int i = 0; i < N; i++) {
+        a.limb[i] &= (0 - a.limb[i]) & open;
+        open = a.limb[i] ? 0 : open;
+    }
+    return a;
+}
+
+// Let slot `j` trade places with the coordinate that owns row `bit`. The slot's column stays as it is.
+template <int N>
+INLINE void exchange(const Columns<N>& x, int count, int j, const Syndrome<N>& bit, Syndrome<N>& target) {
+    const Syndrome<N> kept = column(x, j), change = kept ^ bit;
+#if defined(__CUDACC__) || defined(LIFT_INTERLEAVED)
+    for (int k = 0; k < count; k++) {
+        Syndrome<N> c = column(x, k);
+        if (k != j && any(c & bit)) set_column(x, k, c ^ change);
+    }
+#else
+    typedef u64 Run __attribute__((vector_size(8 * LIFT_RUN), aligned(8), may_alias));
+    for (int k = 0; k < count; k += LIFT_RUN) {
+        Run has = {}, index = {0, 1, 2, 3, 4, 5, 6, 7};
+        for (int i = 0; i < N; i++) has |= *(Run*)&cell(x, i, k) & bit.limb[i];
+        has = (Run)((has != 0) & (index != u64(j - k)));
+        for (int i = 0; i < N; i++) *(Run*)&cell(x, i, k) ^= has & change.limb[i];
+    }
+#endif
+    const u64 has = any(target & bit) ? ~0ull : 0;
+    for (int i = 0; i < N; i++) target.limb[i] ^= change.limb[i] & has;
+}
+
+// The least weight over the choices of at most DEPTH among the first `count` slots.
+template <int DEPTH, int N> INLINE int least_choice(const Columns<N>& x, int count, const Syndrome<N>& target) {
+    int least = weight_of(target);
+    if constexpr (DEPTH > 0) {
+#ifdef __CUDACC__
+#pragma unroll 1
+#endif
+        for (int j = 0; j < count; j++) least = lesser(least, 1 + least_choice<DEPTH - 1>(x, j, target ^ column(x, j)));
+    }
+    return least;
+}
+
+template <int N> INLINE int least_choice(const Columns<N>& x, int count, const Syndrome<N>& target, int depth) {
+    static_assert(LIFT_DEPTH == 5, "one case for each depth");
+    switch (depth) {
+        case 0: return least_choice<0>(x, count, target);
+        case 1: return least_choice<1>(x, count, target);
+        case 2: return least_choice<2>(x, count, target);
+        case 3: return least_choice<3>(x, count, target);
+        case 4: return least_choice<4>(x, count, target);
+        default: return least_choice<5>(x, count, target);
+    }
+}
+
+// The least weight in the coset if that is under `least`, else `least`; 0 if the effort does not decide it.
+// Zimmermann's bound: a set searched to `depth` that shares `stale` slots with earlier sets shows that
+// each unseen word has at least depth + 1 - stale ones on coordinates which no other set counts.
+template <int N>
+INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, const Syndrome<N>& live, int least,
+                        i64 effort) {
+    const int sets = 1 + weight_of(live) / (count ? count : 1), even_share = (least - 1) / sets;
+    for (int cap = lesser(count, even_share < 1 ? 1 : even_share);; cap++) {
+        i64 choices = 1;
+        for (int i = 0; i < cap && i < LIFT_DEPTH; i++) choices = choices * (count - i) / (i + 1);
+        if (cap > LIFT_DEPTH || choices > effort) return 0;
+        Syndrome<N> fresh = live;
+        for (int proven = 0, stale = 0; stale <= cap;) {
+            const int depth = lesser(cap, least - proven - 1 + stale);
+            least = lesser(least, least_choice(x, count, target, depth));
+            proven += depth + 1 - stale;
+            if (proven >= least || depth + 1 >= least || depth >= count) return least;
+            stale = 0;
+            for (int j = 0; j < count; j++) {
+                const Syndrome<N> bit = first_bit(column(x, j) & fresh);
+                if (any(bit)) exchange(x, count, j, bit, target);
+                else stale++;
+                fresh = fresh ^ bit;
+            }
+        }
+    }
+}
+
+// Scratch limbs for one call of lift_word.
+INLINE i64 lift_plane(const Lifter& f) { return (f.slot_count + LIFT_RUN) / LIFT_RUN * LIFT_RUN; }
+
+// Whether a finished information set has listed this word, or an image of it, before.
+template <class Word> INLINE bool listed_before(const Lifter& f, const Word& word, int stride) {
+    for (int m = 0; m < f.mask_count; m++) {
+        int weight = 0;
+        for (int i = 0; i < stride; i++) weight += popcount(word[i] & f.masks[i64(m) * stride + i]);
+        if (weight <= f.levels[m]) return true;
+    }
+    return false;
+}
+
+// For a residue word of `weight` < `below`: a lower bound on the Lee weight of its lifts, or at least `below`.
+template <int N, class Word>
+INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, int below, u64* scratch, i64 step) {
+    const Columns<N> x{scratch, lift_plane(f) * step, step};
+    const int spare = (below - 1 - weight) / 2;  // the most 2s that a lighter lift can have
+    Syndrome<N> low{}, target{}, live;
+    for (int i = 0; i < N; i++) live.limb[i] = counted(f.rows, i);
+
+    // Add the support's columns over Z4. The low bits cancel, and the high bits are the coset's syndrome.
+    int count = 0;
+    for (int w = 0; w < stride; w++) {
+        for (u64 rest = word[w] & f.slots[w]; rest; rest &= rest - 1, count++) {
+            const u64* check = f.checks + (64 * w + lowest_bit(rest)) * 2 * N;
+            for (int i = 0; i < N; i++) {
+                target.limb[i] ^= check[N + i] ^ (low.limb[i] & check[i]);
+                low.limb[i] ^= check[i];
+                cell(x, i, count) = check[i];
+            }
+        }
+        for (u64 rest = word[w] & ~f.slots[w]; rest; rest &= rest - 1) {
+            const u64* check = f.checks + (64 * w + lowest_bit(rest)) * 2 * N;
+            for (int i = 0; i < N; i++) live.limb[i] &= ~check[i];  // what this adds to its row is erased with it
+        }
+    }
+    const int support = count;
+    for (int w = 0; w < stride && spare > 0; w++)
+        for (u64 rest = ~word[w] & f.slots[w]; rest; rest &= rest - 1, count++)
+            for (int i = 0; i < N; i++) cell(x, i, count) = f.checks[(64 * w + lowest_bit(rest)) * 2 * N + i];
+
+    // Erase the support's slots. Each takes a row with it, whose owner becomes a slot; or it has none left.
+    for (int j = support - 1; j >= 0; j--) {
+        const Syndrome<N> bit = first_bit(column(x, j) & live);
+        if (any(bit)) exchange(x, spare > 0 ? count : j, j, bit, target);
+        else set_column(x, j, column(x, --count));
+        live = live ^ bit;
+    }
+    target = target & live;
+    if (!any(target)) return weight;
+    if (spare == 0) return below;
+    for (int j = 0; j < count; j++) set_column(x, j, column(x, j) & live);
+    return weight + 2 * coset_weight(x, count, target, live, spare + 1, f.effort);
+}
+
+#endif
