@@ -84,7 +84,7 @@ template <int N>
 INLINE void exchange(const Columns<N>& x, int count, int j, const Syndrome<N>& bit, Syndrome<N>& target) {
     const Syndrome<N> kept = column(x, j), change = kept ^ bit;
 #if defined(__CUDACC__) || defined(LIFT_INTERLEAVED)
-    for (int k = 0; k < count; k++) {
+    ROLLED for (int k = 0; k < count; k++) {
         Syndrome<N> c = column(x, k);
         if (k != j && any(c & bit)) set_column(x, k, c ^ change);
     }
@@ -105,10 +105,8 @@ INLINE void exchange(const Columns<N>& x, int count, int j, const Syndrome<N>& b
 template <int DEPTH, int N> INLINE int least_choice(const Columns<N>& x, int count, const Syndrome<N>& target) {
     int least = weight_of(target);
     if constexpr (DEPTH > 0) {
-#ifdef __CUDACC__
-#pragma unroll 1
-#endif
-        for (int j = 0; j < count; j++) least = lesser(least, 1 + least_choice<DEPTH - 1>(x, j, target ^ column(x, j)));
+        ROLLED for (int j = 0; j < count; j++)
+            least = lesser(least, 1 + least_choice<DEPTH - 1>(x, j, target ^ column(x, j)));
     }
     return least;
 }
@@ -143,7 +141,7 @@ INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, cons
             proven += depth + 1 - stale;
             if (proven >= least || depth + 1 >= least || depth >= count) return least;
             stale = 0;
-            for (int j = 0; j < count; j++) {
+            ROLLED for (int j = 0; j < count; j++) {
                 const Syndrome<N> bit = first_bit(column(x, j) & fresh);
                 if (any(bit)) exchange(x, count, j, bit, target);
                 else stale++;
@@ -158,9 +156,9 @@ INLINE i64 lift_plane(const Lifter& f) { return (f.slot_count + LIFT_RUN) / LIFT
 
 // Whether a finished information set has listed this word, or an image of it, before.
 template <class Word> INLINE bool listed_before(const Lifter& f, const Word& word, int stride) {
-    for (int m = 0; m < f.mask_count; m++) {
+    ROLLED for (int m = 0; m < f.mask_count; m++) {
         int weight = 0;
-        for (int i = 0; i < stride; i++) weight += popcount(word[i] & f.masks[i64(m) * stride + i]);
+        ROLLED for (int i = 0; i < stride; i++) weight += popcount(word[i] & f.masks[i64(m) * stride + i]);
         if (weight <= f.levels[m]) return true;
     }
     return false;
@@ -176,7 +174,7 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
 
     // Add the support's columns over Z4. The low bits cancel, and the high bits are the coset's syndrome.
     int count = 0;
-    for (int w = 0; w < stride; w++) {
+    ROLLED for (int w = 0; w < stride; w++) {
         for (u64 rest = word[w] & f.slots[w]; rest; rest &= rest - 1, count++) {
             const u64* check = f.checks + (64 * w + lowest_bit(rest)) * 2 * N;
             for (int i = 0; i < N; i++) {
@@ -191,12 +189,12 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
         }
     }
     const int support = count;
-    for (int w = 0; w < stride && spare > 0; w++)
+    ROLLED for (int w = 0; w < stride && spare > 0; w++)
         for (u64 rest = ~word[w] & f.slots[w]; rest; rest &= rest - 1, count++)
             for (int i = 0; i < N; i++) cell(x, i, count) = f.checks[(64 * w + lowest_bit(rest)) * 2 * N + i];
 
     // Erase the support's slots. Each takes a row with it, whose owner becomes a slot; or it has none left.
-    for (int j = support - 1; j >= 0; j--) {
+    ROLLED for (int j = support - 1; j >= 0; j--) {
         const Syndrome<N> bit = first_bit(column(x, j) & live);
         if (any(bit)) exchange(x, spare > 0 ? count : j, j, bit, target);
         else set_column(x, j, column(x, --count));
@@ -205,7 +203,7 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
     target = target & live;
     if (!any(target)) return weight;
     if (spare == 0) return below;
-    for (int j = 0; j < count; j++) set_column(x, j, column(x, j) & live);
+    ROLLED for (int j = 0; j < count; j++) set_column(x, j, column(x, j) & live);
     return weight + 2 * coset_weight(x, count, target, live, spare + 1, f.effort);
 }
 

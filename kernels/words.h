@@ -8,11 +8,13 @@ typedef unsigned int u32;
 
 #ifdef __CUDACC__
 #define INLINE static __device__ __forceinline__
+#define ROLLED _Pragma("unroll 1")  // unrolling a loop off the hot path only slows the first compile
 INLINE int popcount(u64 x) { return __popcll(x); }
 INLINE int lowest_bit(u64 x) { return __ffsll(x) - 1; }
 #else
 // Always static: copies built for different instruction sets must not be merged by the linker.
 #define INLINE static inline __attribute__((always_inline))
+#define ROLLED
 INLINE int popcount(u64 x) { return __builtin_popcountll(x); }
 INLINE int lowest_bit(u64 x) { return __builtin_ctzll(x); }
 #endif
@@ -56,7 +58,8 @@ INLINE u64 counted(int bits, int limb) {
 INLINE int pair_weight(const Pairs& p, i64 shift, i64 left, i64 right) {
     const u64 *a = p.left + left * p.stride, *b = p.right + right * p.stride, *s = p.shifts + shift * p.stride;
     int weight = p.offset;
-    for (int i = 0; 64 * i < p.bits; i++) weight += popcount((moved(a[i], s[i], p.swaps) ^ b[i]) & counted(p.bits, i));
+    ROLLED for (int i = 0; 64 * i < p.bits; i++)
+        weight += popcount((moved(a[i], s[i], p.swaps) ^ b[i]) & counted(p.bits, i));
     return weight;
 }
 

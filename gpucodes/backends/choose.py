@@ -13,7 +13,7 @@ from gpucodes.backends.base import Backend, Scan
 from gpucodes.backends.cpu import NOT_BUILT, CpuBackend
 from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
-from gpucodes.errors import BackendUnavailableError, GpucodesWarning, InputError
+from gpucodes.errors import BackendUnavailableError, DeviceError, GpucodesWarning, InputError
 from gpucodes.limits import MAX_THREADS, whole_number
 
 NAMES = ("auto", "cuda", "cpu", "numpy")
@@ -52,9 +52,9 @@ def warn_once(message: str) -> None:
 
 
 def _cuda(devices: Sequence[int] | None) -> Backend:
-    from gpucodes.backends.cuda import CudaBackend
+    from gpucodes.backends.cuda import open_cuda
 
-    return CudaBackend(devices)
+    return open_cuda(devices)
 
 
 class AutoBackend(Backend):
@@ -73,7 +73,7 @@ class AutoBackend(Backend):
             return
         try:
             self._device = _cuda(self._devices)
-        except BackendUnavailableError as error:
+        except (BackendUnavailableError, DeviceError) as error:
             AutoBackend._cuda_works = False
             warn_once(f"using the {self._host.name} back end, because {error}")
         else:

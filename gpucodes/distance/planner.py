@@ -160,6 +160,7 @@ class Planner:
         while True:
             method, seconds = self._choose()
             self._estimate = method.name, seconds
+            self._credit(method)
             self._tick()
             if not self._symmetry_sought and seconds > _SYMMETRY_SECONDS and options.method != "exhaustive":
                 self._probe(deep=False)

@@ -1,0 +1,105 @@
+"""The host's view of kernels/pairs.cu: its source, its argument, and which variant suits a scan."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+THREADS = 128
+FEW = 256
+OPTIONS = ("--std=c++17",)
+
+
+def _struct(**fields: object) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+TALLY = _struct(hits="u8", tasks="u8", false_survivors="u8", below="i4", unused="i4")
+LAUNCH = _struct(
+    pairs=_struct(
+        left="u8", right="u8", shifts="u8", blocks="u8", block_count="i8", swaps="u8", stride="i4", bits="i4", offset="i4"
+    ),
+    lifter=_struct(
+        checks="u8", slots="u8", masks="u8", levels="u8", effort="i8", mask_count="i4", slot_count="i4", rows="i4", limbs="i4"
+    ),
+    task_ends="u8",
+    tally="u8",
+    hits="u8",
+    counts="u8",
+    lift_input="u8",
+    lift_scratch="u8",
+    tasks="i8",
+    capacity="i8",
+    mode="i8",
+)
+
+
+def directory() -> Path:
+    """Where the kernel sources are: inside an installed package, or beside it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    return package / "kernels" if (package / "kernels" / "pairs.cu").exists() else package.parent / "kernels"
+
+
+def source() -> str:
+    """All the CUDA source as one string, since CuPy's cache does not notice a changed include file."""
+    return "\n".join((directory() / name).read_text("utf-8") for name in ("words.h", "lift.h", "pairs.cu"))
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A scan kernel that compares `limbs` 32-bit limbs (0: all), `fold` of them under one popcount."""
+
+    name: str
+    limbs: int
+    fold: int
+    own: int
+    """The words in each thread's registers."""
+
+    def exact(self, bits: int) -> bool:
+        """Whether its first comparison is already the distance."""
+        return not self.limbs or (self.fold == 1 and bits <= 32 * self.limbs)
+
+    def popcounts(self, bits: int) -> int:
+        """Popcounts for each pair."""
+        if not self.limbs:
+            return 3 * -(-bits // 128)
+        return self.limbs // self.fold - (self.fold == 1 and self.limbs >= 3)
+
+    def false_survivors(self, bits: int, room: int) -> float:
+        """The chance that a random pair is estimated under `room`, if the estimate is not exact."""
+        if self.exact(bits):
+            return 0.0
+        counted = (np.arange(32 * self.limbs) < bits).reshape(-1, self.fold, 32).sum(axis=1)
+        chances = np.ones(1)
+        for zero in (0.5**counted).ravel():
+            chances = np.convolve(chances, [zero, 1 - zero])
+        return float(chances[: max(0, room)].sum())
+
+
+WIDE = Variant("scan_wide_words", 0, 1, 2)
+HISTOGRAM = Variant("histogram", 0, 1, 2)
+SCANS = (
+    *(Variant(f"scan_{32 * limbs}", limbs, 1, 8) for limbs in (1, 2, 3, 4)),
+    *(Variant(f"scan_{32 * limbs}_fold{fold}", limbs, fold, 8) for limbs, fold in [(2, 2), (3, 3), (4, 2)]),
+    *(Variant(f"scan_{32 * limbs}_fold2", limbs, 2, 4) for limbs in (6, 8)),
+    WIDE,
+)
+LIFTS = {1: "lift_64", 2: "lift_128", 4: "lift_256"}
+NAMES = (*(variant.name for variant in (*SCANS, HISTOGRAM)), *LIFTS.values())
+
+SURVIVOR_POPCOUNTS = 1000
+"""What a survivor is taken to cost: its whole warp waits while it is weighed from global memory."""
+
+
+@functools.lru_cache(maxsize=1024)
+def best_variant(bits: int, room: int, exact: bool) -> Variant:
+    """The cheapest scan for pairs that must differ in fewer than `room` of `bits` bits."""
+
+    def cost(variant: Variant) -> float:
+        logic = (variant.limbs or 4 * -(-bits // 128) + 4) / 100
+        return variant.popcounts(bits) + logic + SURVIVOR_POPCOUNTS * variant.false_survivors(bits, room)
+
+    return min((variant for variant in SCANS if variant.exact(bits) or not exact), key=cost)

@@ -1,0 +1,76 @@
+"""Known-answer runs that compare a back end with NumPy, and a measurement of its rate."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from gpucodes.arrays import Words, pack, weights
+from gpucodes.backends.base import Backend
+from gpucodes.backends.numpy_scan import NumpyBackend
+from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
+from gpucodes.errors import DeviceError
+
+
+def _words(rng: np.random.Generator, count: int, limbs: int) -> Words:
+    return rng.integers(0, 2**64, (count, limbs), dtype=np.uint64)
+
+
+def _answer(backend: Backend, pairs: Pairs, mode: Mode, below: int, lifter: Lifter | None = None) -> object:
+    with backend.start(pairs, mode, below, lifter) as scan:
+        hits = np.concatenate(list(scan))
+        if mode is Mode.HISTOGRAM:
+            return scan.counts().tolist()
+        return hits[:, 3].min(initial=below) if mode is Mode.MINIMUM else sorted(set(map(tuple, hits.tolist())))
+
+
+def _compare(backend: Backend, what: str, pairs: Pairs, mode: Mode, below: int, lifter: Lifter | None = None) -> None:
+    if _answer(backend, pairs, mode, below, lifter) != _answer(NumpyBackend(1), pairs, mode, below, lifter):
+        raise DeviceError(f"the {backend.name} back end failed its self-check: {what} differs from NumPy's")
+
+
+def check_scan(backend: Backend, bits: int, modes: tuple[Mode, ...]) -> None:
+    """Check scans of blocks with ragged edges, in both orientations."""
+    rng = np.random.default_rng(bits)
+    left, right, shifts = (_words(rng, count, bits // 64 + 1) for count in (1100, 300, 2))
+    right[7] = move(left[1090], shifts[0], True) ^ np.uint64(5)
+    pairs = Pairs(left, right, shifts, np.array([[3, 1097, 5, 19, 0], [1, 37, 0, 300, 1]]), bits, 2, True)
+    for mode in modes:
+        _compare(backend, f"the {mode.name.lower()} at {bits} bits", pairs, mode, int(bits / 2 - bits**0.5) + 2)
+
+
+def check_lift(backend: Backend, limbs: int) -> None:
+    """Check lifts against sparse tables of `limbs` limbs, so that many cosets have light words."""
+    rng = np.random.default_rng(limbs)
+    slots, rows = 10, 64 * limbs - 10
+    low, high = (rng.random((2, slots, rows)) < 2 / rows).astype(np.uint8)
+    low, high = np.concatenate([low, np.eye(rows, dtype=np.uint8)]), np.pad(high, ((0, rows), (0, 0)))
+    left, right = (pack(rng.random((count, 64 * limbs)) < [0.2] * slots + [1 / rows] * rows) for count in (40, 9))
+    is_slot = pack(np.arange(64 * limbs)[None] < slots)
+    lifter = Lifter(np.concatenate([pack(low, limbs), pack(high, limbs)], axis=1), is_slot, is_slot, np.ones(1, np.int32), rows)
+    pairs = Pairs.product(left, right, np.zeros_like(left[:1]), 64 * limbs)
+    below = int(np.median(weights(left[:, None] ^ right))) + 4
+    _compare(backend, f"the lift with {rows} checks", pairs, Mode.LIFT, below, lifter)
+
+
+def check_backend(backend: Backend) -> None:
+    """Check each operation; raises DeviceError on a difference."""
+    for bits in 50, 124, 300:
+        check_scan(backend, bits, (Mode.MINIMUM, Mode.COLLECT, Mode.HISTOGRAM))
+    for limbs in 1, 2, 4:
+        check_lift(backend, limbs)
+
+
+def measure_rate(backend: Backend, seconds: float = 0.2) -> float:
+    """Pairs a second in a scan for the minimum over random 124-bit words, as for a code of length 62."""
+    rng = np.random.default_rng(0)
+    pairs = Pairs.product(_words(rng, 2**15, 2), _words(rng, 2**17, 2), _words(rng, 2**10, 2), 124)
+    count = 2**20
+    while True:
+        part, began = pairs.part(0, count), time.perf_counter()
+        _answer(backend, part, Mode.MINIMUM, 24)
+        taken = time.perf_counter() - began
+        if taken > seconds or count >= pairs.count:
+            return part.count / taken
+        count *= 4

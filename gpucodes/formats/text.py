@@ -1,0 +1,178 @@
+"""From a file to plain text, and what all matrix notations share: lines, entries and comments."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import BinaryIO, NamedTuple
+
+from gpucodes.errors import InputError
+from gpucodes.limits import MAX_FILE_BYTES, MAX_LENGTH, MAX_ROWS
+
+Source = str | os.PathLike[str] | BinaryIO
+
+_MARKS = (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (b"\xff\xfe", "utf-16"), (b"\xfe\xff", "utf-16")
+_BINARY = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
+    b"%PDF": "a PDF document; paste the matrix into a text file",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"{\\rtf": "rich text; save it as plain text",
+}
+_PLAIN = {
+    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63", "-"),
+    **dict.fromkeys([*"\xa0\u202f\u205f\u3000", *map(chr, range(0x2000, 0x200B))], " "),
+    **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad", ""),
+    **dict.fromkeys("\x85\u2028\u2029", "\n"),
+    **dict.fromkeys("\u2018\u2019\u201c\u201d\u201e", '"'),
+    **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
+    "\u2502": "|",
+}
+NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
+
+
+def read_bytes(source: Source) -> bytes:
+    """The content of a file or a binary stream, within the size limit."""
+    too_large = InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    if isinstance(source, str | os.PathLike):
+        try:
+            with open(source, "rb") as file:
+                if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
+                    raise too_large
+                return read_bytes(file)
+        except OSError as error:
+            raise InputError(f"cannot read the file: {error.strerror}") from None
+    if not hasattr(source, "read"):
+        raise InputError(f"expected a path or an open file, not {type(source).__name__}")
+    pieces, size = [], 0
+    while piece := source.read(2**22):
+        pieces.append(piece.encode("utf-8", "replace") if isinstance(piece, str) else piece)
+        if (size := size + len(piece)) > MAX_FILE_BYTES:
+            raise too_large
+    return b"".join(pieces)
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32 with or without a mark; anything else as Windows-1252, which reads the digits
+    and separators of every common code page."""
+    for magic, kind in _BINARY.items():
+        if data.startswith(magic):
+            raise InputError(f"the file is {kind}")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and 0 in data[:256]:
+        zeros = [data[i:256:4].count(0) > len(data[i:256:4]) / 2 for i in range(4)]
+        patterns = {(0, 1, 0, 1): "utf-16-le", (1, 0, 1, 0): "utf-16-be", (0, 1, 1, 1): "utf-32-le", (1, 1, 1, 0): "utf-32-be"}
+        encoding = patterns.get((zeros[0], zeros[1], zeros[2], zeros[3]))
+    try:
+        text = data.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the file starts as {encoding.upper()} but is cut short or damaged") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    if "\0" in text:
+        raise InputError("the file holds binary data, not text")
+    return text
+
+
+def plain(text: str) -> str:
+    """Text with Unix line ends, and ASCII for typographic spaces, minus signs and quotes."""
+    text = text.rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    for fancy, simple in () if text.isascii() else _PLAIN.items():
+        text = text.replace(fancy, simple)
+    return text
+
+
+def line_at(text: str, position: int) -> int:
+    """The line number of a position."""
+    return text.count("\n", 0, position) + 1
+
+
+def blanked(text: str) -> str:
+    """A space and the line breaks of `text`, to stand in for it."""
+    return " " + "\n" * text.count("\n")
+
+
+def shown(text: str) -> str:
+    """A piece of input, short and quoted, for a message."""
+    text = text.strip()
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+# A spreadsheet's #REF! is a damaged cell, and "#," heads a column of row numbers.
+_COMMENT = re.compile(
+    r"/\*.*?(\*/|\Z)|\(\*.*?(\*\)|\Z)"
+    r"|(?:#(?!N/A|[A-Z/0]{3,6}[!?]|#{0,40}[,;\t])|//|%(?<![\\\d]%)(?! ?\d+\s*[;)\n])(?! ?\d+\Z)|^%)[^\n]*",
+    re.DOTALL | re.MULTILINE,
+)
+
+
+def without_comments(text: str) -> str:
+    """Text without the comments of Magma, GAP, Python, MATLAB, LaTeX and Mathematica, on the same lines."""
+
+    def remove(match: re.Match[str]) -> str:
+        if "" in match.groups():
+            raise InputError(f"line {line_at(text, match.start())}: this comment is never closed")
+        return blanked(match[0])
+
+    return _COMMENT.sub(remove, text) if any(mark in text for mark in "#%/*") else text
+
+
+class Line(NamedTuple):
+    """A piece of text, and the line of the file where it starts."""
+
+    number: int
+    text: str
+
+
+def lines(text: str, first: int = 1) -> Iterator[Line]:
+    """The lines that are not blank."""
+    position = 0
+    for match in re.finditer(r"\S[^\n]*", text):
+        first += text.count("\n", position, match.start())
+        position = match.start()
+        yield Line(first, text[text.rfind("\n", 0, position) + 1 : match.end()])
+
+
+def check_size(line: int, rows: int = 0, length: int = 0) -> None:
+    """Refuse a matrix that passes a limit at this line."""
+    if length > MAX_LENGTH:
+        raise InputError(f"line {line}: the row is longer than the limit of {MAX_LENGTH} entries")
+    if rows > MAX_ROWS:
+        raise InputError(f"line {line}: there are more rows than the limit of {MAX_ROWS}")
+
+
+class Entries(dict[str, int]):
+    """Maps each way to write an integer from −3 to 3 to its value mod 4; anything else is a KeyError."""
+
+    def __missing__(self, token: str) -> int:
+        if len(token) > 40 or not token.isascii() or not re.fullmatch(NUMBER, token) or re.search(r"[eE].\d{4}", token):
+            raise KeyError(token)
+        value = Decimal(token)
+        if re.match(r"[-+]?0\d", token) or not -3 <= value <= 3 or value != int(value):
+            raise KeyError(token)
+        return self.setdefault(token, int(value) % 4)
+
+    def row(self, tokens: list[str], line: int) -> bytes:
+        """The values of a row's entries."""
+        try:
+            return bytes(map(self.__getitem__, tokens))
+        except KeyError as error:
+            token = error.args[0]
+            cause = "is empty" if not token else f"is {shown(token)}, not an integer from -3 to 3"
+            if token in ("...", "\u2026") or token.endswith("dots"):
+                cause += "; the matrix was printed with entries left out"
+            raise InputError(f"line {line}: entry {tokens.index(token) + 1} {cause}") from None
+
+
+def rectangle(rows: list[tuple[int, bytes]]) -> list[bytes]:
+    """The rows, each given with its line, if they are of one length."""
+    sizes = [len(row) for _, row in rows]
+    usual = max(dict.fromkeys(sizes), key=lambda size: (sizes.count(size), size))
+    for index, (line, row) in enumerate(rows, 1):
+        check_size(line, index, len(row))
+        if len(row) != usual:
+            raise InputError(f"ragged rows: row {index} (line {line}) has {len(row)} entries, the others have {usual}")
+    return [row for _, row in rows]

@@ -1,0 +1,49 @@
+"""Writing a matrix in a notation that reads back as the same code."""
+
+from __future__ import annotations
+
+import json
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpucodes.arrays import Digits, digit_string
+from gpucodes.codes.z4code import Z4Code, as_matrix
+from gpucodes.errors import InputError
+
+FORMATS = ("digits", "csv", "json", "magma", "gap", "sage", "latex")
+COMMENTS = {"magma": "// ", "gap": "# ", "sage": "# ", "latex": "% "}
+
+
+def digit_rows(matrix: Digits) -> list[str]:
+    """The rows as digit strings. A matrix with no rows gets a zero one, which keeps its length."""
+    return [digit_string(row) for row in (matrix if len(matrix) else np.zeros((1, matrix.shape[1]), np.uint8))]
+
+
+def format_matrix(code: Z4Code | ArrayLike, format: str = "digits") -> str:
+    """A matrix, or the rows that a code was made from, as digits, csv, json, magma, gap, sage or latex.
+
+    >>> print(format_matrix([[1, 0, 3], [0, 2, 2]], "sage"))
+    G = matrix(Zmod(4), [
+      [1,0,3],
+      [0,2,2]
+    ])
+    """
+    rows = digit_rows(code.rows if isinstance(code, Z4Code) else as_matrix(code))
+    if format == "digits":
+        return "\n".join(rows)
+    if format == "csv":
+        return "\n".join(map(",".join, rows))
+    if format == "json":
+        return json.dumps({"rows": rows})
+    if format == "latex":
+        body = " \\\\\n".join(map(" & ".join, rows))
+        return f"\\left(\\begin{{array}}{{*{{{len(rows[0])}}}{{c}}}}\n{body}\n\\end{{array}}\\right)"
+    nested = ",\n".join(f"  [{','.join(row)}]" for row in rows)
+    if format == "magma":
+        return f"C := LinearCode(Matrix(Integers(4), [\n{nested}\n]));"
+    if format == "gap":
+        return f"G := [\n{nested}\n] * One(ZmodnZ(4));"
+    if format == "sage":
+        return f"G = matrix(Zmod(4), [\n{nested}\n])"
+    raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")

@@ -1,0 +1,58 @@
+"""What can be said about a code without proving its distance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from gpucodes.codes.structure import cyclic_generators, has_linear_image, is_self_orthogonal
+from gpucodes.codes.z4code import Z4Code, check_code
+from gpucodes.distance.symmetry import find_symmetries
+
+
+@dataclass(frozen=True)
+class CodeInfo:
+    """The structure of a code. Its binary image has `binary_length` and 2^`binary_log2_size` words."""
+
+    n: int
+    k1: int
+    k2: int
+    dual_k1: int
+    dual_k2: int
+    self_orthogonal: bool
+    self_dual: bool
+    symmetries: list[str]
+    """The names of the automorphisms found."""
+    cyclic_generators: list[str] | None
+    """Generators modulo x^n − 1, if the code is cyclic."""
+    negacyclic_generators: list[str] | None
+    binary_length: int
+    binary_log2_size: int
+    binary_linear: bool
+
+
+def code_info(code: Z4Code | ArrayLike) -> CodeInfo:
+    """Describe a code.
+
+    >>> info = code_info(["1111", "0202", "0022"])
+    >>> info.self_dual, info.cyclic_generators, info.binary_linear
+    (True, ['x^3 + x^2 + x + 1', '2x + 2'], True)
+    """
+    code = check_code(code)
+    orthogonal, dimension = is_self_orthogonal(code), 2 * code.k1 + code.k2
+    return CodeInfo(
+        n=code.n,
+        k1=code.k1,
+        k2=code.k2,
+        dual_k1=code.n - code.k1 - code.k2,
+        dual_k2=code.k2,
+        self_orthogonal=orthogonal,
+        self_dual=orthogonal and dimension == code.n,
+        symmetries=[symmetry.name for symmetry in find_symmetries(code)],
+        cyclic_generators=cyclic_generators(code),
+        negacyclic_generators=cyclic_generators(code, -1),
+        binary_length=2 * code.n,
+        binary_log2_size=dimension,
+        binary_linear=has_linear_image(code),
+    )

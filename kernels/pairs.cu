@@ -1,0 +1,288 @@
+// The CUDA kernels. Needs words.h and lift.h before it: the host hands NVRTC the three as one string.
+//
+// A task is a rectangle of one block. Each thread keeps several words of the longer side in registers.
+// The shorter side goes through shared memory, where all threads read the same word at once: a broadcast,
+// so no bank conflicts. gpucodes/backends/cuda_kernels.py mirrors the constants and the two structs.
+
+constexpr int THREADS = 128;
+constexpr int FEW = 256;  // words of the shorter side in a task
+
+struct Tally {
+    u64 hits, tasks, false_survivors;
+    int below, unused;
+};
+
+struct Launch {
+    Pairs pairs;
+    Lifter lifter;
+    const i64* task_ends;  // for each block, the tasks up to and including it
+    Tally* tally;
+    Hit* hits;             // the first `capacity` hits; the tally counts them all
+    u64* counts;           // the histogram
+    const Hit* lift_input;
+    u64* lift_scratch;
+    i64 tasks, capacity, mode;
+};
+static_assert(sizeof(Launch) == 192 && sizeof(Tally) == 32, "the host packs these");
+
+template <int LIMBS> struct alignas(LIMBS == 1 ? 4 : LIMBS == 2 || LIMBS == 6 ? 8 : 16) Limbs {
+    u32 at[LIMBS];
+};
+
+struct Rectangle {
+    Block block;
+    Sides side;
+    i64 few, many;  // indices into the lists
+    int few_count, many_count;
+};
+
+INLINE Rectangle rectangle(const Launch& l, i64 task, int many_span) {
+    i64 low = 0;
+    for (i64 high = l.pairs.block_count - 1; low < high;) {
+        const i64 middle = (low + high) / 2;
+        if (l.task_ends[middle] <= task) low = middle + 1;
+        else high = middle;
+    }
+    const Block block = l.pairs.blocks[low];
+    const Sides s = sides(l.pairs, block);
+    const u64 index = task - (low ? l.task_ends[low - 1] : 0), across = (s.few_count + FEW - 1) / FEW;
+    const i64 few = index % across * FEW, many = index / across * many_span;
+    return Rectangle{block, s, s.few_first + few, s.many_first + many, int(lesser<i64>(FEW, s.few_count - few)),
+                     int(lesser<i64>(many_span, s.many_count - many))};
+}
+
+// 64 counted bits of a word. An index past the rectangle's edge repeats its last word.
+INLINE u64 few_bits(const Launch& l, const Rectangle& r, int index, int limb) {
+    if (64 * limb >= l.pairs.bits) return 0;
+    return few_limb(l.pairs, r.side, r.few + lesser(index, r.few_count - 1), limb) & counted(l.pairs.bits, limb);
+}
+
+INLINE u64 many_bits(const Launch& l, const Rectangle& r, int index, int limb) {
+    if (64 * limb >= l.pairs.bits) return 0;
+    return r.side.many[(r.many + lesser(index, r.many_count - 1)) * l.pairs.stride + limb] & counted(l.pairs.bits, limb);
+}
+
+template <int LIMBS> INLINE void put(Limbs<LIMBS>& word, int limb, u64 bits) {
+    word.at[2 * limb] = u32(bits);
+    if (2 * limb + 1 < LIMBS) word.at[2 * limb + 1] = u32(bits >> 32);
+}
+
+// The carry of a full adder, from two of its inputs and its sum. Left to itself the compiler takes three steps.
+INLINE u32 carry(u32 x, u32 y, u32 sum) {
+#ifdef __CUDACC__
+    asm("lop3.b32 %0, %0, %1, %2, 0xD4;" : "+r"(x) : "r"(y), "r"(sum));
+    return x;
+#else
+    return (x & y) | (~sum & (x | y));
+#endif
+}
+
+// With FOLD = 1 the distance, where a full adder turns three popcounts into two. Otherwise FOLD limbs are
+// ORed under one popcount, which can only underestimate.
+template <int FOLD, int LIMBS> INLINE int estimate(const Limbs<LIMBS>& a, const Limbs<LIMBS>& b) {
+    int total = 0;
+    if constexpr (FOLD == 1 && LIMBS >= 3) {
+        const u32 x = a.at[0] ^ b.at[0], y = a.at[1] ^ b.at[1];
+        const u32 sum = (a.at[0] ^ a.at[1] ^ a.at[2]) ^ (b.at[0] ^ b.at[1] ^ b.at[2]);
+        total = __popc(sum) + 2 * __popc(carry(x, y, sum));
+    }
+#pragma unroll
+    for (int i = FOLD == 1 && LIMBS >= 3 ? 3 : 0; i < LIMBS; i += FOLD) {
+        u32 folded = 0;
+#pragma unroll
+        for (int j = i; j < i + FOLD; j++) folded |= a.at[j] ^ b.at[j];
+        total += __popc(folded);
+    }
+    return total;
+}
+
+struct HitWord {
+    const u64 *left, *right, *shift;
+    __device__ u64 operator[](int i) const { return left[i] ^ right[i] ^ shift[i]; }
+};
+
+INLINE HitWord word_of(const Pairs& p, const Hit& hit) {
+    return HitWord{p.left + i64(hit.left) * p.stride, p.right + i64(hit.right) * p.stride,
+                   p.shifts + i64(hit.shift) * p.stride};
+}
+
+// Other threads may be lowering the threshold. A stale value is only higher, which loses nothing.
+INLINE int threshold(const Launch& l) {
+#ifdef __CUDACC__
+    return *(volatile int*)&l.tally->below;
+#else
+    return __atomic_load_n(&l.tally->below, __ATOMIC_RELAXED);
+#endif
+}
+
+INLINE void keep(const Launch& l, const Hit& hit) {
+    const u64 slot = atomicAdd(&l.tally->hits, 1ull);
+    if (slot < u64(l.capacity)) l.hits[slot] = hit;
+}
+
+// Weigh one pair in full and act on it. Returns whether it is under the threshold.
+INLINE bool visit(const Launch& l, const Rectangle& r, int few, int many) {
+    Hit hit = make_hit(r.block, r.side, r.few + few, r.many + many, 0);
+    hit.weight = pair_weight(l.pairs, hit.shift, hit.left, hit.right);
+    if (hit.weight >= threshold(l)) return false;
+    if (l.mode == MINIMUM && (hit.weight == 0 || atomicMin(&l.tally->below, hit.weight) <= hit.weight)) return true;
+    if (l.mode != LIFT || !listed_before(l.lifter, word_of(l.pairs, hit), l.pairs.stride)) keep(l, hit);
+    return true;
+}
+
+// Compares the first 32 * LIMBS bits, with OWN words in each thread's registers.
+template <int LIMBS, int FOLD, int OWN> INLINE void scan_narrow(const Launch& l) {
+    __shared__ Limbs<LIMBS> tile[FEW];
+    u64 false_survivors = 0, finished = 0;
+    for (i64 task = blockIdx.x; task < l.tasks; task += gridDim.x, finished++) {
+        const Rectangle r = rectangle(l, task, THREADS * OWN);
+        Limbs<LIMBS> own[OWN];
+#pragma unroll
+        for (int k = 0; k < OWN; k++)
+#pragma unroll
+            for (int i = 0; 2 * i < LIMBS; i++) put(own[k], i, many_bits(l, r, k * THREADS + threadIdx.x, i));
+        __syncthreads();  // the last tile has been read
+        ROLLED for (int j = threadIdx.x; j < (r.few_count + 3) / 4 * 4; j += THREADS) {
+            Limbs<LIMBS> word;
+#pragma unroll
+            for (int i = 0; 2 * i < LIMBS; i++) put(word, i, few_bits(l, r, j, i));
+            tile[j] = word;
+        }
+        __syncthreads();  // the tile is full
+        if (int(threadIdx.x) >= r.many_count) continue;
+
+        for (int first = 0; first < r.few_count; first += 32) {
+            // The hot loop has no branch: it flags the tile words that some own word may be close to.
+            const int room = threshold(l) - l.pairs.offset, count = lesser(32, r.few_count - first);
+            u32 flagged = 0;
+            ROLLED for (int j = 0; j < count; j += 4) {
+#pragma unroll
+                for (int step = 0; step < 4; step++) {
+                    const Limbs<LIMBS> word = tile[first + j + step];
+                    int least = estimate<FOLD>(own[0], word);
+#pragma unroll
+                    for (int k = 1; k < OWN; k++) least = lesser(least, estimate<FOLD>(own[k], word));
+                    flagged |= u32(least < room) << (j + step);
+                }
+            }
+            for (flagged &= u32(counted(count, 0)); flagged; flagged &= flagged - 1) {
+                const int few = first + lowest_bit(flagged);
+                u32 close = 0;
+#pragma unroll
+                for (int k = 0; k < OWN; k++) close |= u32(estimate<FOLD>(own[k], tile[few]) < room) << k;
+                for (; close; close &= close - 1) {
+                    const int many = lowest_bit(close) * THREADS + threadIdx.x;
+                    if (many < r.many_count && !visit(l, r, few, many)) false_survivors++;
+                }
+            }
+        }
+    }
+    if (false_survivors) atomicAdd(&l.tally->false_survivors, false_survivors);
+    if (threadIdx.x == 0) atomicAdd(&l.tally->tasks, finished);
+}
+
+constexpr int WIDE_OWN = 2, WIDE_GROUP = 16, WIDE_CELLS = 1024, BINS = 6144;
+
+// Shared counters are 32 bits wide, and are emptied long before they can overflow.
+INLINE void empty_bins(const Launch& l, u32* bins, int copies) {
+    __syncthreads();  // every count is in
+    ROLLED for (int i = threadIdx.x; i < BINS; i += THREADS) {
+        if (bins[i]) atomicAdd(&l.counts[i / copies], u64(bins[i]));
+        bins[i] = 0;
+    }
+}
+
+// Exact weights at any width, 128 bits at a time, for WIDE_OWN x WIDE_GROUP pairs in each thread.
+template <bool COUNT> INLINE void scan_wide(const Launch& l) {
+    __shared__ Limbs<4> tile[WIDE_CELLS];
+    __shared__ u32 bins[COUNT ? BINS : 1];
+    const int chunks = (l.pairs.bits + 127) / 128, span = WIDE_CELLS / chunks / WIDE_GROUP * WIDE_GROUP;
+    // Copies of each bin keep the threads of a warp in different banks.
+    int copies = 32;
+    while (copies > 1 && copies * (l.pairs.bits + 1) > BINS) copies /= 2;
+    ROLLED for (int i = threadIdx.x; COUNT && i < BINS; i += THREADS) bins[i] = 0;
+
+    u64 finished = 0;
+    for (i64 task = blockIdx.x; task < l.tasks; task += gridDim.x) {
+        const Rectangle r = rectangle(l, task, THREADS * WIDE_OWN);
+        for (int first = 0; first < r.few_count; first += span) {
+            const int count = lesser(span, r.few_count - first), padded = (count + WIDE_GROUP - 1) / WIDE_GROUP * WIDE_GROUP;
+            __syncthreads();  // the last tile has been read
+            ROLLED for (int cell = threadIdx.x; cell < padded * chunks; cell += THREADS) {
+                Limbs<4> word;
+                put(word, 0, few_bits(l, r, first + cell % padded, 2 * (cell / padded)));
+                put(word, 1, few_bits(l, r, first + cell % padded, 2 * (cell / padded) + 1));
+                tile[cell] = word;
+            }
+            __syncthreads();  // the tile is full
+            for (int group = 0; group < count && int(threadIdx.x) < r.many_count; group += WIDE_GROUP) {
+                int weight[WIDE_OWN][WIDE_GROUP] = {};
+                ROLLED for (int chunk = 0; chunk < chunks; chunk++) {
+                    Limbs<4> own[WIDE_OWN];
+#pragma unroll
+                    for (int k = 0; k < 2 * WIDE_OWN; k++)
+                        put(own[k / 2], k % 2, many_bits(l, r, k / 2 * THREADS + threadIdx.x, 2 * chunk + k % 2));
+#pragma unroll
+                    for (int j = 0; j < WIDE_GROUP; j++) {
+                        const Limbs<4> word = tile[chunk * padded + group + j];
+#pragma unroll
+                        for (int k = 0; k < WIDE_OWN; k++) weight[k][j] += estimate<1>(own[k], word);
+                    }
+                }
+                const int room = COUNT ? 0 : threshold(l) - l.pairs.offset;
+                u32 close = 0;
+#pragma unroll
+                for (int i = 0; i < WIDE_OWN * WIDE_GROUP; i++) {
+                    const int k = i / WIDE_GROUP, j = i % WIDE_GROUP, w = weight[k][j];
+                    if (k * THREADS + int(threadIdx.x) >= r.many_count || group + j >= count) continue;
+                    if (!COUNT) close |= u32(w < room) << i;
+                    else if (w < BINS) atomicAdd(&bins[w * copies + (threadIdx.x & (copies - 1))], 1u);
+                    else atomicAdd(&l.counts[w], 1ull);
+                }
+                for (; close; close &= close - 1) {
+                    const int i = lowest_bit(close);
+                    visit(l, r, first + group + i % WIDE_GROUP, i / WIDE_GROUP * THREADS + threadIdx.x);
+                }
+            }
+        }
+        if (++finished % 4096 == 0 && COUNT) empty_bins(l, bins, copies);
+    }
+    if (COUNT) empty_bins(l, bins, copies);
+    if (threadIdx.x == 0) atomicAdd(&l.tally->tasks, finished);
+}
+
+// One thread for each collected word. Those that may have a light lift are kept.
+template <int N> INLINE void lift_hits(const Launch& l) {
+    const i64 threads = i64(gridDim.x) * THREADS, thread = i64(blockIdx.x) * THREADS + threadIdx.x;
+    const int below = threshold(l);
+    u64 finished = 0;
+    for (i64 task = thread; task < l.tasks; task += threads, finished++) {
+        Hit hit = l.lift_input[task];
+        if (hit.weight >= below) continue;
+        hit.weight = lift_word<N>(l.lifter, word_of(l.pairs, hit), l.pairs.stride, hit.weight, below,
+                                  l.lift_scratch + thread, threads);
+        if (hit.weight < below) keep(l, hit);
+    }
+    if (finished) atomicAdd(&l.tally->tasks, finished);
+}
+
+// Asking for only three blocks on an SM leaves the compiler enough registers never to spill.
+#ifndef KERNEL
+#define KERNEL(name, ...) \
+    extern "C" __global__ void __launch_bounds__(THREADS, 3) name(const Launch launch) { __VA_ARGS__(launch); }
+#endif
+
+KERNEL(scan_32, scan_narrow<1, 1, 8>)
+KERNEL(scan_64, scan_narrow<2, 1, 8>)
+KERNEL(scan_96, scan_narrow<3, 1, 8>)
+KERNEL(scan_128, scan_narrow<4, 1, 8>)
+KERNEL(scan_64_fold2, scan_narrow<2, 2, 8>)
+KERNEL(scan_96_fold3, scan_narrow<3, 3, 8>)
+KERNEL(scan_128_fold2, scan_narrow<4, 2, 8>)
+KERNEL(scan_192_fold2, scan_narrow<6, 2, 4>)
+KERNEL(scan_256_fold2, scan_narrow<8, 2, 4>)
+KERNEL(scan_wide_words, scan_wide<false>)
+KERNEL(histogram, scan_wide<true>)
+KERNEL(lift_64, lift_hits<1>)
+KERNEL(lift_128, lift_hits<2>)
+KERNEL(lift_256, lift_hits<4>)

@@ -1,0 +1,4 @@
+import emulator
+
+if emulator.ACTIVE:
+    emulator.install()
