@@ -1,1 +1,119 @@
+"""Proven minimum Lee distances of Z4-linear codes, and searches for better codes.
+
+>>> import gpucodes
+>>> code = gpucodes.constacyclic_code(17, "x^8 + 2x^6 + ix^5 + x^4 + 3ix^3 + 2x^2 + 1", lam="i")
+>>> gpucodes.minimum_distance(code)
+<DistanceResult: n = 34, type 4^18 2^0, d = 8>
+
+The names in `__all__` are the public interface. The modules that hold them are private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "BackendUnavailableError",
+    "Check",
+    "CodeInfo",
+    "DeviceError",
+    "Diagnosis",
+    "DistanceResult",
+    "GpucodesError",
+    "GpucodesWarning",
+    "InputError",
+    "Interrupted",
+    "OutOfReachError",
+    "Progress",
+    "Reproduction",
+    "SearchProgress",
+    "StoreError",
+    "StoredCode",
+    "Symmetry",
+    "Z4Code",
+    "code_info",
+    "constacyclic_code",
+    "count_codes",
+    "diagnose",
+    "factor",
+    "find_symmetries",
+    "format_matrix",
+    "format_report",
+    "gray_map",
+    "lee_weight",
+    "minimum_distance",
+    "parse_code",
+    "plot_report",
+    "plot_weights",
+    "read_code",
+    "read_codes",
+    "read_known",
+    "read_store",
+    "reproduce",
+    "search_codes",
+    "verify_store",
+    "weight_distribution",
+]
+
+if TYPE_CHECKING:
+    from gpucodes.codes.z4code import Z4Code, gray_map, lee_weight
+    from gpucodes.constructions import constacyclic_code, factor
+    from gpucodes.distance.minimum import minimum_distance
+    from gpucodes.distance.result import DistanceResult, Progress
+    from gpucodes.distance.symmetry import Symmetry, find_symmetries
+    from gpucodes.distance.weights import weight_distribution
+    from gpucodes.doctor import Diagnosis, diagnose
+    from gpucodes.errors import (
+        BackendUnavailableError,
+        DeviceError,
+        GpucodesError,
+        GpucodesWarning,
+        InputError,
+        Interrupted,
+        OutOfReachError,
+        StoreError,
+    )
+    from gpucodes.formats.read import parse_code, read_code, read_codes
+    from gpucodes.formats.write import format_matrix
+    from gpucodes.info import CodeInfo, code_info
+    from gpucodes.plots import plot_report, plot_weights
+    from gpucodes.reproduction import Reproduction, reproduce
+    from gpucodes.search.known import read_known
+    from gpucodes.search.records import StoredCode
+    from gpucodes.search.render import format_report
+    from gpucodes.search.report import read_store
+    from gpucodes.search.run import SearchProgress, count_codes, search_codes
+    from gpucodes.search.verify import Check, verify_store
+else:
+    # Names load on first use, so that `gpucodes --help` does not wait for NumPy.
+    _HOMES = {
+        "codes.z4code": "Z4Code gray_map lee_weight",
+        "constructions": "constacyclic_code factor",
+        "distance.minimum": "minimum_distance",
+        "distance.result": "DistanceResult Progress",
+        "distance.symmetry": "Symmetry find_symmetries",
+        "distance.weights": "weight_distribution",
+        "doctor": "Diagnosis diagnose",
+        "errors": "BackendUnavailableError DeviceError GpucodesError GpucodesWarning InputError Interrupted OutOfReachError StoreError",
+        "formats.read": "parse_code read_code read_codes",
+        "formats.write": "format_matrix",
+        "info": "CodeInfo code_info",
+        "plots": "plot_report plot_weights",
+        "reproduction": "Reproduction reproduce",
+        "search.known": "read_known",
+        "search.records": "StoredCode",
+        "search.render": "format_report",
+        "search.report": "read_store",
+        "search.run": "SearchProgress count_codes search_codes",
+        "search.verify": "Check verify_store",
+    }
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(importlib.import_module(f"gpucodes.{module}"), name)
+        raise AttributeError(f"module 'gpucodes' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

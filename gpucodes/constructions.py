@@ -22,7 +22,7 @@ def factor(length: int, *, lam: str | int = 1, ring: str = "z4+iz4") -> list[str
     """
     constant = parse_element(lam)
     check_constant(constant, ring)
-    return [str(f) for f in hensel.factors(length, constant)]
+    return [str(f) for f in hensel.factors(whole_number("the length", length, 1, MAX_LENGTH), constant)]
 
 
 def constacyclic_code(
@@ -64,12 +64,16 @@ def constacyclic_code(
         raise InputError("a construction needs at least one generator")
     if ring == "z4" and any(g.coefficients[:, 1].any() for g in polynomials):
         raise InputError("a generator over z4 cannot contain i")
-    remarks = [remark for g in polynomials if (remark := construct.divisibility_remark(g, length, constant, ring))]
+    remarks = [
+        remark for g in polynomials if (remark := construct.divisibility_remark(g, length, constant, ring))
+    ]
     for remark in remarks if warn else ():
         warnings.warn(remark, GpucodesWarning, stacklevel=2)
     first = polynomials[0]
     divisor = not remarks and len(polynomials) == 1 and first.coefficient(first.degree) == ONE
     if ring != "z4":
-        return construct.gray_image(polynomials, length, constant, gray_map, interleave=interleave, divisor=divisor)
+        return construct.gray_image(
+            polynomials, length, constant, gray_map, interleave=interleave, divisor=divisor
+        )
     code = construct.cyclic_code(polynomials, length, constant, divisor=divisor)
     return code if twist_map is None else construct.twisted_double(code, twist_map, interleave=interleave)

@@ -20,7 +20,14 @@ _FIRST_TABLE = (
     (21, "1", "x^2 + x + 1", 38, 2),
     (23, "i", "x^11 + 2ix^10 + x^9 + 3x^7 + ix^6 + x^5 + 2ix^4 + 3x + 3i", 24, 11),
     (27, "1", "x^2 + x + 1", 50, 2),
-    (31, "i", "x^20 + ix^19 + 2x^16 + 3ix^15 + 3x^14 + 3ix^13 + 2ix^11 + x^10 " "+ 3ix^9 + 2x^8 + 3ix^7 + x^6 + 2ix^5 + 2x^4 + 2ix^3 + 3x^2 + 2ix + 1", 22, 21),
+    (
+        31,
+        "i",
+        "x^20 + ix^19 + 2x^16 + 3ix^15 + 3x^14 + 3ix^13 + 2ix^11 + x^10 "
+        "+ 3ix^9 + 2x^8 + 3ix^7 + x^6 + 2ix^5 + 2x^4 + 2ix^3 + 3x^2 + 2ix + 1",
+        22,
+        21,
+    ),
     (31, "i", "x^15 + 3ix^14 + 3x^13 + 2ix^12 + x^9 + ix^8 + 2x^7 + 2ix^6 + 2ix^4 + x^3 + 3i", 32, 14),
     (31, "1", "x^11 + x^10 + x^9 + 2x^7 + 3x^6 + 3x^5 + 2x^3 + 3", 40, 8),
     (31, "i", "x^10 + 3ix^9 + x^8 + x^6 + 3ix^5 + 2x^4 + 3ix^3 + 3x^2 + 3ix + 3", 42, 8),
@@ -76,8 +83,21 @@ def claims() -> Iterator[Claim]:
     for first in _first_table():
         if generator := "x^2 + 3" if first.row == 15 else _SECOND_TABLE.get(first.row):
             note = _REVERSED if first.row in (1, 13) else None
-            yield Claim("table 2", first.row, "z4", 2 * first.length, "1", generator, first.published, note, None, first)
-    for row, (generator, degree, step) in enumerate([("x + 3", 1, 1), ("x^2 + 3", 2, 2), ("x^4 + x^2 + 1", 4, 6)], 1):
+            yield Claim(
+                "table 2",
+                first.row,
+                "z4",
+                2 * first.length,
+                "1",
+                generator,
+                first.published,
+                note,
+                None,
+                first,
+            )
+    for row, (generator, degree, step) in enumerate(
+        [("x + 3", 1, 1), ("x^2 + 3", 2, 2), ("x^4 + x^2 + 1", 4, 6)], 1
+    ):
         for n in range(step * (1 + (degree == step)), 63, step):
             slip = (_SHORT, 3) if (row, n) == (3, 6) else (None, None)
             yield Claim("proposition", row, "z4", n, "1", generator, (n, n - degree, 2), *slip)

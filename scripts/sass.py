@@ -32,7 +32,9 @@ def compile_for(architecture: int) -> tuple[bytes, str]:
     """The cubin and the log of ptxas."""
     program = nvrtc.createProgram(cuda_kernels.source(), "pairs.cu", [], [])
     try:
-        nvrtc.compileProgram(program, [*cuda_kernels.OPTIONS, f"-arch=sm_{architecture}", "--ptxas-options=-v"])
+        nvrtc.compileProgram(
+            program, [*cuda_kernels.OPTIONS, f"-arch=sm_{architecture}", "--ptxas-options=-v"]
+        )
     except nvrtc.NVRTCError:
         sys.exit(nvrtc.getProgramLog(program))
     # CuPy drops the last byte, as if the cubin were a C string.
@@ -47,7 +49,10 @@ def resources(log: str) -> dict[str, dict[str, int]]:
         registers = re.findall(r"Used (\d+) registers", section)
         if not spills or not registers:
             sys.exit(f"cannot read the log of ptxas:\n{section}")
-        found[section.split("'")[0]] = {"registers": int(registers[0]), "spilled_bytes": sum(map(int, spills))}
+        found[section.split("'")[0]] = {
+            "registers": int(registers[0]),
+            "spilled_bytes": sum(map(int, spills)),
+        }
     return found
 
 
@@ -55,12 +60,18 @@ def disassemble(cubin: bytes) -> dict[str, list[tuple[int, str]]]:
     """The addresses and instructions of each kernel."""
     folders = Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin")
     path = os.pathsep.join([*map(str, folders), os.environ["PATH"]])
-    tool = shutil.which("cuobjdump", path=path) or sys.exit("pip install nvidia-cuda-cuobjdump nvidia-cuda-nvdisasm")
+    tool = shutil.which("cuobjdump", path=path) or sys.exit(
+        "pip install nvidia-cuda-cuobjdump nvidia-cuda-nvdisasm"
+    )
     with tempfile.NamedTemporaryFile(suffix=".cubin") as file:
         Path(file.name).write_bytes(cubin)
-        text = subprocess.check_output([tool, "-sass", file.name], env=os.environ | {"PATH": path}, text=True, stderr=subprocess.DEVNULL)
+        text = subprocess.check_output(
+            [tool, "-sass", file.name], env=os.environ | {"PATH": path}, text=True, stderr=subprocess.DEVNULL
+        )
     return {
-        section.split()[0]: [(int(at, 16), op) for at, op in re.findall(r"/\*([0-9a-f]{4,})\*/\s+(.*?)\s*;", section)]
+        section.split()[0]: [
+            (int(at, 16), op) for at, op in re.findall(r"/\*([0-9a-f]{4,})\*/\s+(.*?)\s*;", section)
+        ]
         for section in text.split("Function : ")[1:]
     }
 
@@ -100,7 +111,11 @@ def main() -> int:
     parser.add_argument("--compile-only", action="store_true", help="registers and spills, without the SASS")
     args = parser.parse_args()
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        rows = [row for part in pool.map(lambda a: report(a, args.compile_only), args.architectures) for row in part]
+        rows = [
+            row
+            for part in pool.map(lambda a: report(a, args.compile_only), args.architectures)
+            for row in part
+        ]
     columns = "arch", "kernel", "registers", "spilled_bytes", "instructions", "popcounts", "ceiling"
     if not args.json:
         print("NVRTC {}.{}. Instructions and popcounts are for one pair.".format(*nvrtc.getVersion()))
@@ -108,9 +123,15 @@ def main() -> int:
         print(*(f"{column:>15}" for column in columns))
     for row in rows:
         print(json.dumps(row) if args.json else " ".join(f"{row.get(column, ''):>15}" for column in columns))
-    faults = [row for row in rows if row["spilled_bytes"] or (row["kernel"] == "scan_128_fold2" and row.get("popcounts", 0) > 2)]
+    faults = [
+        row
+        for row in rows
+        if row["spilled_bytes"] or (row["kernel"] == "scan_128_fold2" and row.get("popcounts", 0) > 2)
+    ]
     for row in faults:
-        print(f"error: {row['kernel']} spills or needs too many popcounts on sm_{row['arch']}", file=sys.stderr)
+        print(
+            f"error: {row['kernel']} spills or needs too many popcounts on sm_{row['arch']}", file=sys.stderr
+        )
     return 1 if faults else 0
 
 

@@ -8,7 +8,6 @@ from typing import Any
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, UNITS, Element
 from gpucodes.errors import InputError
-from gpucodes.limits import MAX_LENGTH, whole_number
 
 
 def _over(modulus: int, coefficients: list[Any]) -> Any:
@@ -46,19 +45,22 @@ def _cyclic_factors(length: int) -> tuple[Polynomial, ...]:
     return tuple(lifted)
 
 
+@functools.lru_cache(maxsize=1024)
 def root(length: int, constant: Element) -> Element:
     """The unit μ with μ^length = constant, for an odd length."""
     return next(unit for unit in UNITS if unit**length == constant)
 
 
+@functools.lru_cache(maxsize=64)
 def factors(length: int, constant: Element = ONE) -> tuple[Polynomial, ...]:
     """The monic basic irreducible factors of x^length − constant, by rising degree.
 
     Factor i has the same residue over GF(2) for every constant.
     """
-    length = whole_number("the length", length, 1, MAX_LENGTH)
     if length % 2 == 0:
-        raise InputError(f"the length must be odd: x^{length} - lambda has no unique factorisation for an even length")
+        raise InputError(
+            f"the length must be odd: x^{length} - lambda has no unique factorisation for an even length"
+        )
     return tuple(factor.scaled(root(length, constant)) for factor in _cyclic_factors(length))
 
 

@@ -20,10 +20,26 @@ def _struct(**fields: object) -> np.dtype[np.void]:
 TALLY = _struct(hits="u8", tasks="u8", false_survivors="u8", below="i4", unused="i4")
 LAUNCH = _struct(
     pairs=_struct(
-        left="u8", right="u8", shifts="u8", blocks="u8", block_count="i8", swaps="u8", stride="i4", bits="i4", offset="i4"
+        left="u8",
+        right="u8",
+        shifts="u8",
+        blocks="u8",
+        block_count="i8",
+        swaps="u8",
+        stride="i4",
+        bits="i4",
+        offset="i4",
     ),
     lifter=_struct(
-        checks="u8", slots="u8", masks="u8", levels="u8", effort="i8", mask_count="i4", slot_count="i4", rows="i4", limbs="i4"
+        checks="u8",
+        slots="u8",
+        masks="u8",
+        levels="u8",
+        effort="i8",
+        mask_count="i4",
+        slot_count="i4",
+        rows="i4",
+        limbs="i4",
     ),
     task_ends="u8",
     tally="u8",

@@ -53,13 +53,18 @@ class _NumpyWorker(Worker):
                         few, many = lefts[:, i : i + left_step], rights
                         few, many = (many, few) if flip else (few, many)
                         shape = few.shape[1], many.shape[1]
-                        xor, one, total = (x[: shape[0] * shape[1]].reshape(shape) for x in (xors, ones, totals))
+                        xor, one, total = (
+                            x[: shape[0] * shape[1]].reshape(shape) for x in (xors, ones, totals)
+                        )
                         for limb in range(len(few)):
                             np.bitwise_xor(few[limb, :, None], many[limb], out=xor)
                             np.bitwise_count(xor, out=one if limb else total)
                             if limb:
                                 total += one
-                            if scan.mode is not Mode.HISTOGRAM and int(total.min()) + part.offset >= scan.below:
+                            if (
+                                scan.mode is not Mode.HISTOGRAM
+                                and int(total.min()) + part.offset >= scan.below
+                            ):
                                 break
                         else:
                             yield shift, a + i, b, total.T if flip else total

@@ -19,10 +19,14 @@ PAPER_GRAY = "01,11"
 def parse_map(text: str, name: str) -> Indices:
     """An invertible 2×2 matrix over Z4 from ``AB,CD``, row by row. It acts on columns."""
     if not isinstance(text, str) or not re.fullmatch(r"\s*[0-3]\s*[0-3]\s*,\s*[0-3]\s*[0-3]\s*", text):
-        raise InputError(f"the {name} matrix must be written AB,CD with digits 0 to 3, like 01,11, not {text!r}")
+        raise InputError(
+            f"the {name} matrix must be written AB,CD with digits 0 to 3, like 01,11, not {text!r}"
+        )
     a, b, c, d = map(int, re.findall(r"\d", text))
     if (a * d - b * c) % 2 == 0:
-        raise InputError(f"the {name} matrix {text} is singular: its determinant {(a * d - b * c) % 4} is no unit")
+        raise InputError(
+            f"the {name} matrix {text} is singular: its determinant {(a * d - b * c) % 4} is no unit"
+        )
     return np.array([[a, b], [c, d]])
 
 
@@ -60,7 +64,9 @@ def _shifts(generator: Polynomial, length: int, constant: Element, count: int) -
     return windows[length : length - count : -1].transpose(0, 2, 1)
 
 
-def _spanning_shifts(generators: Sequence[Polynomial], length: int, constant: Element, divisor: bool) -> list[Digits]:
+def _spanning_shifts(
+    generators: Sequence[Polynomial], length: int, constant: Element, divisor: bool
+) -> list[Digits]:
     return [_shifts(g, length, constant, length - g.degree if divisor else length) for g in generators]
 
 

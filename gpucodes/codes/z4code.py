@@ -19,7 +19,9 @@ def _row_values(row: Any, number: int) -> Any:
         return row.get() if hasattr(row, "__cuda_array_interface__") else row
     digits = from_digit_string(row)
     if (digits > 3).any():
-        raise InputError(f"row {number} has {row[int(np.argmax(digits > 3))]!r}, where a digit from 0 to 3 belongs")
+        raise InputError(
+            f"row {number} has {row[int(np.argmax(digits > 3))]!r}, where a digit from 0 to 3 belongs"
+        )
     return digits
 
 
@@ -50,10 +52,14 @@ def as_matrix(rows: Any) -> Digits:
         whole = (np.abs(values) < 2.0 ** np.finfo(values.dtype).nmant) & (values == np.floor(values))
         if not whole.all():
             row, column = np.argwhere(~whole)[0]
-            raise InputError(f"row {row + 1}, column {column + 1}: {values[row, column]} is not an exact integer")
+            raise InputError(
+                f"row {row + 1}, column {column + 1}: {values[row, column]} is not an exact integer"
+            )
         values = values % 4
     elif values.dtype.kind not in "iub":
-        raise InputError(f"the entries must be integers, not {type(values.flat[0]).__name__ if values.size else 'text'}")
+        raise InputError(
+            f"the entries must be integers, not {type(values.flat[0]).__name__ if values.size else 'text'}"
+        )
     return np.ascontiguousarray(values.astype(np.uint8) & 3)
 
 

@@ -63,7 +63,9 @@ class Checkpoint:
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise StoreError(f"{self._path} is not a gpucodes checkpoint; it is left untouched")
         if content.get("version") != VERSION:
-            raise StoreError(f"{self._path} has checkpoint format {content.get('version')}; it needs a newer gpucodes")
+            raise StoreError(
+                f"{self._path} has checkpoint format {content.get('version')}; it needs a newer gpucodes"
+            )
         state = content.get("state")
         if not isinstance(state, dict) or content.get("sha256") != _digest(state):
             raise StoreError(f"the checkpoint {self._path} is damaged: its checksum does not match")
@@ -84,7 +86,10 @@ class Checkpoint:
     def save(self, searches: Sequence[SetSearch], method: str) -> None:
         """Replace the file in one step, so that a crash or a full disk leaves the old one whole."""
         proof = self._proof
-        mine = {s.label: {"sets": [p.tolist() for p in s.cover.sets[: s.cover.fixed]], "levels": s.levels} for s in searches}
+        mine = {
+            s.label: {"sets": [p.tolist() for p in s.cover.sets[: s.cover.fixed]], "levels": s.levels}
+            for s in searches
+        }
         state = {
             "code": self._code,
             "lower": proof.lower,

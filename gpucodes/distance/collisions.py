@@ -74,7 +74,9 @@ def _keys(words: Words, first: int, width: int) -> np.typing.NDArray[np.uint16]:
     return keys.astype(np.uint16) & np.uint16(2**width - 1)
 
 
-def _buckets(words: Words, size: int, positions: int, first: int, width: int) -> tuple[Words, Indices, Indices]:
+def _buckets(
+    words: Words, size: int, positions: int, first: int, width: int
+) -> tuple[Words, Indices, Indices]:
     """The list sorted by key; where each bucket starts; and for each p, its entries under position p."""
     keys = _keys(words, first, width)
     ends = np.minimum(binomials(positions, size), len(words)).tolist()
@@ -102,5 +104,7 @@ def collision_jobs(steps: Words, plan: Collisions, bits: int, offset: int) -> It
             partner = bucket ^ _keys(shifts, first, width)[middle]
             left_count = left_sizes[positions[middle, 0], bucket]
             right_count = right_sizes[top - 1 - positions[middle, -1], partner]
-            blocks = np.stack([left_starts[bucket], left_count, right_starts[partner], right_count, middle], axis=1)
+            blocks = np.stack(
+                [left_starts[bucket], left_count, right_starts[partner], right_count, middle], axis=1
+            )
             yield Pairs(left, right, shifts, blocks[right_count > 0], bits, offset)

@@ -91,7 +91,9 @@ class Level:
 
 
 @functools.lru_cache(maxsize=8192)
-def best_split(positions: int, weight: int, quaternary: bool, capacity: int, rates: Rates) -> tuple[Level, float]:
+def best_split(
+    positions: int, weight: int, quaternary: bool, capacity: int, rates: Rates
+) -> tuple[Level, float]:
     """The split with the least overhead, and that overhead."""
     splits = Level(positions, weight, quaternary).splits(capacity)
     return min(((level, level.overhead(rates)) for level in splits), key=lambda entry: entry[1])
@@ -127,7 +129,9 @@ def subset_sums(steps: Words, level: Level, size: int) -> Words:
         recipe = _small_recipe if len(sums) <= _SMALL else _recipe
         for start in range(0, len(sums), _LIST_CHUNK):
             parents, last = recipe(spare, count, level.quaternary, start, min(len(sums), start + _LIST_CHUNK))
-            sums[start : start + _LIST_CHUNK] = move(smaller.take(parents, 0), steps.take(last, 0), level.quaternary)
+            sums[start : start + _LIST_CHUNK] = move(
+                smaller.take(parents, 0), steps.take(last, 0), level.quaternary
+            )
     return np.concatenate([sums, smaller]) if level.quaternary and size else sums
 
 
@@ -156,7 +160,10 @@ def _blocks(level: Level, start: int, stop: int) -> tuple[Indices, Indices]:
 
     # A list may not hold one position of a row whose other is in the middle. Such a row joins the middle
     # as a 2, in a block of its own that uses the list one size smaller.
-    blocks[:, 1], blocks[:, 3] = binomials(top, level.left)[room[0] & ~1], binomials(top, level.right)[room[1] & ~1]
+    blocks[:, 1], blocks[:, 3] = (
+        binomials(top, level.left)[room[0] & ~1],
+        binomials(top, level.right)[room[1] & ~1],
+    )
     padded = np.pad(steps, ((0, 0), (1, 1)), constant_values=top)
     for side, (size, end, inner, outward) in enumerate([(level.left, 0, 1, -1), (level.right, -1, -2, 1)]):
         space = top - 1 - padded[:, inner] if side else padded[:, inner]
@@ -185,7 +192,9 @@ def lists(steps: Words, level: Level) -> tuple[Words, Words]:
     """The left and right lists. Over Z4, reversing the steps swaps +g and −g, so the right one is negated
     by swapping them back."""
     rows = steps.reshape(-1, 1 + level.quaternary, steps.shape[1])
-    return subset_sums(steps, level, level.left), subset_sums(rows[::-1].reshape(steps.shape), level, level.right)
+    return subset_sums(steps, level, level.left), subset_sums(
+        rows[::-1].reshape(steps.shape), level, level.right
+    )
 
 
 def level_jobs(steps: Words, level: Level, bits: int, offset: int) -> Iterator[Pairs]:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gpucodes.arrays import digit_string
+from gpucodes.arrays import digit_string, from_digit_string
 from gpucodes.backends.base import Backend
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.checkpoint import Checkpoint
@@ -31,6 +31,7 @@ from gpucodes.limits import DEFAULT_MEMORY
 
 METHODS = ("auto", "exhaustive", "information-sets", "residue", "collision", "dual")
 CHECKPOINT_SECONDS = 5.0
+_CANDIDATES = {kind.name: kind for kind in (Exhaustive, Dual, InformationSets, Residue)}
 _TRIVIAL_SECONDS = 8e-4
 _SYMMETRY_SECONDS = 5e-3
 _REVIEW_SECONDS = 0.05
@@ -51,6 +52,12 @@ class Options:
     progress: Callable[[Progress], None] | None = None
     affordable: float = float("inf")
     """Stop after the probe if the estimate is above this many seconds."""
+    useless_below: int = 0
+    """Stop once a word is lighter than this."""
+    known: DistanceResult | None = None
+    """Bounds from an earlier proof for the same code."""
+    avoid: str | None = None
+    """A method that `auto` may not use."""
 
 
 class _Stop(Exception):
@@ -64,8 +71,9 @@ class _Replan(Exception):
 class _Toolbox:
     """The methods for one symmetry group. Each is built when first asked for."""
 
-    def __init__(self, proof: Proof, group: Group, forced: str) -> None:
-        self.proof, self.group, self._forced = proof, group, forced
+    def __init__(self, proof: Proof, group: Group, options: Options) -> None:
+        self.proof, self.group, self._forced = proof, group, options.method
+        self.allowed = [name for name in _CANDIDATES if name != options.avoid]
 
     @cached_property
     def _cover(self) -> Cover:
@@ -91,16 +99,24 @@ class _Toolbox:
     def searches(self) -> list[SetSearch]:
         return [*self.information_sets.searches, *self.residue.searches]
 
-    def cheapest(self, cost: Callable[[Method], float]) -> tuple[Method, float]:
+    def _named(self, name: str) -> Method:
+        method: Method = getattr(self, "residue" if name == "collision" else name.replace("-", "_"))
+        return method
+
+    def cheapest(self, cost: Callable[[Method], float], *, gradual: bool = False) -> tuple[Method, float]:
         """The forced method or the cheapest, with its cost."""
-        if self._forced != "auto":
-            method = getattr(self, {"collision": "residue"}.get(self._forced, self._forced).replace("-", "_"))
-            return method, cost(method)
-        best, least = self.exhaustive, cost(self.exhaustive)
-        for name, kind in ("dual", Dual), ("information_sets", InformationSets), ("residue", Residue):
-            if least > kind.setup_seconds and (seconds := cost(getattr(self, name))) < least:
-                best, least = getattr(self, name), seconds
-        return best, least
+        best, least = self._forced, float("inf")
+        if best != "auto":
+            return self._named(best), cost(self._named(best))
+        for name in self.allowed:
+            kind = _CANDIDATES[name]
+            if (
+                kind.gradual >= gradual
+                and least > kind.setup_seconds
+                and (seconds := cost(self._named(name))) < least
+            ):
+                best, least = name, seconds
+        return self._named(best), least
 
 
 class Planner:
@@ -111,9 +127,9 @@ class Planner:
         self._options, self._backend = options, backend
         self._runner = Runner(backend, options.memory, self._tick)
         self._proof = Proof(code, self._runner, options.at_least)
-        self._tools = _Toolbox(self._proof, Group(code.n, options.symmetries), options.method)
+        self._tools = _Toolbox(self._proof, Group(code.n, options.symmetries), options)
         self._symmetry_sought = not options.find_symmetry
-        self._credited = "information-sets" if options.method == "auto" else options.method
+        self._credited = self._tools.allowed[-1] if options.method == "auto" else options.method
         self._running: Method | None = None
         self._started = (0.0, 0.0)
         self._records: dict[str, tuple[float, float]] = {}
@@ -146,6 +162,9 @@ class Planner:
 
     def _prove(self) -> None:
         proof, options = self._proof, self._options
+        if known := options.known:
+            proof.offer(from_digit_string(known.witness or ""))
+            proof.lower, self._credited = max(proof.lower, known.lower or 0), known.method
         if options.checkpoint is not None:
             checkpoint = Checkpoint(options.checkpoint, proof)
             self._credited = checkpoint.method or self._credited
@@ -195,10 +214,11 @@ class Planner:
         method, seconds = self._tools.cheapest(self._cost)
         # What cannot finish in time should at least raise the lower bound on its way.
         hopeless = seconds > 2 * min(self._options.time_limit, 1e7)
-        if self._options.method == "auto" and hopeless and not method.gradual:
-            method = min(self._tools.information_sets, self._tools.residue, key=self._cost)
-            return method, self._cost(method)
-        return method, seconds
+        return (
+            self._tools.cheapest(self._cost, gradual=True)
+            if hopeless and not method.gradual
+            else (method, seconds)
+        )
 
     def _probe_due(self, remaining: float) -> bool:
         """A lighter word makes everything cheaper, so probing gets a small share of the time at stake."""
@@ -217,7 +237,7 @@ class Planner:
             known = self._tools.group
             group = search_group(self._proof.code, known, multipliers=multipliers, tick=self._tick)
             if group is not known:
-                self._tools = _Toolbox(self._proof, group, self._options.method)
+                self._tools = _Toolbox(self._proof, group, self._options)
                 self._runner.cursors.clear()
 
     def _advance(self, method: Method) -> None:
@@ -243,7 +263,7 @@ class Planner:
     def _tick(self) -> None:
         """Stop, report, save or plan again, as needed. Every long loop calls this."""
         proof, options, now = self._proof, self._options, time.perf_counter()
-        if proof.lower >= proof.target or proof.upper < (options.at_least or 0):
+        if proof.lower >= proof.target or proof.upper < (options.at_least or options.useless_below):
             raise _Stop
         if now - self._began >= options.time_limit:
             raise _Stop

@@ -45,7 +45,13 @@ class Residue(Method):
         self._torsion = SetSearch(runner, "torsion", wide, wide.basis, divisor=divisor, collide=collide)
         divisor = binary_divisor(cover.basis) if code.k2 else divisor
         self._residue = SetSearch(
-            runner, "residue", cover, cover.basis, divisor=divisor, collide=collide, surcharge=self._lifting_cost
+            runner,
+            "residue",
+            cover,
+            cover.basis,
+            divisor=divisor,
+            collide=collide,
+            surcharge=self._lifting_cost,
         )
         self.searches = self._torsion, self._residue
 

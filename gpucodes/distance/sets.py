@@ -104,7 +104,9 @@ class SetSearch:
         way: Level | Collisions = level
         seconds = STEP_SECONDS + overhead
         seconds += level.pairs * approximately(2**self._twos) * pair_seconds(self._bits, room, rates)
-        if self._collide or (self._collide is None and seconds > 30 * STEP_SECONDS and self._bits >= 3 * room):
+        if self._collide or (
+            self._collide is None and seconds > 30 * STEP_SECONDS and self._bits >= 3 * room
+        ):
             plan = best_collisions(level, self._bits, room, self._capacity, rates) if room > 0 else None
             if plan and (self._collide or plan.seconds(self._bits, rates) < seconds):
                 way, seconds = plan, plan.seconds(self._bits, rates)
@@ -122,7 +124,9 @@ class SetSearch:
 
     def _cost_of(self, goals: list[int], below: int) -> float:
         done = (self._through(self._level(i), below) for i in range(len(goals)))
-        return sum(max(0.0, self._through(goal, below) - spent) for goal, spent in zip(goals, done, strict=True))
+        return sum(
+            max(0.0, self._through(goal, below) - spent) for goal, spent in zip(goals, done, strict=True)
+        )
 
     def _threshold(self, below: int) -> int:
         return round_up(below, self.divisor) - self.divisor + 1
@@ -137,7 +141,9 @@ class SetSearch:
         best = cost = float("inf")
         for count in range(1, max(most, len(cover.sets)) + 1):
             if count > len(cover.sets):
-                if best < 4 * count * cover.set_seconds or (count > 2 and best > 1e9 and cover.set_seconds > 0.02):
+                if best < 4 * count * cover.set_seconds or (
+                    count > 2 and best > 1e9 and cover.set_seconds > 0.02
+                ):
                     break
                 cover.grow(retries=int(min(8, best / cover.set_seconds / 100, 0.1 / cover.set_seconds)))
             each, more = divmod(cover.reach(count, below - 1, self._per_symbol) + 1, count)
@@ -161,7 +167,9 @@ class SetSearch:
             cover, rank = self.cover, len(self.cover.basis)
             cover.fixed = max(cover.fixed, index + 1)
             pivots = cover.sets[index]
-            rows, found = echelon(self._generators, pivots, binary=not self._quaternary, tick=self._runner.tick)
+            rows, found = echelon(
+                self._generators, pivots, binary=not self._quaternary, tick=self._runner.tick
+            )
             if len(found) != rank:
                 raise StoreError("the checkpoint holds a set of columns that is no information set")
             kind = np.full(rows.shape[1], 2)
@@ -201,7 +209,9 @@ class SetSearch:
         """Finish the lowest level that the plan still needs, passing on its words lighter than `below()`."""
         threshold = self._threshold(below())
         self._plan(threshold)
-        index = min((i for i, goal in enumerate(self._goals) if self._level(i) < goal), key=self._level, default=None)
+        index = min(
+            (i for i, goal in enumerate(self._goals) if self._level(i) < goal), key=self._level, default=None
+        )
         if index is None:
             self._planned_for = None  # the cover was redrawn, or the sets' zero messages already suffice
             self.levels += [self._first - 1] * (len(self._goals) - len(self.levels))

@@ -17,10 +17,19 @@ from gpucodes.limits import MAX_LENGTH, MAX_NESTING, MAX_ROWS
 
 _BRACKET = re.compile(r"[()\[\]{}]")
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
-_KEEPS_ROWS = re.compile(r"(?i)(?!.*(?:transpos|cyclic|dual|check|block|diag))(?:.*(?:mat|array|code|vector|span|space|list|int|frame|rows).*|mod|\w?\d*)")
-_OPERATION = re.compile(r"[\s)\]}]*+(?:'|\.T\b|\.transpose|\^|[-+*/@]\s*+(?!One\b|ZmodnZObj|1\b|[-+*/])[\w(\[{])")
-_LENGTH = re.compile(r"LinearCode\s?<[^|<>]{1,40},\s*+(\d{1,9})\s*+\||^[\[(]{1,2}(\d{1,9}),[^\n]{1,40}[\])] .{0,40}Code over", re.MULTILINE)
-_SHAPE_BEFORE = re.compile(r"(?:[(,]\s*(?:nrows\s?=\s?)?(\d{1,9})\s*)(?:,\s*(?:ncols\s?=\s?)?(\d{1,9})\s*)?(?:,|(\))\s*[!(])\s*\\?$")
+_KEEPS_ROWS = re.compile(
+    r"(?i)(?!.*(?:transpos|cyclic|dual|check|block|diag))(?:.*(?:mat|array|code|vector|span|space|list|int|frame|rows).*|mod|\w?\d*)"
+)
+_OPERATION = re.compile(
+    r"[\s)\]}]*+(?:'|\.T\b|\.transpose|\^|[-+*/@]\s*+(?!One\b|ZmodnZObj|1\b|[-+*/])[\w(\[{])"
+)
+_LENGTH = re.compile(
+    r"LinearCode\s?<[^|<>]{1,40},\s*+(\d{1,9})\s*+\||^[\[(]{1,2}(\d{1,9}),[^\n]{1,40}[\])] .{0,40}Code over",
+    re.MULTILINE,
+)
+_SHAPE_BEFORE = re.compile(
+    r"(?:[(,]\s*(?:nrows\s?=\s?)?(\d{1,9})\s*)(?:,\s*(?:ncols\s?=\s?)?(\d{1,9})\s*)?(?:,|(\))\s*[!(])\s*\\?$"
+)
 _SHAPE_AFTER = re.compile(r"[^\[\]\n]{0,40}\.reshape\(\(?\s*(-?\d{1,9}),\s*(-?\d{1,9})\s*\)\)?")
 
 
@@ -46,7 +55,9 @@ def _innermost_groups(text: str) -> list[_Group]:
             check_size(line_at(text, at), rows=count)
         if match[0] in _CLOSER:
             if len(stack) >= MAX_NESTING:
-                raise InputError(f"line {line_at(text, at)}: brackets are nested deeper than the limit of {MAX_NESTING}")
+                raise InputError(
+                    f"line {line_at(text, at)}: brackets are nested deeper than the limit of {MAX_NESTING}"
+                )
             if stack:
                 stack[-1].innermost = False
             name = re.match(r"[\w^]*", text[max(0, at - 30) : at][::-1])
@@ -80,7 +91,11 @@ def _holds_entries(text: str, group: _Group) -> bool:
         return True
     # A short bracket among words is a remark, as in "the [10, 4, 5] code".
     among_words = re.search(r"[^\W\d]\w*+ +$", before) or re.match(r"\)? *+[^\W\d]", after)
-    return not (group.parent or among_words or (re.search(r"[^\W\d]: *$", before) and set("".join(cells)) - set("-0123")))
+    return not (
+        group.parent
+        or among_words
+        or (re.search(r"[^\W\d]: *$", before) and set("".join(cells)) - set("-0123"))
+    )
 
 
 def _row_groups(text: str) -> list[_Group]:
@@ -94,7 +109,9 @@ def _row_groups(text: str) -> list[_Group]:
             return False
         if group.parent:
             return not group.parent.name
-        return not "".join(_around(text, group)).strip(" \t,;") and not re.fullmatch(r"[-+\s]*|[\w ]*[A-Za-z]{4}[\w ]*", _inside(text, group))
+        return not "".join(_around(text, group)).strip(" \t,;") and not re.fullmatch(
+            r"[-+\s]*|[\w ]*[A-Za-z]{4}[\w ]*", _inside(text, group)
+        )
 
     return [group for group in groups if id(group) in rows or sibling(group)]
 
@@ -107,7 +124,9 @@ def _check_one_list(text: str, groups: list[_Group]) -> _Group:
         label = re.sub(r"[\W\d]", "", gap)
         plain = not gap and one.parent is other.parent
         # Rows may each have the same wrapper or label: vector([...]), V![...], g2 := [...].
-        wrapped = label and lead.endswith(label) and len(gap) < 40 and not re.search(r"[\[\]{}*+-]|\d\d\d", gap)
+        wrapped = (
+            label and lead.endswith(label) and len(gap) < 40 and not re.search(r"[\[\]{}*+-]|\d\d\d", gap)
+        )
         if not plain and not wrapped:
             raise InputError(
                 f"line {line_at(text, other.start)}: {shown(text[one.end : other.start])} stands between the rows; "
@@ -115,15 +134,23 @@ def _check_one_list(text: str, groups: list[_Group]) -> _Group:
             )
     for outer in groups[0].ancestors():
         if outer.end < 0:
-            raise InputError(f"line {line_at(text, outer.start)}: this bracket is never closed; is the file cut short?")
+            raise InputError(
+                f"line {line_at(text, outer.start)}: this bracket is never closed; is the file cut short?"
+            )
         if not _KEEPS_ROWS.fullmatch(outer.name):
-            raise InputError(f"line {line_at(text, outer.start)}: {shown(outer.name)} is not evaluated; give the matrix itself")
+            raise InputError(
+                f"line {line_at(text, outer.start)}: {shown(outer.name)} is not evaluated; give the matrix itself"
+            )
     whole = groups[0]
     while whole.parent and not whole.parent.name and text[whole.parent.start] != "(":
         whole = whole.parent
     before, after = text[max(0, whole.start - 40) : whole.start], text[groups[-1].end : groups[-1].end + 200]
-    if re.search(r"(?:(?<![\w(])\d++\s*+\*|[\w)\]]\s*+[+@])[\s\w.]*+\(?[^\[\]=]*$", before) or _OPERATION.match(after):
-        raise InputError(f"line {line_at(text, whole.start)}: the matrix is part of an expression, which is not evaluated")
+    if re.search(
+        r"(?:(?<![\w(])\d++\s*+\*|[\w)\]]\s*+[+@])[\s\w.]*+\(?[^\[\]=]*$", before
+    ) or _OPERATION.match(after):
+        raise InputError(
+            f"line {line_at(text, whole.start)}: the matrix is part of an expression, which is not evaluated"
+        )
     return whole
 
 
@@ -132,7 +159,9 @@ def _declared_shape(text: str, whole: _Group) -> tuple[int, int, range]:
     if after := _SHAPE_AFTER.match(text, whole.end):
         return int(after[1]), int(after[2]), range(after.start(1), after.end(2))
     before = _SHAPE_BEFORE.search(text, max(0, whole.start - 80), whole.start)
-    if not before or (before[3] and not before[2] and "Algebra" not in text[max(0, whole.start - 80) : whole.start]):
+    if not before or (
+        before[3] and not before[2] and "Algebra" not in text[max(0, whole.start - 80) : whole.start]
+    ):
         return -1, -1, range(0)
     first, span = int(before[1]), range(before.start(1), before.end())
     if before[2] or before[3]:
@@ -142,7 +171,9 @@ def _declared_shape(text: str, whole: _Group) -> tuple[int, int, range]:
         return first, -1, span
     if ":=" in text:
         return -1, first, span
-    raise InputError(f"line {line_at(text, whole.start)}: give both the number of rows and of columns before the list")
+    raise InputError(
+        f"line {line_at(text, whole.start)}: give both the number of rows and of columns before the list"
+    )
 
 
 def _one_bracket(inside: str, line: int, flat: bool, shape: tuple[int, int]) -> list[bytes]:
@@ -150,19 +181,28 @@ def _one_bracket(inside: str, line: int, flat: bool, shape: tuple[int, int]) -> 
     inside = re.sub(r"\.\.\.[ \t]*\n", " ", inside)
     if shape != (-1, -1) and flat:
         entries = Entries()
-        values = b"".join(entries.row(tokens(part.text, len(part.text)), part.number) for part in lines(inside, line))
+        values = b"".join(
+            entries.row(tokens(part.text, len(part.text)), part.number) for part in lines(inside, line)
+        )
         count, length = shape
         length = length if length >= 0 else len(values) // max(count, 1)
         check_size(line, len(values) // max(length, 1), length)
         if not length or len(values) % length or count not in (-1, len(values) // length):
             wanted = " by ".join(str(size) if size >= 0 else "any number" for size in shape)
-            raise InputError(f"line {line}: the list has {len(values)} entries, which do not make a matrix of {wanted}")
+            raise InputError(
+                f"line {line}: the list has {len(values)} entries, which do not make a matrix of {wanted}"
+            )
         return [values[start : start + length] for start in range(0, len(values), length)]
     if re.fullmatch(r"""(?:\s*+["']\d{2,}+["']\s*+,?)++\s*+""", inside):
         inside = inside.replace(",", ";")
     elif ";" not in inside and (not flat or re.search(r",[ \t]*+\n", inside)):
         return read_rows([Line(line, inside)])
-    rows = [Line(part.number, row) for part in lines(inside, line) for row in part.text.split(";", MAX_ROWS + 1) if row.strip()]
+    rows = [
+        Line(part.number, row)
+        for part in lines(inside, line)
+        for row in part.text.split(";", MAX_ROWS + 1)
+        if row.strip()
+    ]
     check_size(line, len(rows))
     return read_rows(rows)
 
@@ -193,15 +233,24 @@ def read_brackets(text: str) -> list[bytes] | None:
     length = int(stated[1] or stated[2]) if stated else length
     if count not in (-1, size[0]) or length not in (-1, size[1]):
         said = f"{length} columns" if count in (-1, size[0]) else f"{count} rows"
-        raise InputError(f"line {line_at(text, whole.start)}: {said} are declared, but the matrix is {size[0]} by {size[1]}")
+        raise InputError(
+            f"line {line_at(text, whole.start)}: {said} are declared, but the matrix is {size[0]} by {size[1]}"
+        )
     position = 0
     for start, end in sorted([(g.start, g.end) for g in groups] + [(span.start, span.stop)]):
         rest += text[position:start], blanked(text[start:end])
         position = end
     for number, left in lines("".join(rest) + text[position:]):
         cells = tokens(left[: 8 * MAX_LENGTH])
-        if cells and all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells) and len(cells) < 4 and number < found[0].number:
+        if (
+            cells
+            and all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells)
+            and len(cells) < 4
+            and number < found[0].number
+        ):
             check_size_line(number, list(map(int, cells)), *size)
         elif resembles_row(left, size[1]):
-            raise InputError(f"line {number}: {shown(left)} looks like a row, but is not in brackets like the others")
+            raise InputError(
+                f"line {number}: {shown(left)} looks like a row, but is not in brackets like the others"
+            )
     return rows

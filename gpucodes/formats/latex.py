@@ -22,13 +22,18 @@ _DECORATION = re.compile(
 
 def is_latex(text: str) -> bool:
     """Whether the text holds a LaTeX matrix."""
-    return bool(("\\begin" in text and _BEGIN.search(text)) or ("&" in text and re.search(r"\d\s*+&\s*+-?\d[^&]*+&|\d&\d|\d & \d++\s*\\", text)))
+    return bool(
+        ("\\begin" in text and _BEGIN.search(text))
+        or ("&" in text and re.search(r"\d\s*+&\s*+-?\d[^&]*+&|\d&\d|\d & \d++\s*\\", text))
+    )
 
 
 def _rows(body: str, line: int) -> Iterator[Line]:
     start = 0
     for match in _BREAK.finditer(body + "\\\\"):
-        row = _DECORATION.sub(lambda found: blanked(found[0])[1:] or " " * (len(found[0]) > 1), body[start : match.start()])
+        row = _DECORATION.sub(
+            lambda found: blanked(found[0])[1:] or " " * (len(found[0]) > 1), body[start : match.start()]
+        )
         if row.strip():
             first = line + line_at(row, len(row) - len(row.lstrip())) - 1
             # The commas at both ends would be taken for padding, but in LaTeX they are cells.
@@ -49,15 +54,26 @@ def latex_lines(text: str) -> Iterator[Line]:
             yield from _rows(text, 1)
         return
     if another := _BEGIN.search(text, begin.end()):
-        raise InputError(f"line {line_at(text, another.start())}: a second matrix or a block begins; a file holds one matrix")
+        raise InputError(
+            f"line {line_at(text, another.start())}: a second matrix or a block begins; a file holds one matrix"
+        )
     specification = _SPECIFICATION.match(text, begin.end()) if begin[1] in ("array", "tabular") else None
     start = (specification or begin).end()
     end = re.compile(rf"\\end\s?{_NAME}").search(text, start)
     if end is None:
-        raise InputError(f"line {line_at(text, begin.start())}: the {begin[1]} is never ended; is the file cut short?")
+        raise InputError(
+            f"line {line_at(text, begin.start())}: the {begin[1]} is never ended; is the file cut short?"
+        )
     before, after = text[: begin.start()].rstrip()[-40:], text[end.end() :].lstrip()[:40]
-    if re.match(r"(?:\\right\S|[)\]])?\s*\^", after) or re.search(r"(?:=\s*\d|\bI(?:_\S+)?\s*\S*)\s*(?:\\left\S)?$", before):
-        raise InputError(f"line {line_at(text, begin.start())}: the matrix is part of an expression, which is not evaluated")
-    yield from (Line(line.number, f"text {line.text}") if "\\" in line.text else line for line in lines(text[: begin.start()]))
+    if re.match(r"(?:\\right\S|[)\]])?\s*\^", after) or re.search(
+        r"(?:=\s*\d|\bI(?:_\S+)?\s*\S*)\s*(?:\\left\S)?$", before
+    ):
+        raise InputError(
+            f"line {line_at(text, begin.start())}: the matrix is part of an expression, which is not evaluated"
+        )
+    yield from (
+        Line(line.number, f"text {line.text}") if "\\" in line.text else line
+        for line in lines(text[: begin.start()])
+    )
     yield from _rows(text[start : end.start()], line_at(text, start))
     yield from lines(text[end.end() :], line_at(text, end.end()))

@@ -19,9 +19,26 @@ _RULE = re.compile(r"[\s,;|\"']*+(?:[-=+_:*~|\s]*+(?<=[-=+_:*~|\s])|`{3}\w*\s*)?
 _DRAWN = re.compile(r"[-=_*~]{3}|:-|-\||```|^[\s,;|\"']*$")
 _NUMERIC = re.compile(r"[-+\d\s.,;|\"'eE]*+")
 _LABEL = re.compile(r"\s*+(?:[^\W\d]\w{0,20}+(?: ?\d++)?\s*+(?::=|[:=])|\d++[:)])")
-_NOT_ENTRIES = re.compile(r"\b[^\W\d]\w{0,20}+ ?= ?\d{1,4}\b(?![ ,;\t]+-?\d++\b(?! ?=))|\b\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\b\d\d?(?::\d\d)+")
+_NOT_ENTRIES = re.compile(
+    r"\b[^\W\d]\w{0,20}+ ?= ?\d{1,4}\b(?![ ,;\t]+-?\d++\b(?! ?=))|\b\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\b\d\d?(?::\d\d)+"
+)
 _INDEX_NAMES = {"#", "index", "idx", "id", "row", "rows", "no", "no.", "nr", "n", "i", "unnamed:0"}
-_MISSING = {"nan", "na", "n/a", "#n/a", "?", "null", "none", "-", "...", "\u2026", "\u22ee", "\\vdots", "\\cdots", "\\ldots"}
+_MISSING = {
+    "nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "?",
+    "null",
+    "none",
+    "-",
+    "...",
+    "\u2026",
+    "\u22ee",
+    "\\vdots",
+    "\\cdots",
+    "\\ldots",
+}
 _DIGIT_VALUES = bytes.maketrans(b"0123", b"\0\1\2\3")
 _MOST_TOKENS = MAX_LENGTH + 2
 
@@ -29,7 +46,9 @@ _MOST_TOKENS = MAX_LENGTH + 2
 def tokens(text: str, most: int = _MOST_TOKENS) -> list[str]:
     """The cells of a row, with '' for an empty one between two commas or semicolons."""
     text = text.replace('="', " ").replace('"', " ").replace("'", " ").replace("|", " ").strip(" \t\n,;")
-    if "," in text and re.fullmatch(r"(?:[-+]?\d++,\d++(?:[eE][-+]?\d++)?[;\s]++)++[-+]?\d++,\d++(?:[eE][-+]?\d++)?", text):
+    if "," in text and re.fullmatch(
+        r"(?:[-+]?\d++,\d++(?:[eE][-+]?\d++)?[;\s]++)++[-+]?\d++,\d++(?:[eE][-+]?\d++)?", text
+    ):
         text = text.replace(",", ".")  # decimal commas
     if "," not in text and ";" not in text:
         return text.split(None, most)
@@ -42,8 +61,13 @@ def tokens(text: str, most: int = _MOST_TOKENS) -> list[str]:
 def resembles_row(text: str, length: int) -> bool:
     """Whether text that is no row of `length` entries could be a damaged one, rather than a title."""
     found = re.findall(r"[^\s,;|&()\[\]{}<>\"']+", _NOT_ENTRIES.sub(" name ", text[: 32 * MAX_LENGTH]))
-    marks = "".join("n" if re.fullmatch(r"[-+]?[0-3](?:\.\d*(?:e[-+]0+)?)?", token) else "." for token in found)
-    if marks.count("n") >= max(1 + (length > 2), length / 2, len(found) / 2) or "n" * max(4, length - 1) in marks:
+    marks = "".join(
+        "n" if re.fullmatch(r"[-+]?[0-3](?:\.\d*(?:e[-+]0+)?)?", token) else "." for token in found
+    )
+    if (
+        marks.count("n") >= max(1 + (length > 2), length / 2, len(found) / 2)
+        or "n" * max(4, length - 1) in marks
+    ):
         return True
     if found and all(token.lower() in _MISSING for token in found):
         return True
@@ -66,7 +90,11 @@ class _Row:
     @cached_property
     def numeric(self) -> bool:
         """Whether it holds nothing but numbers, as far as its characters tell."""
-        return bool(_NUMERIC.fullmatch(self.text) and re.search(r"\d", self.text) and not _NOT_ENTRIES.search(self.text[:40]))
+        return bool(
+            _NUMERIC.fullmatch(self.text)
+            and re.search(r"\d", self.text)
+            and not _NOT_ENTRIES.search(self.text[:40])
+        )
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -82,12 +110,22 @@ def _unlabelled(rows: list[_Row]) -> list[_Row]:
     for i, row in enumerate(rows):
         if not row.numeric and (label := _LABEL.match(row.text)):
             rest = _Row(row.number, row.text[label.end() :])
-            if rest.numeric and (len(rest.cells) >= max(3, longest) or len(rest.text.strip()) > 4 >= longest * 4):
+            if rest.numeric and (
+                len(rest.cells) >= max(3, longest) or len(rest.text.strip()) > 4 >= longest * 4
+            ):
                 stripped[i] = rest
     named = {i: row.cells for i, row in enumerate(stripped) if not row.numeric and len(row.cells) > 2}
-    named = {i: cells for i, cells in named.items() if cells[0][:1].isalpha() and all(re.fullmatch(NUMBER, c) for c in cells[1:])}
+    named = {
+        i: cells
+        for i, cells in named.items()
+        if cells[0][:1].isalpha() and all(re.fullmatch(NUMBER, c) for c in cells[1:])
+    }
     names = {cells[0] for cells in named.values()}
-    if len(names) == len(named) > 1 and not names <= set("OoIl") and all(_counts_up(r.cells) for r in stripped if r.numeric):
+    if (
+        len(names) == len(named) > 1
+        and not names <= set("OoIl")
+        and all(_counts_up(r.cells) for r in stripped if r.numeric)
+    ):
         for i, cells in named.items():
             stripped[i] = _Row(rows[i].number, ",".join(cells[1:]))
     return stripped
@@ -100,7 +138,9 @@ def _digit_blocks(rows: list[_Row]) -> bool:
     if 2 * len(runs) < len(rows):
         return False
     cells = [cell for row in runs for cell in row.cells]
-    return len(cells) == len(runs) or any(len(cell) > 2 or (len(cell) > 1 and cell[0] == "0") for cell in cells)
+    return len(cells) == len(runs) or any(
+        len(cell) > 2 or (len(cell) > 1 and cell[0] == "0") for cell in cells
+    )
 
 
 def _width(row: _Row, blocks: bool) -> int:
@@ -123,13 +163,20 @@ def check_size_line(line: int, numbers: list[int], rows: int, length: int) -> No
 
 def _take_size_lines(rows: list[_Row]) -> list[tuple[int, list[int]]]:
     taken: list[tuple[int, list[int]]] = []
-    while len(rows) > 1 and len(taken) < 2 and re.fullmatch(r"(?:[1-9]\d{0,4}|0)(?: (?:[1-9]\d{0,4}|0)){0,2}", " ".join(rows[0].cells)):
+    while (
+        len(rows) > 1
+        and len(taken) < 2
+        and re.fullmatch(r"(?:[1-9]\d{0,4}|0)(?: (?:[1-9]\d{0,4}|0)){0,2}", " ".join(rows[0].cells))
+    ):
         numbers, blocks = list(map(int, rows[0].cells)), _digit_blocks(rows[1:])
         length = _width(rows[-1], blocks)
         if len(numbers) == 1 and (numbers[0] not in (length, len(rows) - 1, len(rows) - 2) or length < 4):
             break
         fits = len(numbers) == len(rows[-1].cells) and _width(rows[0], blocks) == length
-        if fits and (set("".join(rows[0].cells)) <= set("0123") or sorted(numbers[:2]) != sorted([len(rows) - 1, length])):
+        if fits and (
+            set("".join(rows[0].cells)) <= set("0123")
+            or sorted(numbers[:2]) != sorted([len(rows) - 1, length])
+        ):
             break
         taken.append((rows.pop(0).number, numbers))
     return taken
@@ -140,7 +187,12 @@ def _without_header(titles: list[_Row], rows: list[_Row]) -> list[_Row]:
     width = len(rows[-1].cells)
     first = rows[0]
     indented = first.text.replace('"', "")[:1] in ",;\t |" and len(first.cells) == width - 1
-    if len(rows) > 1 and first.numeric and _counts_up(first.cells) and (len(first.cells) > 4 or first.cells[-1] == "4" or indented):
+    if (
+        len(rows) > 1
+        and first.numeric
+        and _counts_up(first.cells)
+        and (len(first.cells) > 4 or first.cells[-1] == "4" or indented)
+    ):
         header, rows = first, rows[1:]
     elif titles:
         header = titles[-1]
@@ -149,12 +201,20 @@ def _without_header(titles: list[_Row], rows: list[_Row]) -> list[_Row]:
     names = tokens(header.text.replace("Unnamed: 0", "unnamed:0"))
     regular = len(names) > 1 and _counts_up(names)
     announced = len(names) == width - 1 and (regular or header.text.lstrip('"')[:1] in ",;\t")
-    announced |= len(names) == width > 2 and names[0].lower() in _INDEX_NAMES and len(names[0]) + _counts_up(names[1:]) > 1
-    announced |= len(names) == width > 2 and _counts_up(names[1:]) and not regular and not names[0][-1:].isdigit()
+    announced |= (
+        len(names) == width > 2
+        and names[0].lower() in _INDEX_NAMES
+        and len(names[0]) + _counts_up(names[1:]) > 1
+    )
+    announced |= (
+        len(names) == width > 2 and _counts_up(names[1:]) and not regular and not names[0][-1:].isdigit()
+    )
     if announced and _counts_up([row.cells[0] for row in rows if row.cells]):
         return [_Row(row.number, ",".join(row.cells[1:])) for row in rows]
     if (regular or header is first) and len(names) != width:
-        raise InputError(f"line {header.number}: the header names {len(names)} columns, but the rows have {width}")
+        raise InputError(
+            f"line {header.number}: the header names {len(names)} columns, but the rows have {width}"
+        )
     return rows
 
 
@@ -162,7 +222,9 @@ def _digit_row(row: _Row) -> bytes:
     digits = "".join(row.cells)
     check_size(row.number, length=len(digits))
     if wrong := re.search(r"[^0-3]", digits):
-        raise InputError(f"line {row.number}: entry {wrong.start() + 1} is {wrong[0]!r}, not a digit from 0 to 3")
+        raise InputError(
+            f"line {row.number}: entry {wrong.start() + 1} is {wrong[0]!r}, not a digit from 0 to 3"
+        )
     return digits.encode().translate(_DIGIT_VALUES)
 
 
@@ -174,9 +236,13 @@ def read_rows(found: list[Line]) -> list[bytes]:
 def _values(rows: list[_Row]) -> list[bytes]:
     blocks, entries, values = _digit_blocks(rows[:64]), Entries(), []
     for row in rows:
-        if ";" in row.text.strip(" \t\n,;") and any(len(tokens(part)) > 1 for part in row.text.split(";", _MOST_TOKENS)):
+        if ";" in row.text.strip(" \t\n,;") and any(
+            len(tokens(part)) > 1 for part in row.text.split(";", _MOST_TOKENS)
+        ):
             if len(row.cells) != len(row.text.strip(" \t\n,;").split(";")):
-                raise InputError(f"line {row.number}: semicolons and other separators are mixed; put each row on a line")
+                raise InputError(
+                    f"line {row.number}: semicolons and other separators are mixed; put each row on a line"
+                )
         check_size(row.number, length=len(row.cells))
         values.append((row.number, _digit_row(row) if blocks else entries.row(row.cells, row.number)))
         del row.cells
@@ -190,8 +256,14 @@ def read_table(source: Iterable[Line]) -> list[bytes]:
         if not (_RULE.fullmatch(line.text) and _DRAWN.search(line.text)):
             found.append(_Row(*line))
             check_size(line.number, len(found) - MAX_ROWS // 16)
-    if len(found) == 1 and re.search(r"\d[ ,]++[-\d][^;]*+;\s*+[-\d]", found[0].text[: 64 * MAX_LENGTH]) and "." not in "".join(found[0].cells):
-        found = [_Row(found[0].number, part) for part in found[0].text.split(";", MAX_ROWS + 1) if part.strip()]
+    if (
+        len(found) == 1
+        and re.search(r"\d[ ,]++[-\d][^;]*+;\s*+[-\d]", found[0].text[: 64 * MAX_LENGTH])
+        and "." not in "".join(found[0].cells)
+    ):
+        found = [
+            _Row(found[0].number, part) for part in found[0].text.split(";", MAX_ROWS + 1) if part.strip()
+        ]
     if not all(row.numeric for row in found[-2:] + found[-MAX_ROWS // 2 :: 97]) or len(found) < 64:
         found = _unlabelled(found)
     numeric = [i for i, row in enumerate(found) if row.numeric]
@@ -207,8 +279,14 @@ def read_table(source: Iterable[Line]) -> list[bytes]:
     length = _width(rows[-1], _digit_blocks(rows[-64:]))
     for row in rows:
         if not row.numeric and not resembles_row(row.text, length):
-            raise InputError(f"line {row.number}: {shown(row.text)} stands between the rows, and is not a row")
-    damaged = [row for row in titles + notes if resembles_row(row.text, length) and not _counts_up(row.cells[1:] or ["-"])]
+            raise InputError(
+                f"line {row.number}: {shown(row.text)} stands between the rows, and is not a row"
+            )
+    damaged = [
+        row
+        for row in titles + notes
+        if resembles_row(row.text, length) and not _counts_up(row.cells[1:] or ["-"])
+    ]
     damaged += [row for row in notes if len(row.cells) == length > 2 and re.search(r"\S[,;\t]\S", row.text)]
     values = _values(sorted(rows + damaged, key=lambda row: row.number))
     if damaged:

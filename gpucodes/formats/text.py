@@ -14,7 +14,12 @@ from gpucodes.limits import MAX_FILE_BYTES, MAX_LENGTH, MAX_ROWS
 
 Source = str | os.PathLike[str] | BinaryIO
 
-_MARKS = (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (b"\xff\xfe", "utf-16"), (b"\xfe\xff", "utf-16")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (b"\xff\xfe", "utf-16"),
+    (b"\xfe\xff", "utf-16"),
+)
 _BINARY = {
     b"PK\x03\x04": "a zip archive or a spreadsheet; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
@@ -64,7 +69,12 @@ def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 0 in data[:256]:
         zeros = [data[i:256:4].count(0) > len(data[i:256:4]) / 2 for i in range(4)]
-        patterns = {(0, 1, 0, 1): "utf-16-le", (1, 0, 1, 0): "utf-16-be", (0, 1, 1, 1): "utf-32-le", (1, 1, 1, 0): "utf-32-be"}
+        patterns = {
+            (0, 1, 0, 1): "utf-16-le",
+            (1, 0, 1, 0): "utf-16-be",
+            (0, 1, 1, 1): "utf-32-le",
+            (1, 1, 1, 0): "utf-32-be",
+        }
         encoding = patterns.get((zeros[0], zeros[1], zeros[2], zeros[3]))
     try:
         text = data.decode(encoding or "utf-8-sig")
@@ -148,7 +158,12 @@ class Entries(dict[str, int]):
     """Maps each way to write an integer from −3 to 3 to its value mod 4; anything else is a KeyError."""
 
     def __missing__(self, token: str) -> int:
-        if len(token) > 40 or not token.isascii() or not re.fullmatch(NUMBER, token) or re.search(r"[eE].\d{4}", token):
+        if (
+            len(token) > 40
+            or not token.isascii()
+            or not re.fullmatch(NUMBER, token)
+            or re.search(r"[eE].\d{4}", token)
+        ):
             raise KeyError(token)
         value = Decimal(token)
         if re.match(r"[-+]?0\d", token) or not -3 <= value <= 3 or value != int(value):
@@ -174,5 +189,7 @@ def rectangle(rows: list[tuple[int, bytes]]) -> list[bytes]:
     for index, (line, row) in enumerate(rows, 1):
         check_size(line, index, len(row))
         if len(row) != usual:
-            raise InputError(f"ragged rows: row {index} (line {line}) has {len(row)} entries, the others have {usual}")
+            raise InputError(
+                f"ragged rows: row {index} (line {line}) has {len(row)} entries, the others have {usual}"
+            )
     return [row for _, row in rows]

@@ -1,0 +1,6 @@
+"""``python -m gpucodes``."""
+
+from gpucodes.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""The entry point, which turns errors into messages and exit statuses."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+
+import click
+
+from gpucodes import __version__
+from gpucodes.cli import code_commands, other_commands, search_commands
+from gpucodes.cli.output import note
+from gpucodes.errors import DeviceError, GpucodesError, GpucodesWarning
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="gpucodes", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Prove minimum Lee distances of Z4-linear codes, and search for better codes.
+
+    \b
+    Example:
+      gpucodes distance matrix.txt
+    """
+
+
+for _command in (*code_commands.COMMANDS, *search_commands.COMMANDS, *other_commands.COMMANDS):
+    cli.add_command(_command)
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        with cli.make_context("gpucodes", arguments) as context:
+            return cli.invoke(context) or 0
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except GpucodesError as error:
+        note(f"error: {error}")
+        return 1 if isinstance(error, DeviceError) else 2
+    except MemoryError:
+        note("error: out of memory; try a smaller --memory")
+        return 1
+    except KeyboardInterrupt:
+        note("interrupted")
+        return 130
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GpucodesWarning)
+        warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+        try:
+            return _run(arguments)
+        except OSError as error:
+            # Keep the interpreter's last flush from failing again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                return 0
+            note(f"error: {error}")
+            return 1
+
+
+def main() -> None:
+    """The ``gpucodes`` command."""
+    # The matrix products here are small, and idle BLAS threads would spin on the kernels' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.exit(run(sys.argv[1:]))

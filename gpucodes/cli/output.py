@@ -1,0 +1,97 @@
+"""Results on standard output; notes and progress on standard error."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gpucodes.distance.result import YEAR, duration
+
+if TYPE_CHECKING:
+    from gpucodes import Progress, SearchProgress
+
+_BAR_AFTER_SECONDS = 0.3
+_ANNOUNCE_OVER_SECONDS = 10
+
+
+def note(text: str) -> None:
+    """Write a line to standard error."""
+    print(text, file=sys.stderr, flush=True)
+
+
+def quoted(name: str) -> str:
+    """A user's name for a code, safe on one line of any terminal."""
+    return name if name.isascii() and name.isprintable() else json.dumps(name)
+
+
+def emit(as_json: bool, name: str | None, data: Mapping[str, Any], text: str) -> None:
+    """Write one result, with the name of its code if it has one."""
+    if as_json:
+        click.echo(json.dumps(data if name is None else {"name": name, **data}))
+    else:
+        click.echo(text if name is None else f"{quoted(name)}: {text}")
+
+
+class Display:
+    """Progress: a bar on a terminal once work has lasted a moment, and a line when the work will be long."""
+
+    def __init__(self) -> None:
+        self._began = time.monotonic()
+        self._bar: Any = None
+        self._announced = 0.0
+
+    def __enter__(self) -> Display:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar:
+            self._bar.stop()
+
+    def _show(self, left: str, fraction: float, right: str) -> None:
+        if not sys.stderr.isatty() or time.monotonic() - self._began < _BAR_AFTER_SECONDS:
+            return
+        if self._bar is None:
+            from rich import console, progress
+
+            columns = "{task.description}", progress.BarColumn(20), "{task.fields[right]}"
+            self._bar = progress.Progress(
+                *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            self._bar.add_task(left, total=1, right=right)
+            self._bar.start()
+        self._bar.update(self._bar.task_ids[0], description=left, completed=fraction, right=right)
+
+    def proof(self, state: Progress) -> None:
+        """Show the state of a proof or of a count."""
+        bounds = "counting" if state.lower is None else f"{state.lower} <= d <= {state.upper}"
+        left = duration(state.remaining)
+        if state.remaining > YEAR > self._announced:
+            note(
+                f"warning: the {state.method} method would take about {left}; Ctrl-C or --time-limit gives the bounds reached"
+            )
+            self._announced = state.remaining
+        elif (
+            state.remaining > _ANNOUNCE_OVER_SECONDS
+            and not self._announced
+            and state.elapsed > 1
+            and not sys.stderr.isatty()
+        ):
+            note(f"{bounds}: the {state.method} method should take about {left} more")
+            self._announced = state.remaining
+        self._show(
+            f"{bounds}, {state.method}",
+            state.elapsed / (state.elapsed + state.remaining),
+            f"about {left} left",
+        )
+
+    def search(self, state: SearchProgress) -> None:
+        """Show the state of a search."""
+        seen = f"{state.codes_seen:,} of {state.codes:,} codes seen"
+        self._show(
+            f"{state.types_finished} of {state.types} types", state.types_finished / max(1, state.types), seen
+        )

@@ -1,0 +1,1 @@
+"""Searching families of codes, storing the results, and reporting on them."""

@@ -1,0 +1,184 @@
+"""The families of codes at one length: their members, type by type, in classes of isometric codes."""
+
+from __future__ import annotations
+
+import functools
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpucodes.algebra import hensel
+from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
+from gpucodes.algebra.ring import ONE, UNITS, Element
+from gpucodes.codes import construct
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.search import isometry
+from gpucodes.search.isometry import Isometry, NormalForm
+
+FAMILIES = ("constacyclic", "ideals", "twisted", "cyclic")
+
+# For each exponent of a factor's component, what one degree of the factor adds to (k1, k2).
+_TYPES = {
+    "constacyclic": {0: (2, 0), 4: (0, 0)},
+    "ideals": {0: (2, 0), 1: (1, 1), 2: (0, 2), 3: (0, 1), 4: (0, 0)},
+    "twisted": {0: (2, 0), 2: (0, 0)},
+    "cyclic": {0: (1, 0), 1: (0, 1), 2: (0, 0)},
+}
+_UNITS = {str(unit): unit for unit in UNITS}
+
+CodeType = tuple[int, int]
+
+
+class Member(NamedTuple):
+    """A code of a family. The component of factor i is multiplied by (1 + i)^e, or over Z4 by 2^e, where
+    e is digit i of `exponents`."""
+
+    variant: str
+    """The twist in the twisted family, otherwise lambda."""
+    exponents: str
+
+
+def ring_of(family: str) -> str:
+    """The ring of a family's ideals."""
+    return "z4" if family in ("twisted", "cyclic") else "z4+iz4"
+
+
+def default_variants(family: str) -> tuple[str, ...]:
+    """All twist classes, all units, or lambda = 1 for cyclic codes."""
+    return (
+        isometry.twist_classes() if family == "twisted" else ("1",) if family == "cyclic" else tuple(_UNITS)
+    )
+
+
+@functools.lru_cache(maxsize=2**14)
+def _product(length: int, chosen: tuple[bool, ...]) -> Polynomial:
+    """The product of the chosen factors among the first few of x^length − 1."""
+    if True not in chosen:
+        return Polynomial.term(ONE)
+    last = len(chosen) - 1 - chosen[::-1].index(True)
+    return _product(length, chosen[:last]) * hensel.factors(length)[last]
+
+
+@functools.lru_cache(maxsize=64)
+def _normal_form(family: str, length: int, gray: str | None, variant: str) -> NormalForm:
+    if family == "cyclic":
+        return isometry.cyclic_normal_form(length, variant != "1")
+    if gray is None:
+        return isometry.normal_form(
+            construct.powers(construct.parse_map(variant, "twist"), length), isometry.ANY_MATRIX
+        )
+    twist = multiplication_matrix(hensel.root(length, _UNITS[variant]) ** -1)
+    sequence = construct.parse_map(gray, "Gray") @ construct.powers(twist, length)
+    return isometry.normal_form(
+        sequence, isometry.RING_MATRICES if family == "ideals" else isometry.ANY_MATRIX
+    )
+
+
+@functools.lru_cache(maxsize=16)
+def _type_counts(family: str, length: int) -> list[Counter[CodeType]]:
+    """For each i, how many choices of exponents for the factors from i on give each type."""
+    counts = [Counter({(0, 0): 1})]
+    for factor in reversed(hensel.factors(length)):
+        more: Counter[CodeType] = Counter()
+        for (k1, k2), count in counts[-1].items():
+            for four, two in _TYPES[family].values():
+                more[k1 + four * factor.degree, k2 + two * factor.degree] += count
+        counts.append(more)
+    return counts[::-1]
+
+
+@dataclass(frozen=True)
+class Family:
+    """The nonzero codes of one family at one odd length."""
+
+    name: str
+    length: int
+    gray: str | None
+    variants: tuple[str, ...]
+
+    @property
+    def n(self) -> int:
+        """The length of the Z4 codes."""
+        return self.length * (1 if self.name == "cyclic" else 2)
+
+    def size(self) -> int:
+        """The number of members, without going through their types."""
+        return len(self.variants) * (len(_TYPES[self.name]) ** len(hensel.factors(self.length)) - 1)
+
+    def types(self) -> dict[CodeType, int]:
+        """The number of members of each type, for one variant."""
+        return {
+            key: count for key, count in sorted(_type_counts(self.name, self.length)[0].items()) if any(key)
+        }
+
+    def _exponents(self, code_type: CodeType) -> Iterator[str]:
+        counts, factors = _type_counts(self.name, self.length), hensel.factors(self.length)
+        stack = [("", *code_type)]
+        while stack:
+            digits, k1, k2 = stack.pop()
+            if len(digits) == len(factors):
+                yield digits
+                continue
+            degree = factors[len(digits)].degree
+            for exponent, (four, two) in reversed(_TYPES[self.name].items()):
+                rest = k1 - four * degree, k2 - two * degree
+                if rest in counts[len(digits) + 1]:
+                    stack.append((digits + str(exponent), *rest))
+
+    def _form(self, variant: str) -> NormalForm:
+        return _normal_form(self.name, self.length, self.gray, variant)
+
+    def _reindexed(self, exponents: str, multiplier: int) -> str:
+        return "".join([exponents[i] for i in hensel.multiplier_action(self.length, multiplier)])
+
+    def isometric(self, leader: Member) -> dict[Member, tuple[Isometry, Isometry]]:
+        """The class of `leader`, with the isometries from it and from each member to a common code."""
+        sequence, own = self._form(leader.variant)
+        images = {self._reindexed(leader.exponents, a): forward for a, forward in own.items()}
+        members = {}
+        for variant in self.variants:
+            other, isometries = self._form(variant)
+            a, backward = next(iter(isometries.items()))
+            for image, forward in images.items() if other == sequence else ():
+                members[Member(variant, self._reindexed(image, pow(a, -1, self.length) or 1))] = (
+                    forward,
+                    backward,
+                )
+        return members
+
+    def leaders(self, code_type: CodeType) -> Iterator[tuple[Member, list[Member]]]:
+        """One member of each class of this type, with the whole class, generated as needed."""
+        firsts = {self._form(variant)[0]: variant for variant in reversed(self.variants)}
+        for exponents in self._exponents(code_type):
+            for variant in sorted(firsts.values(), key=self.variants.index):
+                members = list(self.isometric(leader := Member(variant, exponents)))
+                if exponents == min(member.exponents for member in members if member.variant == variant):
+                    yield leader, members
+
+    def constant(self, member: Member) -> Element:
+        """The member's lambda."""
+        return ONE if self.name == "twisted" else _UNITS[member.variant]
+
+    def generators(self, member: Member) -> list[Polynomial]:
+        """For each exponent e in use short of the zero ideal: (1 + i)^e, or 2^e, times the factors with more."""
+        exponents, root = list(map(int, member.exponents)), hensel.root(self.length, self.constant(member))
+        radical = Element(2) if ring_of(self.name) == "z4" else Element(1, 1)
+        generators = []
+        for e in sorted(set(exponents) - {max(_TYPES[self.name])}):
+            monic = _product(self.length, tuple(other > e for other in exponents)).scaled(root)
+            generators.append(monic * Polynomial.term(radical**e) if e else monic)
+        return generators
+
+    def build(self, member: Member, generators: list[Polynomial]) -> Z4Code:
+        """The member's Z4 code."""
+        constant, free = self.constant(member), len(generators) == 1 and "0" in member.exponents
+        if self.gray is not None:
+            gray = construct.parse_map(self.gray, "Gray")
+            return construct.gray_image(generators, self.length, constant, gray, divisor=free)
+        code = construct.cyclic_code(generators, self.length, constant, divisor=free)
+        return (
+            code
+            if self.name == "cyclic"
+            else construct.twisted_double(code, construct.parse_map(member.variant, "twist"))
+        )

@@ -1,0 +1,99 @@
+"""The race among the codes of one type: which of them to work on next."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from collections.abc import Iterator
+
+from gpucodes.distance.result import DistanceResult
+from gpucodes.search.families import CodeType, Family, Member
+from gpucodes.search.store import Store
+from gpucodes.search.tasks import Outcome, Task
+
+PROBE_BATCH = 12
+WINDOW = 20_000
+"""The most probed classes that wait in memory. In a larger family, proofs start before all are probed."""
+
+
+class Race:
+    """Probes every class, then proves the most promising, until none can beat the best (or all are exact)."""
+
+    def __init__(
+        self, family: Family, code_type: CodeType, store: Store, every: bool, time_limit: float
+    ) -> None:
+        self.family, self.code_type = family, code_type
+        self.running = 0
+        """Tasks given out and not yet heard of."""
+        self.seen = 0
+        """Members that have a stored result."""
+        self._store, self._every, self._time_limit = store, every, time_limit
+        self._floor = self._probing = 0
+        self._proving = False
+        self._waiting: list[tuple[int, Member, DistanceResult]] = []
+        self._fresh: Iterator[Member] | None = self._unprobed()
+
+    def _unprobed(self) -> Iterator[Member]:
+        """The leaders of the classes that the store lacks. Those that it has join the race on the way."""
+        for leader, members in self.family.leaders(self.code_type):
+            own = self._store.find(self.family, self.code_type, leader)
+            others = (
+                self._store.find(self.family, self.code_type, member)
+                for member in members
+                if member != leader
+            )
+            if own and all(other and other.bounds == own.bounds for other in others):
+                self.seen += len(members)
+                self._enter(
+                    leader, own.result, retry=own.time_limit == 0 or own.time_limit < self._time_limit
+                )
+            else:
+                yield leader
+
+    def _enter(self, leader: Member, result: DistanceResult, retry: bool) -> None:
+        self._floor = max(self._floor, result.lower or 0)
+        if retry and self._matters(result):
+            heapq.heappush(self._waiting, (-(result.upper or 0), leader, result))
+
+    def _matters(self, result: DistanceResult) -> bool:
+        return not result.exact and (self._every or (result.upper or 0) > self._floor)
+
+    def _task(self, leaders: tuple[tuple[Member, DistanceResult | None], ...], probing: bool) -> Task:
+        self.running += 1
+        self._probing += probing
+        return Task(self.family, leaders, probing, None if self._every else self._floor, self._time_limit)
+
+    def next_task(self, eager: bool) -> Task | None:
+        """The next task, if one is ready.
+
+        A proof waits for those under way, since they may raise the floor, unless the caller is `eager` and
+        one proof has already set it.
+        """
+        if self._fresh and len(self._waiting) < WINDOW:
+            if batch := list(itertools.islice(self._fresh, PROBE_BATCH)):
+                stored = (self._store.find(self.family, self.code_type, leader) for leader in batch)
+                return self._task(
+                    tuple(zip(batch, (code and code.result for code in stored), strict=True)), True
+                )
+            self._fresh = None
+        while self._waiting and not self._matters(self._waiting[0][2]):
+            heapq.heappop(self._waiting)
+        if self._waiting and (
+            self._every or not self.running or (eager and self._proving and not self._probing)
+        ):
+            return self._task((heapq.heappop(self._waiting)[1:],), False)
+        return None
+
+    def hear(self, task: Task, outcome: Outcome) -> None:
+        """Take in the outcome of a task."""
+        self.running -= 1
+        self._probing -= task.probing
+        self._proving |= not task.probing
+        for leader, codes in outcome:
+            self.seen += len(codes) * task.probing
+            self._enter(leader, codes[0].result, retry=task.probing)
+
+    @property
+    def finished(self) -> bool:
+        """Whether nothing is left to give out or to wait for."""
+        return not (self._fresh or self._waiting or self.running)

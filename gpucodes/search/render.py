@@ -1,0 +1,181 @@
+"""Reports as a table, JSON, CSV, LaTeX or a Magma script. Stored text stays text in each."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from gpucodes.errors import InputError
+from gpucodes.formats.polynomials import parse_element, parse_polynomial
+from gpucodes.formats.write import format_matrix
+from gpucodes.search.records import StoredCode
+from gpucodes.search.report import Entry, entries, verdict
+
+_OPEN = "open: a bound is not closed, or another code of this type may still do better"
+
+
+def _printable(text: str) -> str:
+    return re.sub(r"[^ -~]", "?", text)
+
+
+def _distance(code: StoredCode) -> str:
+    return str(code.bounds[0]) if code.result.exact else "{}..{}".format(*code.bounds)
+
+
+def _versus(code: StoredCode, published: int | None) -> str:
+    return "" if published is None else f"{verdict(code, published)} {published}"
+
+
+def _construction(code: StoredCode) -> str:
+    gray = f", gray {code.gray}" if code.gray and code.gray != "01,11" else ""
+    return _printable(f"twist {code.twist}" if code.twist else f"lambda {code.lam}{gray}")
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Plain columns under a header row, without those that are empty."""
+    used = [i for i in range(len(rows[0])) if len(rows) == 1 or any(row[i] for row in rows[1:])]
+    widths = {i: max(len(row[i]) for row in rows) for i in used}
+    return "\n".join("  ".join(row[i].ljust(widths[i]) for i in used).rstrip() for row in rows)
+
+
+def _table(lines: list[Entry]) -> str:
+    rows = [
+        (
+            "n",
+            "k1",
+            "k2",
+            "d",
+            "status",
+            "paper",
+            "known",
+            "binary image",
+            "family",
+            "construction",
+            "generators",
+        )
+    ]
+    for entry in lines:
+        code, result = entry.code, entry.code.result
+        generators = _printable("; ".join(code.generators))
+        if entry.cyclic and entry.cyclic[0] != "plain":
+            generators += f"  [Z4-cyclic, {entry.cyclic[0]}: {'; '.join(entry.cyclic[1])}]"
+        shape = str(result.n), str(result.k1), str(result.k2), _distance(code), code.status
+        image = f"({2 * result.n}, 2^{2 * result.k1 + result.k2}, {_distance(code)})"
+        marks = _versus(code, entry.paper), _versus(code, entry.known)
+        rows.append((*shape, *marks, image, code.family, _construction(code), generators))
+    return aligned(rows) + (f"\n{_OPEN}" if any(entry.code.status == "open" for entry in lines) else "")
+
+
+def _json(lines: list[Entry]) -> str:
+    return "\n".join(json.dumps(entry.to_dict()) for entry in lines)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    text = "; ".join(value) if isinstance(value, list) else value
+    # A spreadsheet would take these for the start of a formula.
+    return f"'{text}" if isinstance(text, str) and re.match(r"\s*[-=+@]|[\t\r]", text) else text
+
+
+def _csv(lines: list[Entry]) -> str:
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    for number, row in enumerate(entry.to_dict() for entry in lines):
+        writer.writerows([*([] if number else [row]), map(_cell, row.values())])
+    return output.getvalue().rstrip("\n")
+
+
+def _math(polynomial: str) -> str:
+    """A polynomial in math mode. It is parsed and written afresh, so no stored text reaches LaTeX."""
+    return "$" + re.sub(r"\^(\d+)", r"^{\1}", str(parse_polynomial(polynomial))) + "$"
+
+
+def _small_matrix(text: str) -> str:
+    a, b, c, d = re.sub(r"\D", "", text)
+    return rf"\left(\begin{{smallmatrix}}{a}&{b}\\{c}&{d}\end{{smallmatrix}}\right)"
+
+
+def _latex(lines: list[Entry]) -> str:
+    marks = {"beats": "$>$", "ties": "$=$", "trails": "$<$", "undecided": "?", None: ""}
+    compared = [
+        name for name in ("paper", "known") if any(getattr(entry, name) is not None for entry in lines)
+    ]
+    heads = ["$n$", "Type", "$d_L$", *map(str.title, compared), "Gray image", "Construction", "Generators"]
+    text = [
+        r"% Needs \usepackage{amsmath,array,booktabs,longtable}",
+        r"{\small\setlength{\tabcolsep}{4pt}",
+        rf"\begin{{longtable}}{{rlr{'r' * len(compared)}ll>{{\raggedright\arraybackslash}}p{{0.3\textwidth}}}}",
+        r"\toprule",
+        " & ".join(heads) + r" \\",
+        r"\midrule\endhead",
+    ]
+    for entry in lines:
+        code, result, cyclic = entry.code, entry.code.result, entry.cyclic
+        d = _distance(code).replace("..", r"\text{--}")
+        how = f"M={_small_matrix(code.twist)}" if code.twist else rf"\lambda={parse_element(code.lam)}"
+        how += f",\\ A={_small_matrix(code.gray)}" if code.gray and code.gray != "01,11" else ""
+        generators = ", ".join(map(_math, code.generators))
+        if cyclic and cyclic[0] != "plain":
+            generators += rf"\newline cyclic over $\mathbf{{Z}}_4$ ({cyclic[0]}): " + ", ".join(
+                map(_math, cyclic[1])
+            )
+        others = [getattr(entry, name) for name in compared]
+        cells = [
+            str(result.n),
+            f"$4^{{{result.k1}}}2^{{{result.k2}}}$",
+            f"${d}$" + r"\rlap{$^\dagger$}" * (code.status == "open"),
+            *("" if other is None else f"{marks[verdict(code, other)]}\\,{other}" for other in others),
+            f"$({2 * result.n}, 2^{{{2 * result.k1 + result.k2}}}, {d})$",
+            f"${how}$",
+            generators,
+        ]
+        text.append(" & ".join(cells) + r" \\")
+    text += [r"\bottomrule", r"\end{longtable}}"]
+    if any(entry.code.status == "open" for entry in lines):
+        text.append(rf"\noindent$^\dagger$ {_OPEN.capitalize()}.")
+    return "\n".join(text)
+
+
+def _magma(lines: list[Entry]) -> str:
+    text = ["// Each block rebuilds a code, checks its size and witness, and has Magma compute its distance."]
+    for entry in lines:
+        code, result, (lower, upper) = entry.code, entry.code.result, entry.code.bounds
+        recipe = f"{code.family}, length {code.length}, {_construction(code)}: {'; '.join(code.generators)}"
+        witness = ",".join(re.findall("[0-3]", result.witness or ""))
+        text += [
+            "",
+            "// " + _printable(recipe).replace("\\", "?"),
+            format_matrix(code.code().generator_matrix, "magma"),
+            f"assert Length(C) eq {result.n} and #C eq 4^{result.k1} * 2^{result.k2};",
+            f"w := RSpace(Integers(4), {result.n}) ! [{witness}];",
+            f"assert w in C and LeeWeight(w) eq {upper};",
+            "d := MinimumLeeWeight(C);",
+            f"assert {lower} le d and d le {upper};",
+            f'print "n = {result.n}, type 4^{result.k1} 2^{result.k2}, d =", d;',
+        ]
+    return "\n".join(text)
+
+
+FORMATS: dict[str, Callable[[list[Entry]], str]] = {
+    "table": _table,
+    "json": _json,
+    "csv": _csv,
+    "latex": _latex,
+    "magma": _magma,
+}
+
+
+def format_report(
+    codes: Iterable[StoredCode],
+    format: str = "table",
+    *,
+    known: Mapping[tuple[int, int, int], int] | None = None,
+) -> str:
+    """Codes as a table, json, csv, latex or magma, marked against the paper and `known` (from `read_known`)."""
+    if format not in FORMATS:
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+    return FORMATS[format](entries(codes, known))

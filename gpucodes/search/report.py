@@ -1,0 +1,77 @@
+"""Reading a store for a report, and comparing its codes with published ones."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from gpucodes.codes.structure import cyclic_generators
+from gpucodes.paper import table_distances
+from gpucodes.search.records import StoredCode
+from gpucodes.search.store import Store
+
+
+def read_store(db: str | os.PathLike[str], *, every: bool = False) -> list[StoredCode]:
+    """The best code of each (n, k1, k2) in a result store, over all the searches in it; or `every` code."""
+    with contextlib.closing(Store(db)) as store:
+        return [code for shape in store.shapes() for code in store.judged(shape)[: None if every else 1]]
+
+
+def verdict(code: StoredCode, published: int | None) -> str | None:
+    """What the proven bounds say against a published distance: beats, ties, trails or undecided."""
+    if published is None:
+        return None
+    lower, upper = code.bounds
+    return (
+        "beats"
+        if lower > published
+        else "trails"
+        if upper < published
+        else "ties"
+        if lower == upper
+        else "undecided"
+    )
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of a report."""
+
+    code: StoredCode
+    paper: int | None
+    known: int | None
+
+    @cached_property
+    def cyclic(self) -> tuple[str, list[str]] | None:
+        """The layout in which the Z4 code is cyclic, if there is one, and its generators."""
+        layouts = ["plain"] if self.code.family == "cyclic" else ["interleaved", "blocks"]
+        for layout in layouts:
+            if generators := cyclic_generators(self.code.code(interleave=layout == "interleaved")):
+                return layout, generators
+        return None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``report --format json`` prints."""
+        result = self.code.result
+        layout, generators = self.cyclic or (None, None)
+        return self.code.to_dict() | {
+            "binary_length": 2 * result.n,
+            "binary_log2_size": 2 * result.k1 + result.k2,
+            "cyclic_layout": layout,
+            "cyclic_generators": generators,
+            "paper_distance": self.paper,
+            "versus_paper": verdict(self.code, self.paper),
+            "known_distance": self.known,
+            "versus_known": verdict(self.code, self.known),
+        }
+
+
+def entries(codes: Iterable[StoredCode], known: Mapping[tuple[int, int, int], int] | None) -> list[Entry]:
+    """Each code beside the paper's distance and the known one for its type."""
+    paper = table_distances()
+    shapes = ((code, (code.result.n, code.result.k1, code.result.k2)) for code in codes)
+    return [Entry(code, paper.get(shape), (known or {}).get(shape)) for code, shape in shapes]

@@ -1,0 +1,109 @@
+"""Which codes a search covers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from gpucodes.algebra.ring import check_constant
+from gpucodes.codes.construct import PAPER_GRAY, format_map, parse_map
+from gpucodes.errors import InputError
+from gpucodes.formats.polynomials import parse_element
+from gpucodes.formats.text import plain
+from gpucodes.limits import MAX_LENGTH, whole_number
+from gpucodes.search.families import FAMILIES, CodeType, Family, default_variants, ring_of
+
+MAX_SEARCH_MEMBERS = 10**12
+
+Numbers = str | int | Iterable[int]
+"""A number, several, or text such as ``3-31,47``."""
+
+
+def _spans(numbers: Numbers, name: str, least: int, most: int) -> list[range]:
+    if isinstance(numbers, range) and numbers.step == 1 and len(numbers[:2]) > 1:
+        ends = [(numbers.start, numbers.stop - 1)]
+    elif isinstance(numbers, str):
+        found = [
+            re.fullmatch(r" *([0-9]{1,9}) *(?:(?:-|\.\.) *([0-9]{1,9}) *)?", part)
+            for part in plain(numbers).split(",")
+        ]
+        if not all(found):
+            raise InputError(f"the {name}s must be numbers and ranges, such as 3-31,47, not {numbers!r}")
+        ends = [(int(match[1]), int(match[2] or match[1])) for match in found if match]
+    else:
+        values = (
+            whole_number(f"a {name}", n, least, most)
+            for n in (numbers if isinstance(numbers, Iterable) else [numbers])
+        )
+        ends = [(value, value) for value in values]
+    for first, last in ends:
+        if whole_number(f"a {name}", first, least, most) > whole_number(f"a {name}", last, least, most):
+            raise InputError(f"the range of {name}s {first}-{last} runs backwards")
+    return [range(first, last + 1) for first, last in ends]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A family at each length, and the values of k1 to keep."""
+
+    families: list[Family]
+    dimensions: frozenset[int] | None
+
+    def types(self, family: Family) -> dict[CodeType, int]:
+        """The types to search at one length, with the members of each for one variant."""
+        # Counting by type is itself slow for the largest families of non-free codes.
+        if family.size() > MAX_SEARCH_MEMBERS and family.name in ("ideals", "cyclic") and family.length > 127:
+            raise InputError(
+                f"the {family.name} family at length {family.length} is past the limit of 10^12 codes"
+            )
+        return {
+            key: count
+            for key, count in family.types().items()
+            if self.dimensions is None or key[0] in self.dimensions
+        }
+
+    def count(self, family: Family) -> int:
+        """The codes to search at one length."""
+        return (
+            family.size()
+            if self.dimensions is None
+            else len(family.variants) * sum(self.types(family).values())
+        )
+
+
+def make_scope(
+    lengths: Numbers,
+    family: str,
+    lambdas: Iterable[str | int] | str | None,
+    gray: str | None,
+    dimensions: Numbers | None,
+) -> Scope:
+    """Check the options of a search."""
+    if family not in FAMILIES:
+        raise InputError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
+    spans = _spans(lengths, "length", 1, MAX_LENGTH // (1 if family == "cyclic" else 2))
+    if even := [span[0] for span in spans if len(span) == 1 and span[0] % 2 == 0]:
+        raise InputError(f"a search needs odd lengths, and {even[0]} is even (a range takes its odd members)")
+    if ring_of(family) == "z4" and gray is not None:
+        raise InputError(f"the {family} family is over Z4, and takes no Gray matrix")
+    if ring_of(family) != "z4":
+        gray = format_map(parse_map(PAPER_GRAY if gray is None else gray, "Gray"))
+    variants = default_variants(family)
+    if lambdas:
+        constants = [
+            parse_element(lam) for lam in (lambdas.split(",") if isinstance(lambdas, str) else lambdas)
+        ]
+        for constant in constants:
+            check_constant(constant, ring_of(family))
+        names = tuple(name for name in default_variants("constacyclic") if name in map(str, constants))
+        if family == "twisted" and names != ("1",):
+            raise InputError("the twisted family doubles cyclic codes, so its lambda is 1")
+        variants = variants if family == "twisted" else names
+    kept = (
+        None
+        if dimensions is None
+        else frozenset(k for span in _spans(dimensions, "dimension", 0, MAX_LENGTH) for k in span)
+    )
+    odd = sorted({length for span in spans for length in span if length % 2})
+    return Scope([Family(family, length, gray, variants) for length in odd], kept)

@@ -1,0 +1,110 @@
+"""The unit of work of a search, the same in this process, in a local worker and on a Dask cluster."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+
+from gpucodes import __version__
+from gpucodes.arrays import digit_string, from_digit_string
+from gpucodes.backends.choose import choose_backend
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.distance.minimum import prove
+from gpucodes.distance.planner import Options
+from gpucodes.distance.result import DistanceResult
+from gpucodes.errors import DeviceError
+from gpucodes.search.families import Family, Member
+from gpucodes.search.records import StoredCode
+
+PROBE_SECONDS = 0.004
+"""A probe goes on to the proof where the estimate for that is no more than this."""
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What one task may use."""
+
+    backend: str
+    threads: int
+    devices: tuple[int, ...] | None
+    memory: int
+
+
+@dataclass(frozen=True)
+class Task:
+    """Work on some classes of one type, each named by its leader with what is known about it."""
+
+    family: Family
+    leaders: tuple[tuple[Member, DistanceResult | None], ...]
+    probing: bool
+    floor: int | None
+    """The distance to beat; None if every exact distance is wanted."""
+    time_limit: float
+
+
+Outcome = list[tuple[Member, list[StoredCode]]]
+"""For each leader, the codes of its class; its own comes first."""
+
+
+def _solve(
+    code: Z4Code, known: DistanceResult | None, floor: int, task: Task, resources: Resources
+) -> DistanceResult:
+    """First ask only whether the code beats the floor, which is cheaper; if so, go on to its distance."""
+    backend, began = (
+        choose_backend(resources.backend, resources.threads, resources.devices),
+        time.perf_counter(),
+    )
+    options = Options(time_limit=task.time_limit, memory=resources.memory, known=known)
+    if task.probing:
+        return prove(code, backend, replace(options, affordable=PROBE_SECONDS, useless_below=floor + 1))
+    if floor:
+        known = prove(code, backend, replace(options, at_least=floor + 1))
+        if known.exact or (known.lower or 0) <= floor:
+            return known
+    result = prove(
+        code,
+        backend,
+        replace(options, known=known, time_limit=task.time_limit - (time.perf_counter() - began)),
+    )
+    return replace(result, seconds=time.perf_counter() - began)
+
+
+def run_task(task: Task, resources: Resources) -> Outcome:
+    """Solve each leader, then carry its witness to each code of its class and check it there."""
+    family, floor, outcome = task.family, task.floor or 0, []
+    for leader, known in task.leaders:
+        own = family.generators(leader)
+        code = family.build(leader, own)
+        result = _solve(code, known, floor, task, resources)
+        timed_out = not task.probing and not result.exact and (result.upper or 0) > floor
+        floor = 0 if task.floor is None else max(floor, result.lower or 0)
+        witness, codes = from_digit_string(result.witness or ""), []
+        for member, (forward, backward) in sorted(
+            family.isometric(leader).items(), key=lambda item: item[0] != leader
+        ):
+            generators, image = own, witness
+            if member != leader:
+                generators, image = family.generators(member), backward.backward(forward.forward(witness))
+                if image not in family.build(member, generators):
+                    raise DeviceError(f"the witness of {leader} does not carry over to {member}")
+            twist = member.variant if family.name == "twisted" else None
+            codes.append(
+                StoredCode(
+                    family.name,
+                    family.length,
+                    str(family.constant(member)),
+                    family.gray,
+                    twist,
+                    member.exponents,
+                    tuple(map(str, generators)),
+                    replace(
+                        result,
+                        witness=digit_string(image),
+                        seconds=result.seconds if member == leader else 0.0,
+                    ),
+                    task.time_limit if timed_out else 0.0,
+                    __version__,
+                )
+            )
+        outcome.append((leader, codes))
+    return outcome

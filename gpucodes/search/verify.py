@@ -1,0 +1,90 @@
+"""Checking a result store afresh."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from gpucodes.backends.base import Backend
+from gpucodes.backends.choose import choose_backend
+from gpucodes.codes.z4code import Z4Code, lee_weight
+from gpucodes.distance.minimum import prove as prove_distance
+from gpucodes.distance.planner import Options
+from gpucodes.distance.result import Progress
+from gpucodes.errors import InputError
+from gpucodes.limits import seconds_or_forever
+from gpucodes.search.records import StoredCode
+from gpucodes.search.store import Store
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome for one stored code."""
+
+    code: StoredCode
+    problem: str | None = None
+    """What is wrong; None if the code passed."""
+    proven_by: str | None = None
+    """The second method, if it confirmed the lower bound."""
+    timed_out: bool = False
+    """Whether the time limit ended the second proof, which then neither confirms nor refutes."""
+
+
+def _problem(stored: StoredCode, code: Z4Code) -> str | None:
+    result, (lower, upper) = stored.result, stored.bounds
+    if (code.n, code.k1, code.k2) != (result.n, result.k1, result.k2):
+        return f"the generators give n = {code.n} and type 4^{code.k1} 2^{code.k2}"
+    if not result.witness or result.witness.strip("0123") or result.witness not in code:
+        return "the witness is not a codeword"
+    if lee_weight(result.witness) != upper:
+        return f"the witness weighs {lee_weight(result.witness)}, not {upper}"
+    return None if 1 <= lower <= upper else f"the bounds {lower} and {upper} are out of order"
+
+
+def _second_proof(stored: StoredCode, code: Z4Code, backend: Backend, options: Options) -> Check:
+    again = prove_distance(code, backend, options)
+    if (again.upper or 0) < stored.bounds[0]:
+        return Check(stored, f"the codeword {again.witness} weighs only {again.upper}")
+    confirmed = (again.lower or 0) >= stored.bounds[0]
+    return Check(stored, None, again.method if confirmed else None, not confirmed)
+
+
+def verify_store(
+    db: str | os.PathLike[str],
+    *,
+    prove: bool = False,
+    time_limit: float | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Iterator[Check]:
+    """Rebuild each stored code from its generators, and check its type and witness.
+
+    With `prove`, the lower bound of the best code of each type is proven again by the cheapest method other
+    than the stored one, within `time_limit` seconds each.
+    """
+    limit, device = (
+        seconds_or_forever("the time limit", time_limit),
+        choose_backend(backend, threads, devices),
+    )
+    with contextlib.closing(Store(db)) as store:
+        for shape in store.shapes():
+            for rank, stored in enumerate(store.judged(shape)):
+                try:
+                    code = stored.code()
+                    problem = _problem(stored, code)
+                except InputError as error:
+                    problem = f"it cannot be rebuilt: {error}"
+                if problem or rank or not prove:
+                    yield Check(stored, problem)
+                else:
+                    options = Options(
+                        time_limit=limit,
+                        at_least=stored.bounds[0],
+                        avoid=stored.result.method,
+                        progress=progress,
+                    )
+                    yield _second_proof(stored, code, device, options)
