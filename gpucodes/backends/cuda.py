@@ -14,7 +14,7 @@ from gpucodes.backends.threaded import ThreadedScan
 
 # For one multiprocessor, derived from its instruction ceiling and never measured. The planner corrects
 # them by the clock as it goes.
-_RATES = Rates(bit=1.2e-12, count=1.5e-10, line=1e-8, block=1e-6, lift=4e-10)
+SM_RATES = Rates(bit=1.2e-12, count=1.5e-10, line=1e-8, block=1e-6, lift=4e-10)
 
 _lock = threading.Lock()
 _checked: dict[int, Device] = {}
@@ -28,7 +28,7 @@ class DeviceGroup(Backend):
 
     def __init__(self, devices: Sequence[Device]) -> None:
         self.devices = devices
-        self.rates = _RATES.shared_by(sum(device.processors for device in devices))
+        self.rates = SM_RATES.shared_by(sum(device.processors for device in devices))
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         return ThreadedScan(self.devices, pairs, mode, below, lifter, self.capacity)

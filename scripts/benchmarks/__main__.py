@@ -1,0 +1,64 @@
+"""Run benchmarks, check their answers, and print a table."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import json
+import os
+import platform
+import re
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+
+import kernels
+import proofs
+import searches
+
+import gpucodes
+from gpucodes.backends.choose import usable_cores
+from gpucodes.backends.cpu import instruction_sets
+
+USUAL = kernels.kernel, proofs.paper, proofs.hard, proofs.qr80, searches.search, kernels.host, kernels.cuda
+SLOW = kernels.memory, proofs.planner, proofs.guava, proofs.qr104, searches.length63
+
+
+def machine() -> dict[str, object]:
+    """What the figures were measured on."""
+    info = Path("/proc/cpuinfo")
+    models = re.findall(r"model name\s*: (.*)", info.read_text()) if info.exists() else []
+    return {
+        "processor": models[0] if models else platform.processor(),
+        "cores": usable_cores(),
+        "paths": instruction_sets(),
+        "python": platform.python_version(),
+        "gpucodes": gpucodes.__version__,
+    }
+
+
+def main() -> None:
+    sections = {section.__name__: section for section in USUAL + SLOW}
+    listing = (f"  {name:9}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items())
+    parser = argparse.ArgumentParser(
+        "scripts/benchmark", description=__doc__, epilog="\n".join(listing), formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("sections", nargs="*", help="by default those that are not slow; or 'all'")
+    parser.add_argument("--json", type=Path, metavar="FILE", help="also write the figures here")
+    arguments = parser.parse_args()
+    names = list(sections) if arguments.sections == ["all"] else arguments.sections or [s.__name__ for s in USUAL]
+    if unknown := set(names) - set(sections):
+        parser.error(f"no such benchmark: {', '.join(unknown)}")
+    print(machine())
+    rows = []
+    for name in names:
+        for row in sections[name]():
+            value = "skipped" if row.value is None else f"{row.value:.2f}"
+            print(f"{name:9}{row.name:46}{value:>9} {row.unit:10} {row.note}", flush=True)
+            rows.append({"section": name, **dataclasses.asdict(row)})
+            if arguments.json:
+                arguments.json.write_text(json.dumps({"machine": machine(), "rows": rows}, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
