@@ -27,7 +27,7 @@ check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" TA
 add_path(portable)
 if(TARGET_IS_X86_64)
   add_path(avx2 -mavx2 -mpopcnt -mbmi -mbmi2)
-  add_path(avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mpopcnt -mbmi -mbmi2)
+  add_path(avx512 -mavx512f -mavx512bw -mavx512cd -mavx512dq -mavx512vl -mpopcnt -mbmi -mbmi2)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpucodes)

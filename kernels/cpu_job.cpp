@@ -9,7 +9,7 @@
 
 namespace {
 
-constexpr i64 MANY_SPAN = 32768;
+constexpr i64 MANY_SPAN = 1 << MANY_BITS;
 // Below this many limb comparisons a job costs less than starting a thread.
 constexpr i64 THREAD_WORK = 1 << 21;
 
@@ -26,7 +26,8 @@ std::vector<Path> paths() {
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt") && __builtin_cpu_supports("bmi") &&
         __builtin_cpu_supports("bmi2")) {
         if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-            __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+            __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
+            __builtin_cpu_supports("avx512cd"))
             found.push_back({"avx512", scan_avx512});
         found.push_back({"avx2", scan_avx2});
     }
@@ -53,7 +54,7 @@ Job::Job(const Pairs& pairs, const Lifter& lifter, Mode mode, int below, const s
     if (!scan_) throw std::invalid_argument("this processor cannot run " + instruction_set);
     if (mode == HISTOGRAM) counts_.resize(pairs.bits + 1);
 
-    few_span_ = std::clamp<i64>(131072 / (pairs.bits + 1), 64, 1024);
+    few_span_ = std::clamp<i64>(131072 / (pairs.bits + 1), 64, MAX_FEW);
     i64 tasks = 0, total = 0, longest = 1;
     for (i64 i = 0; i < pairs.block_count; i++) {
         const Sides s = sides(pairs, pairs.blocks[i]);
@@ -91,7 +92,7 @@ void Job::work() {
     try {
         const i64 tile = (spans(p.bits, 64) * 64 + 1) * TILE_BYTES / 8, words = few_span_ * p.stride;
         std::unique_ptr<u64[]> memory(new u64[8 + tile + words]);
-        std::unique_ptr<u32[]> offsets(new u32[(few_span_ + 1) * (p.bits + 10)]);
+        std::unique_ptr<u32[]> offsets(new u32[(few_span_ + 1) * (p.bits + 32)]);
         std::vector<u64> lift(8 + shared_.lifter.limbs * lift_plane(shared_.lifter));
         counts.resize(counts_.size() * HISTOGRAM_COPIES);
         u64* base = aligned(memory.get());

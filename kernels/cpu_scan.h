@@ -5,6 +5,7 @@
 #include "lift.h"
 
 constexpr int MAX_BITS = 8192;
+constexpr int MAX_FEW = 1024, MANY_BITS = 15;  // a task has at most MAX_FEW by 2^MANY_BITS words
 constexpr i64 TILE_BYTES = 128;  // the widest row of a tile
 
 struct Shared {
@@ -25,7 +26,7 @@ struct Task {
 struct Scratch {
     u64* tile;     // TILE_BYTES for each bit of the counted limbs, and one row more; aligned to 64 bytes
     u64* words;    // the task's shorter side, moved
-    u32* offsets;  // bits + 10 for each of those words, and for one more
+    u32* offsets;  // bits + 32 for each of those words, and for one more
     u64* lift;     // limbs * lift_plane()
     u64* counts;   // HISTOGRAM_COPIES histograms of bits + 1 bins, interleaved
 };

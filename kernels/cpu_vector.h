@@ -24,6 +24,7 @@ typedef u64 Vector __attribute__((vector_size(8 * LANES), may_alias));
 // A full adder in every bit: `sum` takes in a and b, and the carry is returned.
 INLINE Vector add_bits(Vector& sum, Vector a, Vector b) {
 #ifdef __AVX512F__
+    asm("" : "+v"(a), "+v"(b));  // each is used twice: keep the compiler from loading it twice
     sum = TERNARY(sum, a, b, 0x96);
     return TERNARY(a, b, sum, 0xD4);
 #else

@@ -154,14 +154,10 @@ INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, cons
 // Scratch limbs for one call of lift_word.
 INLINE i64 lift_plane(const Lifter& f) { return (f.slot_count + LIFT_RUN) / LIFT_RUN * LIFT_RUN; }
 
-// Whether a finished information set has listed this word, or an image of it, before.
-template <class Word> INLINE bool listed_before(const Lifter& f, const Word& word, int stride) {
-    ROLLED for (int m = 0; m < f.mask_count; m++) {
-        int weight = 0;
-        ROLLED for (int i = 0; i < stride; i++) weight += popcount(word[i] & f.masks[i64(m) * stride + i]);
-        if (weight <= f.levels[m]) return true;
-    }
-    return false;
+template <class Word> INLINE int weight_within(const Word& word, const u64* mask, int stride) {
+    int weight = 0;
+    ROLLED for (int i = 0; i < stride; i++) weight += popcount(word[i] & mask[i]);
+    return weight;
 }
 
 // For a residue word of `weight` < `below`: a lower bound on the Lee weight of its lifts, or at least `below`.

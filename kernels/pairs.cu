@@ -120,6 +120,13 @@ INLINE void keep(const Launch& l, const Hit& hit) {
     if (slot < u64(l.capacity)) l.hits[slot] = hit;
 }
 
+// Whether a finished information set has listed this word, or an image of it, before.
+INLINE bool listed_before(const Lifter& f, const HitWord& word, int stride) {
+    ROLLED for (int m = 0; m < f.mask_count; m++)
+        if (weight_within(word, f.masks + i64(m) * stride, stride) <= f.levels[m]) return true;
+    return false;
+}
+
 // Weigh one pair in full and act on it. Returns whether it is under the threshold.
 INLINE bool visit(const Launch& l, const Rectangle& r, int few, int many) {
     Hit hit = make_hit(r.block, r.side, r.few + few, r.many + many, 0);

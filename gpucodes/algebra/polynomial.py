@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,6 +14,11 @@ from gpucodes.arrays import Indices
 def multiplication_matrix(element: Element) -> Indices:
     """The matrix that multiplies the column (a, b) by `element`."""
     return np.array([[element.a, -element.b % 4], [element.b, element.a]])
+
+
+@functools.cache
+def _power_matrices(unit: Element) -> Indices:
+    return np.array([multiplication_matrix(unit**i) for i in range(4)])
 
 
 class Polynomial:
@@ -89,11 +96,8 @@ class Polynomial:
 
     def scaled(self, unit: Element) -> Polynomial:
         """unit^degree · f(x / unit), which takes a divisor of x^n − 1 to one of x^n − unit^n."""
-        values = self.padded(0)
-        for i in range(1, 4):
-            rows = values[::-1][i::4]
-            rows[:] = rows @ multiplication_matrix(unit**i).T
-        return Polynomial(values)
+        turns = _power_matrices(unit)[np.arange(self.degree, -1, -1) & 3]
+        return Polynomial(turns @ self.coefficients[:, :, None])
 
     def monic_associate(self) -> Polynomial | None:
         """The monic polynomial that is a unit multiple of this one; None if no coefficient is a unit."""
@@ -101,6 +105,8 @@ class Polynomial:
         if not len(units):
             return None
         inverse = Polynomial.term(self.coefficient(int(units[-1])) ** -1)
+        if units[-1] == self.degree:
+            return self * inverse
         monic = Polynomial((self * inverse).coefficients[: units[-1] + 1])
         # The remainder gains a factor 1 + i each time, and (1 + i)⁴ = 0.
         while (error := self.remainder(monic)).degree >= 0:

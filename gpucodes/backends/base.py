@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from gpucodes.arrays import Indices
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs
@@ -12,13 +12,12 @@ from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs
 POLL_SECONDS = 0.05
 
 
-@dataclass(frozen=True)
-class Rates:
+class Rates(NamedTuple):
     """Rough costs in seconds, for the planner. Only their ratios decide anything."""
 
     bit: float
     """One compared bit of one pair, under a threshold."""
-    count: float
+    tally: float
     """One limb of one pair, in a histogram."""
     line: float
     """One word of the shorter side of a block."""
@@ -29,7 +28,7 @@ class Rates:
 
     def shared_by(self, workers: int) -> Rates:
         """The rates of so many equal workers together."""
-        return Rates(*(cost / workers for cost in (self.bit, self.count, self.line, self.block, self.lift)))
+        return Rates(*(cost / workers for cost in self))
 
 
 class Scan(ABC):

@@ -82,7 +82,7 @@ class AutoBackend(Backend):
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         rates = self._host.rates
-        each = rates.count * (pairs.bits // 64 + 1) if mode is Mode.HISTOGRAM else rates.bit * pairs.bits
+        each = rates.tally * (pairs.bits // 64 + 1) if mode is Mode.HISTOGRAM else rates.bit * pairs.bits
         if self._device and pairs.count * each * (10 if lifter else 1) >= LAUNCH_SECONDS:
             self.name = self._device.name
             return self._device.start(pairs, mode, below, lifter)

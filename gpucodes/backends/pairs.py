@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -18,6 +18,8 @@ NO_HITS: Hits = np.empty((0, 4), np.int32)
 EVEN_BITS = 0x5555555555555555
 LIFT_DEPTH = 5
 LIFT_ROWS = 256
+# As arrays, which NumPy combines faster than scalars.
+_ONE, _THREE, _EVEN = (np.array(value, np.uint64) for value in (1, 3, EVEN_BITS))
 
 
 class Mode(IntEnum):
@@ -40,14 +42,16 @@ def move(words: Words, shifts: Words, quaternary: bool) -> Words:
     """
     if not quaternary:
         return words ^ shifts
-    differ = (words ^ (words >> 1)) & ((shifts ^ (shifts >> 1)) & np.uint64(EVEN_BITS))
-    moved: Words = words ^ shifts ^ (differ * np.uint64(3))
+    moved: Words = (words ^ (words >> _ONE)) & ((shifts ^ (shifts >> _ONE)) & _EVEN)
+    moved *= _THREE
+    moved ^= words
+    moved ^= shifts
     return moved
 
 
 def negated(words: Words) -> Words:
     """Swap all adjacent bits, which negates Gray-coded symbols."""
-    return words ^ (((words ^ (words >> 1)) & np.uint64(EVEN_BITS)) * np.uint64(3))
+    return words ^ (((words ^ (words >> _ONE)) & _EVEN) * _THREE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,8 @@ class Pairs:
     bits: int
     offset: int = 0
     quaternary: bool = False
+    count: int = field(init=False)
+    """The number of pairs."""
 
     @classmethod
     def product(
@@ -76,14 +82,12 @@ class Pairs:
         blocks[:, 4] = np.arange(len(shifts))
         return cls(left, right, shifts, blocks, bits, 0, quaternary)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "count", int(self.blocks[:, 1] @ self.blocks[:, 3]))
+
     @cached_property
     def _ends(self) -> Indices:
         return np.cumsum(self.blocks[:, 1] * self.blocks[:, 3])
-
-    @property
-    def count(self) -> int:
-        """The number of pairs."""
-        return int(self._ends[-1]) if len(self.blocks) else 0
 
     @property
     def swaps(self) -> int:

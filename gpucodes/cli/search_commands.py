@@ -73,7 +73,7 @@ def search(
     except KeyboardInterrupt:
         note(f"the results so far are in {db or DEFAULT_STORE}; the same command resumes")
         raise
-    _print(gpucodes.format_report(codes, "json" if as_json else "table"))
+    _print(gpucodes.format_report(codes, "json" if as_json else "table", cyclic=False))
     if not db:
         note(f"the results are stored in {DEFAULT_STORE}; --db names another file")
 

@@ -12,8 +12,10 @@ from gpucodes.algebra.ring import ONE, UNITS, Element
 from gpucodes.arrays import Digits, Indices
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.errors import InputError
+from gpucodes.limits import MAX_LENGTH
 
 PAPER_GRAY = "01,11"
+_ONE_AND_I = np.array([multiplication_matrix(ONE), multiplication_matrix(Element(0, 1))])
 
 
 def parse_map(text: str, name: str) -> Indices:
@@ -37,10 +39,10 @@ def format_map(matrix: Indices) -> str:
 
 def powers(matrix: Indices, count: int) -> Indices:
     """The first `count` powers of an invertible 2×2 matrix over Z4, whose order divides 12."""
-    cycle = [np.eye(2, dtype=np.int64)]
-    for _ in range(11):
-        cycle.append(cycle[-1] @ matrix % 4)
-    return np.array(cycle)[np.arange(count) % 12]
+    cycle = np.array([[[1, 0], [0, 1]], matrix])
+    for _ in range(3):
+        cycle = np.concatenate([cycle, cycle @ cycle[-1] @ matrix & 3])
+    return cycle[np.arange(count) % 12]
 
 
 def divisibility_remark(generator: Polynomial, length: int, constant: Element, ring: str) -> str | None:
@@ -56,40 +58,34 @@ def divisibility_remark(generator: Polynomial, length: int, constant: Element, r
     return f"{remark}. It does divide for lambda = {others[0]}" if others else remark
 
 
-def _shifts(generator: Polynomial, length: int, constant: Element, count: int) -> Digits:
-    """xʲ · generator for j < count, as an array (j, position, real or imaginary)."""
-    values = generator.reduced(length, constant).padded(length)
-    doubled = np.concatenate([values @ multiplication_matrix(constant).T & 3, values]).astype(np.uint8)
-    windows = np.lib.stride_tricks.sliding_window_view(doubled, length, axis=0)
-    return windows[length : length - count : -1].transpose(0, 2, 1)
+def _shifts(generator: Polynomial, length: int, constant: Element, maps: Indices, divisor: bool) -> Digits:
+    """The words xʲ·generator under each matrix of `maps`, as an array (map, j, coordinate, position)."""
+    values = generator.reduced(length, constant).padded(length).T
+    doubled = (maps @ np.concatenate([multiplication_matrix(constant) @ values, values], axis=1) & 3).astype(np.uint8, "C")
+    shape = len(maps), length - generator.degree if divisor else length, maps.shape[1], length
+    # Shift j is the window of `doubled` that starts j places before its middle.
+    return np.ndarray(shape, np.uint8, doubled, length, (doubled.strides[0], -1, 2 * length, 1))
 
 
-def _spanning_shifts(
-    generators: Sequence[Polynomial], length: int, constant: Element, divisor: bool
-) -> list[Digits]:
-    return [_shifts(g, length, constant, length - g.degree if divisor else length) for g in generators]
-
-
-def _span(matrices: Sequence[Digits], divisor: bool) -> Z4Code:
-    """One code from many matrices, reduced as it grows so that the rows stay few."""
-    code = Z4Code(matrices[0])
-    for matrix in matrices[1:]:
-        code = Z4Code(np.concatenate([code.generator_matrix, matrix]))
-    return code if divisor else Z4Code(code.generator_matrix)
-
-
-def _laid_out(pairs: Digits, maps: Indices, interleave: bool) -> Digits:
-    """Apply a 2×2 matrix, or one for each position, to words of pairs, and flatten them."""
-    small = maps.astype(np.uint8)
-    images = [(small[..., i, 0] * pairs[..., 0] + small[..., i, 1] * pairs[..., 1]) & 3 for i in (0, 1)]
-    return np.stack(images, axis=2 if interleave else 1).reshape(len(pairs), 2 * pairs.shape[1])
-
-
-def cyclic_code(
-    generators: Sequence[Polynomial], length: int, constant: Element, *, divisor: bool = False
+def _ideal(
+    generators: Sequence[Polynomial], length: int, constant: Element, maps: Indices, interleave: bool, divisor: bool
 ) -> Z4Code:
-    """The ideal of Z4[x]/(x^length − constant). `divisor` promises one generator, a monic divisor."""
-    return _span([rows[..., 0] for rows in _spanning_shifts(generators, length, constant, divisor)], divisor)
+    rows = np.zeros((0, length * maps.shape[1]), np.uint8)
+    for generator in generators:
+        if len(rows) > MAX_LENGTH:
+            rows = Z4Code(rows).generator_matrix
+        words = _shifts(generator, length, constant, maps, divisor)
+        rows = np.concatenate([rows, (words.swapaxes(2, 3) if interleave else words).reshape(-1, rows.shape[1])])
+    return Z4Code(rows if divisor else Z4Code(rows).generator_matrix)
+
+
+def cyclic_code(generators: Sequence[Polynomial], length: int, constant: Element, *, divisor: bool = False) -> Z4Code:
+    """The ideal of Z4[x]/(x^length − constant).
+
+    `divisor` promises that each generator is a constant times a monic divisor, whose first length − degree
+    shifts span its ideal. These become the code's rows.
+    """
+    return _ideal(generators, length, constant, np.array([[[1, 0]]]), False, divisor)
 
 
 def gray_image(
@@ -102,13 +98,10 @@ def gray_image(
     divisor: bool = False,
 ) -> Z4Code:
     """The image of an ideal over Z4+iZ4: the span of the images of xʲg and i·xʲg."""
-    maps = gray, gray @ multiplication_matrix(Element(0, 1)) % 4
-    shifts = _spanning_shifts(generators, length, constant, divisor)
-    return _span([np.concatenate([_laid_out(rows, m, interleave) for m in maps]) for rows in shifts], divisor)
+    return _ideal(generators, length, constant, gray @ _ONE_AND_I, interleave, divisor)
 
 
 def twisted_double(code: Z4Code, twist: Indices, *, interleave: bool = False) -> Z4Code:
     """All pairs of words of `code`, with column j multiplied by twist^j."""
-    rows = np.zeros((2, len(code.rows), code.n, 2), np.uint8)
-    rows[0, ..., 0] = rows[1, ..., 1] = code.rows
-    return Z4Code(_laid_out(rows.reshape(-1, code.n, 2), powers(twist, code.n), interleave))
+    words = powers(twist, code.n).astype(np.uint8).T[:, None] * code.rows[:, None]
+    return Z4Code((words.swapaxes(2, 3) if interleave else words).reshape(-1, 2 * code.n))

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,13 +32,17 @@ from gpucodes.distance.runner import approximately
 _BLOCKS = 2**16
 
 
-@dataclass(frozen=True)
-class Collisions:
+class Collisions(NamedTuple):
     """A split level, searched with `groups` keys of `width` bits."""
 
     level: Level
     groups: int
     width: int
+
+    @property
+    def key(self) -> str:
+        """Names the order of the pairs, in a cursor."""
+        return f"{self.level.key}:{self.groups}x{self.width}"
 
     @property
     def pairs(self) -> float:

@@ -36,7 +36,7 @@ class Dual(Method):
     """Proves the distance from the dual's distribution. `finder` then looks for a word of that weight."""
 
     name = "dual"
-    setup_seconds = 6 * STEP_SECONDS
+    setup_seconds = 5 * STEP_SECONDS
 
     def __init__(self, proof: Proof, finder: Callable[[], Method]) -> None:
         super().__init__(proof)

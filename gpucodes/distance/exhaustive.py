@@ -71,7 +71,7 @@ def _pair_count(k1: int, k2: int) -> float:
 
 def counting_seconds(n: int, k1: int, k2: int, rates: Rates) -> float:
     """The estimated time to count the weights of a code of this length and type."""
-    return 3 * STEP_SECONDS + _pair_count(k1, k2) * rates.count * -(-n // 32)
+    return 3 * STEP_SECONDS + _pair_count(k1, k2) * rates.tally * -(-n // 32)
 
 
 def count_weights(code: Z4Code, runner: Runner, label: str) -> list[int]:

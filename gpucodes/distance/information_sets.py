@@ -16,7 +16,7 @@ class InformationSets(Method):
     """
 
     name = "information-sets"
-    setup_seconds = 3 * STEP_SECONDS
+    setup_seconds = STEP_SECONDS
     gradual = True
 
     def __init__(self, proof: Proof, cover: Cover) -> None:
@@ -29,6 +29,10 @@ class InformationSets(Method):
 
     def cost(self) -> float:
         return self._search.cost(self.proof.target)
+
+    def open(self) -> None:
+        """List the lightest messages on one set."""
+        self._search.open(lambda: self.proof.target, self._take)
 
     def advance(self) -> None:
         self._search.advance(lambda: self.proof.target, self._take)

@@ -46,7 +46,7 @@ class LiftTables:
 
 
 @functools.lru_cache(maxsize=256)
-def binomial_chances(bits: int) -> NDArray[np.float64]:
+def _binomial_chances(bits: int) -> NDArray[np.float64]:
     """The chance of each weight among `bits` random bits."""
     steps = np.log(np.arange(bits, 0, -1) / np.arange(1, bits + 1))
     chances: NDArray[np.float64] = np.exp(np.concatenate([[0.0], np.cumsum(steps)]) - bits * math.log(2))
@@ -54,7 +54,7 @@ def binomial_chances(bits: int) -> NDArray[np.float64]:
 
 
 @functools.lru_cache(maxsize=1024)
-def lift_seconds(n: int, rank: int, below: int, rates: Rates) -> NDArray[np.float64]:
+def _lift_seconds(n: int, rank: int, below: int, rates: Rates) -> NDArray[np.float64]:
     """For each weight under `below`, the estimated cost of lifting a residue word of that weight."""
     costs = np.zeros(min(below, n + 1))
     limbs = 1 + min(n - rank - 1, LIFT_ROWS - 1) // 64
@@ -74,6 +74,19 @@ def lift_seconds(n: int, rank: int, below: int, rates: Rates) -> NDArray[np.floa
                 steps += min(1 + live // rank, spare + 1) * limbs * (rank * (6 + rank / 8) + choices * 0.7)
             costs[weight] = steps * rates.lift
     return costs
+
+
+def level_lifting_seconds(
+    level: int, n: int, k1: int, k2: int, below: int, divisor: int, symmetric: bool, rates: Rates
+) -> float:
+    """The cost of the lifts of one level, if the residue code were random with weights divisible by `divisor`."""
+    costs = _lift_seconds(n, k1 + k2, below, rates)[level:]
+    chances = _binomial_chances(n - k1)[: len(costs)]
+    possible = slice(-level % divisor, len(chances), divisor)
+    # Earlier sets, and their images, have already listed many of a level's words.
+    new = 0.1 if symmetric else 0.6
+    each = float(chances[possible] @ (costs[possible] * new + 30 * rates.lift))
+    return approximately(math.comb(k1, level)) * each * divisor if level else 0.0
 
 
 def offer_best_lift(proof: Proof, residue: Digits) -> None:

@@ -12,8 +12,8 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,9 @@ from gpucodes.backends.base import Rates
 from gpucodes.backends.pairs import Pairs, move
 from gpucodes.distance.runner import approximately
 
-STEP_SECONDS = 1.2e-4
+STEP_SECONDS = 3e-4
 """The host's fixed cost of one step."""
-ENTRY_SECONDS = 1.2e-8
+ENTRY_SECONDS = 2.5e-8
 """The host's cost of one list entry."""
 BLOCK_SECONDS = 1.5e-7
 """The host's cost of one block."""
@@ -40,8 +40,7 @@ def pair_seconds(bits: int, room: int, rates: Rates) -> float:
     return rates.bit * (min(bits, enough) + 16)
 
 
-@dataclass(frozen=True)
-class Level:
+class Level(NamedTuple):
     """The messages of one weight, and how many of their positions each list supplies."""
 
     positions: int
@@ -49,6 +48,11 @@ class Level:
     quaternary: bool
     left: int = 0
     right: int = 0
+
+    @property
+    def key(self) -> str:
+        """Names the order of the pairs, in a cursor."""
+        return f"{self.weight}/{self.positions}:{self.left}+{self.right}"
 
     @property
     def middle(self) -> int:
@@ -124,7 +128,9 @@ def subset_sums(steps: Words, level: Level, size: int) -> Words:
     """The words of the subsets of `size` positions. Over Z4 those of size − 1 follow them."""
     spare = level.positions - level.weight
     sums = smaller = np.zeros((1, steps.shape[1]), np.uint64)
-    for count in range(1, size + 1):
+    if size:
+        sums = steps[: spare + 1]
+    for count in range(2, size + 1):
         smaller, sums = sums, np.empty((level.list_size(count), steps.shape[1]), np.uint64)
         recipe = _small_recipe if len(sums) <= _SMALL else _recipe
         for start in range(0, len(sums), _LIST_CHUNK):

@@ -32,10 +32,11 @@ from gpucodes.limits import DEFAULT_MEMORY
 METHODS = ("auto", "exhaustive", "information-sets", "residue", "collision", "dual")
 CHECKPOINT_SECONDS = 5.0
 _CANDIDATES = {kind.name: kind for kind in (Exhaustive, Dual, InformationSets, Residue)}
-_TRIVIAL_SECONDS = 8e-4
-_SYMMETRY_SECONDS = 5e-3
+_TRIVIAL_SECONDS = 2e-3
+_SYMMETRY_SECONDS = 8e-3
 _REVIEW_SECONDS = 0.05
-_PROBE_SHARE = 0.03
+_PROBE_SHARE = 0.04
+_PROBE_SECONDS = 3e-4
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class _Toolbox:
         return Exhaustive(self.proof)
 
     @cached_property
-    def information_sets(self) -> Method:
+    def information_sets(self) -> InformationSets:
         return InformationSets(self.proof, self._cover)
 
     @cached_property
@@ -174,28 +175,44 @@ class Planner:
             self._checkpoint = checkpoint
             self._save()
         self._tick()
-        if self._tools.exhaustive.cost() > _TRIVIAL_SECONDS or options.method == "dual":
-            self._probe(deep=False)
+        self._open()
         while True:
             method, seconds = self._choose()
             self._estimate = method.name, seconds
             self._credit(method)
             self._tick()
-            if not self._symmetry_sought and seconds > _SYMMETRY_SECONDS and options.method != "exhaustive":
-                self._probe(deep=False)
-                if self._choose()[1] > _SYMMETRY_SECONDS:
-                    self._seek_symmetry(multipliers=seconds > 40 * _SYMMETRY_SECONDS)
-            elif self._probe_due(seconds):
-                self._probe(deep=seconds > 0.3)
+            if self._probe_due(seconds):
+                self._probe(deep=seconds > 0.5)
             elif seconds > options.affordable:
                 return
-            else:
-                rates = self._backend.rates
-                self._backend.expect(max(seconds, self._elapsed()) if self._options.time_limit > 2 else 0)
-                if self._backend.rates == rates:
+            elif not self._symmetry_sought and seconds > _SYMMETRY_SECONDS and options.method != "exhaustive":
+                self._seek_symmetry(multipliers=seconds > 40 * _SYMMETRY_SECONDS)
+            elif not self._backend_changes(seconds):
+                # Planning costs as much as a small step, so a plan stands until there is news or time has passed.
+                target, until = proof.target, time.perf_counter() + _REVIEW_SECONDS
+                while time.perf_counter() < until and (proof.target == target or seconds < _TRIVIAL_SECONDS):
                     self._advance(method)
-                else:
-                    self._records.clear()
+
+    def _open(self) -> None:
+        """Get an upper bound worth planning with, unless enumeration is cheaper than that."""
+        tools, method = self._tools, self._options.method
+        if method != "dual" and tools.exhaustive.cost() < _TRIVIAL_SECONDS:
+            return
+        fresh = self._checkpoint is None and self._options.known is None and not self._options.symmetries
+        if fresh and method == "auto" and self._proof.code.k2 <= 4 and InformationSets.name in tools.allowed:
+            tools.information_sets.open()
+            self._credit(tools.information_sets)
+        else:
+            self._probe(deep=False)
+        self._tick()
+
+    def _backend_changes(self, seconds: float) -> bool:
+        """Tell the back end of the work ahead. If it starts a device for that, all estimates are void."""
+        rates = self._backend.rates
+        self._backend.expect(min(max(seconds, self._elapsed()), self._options.time_limit))
+        if self._backend.rates != rates:
+            self._records.clear()
+        return self._backend.rates != rates
 
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began
@@ -222,8 +239,8 @@ class Planner:
 
     def _probe_due(self, remaining: float) -> bool:
         """A lighter word makes everything cheaper, so probing gets a small share of the time at stake."""
-        stake = min(remaining, self._options.affordable * 10, 5 + 2 * self._elapsed() ** 0.9)
-        return self._probe_seconds < _PROBE_SHARE * stake
+        stake = min(remaining, self._options.affordable * 5, 5 + 2 * self._elapsed() ** 0.9)
+        return self._probe_seconds + _PROBE_SECONDS < _PROBE_SHARE * stake
 
     def _probe(self, deep: bool) -> None:
         began = time.perf_counter()

@@ -8,17 +8,16 @@ So two binary searches suffice, the second of which lifts each light word that i
 from __future__ import annotations
 
 from functools import cached_property
-from math import comb
 
 import numpy as np
 
 from gpucodes.arrays import Digits
 from gpucodes.backends.pairs import Hits, Lifter, Pairs
+from gpucodes.distance.costs import Surcharge
 from gpucodes.distance.cover import Cover
-from gpucodes.distance.lifting import LiftTables, binomial_chances, lift_seconds, offer_best_lift
+from gpucodes.distance.lifting import LiftTables, level_lifting_seconds, offer_best_lift
 from gpucodes.distance.messages import STEP_SECONDS
 from gpucodes.distance.proof import UNBOUNDED, Method, Proof
-from gpucodes.distance.runner import approximately
 from gpucodes.distance.sets import Frame, SetSearch, binary_divisor
 from gpucodes.distance.symmetry import Group
 
@@ -30,7 +29,7 @@ class Residue(Method):
     """Searches the torsion and residue codes, always the one whose bound is behind."""
 
     name = "residue"
-    setup_seconds = 12 * STEP_SECONDS
+    setup_seconds = 9 * STEP_SECONDS
     gradual = True
 
     def __init__(self, proof: Proof, cover: Cover, group: Group, collide: bool | None = None) -> None:
@@ -43,7 +42,7 @@ class Residue(Method):
         wide = Cover(code.torsion(), cover.columns, group.orbits, runner.tick) if code.k2 else cover
         divisor = binary_divisor(wide.basis)
         self._torsion = SetSearch(runner, "torsion", wide, wide.basis, divisor=divisor, collide=collide)
-        divisor = binary_divisor(cover.basis) if code.k2 else divisor
+        self._divisor = divisor = binary_divisor(cover.basis) if code.k2 else divisor
         self._residue = SetSearch(
             runner,
             "residue",
@@ -51,7 +50,7 @@ class Residue(Method):
             cover.basis,
             divisor=divisor,
             collide=collide,
-            surcharge=self._lifting_cost,
+            surcharge=self._surcharge,
         )
         self.searches = self._torsion, self._residue
 
@@ -68,17 +67,10 @@ class Residue(Method):
         lifts = self._residue.cost(self.proof.target) if self.proof.code.k1 else 0.0
         return self._torsion.cost(self._torsion_target()) + lifts + 4 * STEP_SECONDS
 
-    def _lifting_cost(self, level: int) -> float:
-        """The cost of a level's lifts if the residue code were random."""
+    def _surcharge(self) -> Surcharge:
         code, rates = self.proof.code, self.proof.runner.backend.rates
-        costs = lift_seconds(code.n, code.k1 + code.k2, self.proof.target, rates)[level:]
-        chances = binomial_chances(code.n - code.k1)[: len(costs)]
-        divisor = self._residue.divisor
-        possible = slice(-level % divisor, len(chances), divisor)
-        # Earlier sets, and their images, have already listed many of a level's words.
-        new = 0.6 if self._group.orbits is None else 0.15
-        each = float(chances[possible] @ (costs[possible] * new + 40 * rates.lift))
-        return STEP_SECONDS + approximately(comb(code.k1, level)) * each * divisor
+        symmetric = self._group.orbits is not None
+        return level_lifting_seconds, (code.n, code.k1, code.k2, self.proof.target, self._divisor, symmetric, rates)
 
     def advance(self) -> None:
         torsion, residue = self._unseen()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 YEAR = 365.25 * 86400
@@ -45,7 +45,7 @@ class DistanceResult:
             "k2": self.k2,
             "distance": self.distance,
             "exact": self.exact,
-        } | asdict(self)
+        } | vars(self)
 
     def claim(self) -> str:
         """What is proven, such as ``d = 14`` or ``12 <= d <= 14``."""

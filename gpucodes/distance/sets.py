@@ -10,9 +10,10 @@ import numpy as np
 from gpucodes.arrays import Digits, Indices, Words, pack, unpack
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs
 from gpucodes.codes.linear import echelon, from_gray_bits, gray_bits, product
-from gpucodes.distance.collisions import Collisions, best_collisions, collision_jobs
+from gpucodes.distance.collisions import Collisions, collision_jobs
+from gpucodes.distance.costs import Shape, Surcharge, Way, next_way
 from gpucodes.distance.cover import Cover, shuffled
-from gpucodes.distance.messages import STEP_SECONDS, Level, best_split, level_jobs, pair_seconds
+from gpucodes.distance.messages import STEP_SECONDS, Level, best_split, level_jobs
 from gpucodes.distance.proof import round_up
 from gpucodes.distance.runner import Runner, Step, approximately
 from gpucodes.distance.spans import span, stream_span
@@ -54,6 +55,9 @@ class Frame:
         return word
 
 
+Take = Callable[[Frame, Pairs, Hits], None]
+
+
 class SetSearch:
     """Lists the light words of the code that `generators` span, or of its coset by `base`.
 
@@ -72,7 +76,7 @@ class SetSearch:
         divisor: int = 1,
         base: Digits | None = None,
         collide: bool | None = None,
-        surcharge: Callable[[int], float] | None = None,
+        surcharge: Callable[[], Surcharge] | None = None,
     ) -> None:
         self.label, self.cover, self.divisor = label, cover, divisor
         self.levels: list[int] = []
@@ -89,44 +93,35 @@ class SetSearch:
         self._first = 0 if self._twos or base is not None else 1
         self._frames: dict[int, Frame] = {}
         self._planned_for: object = None
-        self._ways: list[tuple[Level | Collisions, float]] = []
-        self._sums: list[float] = []
+        self._planned_shape = self._shape(0)
+        self._ways: list[Way] = []
         self._goals: list[int] = []
 
     def unseen(self) -> int:
         """The least weight of a word that has not been listed."""
         return round_up(max(self._first, self.cover.unseen(self.levels, self._per_symbol)), self.divisor)
 
-    def _way(self, weight: int, below: int) -> tuple[Level | Collisions, float]:
-        """The cheaper way to list a level, and its cost."""
-        rates, room = self._runner.backend.rates, below - weight
-        level, overhead = best_split(self._positions, weight, self._quaternary, self._capacity, rates)
-        way: Level | Collisions = level
-        seconds = STEP_SECONDS + overhead
-        seconds += level.pairs * approximately(2**self._twos) * pair_seconds(self._bits, room, rates)
-        if self._collide or (
-            self._collide is None and seconds > 30 * STEP_SECONDS and self._bits >= 3 * room
-        ):
-            plan = best_collisions(level, self._bits, room, self._capacity, rates) if room > 0 else None
-            if plan and (self._collide or plan.seconds(self._bits, rates) < seconds):
-                way, seconds = plan, plan.seconds(self._bits, rates)
-        return way, seconds + (self._surcharge(weight) if self._surcharge else 0)
+    def _shape(self, below: int) -> Shape:
+        rates, surcharge = self._runner.backend.rates, self._surcharge() if self._surcharge else None
+        fixed = self._positions, self._bits, self._quaternary, self._twos, self._collide, self._capacity
+        return Shape(*fixed, rates, below, surcharge)
 
-    def _through(self, weight: int, below: int) -> float:
+    def _through(self, weight: int) -> float:
         """The cost of finishing a fresh set through `weight`."""
-        while len(self._ways) <= min(weight, self._positions) and self._sums[-1] < _HOPELESS_SECONDS:
-            self._ways.append(self._way(len(self._ways), below))
-            self._sums.append(self._sums[-1] + self._ways[-1][1])
-        return self._sums[min(weight + 1, len(self._ways))]
+        ways = self._ways
+        while len(ways) <= min(weight, self._positions) and (not ways or ways[-1].total < _HOPELESS_SECONDS):
+            ways.append(next_way(self._planned_shape, len(ways), ways[-1] if ways else None))
+        return ways[min(weight, len(ways) - 1)].total if weight >= self._first else 0.0
 
     def _level(self, index: int) -> int:
         return self.levels[index] if index < len(self.levels) else self._first - 1
 
-    def _cost_of(self, goals: list[int], below: int) -> float:
-        done = (self._through(self._level(i), below) for i in range(len(goals)))
-        return sum(
-            max(0.0, self._through(goal, below) - spent) for goal, spent in zip(goals, done, strict=True)
-        )
+    def _cost_of(self, goals: list[int]) -> float:
+        seconds = 0.0
+        for index, goal in enumerate(goals):
+            if goal > (level := self._level(index)):
+                seconds += max(STEP_SECONDS, self._through(goal) - self._through(level))
+        return seconds
 
     def _threshold(self, below: int) -> int:
         return round_up(below, self.divisor) - self.divisor + 1
@@ -136,9 +131,9 @@ class SetSearch:
         cover = self.cover
         if self._planned_for == (below, len(cover.sets), self._runner.backend.rates):
             return
-        self._ways, self._sums = [], [0.0]
+        self._ways, self._planned_shape = [], self._shape(below)
         most = min(64, max(6, 2 * len(cover.columns) // len(cover.basis))) if len(cover.basis) else 1
-        best = cost = float("inf")
+        best = float("inf")
         for count in range(1, max(most, len(cover.sets)) + 1):
             if count > len(cover.sets):
                 if best < 4 * count * cover.set_seconds or (
@@ -148,7 +143,7 @@ class SetSearch:
                 cover.grow(retries=int(min(8, best / cover.set_seconds / 100, 0.1 / cover.set_seconds)))
             each, more = divmod(cover.reach(count, below - 1, self._per_symbol) + 1, count)
             goals = [each - (i >= more) for i in range(count)]
-            cost = self._cost_of(goals, below) + max(0, count - len(self._frames)) * cover.set_seconds
+            cost = self._cost_of(goals) + max(0, count - len(self._frames)) * cover.set_seconds
             if cost < best:
                 best, self._goals = cost, goals
         self._planned_for = below, len(cover.sets), self._runner.backend.rates
@@ -159,7 +154,7 @@ class SetSearch:
         if self.unseen() >= below:
             return 0.0
         self._plan(below)
-        return self._cost_of(self._goals, below)
+        return self._cost_of(self._goals)
 
     def frame(self, index: int) -> Frame:
         """The packed generators on one set."""
@@ -189,46 +184,67 @@ class SetSearch:
             self._frames[index] = Frame(order, steps, twos, words[0], self._quaternary)
         return self._frames[index]
 
-    def jobs(self, frame: Frame, way: Level | Collisions) -> Iterator[Pairs]:
-        """The pairs of one level on one set."""
-        weight = (way.level if isinstance(way, Collisions) else way).weight
-        bits, offset = (self._bits, weight) if self._bits else (self._positions, 0)
-        if isinstance(way, Collisions):
-            return collision_jobs(frame.steps, way, bits, offset)
-        jobs = level_jobs(frame.steps, way, bits, offset)
+    def jobs(self, frame: Frame, plan: Level | Collisions) -> Iterator[Pairs]:
+        """The pairs of one level on one set.
+
+        A level with more positions than the code has is a bundle. The spare positions are zero rows, so
+        its messages are those of several weights, and the set's own columns have to be counted.
+        """
+        if isinstance(plan, Collisions):
+            return collision_jobs(frame.steps, plan, self._bits, plan.level.weight)
+        steps, bits, offset = frame.steps, self._bits, plan.weight
+        if plan.positions > len(steps) or not bits:
+            steps = np.concatenate([steps, np.zeros((plan.positions - len(steps), steps.shape[1]), np.uint64)])
+            bits, offset = self._bits + self._positions, 0
+        jobs = level_jobs(steps, plan, bits, offset)
         if self._base is not None:
             return (replace(job, shifts=job.shifts ^ frame.base) for job in jobs)
         return _with_twos(jobs, frame.twos, self._capacity) if self._twos else jobs
 
-    def advance(
-        self,
-        below: Callable[[], int],
-        take: Callable[[Frame, Pairs, Hits], None],
-        lifter: Callable[[Frame], Lifter] | None = None,
-    ) -> None:
+    def open(self, below: Callable[[], int], take: Take) -> None:
+        """List the first set's bundle without planning: it is cheap, and a good probe."""
+        if not self.cover.sets:
+            self.cover.grow(retries=0)
+        self._ways, self._planned_for, self._planned_shape = [], None, self._shape(self._threshold(below()))
+        self._finish(0, below() - 1, below, take, None)
+
+    def advance(self, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None = None) -> None:
         """Finish the lowest level that the plan still needs, passing on its words lighter than `below()`."""
-        threshold = self._threshold(below())
-        self._plan(threshold)
-        index = min(
-            (i for i, goal in enumerate(self._goals) if self._level(i) < goal), key=self._level, default=None
-        )
-        if index is None:
+        self._plan(self._threshold(below()))
+        behind = [index for index, goal in enumerate(self._goals) if self._level(index) < goal]
+        if behind:
+            index = min(behind, key=self._level)
+            self._finish(index, self._goals[index], below, take, lifter)
+        else:
             self._planned_for = None  # the cover was redrawn, or the sets' zero messages already suffice
             self.levels += [self._first - 1] * (len(self._goals) - len(self.levels))
-            return
+
+    def _finish(
+        self, index: int, goal: int, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None
+    ) -> None:
+        """Finish the next level of a set, and with it those up to `goal` that are in the same bundle."""
         self.levels += [self._first - 1] * (index + 1 - len(self.levels))
-        weight = self.levels[index] + 1
+        first = weight = self.levels[index] + 1
         if weight <= self._positions:
-            way, seconds = self._ways[weight]
+            self._through(weight)
+            while weight < min(goal, self._positions) and self._ways[weight].bundled:
+                self._through(weight + 1)
+                if not self._ways[weight + 1].bundled:
+                    break
+                weight += 1
+            plan, seconds = self._ways[weight].plan, STEP_SECONDS + self._ways[weight].seconds
+            if weight > first:
+                positions = self._positions + round_up(weight - first, self._per_symbol)
+                plan = best_split(positions, weight, self._quaternary, self._capacity, self._runner.backend.rates)[0]
             frame = self.frame(index)
-            key = self.label and f"{self.label} {index} {way} {self._capacity if self._twos else ''}"
+            key = self.label and f"{self.label} {index} {plan.key} {self._capacity if self._twos else 0}"
             step = Step(
                 key,
-                self.jobs(frame, way),
-                way.pairs * approximately(2**self._twos),
+                self.jobs(frame, plan),
+                plan.pairs * approximately(2**self._twos),
                 seconds,
                 Mode.LIFT if lifter else Mode.MINIMUM,
-                lambda: self._threshold(below()) if lifter is None else below(),
+                below if lifter else lambda: self._threshold(below()),
                 lambda pairs, hits: take(frame, pairs, hits),
                 lifter(frame) if lifter else None,
             )

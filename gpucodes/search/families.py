@@ -172,11 +172,11 @@ class Family:
 
     def build(self, member: Member, generators: list[Polynomial]) -> Z4Code:
         """The member's Z4 code."""
-        constant, free = self.constant(member), len(generators) == 1 and "0" in member.exponents
+        constant = self.constant(member)
         if self.gray is not None:
             gray = construct.parse_map(self.gray, "Gray")
-            return construct.gray_image(generators, self.length, constant, gray, divisor=free)
-        code = construct.cyclic_code(generators, self.length, constant, divisor=free)
+            return construct.gray_image(generators, self.length, constant, gray, divisor=True)
+        code = construct.cyclic_code(generators, self.length, constant, divisor=True)
         return (
             code
             if self.name == "cyclic"

@@ -174,8 +174,12 @@ def format_report(
     format: str = "table",
     *,
     known: Mapping[tuple[int, int, int], int] | None = None,
+    cyclic: bool = True,
 ) -> str:
-    """Codes as a table, json, csv, latex or magma, marked against the paper and `known` (from `read_known`)."""
+    """Codes as a table, json, csv, latex or magma, marked against the paper and `known` (from `read_known`).
+
+    `cyclic` adds the Z4 generators of each code that is cyclic, which means rebuilding them all.
+    """
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    return FORMATS[format](entries(codes, known))
+    return FORMATS[format](entries(codes, known, cyclic))

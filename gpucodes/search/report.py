@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from gpucodes.codes.structure import cyclic_generators
+from gpucodes.codes.z4code import Z4Code
 from gpucodes.paper import table_distances
 from gpucodes.search.records import StoredCode
 from gpucodes.search.store import Store
@@ -44,15 +45,21 @@ class Entry:
     code: StoredCode
     paper: int | None
     known: int | None
+    structure: bool
+    """Whether to rebuild the code and see if it is cyclic."""
 
     @cached_property
     def cyclic(self) -> tuple[str, list[str]] | None:
         """The layout in which the Z4 code is cyclic, if there is one, and its generators."""
-        layouts = ["plain"] if self.code.family == "cyclic" else ["interleaved", "blocks"]
-        for layout in layouts:
-            if generators := cyclic_generators(self.code.code(interleave=layout == "interleaved")):
-                return layout, generators
-        return None
+        if not self.structure:
+            return None
+        code = self.code.code()
+        if self.code.family == "cyclic":
+            layouts = {"plain": code}
+        else:
+            interleaved = code.generator_matrix.reshape(-1, 2, self.code.length).swapaxes(1, 2)
+            layouts = {"interleaved": Z4Code(interleaved.reshape(-1, code.n)), "blocks": code}
+        return next(((name, found) for name, each in layouts.items() if (found := cyclic_generators(each))), None)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``report --format json`` prints."""
@@ -61,8 +68,7 @@ class Entry:
         return self.code.to_dict() | {
             "binary_length": 2 * result.n,
             "binary_log2_size": 2 * result.k1 + result.k2,
-            "cyclic_layout": layout,
-            "cyclic_generators": generators,
+            **({"cyclic_layout": layout, "cyclic_generators": generators} if self.structure else {}),
             "paper_distance": self.paper,
             "versus_paper": verdict(self.code, self.paper),
             "known_distance": self.known,
@@ -70,8 +76,8 @@ class Entry:
         }
 
 
-def entries(codes: Iterable[StoredCode], known: Mapping[tuple[int, int, int], int] | None) -> list[Entry]:
+def entries(codes: Iterable[StoredCode], known: Mapping[tuple[int, int, int], int] | None, structure: bool) -> list[Entry]:
     """Each code beside the paper's distance and the known one for its type."""
     paper = table_distances()
     shapes = ((code, (code.result.n, code.result.k1, code.result.k2)) for code in codes)
-    return [Entry(code, paper.get(shape), (known or {}).get(shape)) for code, shape in shapes]
+    return [Entry(code, paper.get(shape), (known or {}).get(shape), structure) for code, shape in shapes]

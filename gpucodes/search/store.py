@@ -7,7 +7,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -128,7 +128,7 @@ class Store:
                 c.twist or c.lam,
                 c.exponents,
                 json.dumps(c.generators),
-                *astuple(c.result),
+                *vars(c.result).values(),
                 c.time_limit,
                 c.version,
             )
