@@ -94,9 +94,14 @@ void Job::work() {
         std::unique_ptr<u64[]> memory(new u64[8 + tile + words]);
         std::unique_ptr<u32[]> offsets(new u32[(few_span_ + 1) * (p.bits + 32)]);
         std::vector<u64> lift(8 + shared_.lifter.limbs * lift_plane(shared_.lifter));
+        const int masks = shared_.lifter.mask_count;
+        std::vector<u64> mask_tile(8 + (masks ? 8 * (64 * p.stride + 1) : 0));
+        std::unique_ptr<u32[]> mask_offsets(new u32[1 + masks * mask_entries(p.stride)]);
+        mask_offsets[0] = 0;
         counts.resize(counts_.size() * HISTOGRAM_COPIES);
         u64* base = aligned(memory.get());
-        const Scratch scratch{base, base + tile, offsets.get(), aligned(lift.data()), counts.data()};
+        const Scratch scratch{base, base + tile, offsets.get(), aligned(lift.data()),
+                              aligned(mask_tile.data()), mask_offsets.get(), counts.data()};
 
         const i64 tasks = task_ends_.empty() ? 0 : task_ends_.back();
         size_t block = 0;

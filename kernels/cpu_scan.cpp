@@ -10,155 +10,14 @@
 // are weighed in full.
 //
 // Nothing here may use a library template: the linker could hand this copy to another instruction set.
-#include "cpu_scan.h"
-#include "cpu_vector.h"
+#include "cpu_survivors.h"
 
 namespace {
-
-struct BitMasks {
-    u64 of[256][8];
-    constexpr BitMasks() : of{} {
-        for (int value = 0; value < 256; value++)
-            for (int bit = 0; bit < 8; bit++) of[value][bit] = 0 - u64(value >> bit & 1);
-    }
-};
-constexpr BitMasks MASKS;
-
-constexpr int BATCH = 1024;
-
-struct Scan {
-    Shared& shared;
-    const Pairs pairs;
-    const Task& task;
-    const Scratch& scratch;
-    const Sides side;
-    const u64* many;  // the task's first word of the longer side
-    i64 false_survivors;
-    bool weighed;     // whether the waiting pairs were compared on all their bits
-    int waiting_count;
-    u32* waiting;     // pairs that passed the filter, as few << MANY_BITS | many
-};
-
-// The word of a pair. STRIDE is its length in limbs where that is 1 or 2, which then stay in registers.
-template <int STRIDE> struct PairWord {
-    u64 limb[STRIDE];
-    PairWord(const u64* a, const u64* b) {
-        for (int i = 0; i < STRIDE; i++) limb[i] = a[i] ^ b[i];
-    }
-    u64 operator[](int i) const { return limb[i]; }
-};
-
-template <> struct PairWord<0> {
-    const u64 *a, *b;
-    PairWord(const u64* a, const u64* b) : a(a), b(b) {}
-    u64 operator[](int i) const { return a[i] ^ b[i]; }
-};
-
-// Act on a pair under the threshold.
-__attribute__((noinline)) void accept(const Scan& s, i64 few, i64 many, int weight) {
-    const int below = load(s.shared.below), stride = s.pairs.stride;
-    if (weight >= below || load(s.shared.cancelled)) return;
-    if (s.shared.mode == MINIMUM && (weight == 0 || !lower_to(s.shared.below, weight))) return;
-    if (s.shared.mode == LIFT) {
-        const PairWord<0> word(s.scratch.words + few * stride, s.many + many * stride);
-        const Lifter& f = s.shared.lifter;
-        weight = f.limbs == 1   ? lift_word<1>(f, word, stride, weight, below, s.scratch.lift, 1)
-                 : f.limbs == 2 ? lift_word<2>(f, word, stride, weight, below, s.scratch.lift, 1)
-                                : lift_word<4>(f, word, stride, weight, below, s.scratch.lift, 1);
-        if (weight >= below) return;
-    }
-    s.shared.report(s.shared.job, make_hit(*s.task.block, s.side, s.side.few_first + s.task.few + few,
-                                           s.side.many_first + s.task.many + many, weight));
-}
-
-// Weigh the waiting pairs in full, and drop those that a finished set has listed. Each test goes over the
-// whole batch and packs the survivors without a branch, since no processor can predict these.
-template <int STRIDE> void sift(Scan& s) {
-    const int stride = STRIDE ? STRIDE : s.pairs.stride, below = load(s.shared.below), bits = s.pairs.bits;
-    u32* const waiting = s.waiting;
-    const u64 *const few = s.scratch.words, *const many = s.many;
-    const auto word = [=](u32 pair) {
-        return PairWord<STRIDE>(few + (pair >> MANY_BITS) * stride, many + (pair & ((1 << MANY_BITS) - 1)) * stride);
-    };
-    const auto weight = [=, offset = s.pairs.offset](u32 pair) {
-        const PairWord<STRIDE> w = word(pair);
-        int total = offset;
-        for (int i = 0; i < (STRIDE ? STRIDE : (bits + 63) / 64); i++) total += popcount(w[i] & counted(bits, i));
-        return total;
-    };
-    int count = s.waiting_count;
-    const auto keep = [&](auto wanted) {
-        int kept = 0;
-        for (int i = 0; i < count; i++) {
-            const u32 pair = waiting[kept] = waiting[i];
-            kept += wanted(pair);
-        }
-        count = kept;
-    };
-    if (!s.weighed) keep([=](u32 pair) { return weight(pair) < below; });
-    s.false_survivors += s.waiting_count - count;
-    const Lifter& f = s.shared.lifter;
-    for (int m = 0; m < f.mask_count && count; m++)
-        keep([=, mask = f.masks + i64(m) * stride, level = f.levels[m]](u32 pair) {
-            return weight_within(word(pair), mask, stride) > level;
-        });
-    for (int i = 0; i < count; i++) accept(s, waiting[i] >> MANY_BITS, waiting[i] & ((1 << MANY_BITS) - 1), weight(waiting[i]));
-    s.waiting_count = 0;
-}
-
-__attribute__((noinline)) void flush(Scan& s) { s.pairs.stride == 1 ? sift<1>(s) : s.pairs.stride == 2 ? sift<2>(s) : sift<0>(s); }
-
-// Bit-sliced counters of LEVELS bits, for WIDTH vectors side by side.
-template <int LEVELS, int WIDTH> struct Counter {
-    Vector bit[WIDTH][LEVELS];
-};
-
-// Add the tile's rows at eight byte offsets.
-template <int LEVELS, int WIDTH> INLINE void add_rows(Counter<LEVELS, WIDTH>& c, const Vector* tile, const u32* at) {
-#pragma GCC unroll 2
-    for (int w = 0; w < WIDTH; w++) {
-        Vector* bit = c.bit[w];
-        const char* base = reinterpret_cast<const char*>(tile + w);
-#define ROW(i) (*reinterpret_cast<const Vector*>(base + at[i]))
-        const Vector two_a = add_bits(bit[0], ROW(0), ROW(1)), two_b = add_bits(bit[0], ROW(2), ROW(3));
-        const Vector four_a = add_bits(bit[1], two_a, two_b);
-        const Vector two_c = add_bits(bit[0], ROW(4), ROW(5)), two_d = add_bits(bit[0], ROW(6), ROW(7));
-        Vector carry = add_bits(bit[2], four_a, add_bits(bit[1], two_c, two_d));
-#undef ROW
-#pragma GCC unroll 16
-        for (int level = 3; level < LEVELS; level++) {
-            bit[level] ^= carry;
-            carry &= ~bit[level];
-        }
-    }
-}
 
 INLINE u32 groups_of(const u64* word, int bits) {
     u32 ones = 0;
     for (int i = 0; 64 * i < bits; i++) ones += popcount(word[i] & counted(bits, i));
     return (ones + 7) / 8;
-}
-
-// A word as the tile rows to add: its count of 1s, the count of offsets, and offsets padded with the zero row.
-INLINE u32* list_rows(u32* out, const u64* word, int bits, u32 row_bytes) {
-    u32* at = out + 2;
-    for (int i = 0; 64 * i < bits; i++) {
-        const u64 limb = (word ? word[i] : ~0ull) & counted(bits, i);
-#ifdef __AVX512F__
-        typedef u32 Offsets __attribute__((vector_size(64)));
-        Offsets rows = (Offsets{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16} + 64 * i) * row_bytes;
-        for (int j = 0; j < 64; j += 16, rows += 16 * row_bytes) {
-            _mm512_storeu_si512(at, _mm512_maskz_compress_epi32(limb >> j, __m512i(rows)));
-            at += popcount(limb >> j & 0xFFFF);
-        }
-#else
-        for (u64 rest = limb; rest; rest &= rest - 1) *at++ = (1 + 64 * i + lowest_bit(rest)) * row_bytes;
-#endif
-    }
-    out[0] = at - out - 2;
-    out[1] = (out[0] + 7) / 8 * 8;
-    for (int i = 0; i < 8; i++) at[i] = 0;
-    return out + 2 + out[1];
 }
 
 // List every word of the shorter side, each after its index. They go in order of their number of offsets,
@@ -199,29 +58,6 @@ INLINE Counter<LEVELS, WIDTH> fill_tile(const Scan& s, i64 first, i64 count, int
     return weights;
 }
 
-// Queue the pairs whose bits are set in ACROSS lanes. `first` names the pair of the first bit.
-template <int ACROSS> __attribute__((noinline)) void queue_lanes(Scan& s, u32 first, const Vector* less) {
-    u32* out = s.waiting + s.waiting_count;
-#ifdef __AVX512F__
-    // Take the lowest bit of every lane at once.
-    for (int w = 0; w < ACROSS / LANES; w++) {
-        const Vector starts = Vector{0, 1, 2, 3, 4, 5, 6, 7} + (first + w * LANES + 63 * ACROSS);
-        Vector rest = less[w];
-        for (u32 busy = busy_lanes(rest); busy; busy = busy_lanes(rest &= rest - 1)) {
-            const Vector pairs = starts - Vector(_mm512_lzcnt_epi64(__m512i(rest & -rest))) * ACROSS;
-            _mm256_storeu_si256((__m256i*)out, _mm256_maskz_compress_epi32(busy, _mm512_maskz_cvtepi64_epi32(busy, __m512i(pairs))));
-            out += popcount(busy);
-        }
-    }
-#else
-    for (u32 busy = busy_lanes(*less); busy; busy &= busy - 1)
-        for (u64 lane = lowest_bit(busy), rest = (*less)[lane]; rest; rest &= rest - 1)
-            *out++ = first + lowest_bit(rest) * ACROSS + lane;
-#endif
-    s.waiting_count = out - s.waiting;
-    if (s.waiting_count >= (s.shared.mode == MINIMUM ? 1 : BATCH)) flush(s);
-}
-
 // Scan from word `first` of the longer side, comparing `bits` < 2^LEVELS bits. Returns where it stopped,
 // which is early if too many pairs pass that should not.
 template <int LEVELS, int WIDTH> i64 scan_tiles(Scan& s, i64 first, int bits) {
@@ -229,6 +65,7 @@ template <int LEVELS, int WIDTH> i64 scan_tiles(Scan& s, i64 first, int bits) {
     static_assert(8 * ACROSS <= TILE_BYTES);
     const Vector* tile = reinterpret_cast<const Vector*>(s.scratch.tile);
     u32* const words = list_rows(s.scratch.offsets, nullptr, bits, 8 * ACROSS);
+    flush(s);
     list_words(s, words, bits, 8 * ACROSS);
     s.weighed = bits == s.pairs.bits;
 
@@ -236,9 +73,7 @@ template <int LEVELS, int WIDTH> i64 scan_tiles(Scan& s, i64 first, int bits) {
         const i64 count = lesser<i64>(64 * ACROSS, s.task.many_count - first);
         const Counter<LEVELS, WIDTH> weights = fill_tile<LEVELS, WIDTH>(s, first, count, bits, s.scratch.offsets);
         Vector present[WIDTH];
-        for (int w = 0; w < WIDTH; w++) present[w] = ~Vector{};
-        for (int i = 0; i < ACROSS && count < 64 * ACROSS; i++)
-            present[i / LANES][i % LANES] = counted((count + ACROSS - 1 - i) / ACROSS, 0);
+        for (int w = 0; w < WIDTH; w++) present[w] = filled(count - w * LANES, ACROSS);
 
         s.false_survivors = 0;
         const u32* at = words;
@@ -256,23 +91,22 @@ template <int LEVELS, int WIDTH> i64 scan_tiles(Scan& s, i64 first, int bits) {
             Vector less[WIDTH], either{};
 #pragma GCC unroll 2
             for (int w = 0; w < WIDTH; w++) {
-                less[w] = ~weights.bit[w][0] & MASKS.of[limit & 255][0];
-#pragma GCC unroll 16
-                for (int i = 1; i <= LEVELS; i++)
-                    less[w] = borrow(less[w], sum.bit[w][i - 1], MASKS.of[limit >> (i & 8) & 255][i & 7]);
-                less[w] &= present[w];
+                less[w] = under<1, LEVELS>(~weights.bit[w][0] & MASKS.of[limit & 255][0], sum.bit[w], limit) & present[w];
                 either |= less[w];
             }
             if (__builtin_expect(busy_lanes(either) != 0, 0)) {
-                Vector lanes[WIDTH];
-                for (int w = 0; w < WIDTH; w++) lanes[w] = less[w];
-                queue_lanes<ACROSS>(s, name + first, lanes);
+                u32* out = s.waiting + s.waiting_count;
+                for (int w = 0; w < WIDTH; w++) out = list_bits<ACROSS>(out, less[w], name + first + w * LANES);
+                s.waiting_count = out - s.waiting;
+                if (s.waiting_count >= (s.shared.mode == MINIMUM ? 1 : BATCH)) flush(s);
             }
         }
-        flush(s);
+        if (!s.weighed) flush(s);
         first += count;
-        if (bits < s.pairs.bits && s.false_survivors > 16 + count * s.task.few_count / 1024) {
-            __atomic_fetch_add(&s.shared.extra_filter_bits, 2 + bits / 8, __ATOMIC_RELAXED);
+        const i64 tolerated = 16 + count * s.task.few_count / 1024;
+        if (!s.weighed && s.false_survivors > tolerated) {
+            const int more = 2 + bits / (s.false_survivors > 16 * tolerated ? 1 : 6);
+            __atomic_fetch_add(&s.shared.extra_filter_bits, more, __ATOMIC_RELAXED);
             return first;
         }
     }
@@ -338,4 +172,5 @@ void SCAN_ENTRY(Shared& shared, const Task& task, const Scratch& scratch) {
         else if (bits < 512) first = scan_tiles<9, 1>(s, first, bits);
         else first = scan_tiles<14, 1>(s, first, bits);
     }
+    flush(s);
 }

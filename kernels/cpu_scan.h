@@ -28,10 +28,15 @@ struct Scratch {
     u64* words;    // the task's shorter side, moved
     u32* offsets;  // bits + 32 for each of those words, and for one more
     u64* lift;     // limbs * lift_plane()
+    u64* mask_tile;     // 64 bytes for each bit of a word, and one row more; aligned, and never uninitialised
+    u32* mask_offsets;  // a zero, then mask_entries() for each mask
     u64* counts;   // HISTOGRAM_COPIES histograms of bits + 1 bins, interleaved
 };
 
 constexpr int HISTOGRAM_COPIES = 4;
+constexpr int SURE_MASKS = 8;  // see Lifter in gpucodes/backends/pairs.py
+
+INLINE i64 mask_entries(int stride) { return 64 * stride + 32; }
 
 INLINE int load(const int& value) { return __atomic_load_n(&value, __ATOMIC_RELAXED); }
 

@@ -75,3 +75,95 @@ INLINE void transpose(Vector* rows, int step) {
     for (int i = 0; i < 8; i++) transpose_eight<8>(rows + i * step, step);
     for (int i = 0; i < 8; i++) transpose_eight<1>(rows + 8 * i * step, step);
 }
+
+// Each bit of a byte as a whole limb. The namespace keeps the table private to one instruction set.
+namespace {
+struct BitMasks {
+    u64 of[256][8];
+    constexpr BitMasks() : of{} {
+        for (int value = 0; value < 256; value++)
+            for (int bit = 0; bit < 8; bit++) of[value][bit] = 0 - u64(value >> bit & 1);
+    }
+};
+constexpr BitMasks MASKS;
+}  // namespace
+
+// Bit-sliced counters of LEVELS bits, for WIDTH vectors side by side.
+template <int LEVELS, int WIDTH> struct Counter {
+    Vector bit[WIDTH][LEVELS];
+};
+
+// Add the tile's rows at eight byte offsets.
+template <int LEVELS, int WIDTH> INLINE void add_rows(Counter<LEVELS, WIDTH>& c, const Vector* tile, const u32* at) {
+#pragma GCC unroll 2
+    for (int w = 0; w < WIDTH; w++) {
+        Vector* bit = c.bit[w];
+        const char* base = reinterpret_cast<const char*>(tile + w);
+#define ROW(i) (*reinterpret_cast<const Vector*>(base + at[i]))
+        const Vector two_a = add_bits(bit[0], ROW(0), ROW(1)), two_b = add_bits(bit[0], ROW(2), ROW(3));
+        const Vector four_a = add_bits(bit[1], two_a, two_b);
+        const Vector two_c = add_bits(bit[0], ROW(4), ROW(5)), two_d = add_bits(bit[0], ROW(6), ROW(7));
+        Vector carry = add_bits(bit[2], four_a, add_bits(bit[1], two_c, two_d));
+#undef ROW
+#pragma GCC unroll 16
+        for (int level = 3; level < LEVELS; level++) {
+            bit[level] ^= carry;
+            carry &= ~bit[level];
+        }
+    }
+}
+
+// Where a counter is under `limit`. Its bits stand for those of the limit from FIRST on; `less` holds the rest.
+template <int FIRST, int LEVELS> INLINE Vector under(Vector less, const Vector* bit, u32 limit) {
+#pragma GCC unroll 16
+    for (int i = FIRST; i < FIRST + LEVELS; i++) less = borrow(less, bit[i - FIRST], MASKS.of[limit >> (i & 8) & 255][i & 7]);
+    return less;
+}
+
+// A word as the tile rows to add: its count of 1s, the count of offsets, and offsets padded with the zero row.
+INLINE u32* list_rows(u32* out, const u64* word, int bits, u32 row_bytes) {
+    u32* at = out + 2;
+    for (int i = 0; 64 * i < bits; i++) {
+        const u64 limb = (word ? word[i] : ~0ull) & counted(bits, i);
+#ifdef __AVX512F__
+        typedef u32 Offsets __attribute__((vector_size(64)));
+        Offsets rows = (Offsets{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16} + 64 * i) * row_bytes;
+        for (int j = 0; j < 64; j += 16, rows += 16 * row_bytes) {
+            _mm512_storeu_si512(at, _mm512_maskz_compress_epi32(limb >> j, __m512i(rows)));
+            at += popcount(limb >> j & 0xFFFF);
+        }
+#else
+        for (u64 rest = limb; rest; rest &= rest - 1) *at++ = (1 + 64 * i + lowest_bit(rest)) * row_bytes;
+#endif
+    }
+    out[0] = at - out - 2;
+    out[1] = (out[0] + 7) / 8 * 8;
+    for (int i = 0; i < 8; i++) at[i] = 0;
+    return out + 2 + out[1];
+}
+
+// The places of `count` words, where word i sits in bit i / across of lane i % across.
+INLINE Vector filled(i64 count, int across) {
+    Vector places = ~Vector{};
+    for (int i = 0; i < LANES && count < 64 * across; i++) places[i] = counted((count + across - 1 - i) / across, 0);
+    return places;
+}
+
+// Write first + i for each word i whose place is set. It may overwrite up to LANES entries beyond those.
+template <int ACROSS> INLINE u32* list_bits(u32* out, Vector rest, u32 first) {
+#ifdef __AVX512F__
+    // Take the lowest bit of every lane at once.
+    const Vector starts = Vector{0, 1, 2, 3, 4, 5, 6, 7} + (first + 63 * ACROSS);
+    for (u32 busy = busy_lanes(rest); busy; busy = busy_lanes(rest &= rest - 1)) {
+        const Vector words = starts - Vector(_mm512_lzcnt_epi64(__m512i(rest & -rest))) * ACROSS;
+        const __m256i narrow = _mm512_maskz_cvtepi64_epi32(busy, __m512i(words));
+        _mm256_storeu_si256(reinterpret_cast<__m256i*>(out), _mm256_maskz_compress_epi32(busy, narrow));
+        out += popcount(busy);
+    }
+#else
+    for (u32 busy = busy_lanes(rest); busy; busy &= busy - 1)
+        for (u64 lane = lowest_bit(busy), bits = rest[lane]; bits; bits &= bits - 1)
+            *out++ = first + lowest_bit(bits) * ACROSS + lane;
+#endif
+    return out;
+}

@@ -151,6 +151,25 @@ INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, cons
     }
 }
 
+#if defined(__BMI2__) && !defined(LIFT_INTERLEAVED)
+template <int M, int N> INLINE Syndrome<M> packed(const Syndrome<N>& a, const Syndrome<N>& live) {
+    unsigned __int128 bits = 0;
+    for (int i = N - 1; i >= 0; i--) bits = bits << popcount(live.limb[i]) | __builtin_ia32_pext_di(a.limb[i], live.limb[i]);
+    Syndrome<M> result;
+    for (int i = 0; i < M; i++) result.limb[i] = u64(bits >> 64 * i);
+    return result;
+}
+
+// coset_weight, where the live rows fit in M limbs.
+template <int M, int N>
+INLINE int packed_coset_weight(const Columns<N>& x, int count, const Syndrome<N>& target, const Syndrome<N>& live,
+                               int least, i64 effort) {
+    const Columns<M> narrow{x.data, x.plane, x.step};
+    for (int j = 0; j < count; j++) set_column(narrow, j, packed<M>(column(x, j), live));
+    return coset_weight(narrow, count, packed<M>(target, live), packed<M>(live, live), least, effort);
+}
+#endif
+
 // Scratch limbs for one call of lift_word.
 INLINE i64 lift_plane(const Lifter& f) { return (f.slot_count + LIFT_RUN) / LIFT_RUN * LIFT_RUN; }
 
@@ -199,6 +218,12 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
     target = target & live;
     if (!any(target)) return weight;
     if (spare == 0) return below;
+#if defined(__BMI2__) && !defined(LIFT_INTERLEAVED)
+    if constexpr (N > 1)
+        if (spare > 1 && weight_of(live) <= 64) return weight + 2 * packed_coset_weight<1>(x, count, target, live, spare + 1, f.effort);
+    if constexpr (N > 2)
+        if (spare > 1 && weight_of(live) <= 128) return weight + 2 * packed_coset_weight<2>(x, count, target, live, spare + 1, f.effort);
+#endif
     ROLLED for (int j = 0; j < count; j++) set_column(x, j, column(x, j) & live);
     return weight + 2 * coset_weight(x, count, target, live, spare + 1, f.effort);
 }

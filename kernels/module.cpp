@@ -51,7 +51,7 @@ struct Scan {
         : left(left), right(right), shifts(shifts), blocks(blocks), lifter(lifter) {
         const size_t stride = left.shape(1);
         require(stride > 0 && right.shape(1) == stride && shifts.shape(1) == stride, "the lists differ in width");
-        require(bits > 0 && bits <= MAX_BITS && size_t(bits) <= 64 * stride, "bad bit count");
+        require(bits > 0 && size_t(bits) <= 64 * stride && 64 * stride <= MAX_BITS, "bad bit count");
         require(blocks.shape(1) == 5 && threads > 0 && capacity > 0, "bad blocks, threads or capacity");
         require(mode >= MINIMUM && mode <= LIFT && (mode == LIFT) == lifter.has_value(), "bad mode");
         const Pairs pairs{limbs(left), limbs(right), limbs(shifts), reinterpret_cast<const Block*>(blocks.data()),

@@ -122,7 +122,7 @@ INLINE void keep(const Launch& l, const Hit& hit) {
 
 // Whether a finished information set has listed this word, or an image of it, before.
 INLINE bool listed_before(const Lifter& f, const HitWord& word, int stride) {
-    ROLLED for (int m = 0; m < f.mask_count; m++)
+    ROLLED for (int m = 0; m < lesser(f.mask_count, 256); m++)
         if (weight_within(word, f.masks + i64(m) * stride, stride) <= f.levels[m]) return true;
     return false;
 }

@@ -19,9 +19,9 @@ NOT_BUILT = (
 )
 
 _RATES = {
-    "avx512": Rates(bit=7e-13, tally=7e-10, line=5e-8, block=1e-6, lift=1e-9),
-    "avx2": Rates(bit=2.2e-12, tally=7e-10, line=5e-8, block=1e-6, lift=1.5e-9),
-    "portable": Rates(bit=5e-12, tally=2e-9, line=5e-8, block=1e-6, lift=3e-9),
+    "avx512": Rates(bit=1.1e-12, tally=9e-10, line=5e-8, block=1.5e-6, lift=2e-9),
+    "avx2": Rates(bit=2.4e-12, tally=9e-10, line=8e-8, block=1.5e-6, lift=2.5e-9),
+    "portable": Rates(bit=5e-12, tally=3e-9, line=8e-8, block=1.5e-6, lift=5e-9),
 }
 
 

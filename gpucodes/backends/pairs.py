@@ -137,7 +137,8 @@ class Lifter:
     needs more than `effort` choices on an information set, or choices of more than LIFT_DEPTH, the bound
     is only weight(r).
 
-    A word with at most `levels[i]` ones inside some `masks[i]` is passed over.
+    A word with at most `levels[i]` ones inside some `masks[i]` is passed over: surely for the first
+    eight masks, and for later ones if the back end finds the test worth its cost.
     """
 
     checks: Words

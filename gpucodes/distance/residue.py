@@ -14,14 +14,14 @@ import numpy as np
 from gpucodes.arrays import Digits
 from gpucodes.backends.pairs import Hits, Lifter, Pairs
 from gpucodes.distance.costs import Surcharge
-from gpucodes.distance.cover import Cover
+from gpucodes.distance.cover import Cover, shuffled
 from gpucodes.distance.lifting import LiftTables, level_lifting_seconds, offer_best_lift
 from gpucodes.distance.messages import STEP_SECONDS
 from gpucodes.distance.proof import UNBOUNDED, Method, Proof
 from gpucodes.distance.sets import Frame, SetSearch, binary_divisor
 from gpucodes.distance.symmetry import Group
 
-MASKS = 256
+MASKS = 1024
 """Images of finished sets to test a word against. Beyond this many, lifting it again is cheaper."""
 
 
@@ -97,10 +97,12 @@ class Residue(Method):
 
     def _lifter(self, frame: Frame) -> Lifter:
         """A word that is light enough on an image of a finished set has an image that was lifted there."""
-        search, levels = self._residue, self._residue.levels
+        search, levels, n = self._residue, self._residue.levels, self.proof.code.n
         for index in range(len(self._images), len(levels)):
             search.cover.fixed = max(search.cover.fixed, index + 1)
-            self._images[index] = self._group.images(search.cover.sets[index], MASKS)
+            self._images[index] = self._group.images(search.cover.sets[index], min(MASKS, 2**20 // n))
         masks = [self._images[index][: -(-MASKS // len(levels))] for index in range(len(levels))]
         each = np.repeat(np.array(levels, np.int32), [len(images) for images in masks])
-        return self._tables.lifter(frame, np.concatenate(masks), each)
+        # Neighbouring images overlap, and so pass much the same words.
+        order = shuffled(len(each), 0)
+        return self._tables.lifter(frame, np.concatenate(masks)[order], each[order])

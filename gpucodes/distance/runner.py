@@ -20,7 +20,7 @@ Cursor = tuple[int, tuple[int, ...]]
 
 def approximately(count: int) -> float:
     """A count as a float, saturating far beyond any feasible amount of work."""
-    return float(min(count, 10**100))
+    return float(min(count, 1e100))
 
 
 def _no_hits(pairs: Pairs, hits: Hits) -> None:

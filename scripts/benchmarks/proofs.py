@@ -75,7 +75,7 @@ def qr104() -> Iterator[Row]:
 
 def guava() -> Iterator[Row]:
     """GUAVA's minimum-weight on a binary code B, against gpucodes on 2B. It takes minutes."""
-    installed = (path for folder in ("/usr/lib", "/usr/libexec") for path in Path(folder).glob("*/**/guava*/**/minimum-weight"))
+    installed = (path for folder in ("/usr/lib", "/usr/libexec") for path in Path(folder).glob("*/gap/pkg/guava*/bin/**/minimum-weight"))
     program = shutil.which("minimum-weight") or next(installed, None)
     if program is None:
         yield Row("GUAVA", None, note="not installed (Debian: gap-guava-bin)")

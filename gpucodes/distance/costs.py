@@ -1,0 +1,71 @@
+"""The cheapest way to list a level of an information set, and what it costs.
+
+Everything here depends only on the shape of a search, so the many codes of a family share the results.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gpucodes.backends.base import Rates
+from gpucodes.distance.collisions import Collisions, best_collisions
+from gpucodes.distance.messages import STEP_SECONDS, Level, best_split, pair_seconds
+from gpucodes.distance.runner import approximately
+
+Surcharge = tuple[Callable[..., float], tuple[object, ...]]
+"""A function of a level's weight and some further arguments, which gives the level's further cost."""
+
+
+class Shape(NamedTuple):
+    """What the cost of a search depends on."""
+
+    positions: int
+    bits: int
+    """The counted bits outside an information set."""
+    quaternary: bool
+    twos: int
+    """Generators of order 2, all of whose sums come with each message."""
+    collide: bool | None
+    capacity: int
+    rates: Rates
+    below: int
+    surcharge: Surcharge | None = None
+
+
+class Way(NamedTuple):
+    """How to list one level."""
+
+    plan: Level | Collisions
+    seconds: float
+    """The cost, apart from that of a step."""
+    total: float
+    """The cost of all levels through this one."""
+    bundled: bool
+    """Whether those levels are so small that one step lists them together."""
+
+
+def _plan(shape: Shape, weight: int) -> tuple[Level | Collisions, float]:
+    rates, room = shape.rates, shape.below - weight
+    level, seconds = best_split(shape.positions, weight, shape.quaternary, shape.capacity, rates)
+    seconds += level.pairs * approximately(2**shape.twos) * pair_seconds(shape.bits, room, rates)
+    promising = shape.collide is None and seconds > 20 * STEP_SECONDS and shape.bits >= 3 * room
+    if room > 0 and (shape.collide or promising):
+        plan = best_collisions(level, shape.bits, room, shape.capacity, rates)
+        if plan and (shape.collide or plan.seconds(shape.bits, rates) < seconds):
+            return plan, plan.seconds(shape.bits, rates)
+    return level, seconds
+
+
+@functools.lru_cache(maxsize=2**14)
+def next_way(shape: Shape, weight: int, before: Way | None) -> Way:
+    """The way to list the level `weight`, given that of the level before it."""
+    plan, seconds = _plan(shape, weight)
+    if shape.surcharge:
+        seconds += shape.surcharge[0](weight, *shape.surcharge[1])
+    total = (before.total if before else STEP_SECONDS) + seconds
+    # A bundle lists some messages several times, the more so the closer the weight is to the positions.
+    small = total < 1.6 * STEP_SECONDS and 4 * weight <= shape.positions
+    bundled = not shape.collide and (before is None or (before.bundled and small))
+    return Way(plan, seconds, total if bundled else total + STEP_SECONDS, bundled)
