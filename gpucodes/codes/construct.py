@@ -61,25 +61,36 @@ def divisibility_remark(generator: Polynomial, length: int, constant: Element, r
 def _shifts(generator: Polynomial, length: int, constant: Element, maps: Indices, divisor: bool) -> Digits:
     """The words xʲ·generator under each matrix of `maps`, as an array (map, j, coordinate, position)."""
     values = generator.reduced(length, constant).padded(length).T
-    doubled = (maps @ np.concatenate([multiplication_matrix(constant) @ values, values], axis=1) & 3).astype(np.uint8, "C")
+    doubled = (maps @ np.concatenate([multiplication_matrix(constant) @ values, values], axis=1) & 3).astype(
+        np.uint8, "C"
+    )
     shape = len(maps), length - generator.degree if divisor else length, maps.shape[1], length
     # Shift j is the window of `doubled` that starts j places before its middle.
     return np.ndarray(shape, np.uint8, doubled, length, (doubled.strides[0], -1, 2 * length, 1))
 
 
 def _ideal(
-    generators: Sequence[Polynomial], length: int, constant: Element, maps: Indices, interleave: bool, divisor: bool
+    generators: Sequence[Polynomial],
+    length: int,
+    constant: Element,
+    maps: Indices,
+    interleave: bool,
+    divisor: bool,
 ) -> Z4Code:
     rows = np.zeros((0, length * maps.shape[1]), np.uint8)
     for generator in generators:
         if len(rows) > MAX_LENGTH:
             rows = Z4Code(rows).generator_matrix
         words = _shifts(generator, length, constant, maps, divisor)
-        rows = np.concatenate([rows, (words.swapaxes(2, 3) if interleave else words).reshape(-1, rows.shape[1])])
+        rows = np.concatenate(
+            [rows, (words.swapaxes(2, 3) if interleave else words).reshape(-1, rows.shape[1])]
+        )
     return Z4Code(rows if divisor else Z4Code(rows).generator_matrix)
 
 
-def cyclic_code(generators: Sequence[Polynomial], length: int, constant: Element, *, divisor: bool = False) -> Z4Code:
+def cyclic_code(
+    generators: Sequence[Polynomial], length: int, constant: Element, *, divisor: bool = False
+) -> Z4Code:
     """The ideal of Z4[x]/(x^length − constant).
 
     `divisor` promises that each generator is a constant times a monic divisor, whose first length − degree

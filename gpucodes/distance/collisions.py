@@ -8,7 +8,7 @@ prefix of their bucket.
 
 from __future__ import annotations
 
-import functools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ from gpucodes.distance.messages import (
     lists,
     middle_positions,
     pair_seconds,
+    ranked_splits,
 )
 from gpucodes.distance.runner import approximately
 
@@ -60,14 +61,19 @@ class Collisions(NamedTuple):
         return self.groups * each + self.pairs * pair_seconds(bits, self.groups, rates)
 
 
-@functools.lru_cache(maxsize=4096)
 def best_collisions(level: Level, bits: int, room: int, capacity: int, rates: Rates) -> Collisions | None:
     """The cheapest collision search for words with fewer than `room` of `bits` ones, if there is any."""
     # Narrower keys would give more pairs than no keys at all.
-    widths = range(room.bit_length(), min(16, bits // room) + 1)
-    widths = range(widths.start, min(widths.stop, (capacity // level.positions).bit_length()))
-    options = [Collisions(split, room, width) for split in level.splits(capacity) for width in widths]
-    return min(options, key=lambda option: option.seconds(bits, rates), default=None)
+    narrowest = room.bit_length()
+    widest = min(16, bits // room, (capacity // max(1, level.positions)).bit_length() - 1)
+    if widest < narrowest:
+        return None
+    options = []
+    for split in ranked_splits(level.positions, level.weight, False, capacity, rates):
+        # Each bit of key halves the pairs and doubles the blocks.
+        balance = level.pairs * pair_seconds(bits, room, rates) / (approximately(split.middles) * rates.block)
+        options.append(Collisions(split, room, max(narrowest, min(widest, round(math.log2(balance) / 2)))))
+    return min(options, key=lambda option: option.seconds(bits, rates))
 
 
 def _keys(words: Words, first: int, width: int) -> np.typing.NDArray[np.uint16]:

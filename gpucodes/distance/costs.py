@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from gpucodes.backends.base import Rates
 from gpucodes.distance.collisions import Collisions, best_collisions
-from gpucodes.distance.messages import STEP_SECONDS, Level, best_split, pair_seconds
+from gpucodes.distance.messages import STEP_SECONDS, Level, pair_seconds, ranked_splits
 from gpucodes.distance.runner import approximately
 
 Surcharge = tuple[Callable[..., float], tuple[object, ...]]
@@ -48,7 +48,8 @@ class Way(NamedTuple):
 
 def _plan(shape: Shape, weight: int) -> tuple[Level | Collisions, float]:
     rates, room = shape.rates, shape.below - weight
-    level, seconds = best_split(shape.positions, weight, shape.quaternary, shape.capacity, rates)
+    level = ranked_splits(shape.positions, weight, shape.quaternary, shape.capacity, rates)[0]
+    seconds = level.overhead(rates)
     seconds += level.pairs * approximately(2**shape.twos) * pair_seconds(shape.bits, room, rates)
     promising = shape.collide is None and seconds > 20 * STEP_SECONDS and shape.bits >= 3 * room
     if room > 0 and (shape.collide or promising):

@@ -85,22 +85,19 @@ class Level(NamedTuple):
         lines = (self.lines(self.right) + self.lines(self.left) / 40) * rates.line
         return entries * ENTRY_SECONDS * (1 + self.quaternary) + blocks + lines
 
-    def splits(self, capacity: int) -> Iterator[Level]:
-        """Each way to split this level whose lists fit in `capacity` entries."""
-        for right in range(max(1, min(self.weight, 17))):
-            if self.list_size(right) > capacity:
-                return
-            for left in range(min(right + 1, max(1, self.weight - right))):
-                yield Level(self.positions, self.weight, self.quaternary, left, right)
-
 
 @functools.lru_cache(maxsize=8192)
-def best_split(
-    positions: int, weight: int, quaternary: bool, capacity: int, rates: Rates
-) -> tuple[Level, float]:
-    """The split with the least overhead, and that overhead."""
-    splits = Level(positions, weight, quaternary).splits(capacity)
-    return min(((level, level.overhead(rates)) for level in splits), key=lambda entry: entry[1])
+def ranked_splits(positions: int, weight: int, quaternary: bool, capacity: int, rates: Rates) -> list[Level]:
+    """The few ways to split a level that have the least overhead, with lists of at most `capacity` entries."""
+    whole, splits = Level(positions, weight, quaternary), []
+    for right in range(max(1, min(weight, 17))):
+        if whole.list_size(right) > capacity:
+            break
+        most = min(right, max(0, weight - right - 1))
+        splits += [
+            Level(positions, weight, quaternary, left, right) for left in range(max(0, most - 2), most + 1)
+        ]
+    return sorted(splits, key=lambda level: level.overhead(rates))[:5]
 
 
 @functools.lru_cache(maxsize=1024)

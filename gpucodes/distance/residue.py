@@ -70,7 +70,15 @@ class Residue(Method):
     def _surcharge(self) -> Surcharge:
         code, rates = self.proof.code, self.proof.runner.backend.rates
         symmetric = self._group.orbits is not None
-        return level_lifting_seconds, (code.n, code.k1, code.k2, self.proof.target, self._divisor, symmetric, rates)
+        return level_lifting_seconds, (
+            code.n,
+            code.k1,
+            code.k2,
+            self.proof.target,
+            self._divisor,
+            symmetric,
+            rates,
+        )
 
     def advance(self) -> None:
         torsion, residue = self._unseen()

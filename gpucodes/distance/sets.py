@@ -13,7 +13,7 @@ from gpucodes.codes.linear import echelon, from_gray_bits, gray_bits, product
 from gpucodes.distance.collisions import Collisions, collision_jobs
 from gpucodes.distance.costs import Shape, Surcharge, Way, next_way
 from gpucodes.distance.cover import Cover, shuffled
-from gpucodes.distance.messages import STEP_SECONDS, Level, best_split, level_jobs
+from gpucodes.distance.messages import STEP_SECONDS, Level, level_jobs, ranked_splits
 from gpucodes.distance.proof import round_up
 from gpucodes.distance.runner import Runner, Step, approximately
 from gpucodes.distance.spans import span, stream_span
@@ -194,7 +194,9 @@ class SetSearch:
             return collision_jobs(frame.steps, plan, self._bits, plan.level.weight)
         steps, bits, offset = frame.steps, self._bits, plan.weight
         if plan.positions > len(steps) or not bits:
-            steps = np.concatenate([steps, np.zeros((plan.positions - len(steps), steps.shape[1]), np.uint64)])
+            steps = np.concatenate(
+                [steps, np.zeros((plan.positions - len(steps), steps.shape[1]), np.uint64)]
+            )
             bits, offset = self._bits + self._positions, 0
         jobs = level_jobs(steps, plan, bits, offset)
         if self._base is not None:
@@ -208,7 +210,9 @@ class SetSearch:
         self._ways, self._planned_for, self._planned_shape = [], None, self._shape(self._threshold(below()))
         self._finish(0, below() - 1, below, take, None)
 
-    def advance(self, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None = None) -> None:
+    def advance(
+        self, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None = None
+    ) -> None:
         """Finish the lowest level that the plan still needs, passing on its words lighter than `below()`."""
         self._plan(self._threshold(below()))
         behind = [index for index, goal in enumerate(self._goals) if self._level(index) < goal]
@@ -220,7 +224,12 @@ class SetSearch:
             self.levels += [self._first - 1] * (len(self._goals) - len(self.levels))
 
     def _finish(
-        self, index: int, goal: int, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None
+        self,
+        index: int,
+        goal: int,
+        below: Callable[[], int],
+        take: Take,
+        lifter: Callable[[Frame], Lifter] | None,
     ) -> None:
         """Finish the next level of a set, and with it those up to `goal` that are in the same bundle."""
         self.levels += [self._first - 1] * (index + 1 - len(self.levels))
@@ -235,7 +244,9 @@ class SetSearch:
             plan, seconds = self._ways[weight].plan, STEP_SECONDS + self._ways[weight].seconds
             if weight > first:
                 positions = self._positions + round_up(weight - first, self._per_symbol)
-                plan = best_split(positions, weight, self._quaternary, self._capacity, self._runner.backend.rates)[0]
+                plan = ranked_splits(
+                    positions, weight, self._quaternary, self._capacity, self._runner.backend.rates
+                )[0]
             frame = self.frame(index)
             key = self.label and f"{self.label} {index} {plan.key} {self._capacity if self._twos else 0}"
             step = Step(

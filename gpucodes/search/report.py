@@ -59,7 +59,9 @@ class Entry:
         else:
             interleaved = code.generator_matrix.reshape(-1, 2, self.code.length).swapaxes(1, 2)
             layouts = {"interleaved": Z4Code(interleaved.reshape(-1, code.n)), "blocks": code}
-        return next(((name, found) for name, each in layouts.items() if (found := cyclic_generators(each))), None)
+        return next(
+            ((name, found) for name, each in layouts.items() if (found := cyclic_generators(each))), None
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``report --format json`` prints."""
@@ -76,7 +78,9 @@ class Entry:
         }
 
 
-def entries(codes: Iterable[StoredCode], known: Mapping[tuple[int, int, int], int] | None, structure: bool) -> list[Entry]:
+def entries(
+    codes: Iterable[StoredCode], known: Mapping[tuple[int, int, int], int] | None, structure: bool
+) -> list[Entry]:
     """Each code beside the paper's distance and the known one for its type."""
     paper = table_distances()
     shapes = ((code, (code.result.n, code.result.k1, code.result.k2)) for code in codes)

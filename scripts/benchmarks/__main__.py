@@ -39,14 +39,21 @@ def machine() -> dict[str, object]:
 
 def main() -> None:
     sections = {section.__name__: section for section in USUAL + SLOW}
-    listing = (f"  {name:9}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items())
+    listing = (
+        f"  {name:9}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items()
+    )
     parser = argparse.ArgumentParser(
-        "scripts/benchmark", description=__doc__, epilog="\n".join(listing), formatter_class=argparse.RawTextHelpFormatter
+        "scripts/benchmark",
+        description=__doc__,
+        epilog="\n".join(listing),
+        formatter_class=argparse.RawTextHelpFormatter,
     )
     parser.add_argument("sections", nargs="*", help="by default those that are not slow; or 'all'")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the figures here")
     arguments = parser.parse_args()
-    names = list(sections) if arguments.sections == ["all"] else arguments.sections or [s.__name__ for s in USUAL]
+    names = (
+        list(sections) if arguments.sections == ["all"] else arguments.sections or [s.__name__ for s in USUAL]
+    )
     if unknown := set(names) - set(sections):
         parser.error(f"no such benchmark: {', '.join(unknown)}")
     print(machine())

@@ -21,7 +21,12 @@ CPU = "--backend", "cpu"
 def paper() -> Iterator[Row]:
     """`reproduce`, `--help`, and the median code of the paper's search inside one process."""
     for arguments in ("reproduce", *CPU), ("reproduce", "--backend", "numpy"), ("--help",):
-        yield Row(" ".join(arguments), statistics.median(run(*arguments).seconds for _ in range(5)), "s", "median of 5")
+        yield Row(
+            " ".join(arguments),
+            statistics.median(run(*arguments).seconds for _ in range(5)),
+            "s",
+            "median of 5",
+        )
     times = []
     for row in table("paper_search.csv"):
         began = time.perf_counter()
@@ -30,17 +35,29 @@ def paper() -> Iterator[Row]:
         require(gpucodes.minimum_distance(code, backend="cpu").distance == int(row["d"]), str(row))
         times.append((time.perf_counter() - built, time.perf_counter() - began))
     proofs, totals = zip(*times, strict=True)
-    yield Row("median code of the paper's search", 1e3 * statistics.median(proofs), "ms", f"all {len(times)} in {sum(proofs):.1f} s")
+    yield Row(
+        "median code of the paper's search",
+        1e3 * statistics.median(proofs),
+        "ms",
+        f"all {len(times)} in {sum(proofs):.1f} s",
+    )
     yield Row("the same, built from its polynomial", 1e3 * statistics.median(totals), "ms")
 
 
 def hard() -> Iterator[Row]:
     """The 16 hard codes, and the published codes where that file is at hand."""
     done = prove(cases(DATA / "hard.jsonl"), *CPU)
-    yield from (Row(r["name"], r["seconds"], "s", f"d = {r['distance']}, {r['method']}") for r in done.results)
+    yield from (
+        Row(r["name"], r["seconds"], "s", f"d = {r['distance']}, {r['method']}") for r in done.results
+    )
     yield Row("all hard codes", done.seconds, "s", f"whole process, {done.megabytes:.0f} MB")
     if PUBLISHED.exists():
-        yield Row(f"{len(cases(PUBLISHED))} published codes", prove(cases(PUBLISHED), *CPU).seconds, "s", "whole process")
+        yield Row(
+            f"{len(cases(PUBLISHED))} published codes",
+            prove(cases(PUBLISHED), *CPU).seconds,
+            "s",
+            "whole process",
+        )
     else:
         yield Row("published codes", None, note="the file is not here")
 
@@ -54,7 +71,12 @@ def planner() -> Iterator[Row]:
             result = prove([case], *CPU, "--method", method, "--time-limit", 2 * auto).results[0]
             forced[method] = result["seconds"] if result["exact"] else 2 * auto
         best = min(forced, key=forced.__getitem__)
-        yield Row(f"auto / best forced, {case['name']}", auto / forced[best], "x", f"{auto:.2f} s; {best} {forced[best]:.2f} s")
+        yield Row(
+            f"auto / best forced, {case['name']}",
+            auto / forced[best],
+            "x",
+            f"{auto:.2f} s; {best} {forced[best]:.2f} s",
+        )
 
 
 def _frontier(name: str, *options: object) -> Row:
@@ -75,21 +97,36 @@ def qr104() -> Iterator[Row]:
 
 def guava() -> Iterator[Row]:
     """GUAVA's minimum-weight on a binary code B, against gpucodes on 2B. It takes minutes."""
-    installed = (path for folder in ("/usr/lib", "/usr/libexec") for path in Path(folder).glob("*/gap/pkg/guava*/bin/**/minimum-weight"))
+    installed = (
+        path
+        for folder in ("/usr/lib", "/usr/libexec")
+        for path in Path(folder).glob("*/gap/pkg/guava*/bin/**/minimum-weight")
+    )
     program = shutil.which("minimum-weight") or next(installed, None)
     if program is None:
         yield Row("GUAVA", None, note="not installed (Debian: gap-guava-bin)")
         return
     case = next(case for case in cases(DATA / "hard.jsonl") if case["name"] == "binary-140-70")
-    ours = {threads: [prove([case], *CPU, "--threads", threads).seconds for _ in range(3)] for threads in (1, 2)}
+    ours = {
+        threads: [prove([case], *CPU, "--threads", threads).seconds for _ in range(3)] for threads in (1, 2)
+    }
     with tempfile.TemporaryDirectory() as folder:
         rows = [" ".join(row.replace("2", "1")) for row in case["rows"]]
         Path(folder, "in").write_text("\n".join([f"{len(rows)} {case['n']} 2", *rows, ""]))
         began = time.perf_counter()
         subprocess.run([program, "--out", "out", "in"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
         peer = time.perf_counter() - began
-        require(2 * int(re.findall(r"\d+", Path(folder, "out").read_text())[-1]) == case["d"], "GUAVA's distance")
+        require(
+            2 * int(re.findall(r"\d+", Path(folder, "out").read_text())[-1]) == case["d"], "GUAVA's distance"
+        )
     yield Row("GUAVA on binary-140-70", peer, "s", "one thread")
     for threads, before in ours.items():
-        seconds = statistics.median(before + [prove([case], *CPU, "--threads", threads).seconds for _ in range(3)])
-        yield Row(f"GUAVA / gpucodes, {threads} threads", peer / seconds, "x", f"{seconds:.2f} s, whole process, median of 6")
+        seconds = statistics.median(
+            before + [prove([case], *CPU, "--threads", threads).seconds for _ in range(3)]
+        )
+        yield Row(
+            f"GUAVA / gpucodes, {threads} threads",
+            peer / seconds,
+            "x",
+            f"{seconds:.2f} s, whole process, median of 6",
+        )

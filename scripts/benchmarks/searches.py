@@ -43,7 +43,9 @@ def length63() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         options = ["--lengths", "63", "--backend", "cpu", "--time-limit", "60", "--db", f"{folder}/codes.db"]
         began = time.perf_counter()
-        with subprocess.Popen([sys.executable, "-P", "-m", "gpucodes", "search", *options], stdout=subprocess.DEVNULL) as process:
+        with subprocess.Popen(
+            [sys.executable, "-P", "-m", "gpucodes", "search", *options], stdout=subprocess.DEVNULL
+        ) as process:
             try:
                 process.wait(1200)
             except subprocess.TimeoutExpired:
@@ -51,4 +53,9 @@ def length63() -> Iterator[Row]:
         seconds = time.perf_counter() - began
         proven = sum(code.status == "best" for code in gpucodes.read_store(f"{folder}/codes.db"))
     peak = getrusage(RUSAGE_CHILDREN).ru_maxrss / 1024
-    yield Row("length 63: dimensions proven, of 63", proven, "", f"in {seconds:.0f} s; at most {peak:.0f} MB in one process")
+    yield Row(
+        "length 63: dimensions proven, of 63",
+        proven,
+        "",
+        f"in {seconds:.0f} s; at most {peak:.0f} MB in one process",
+    )
