@@ -11,6 +11,17 @@ The names in `__all__` are the public interface. The modules that hold them are 
 import importlib
 from typing import TYPE_CHECKING
 
+from gpucodes.errors import (
+    BackendUnavailableError,
+    DeviceError,
+    GpucodesError,
+    GpucodesWarning,
+    InputError,
+    Interrupted,
+    OutOfReachError,
+    StoreError,
+)
+
 __version__ = "0.1.0"
 
 __all__ = [
@@ -64,16 +75,6 @@ if TYPE_CHECKING:
     from gpucodes.distance.symmetry import Symmetry, find_symmetries
     from gpucodes.distance.weights import weight_distribution
     from gpucodes.doctor import Diagnosis, diagnose
-    from gpucodes.errors import (
-        BackendUnavailableError,
-        DeviceError,
-        GpucodesError,
-        GpucodesWarning,
-        InputError,
-        Interrupted,
-        OutOfReachError,
-        StoreError,
-    )
     from gpucodes.formats.read import parse_code, read_code, read_codes
     from gpucodes.formats.write import format_matrix
     from gpucodes.info import CodeInfo, code_info
@@ -95,7 +96,6 @@ else:
         "distance.symmetry": "Symmetry find_symmetries",
         "distance.weights": "weight_distribution",
         "doctor": "Diagnosis diagnose",
-        "errors": "BackendUnavailableError DeviceError GpucodesError GpucodesWarning InputError Interrupted OutOfReachError StoreError",
         "formats.read": "parse_code read_code read_codes",
         "formats.write": "format_matrix",
         "info": "CodeInfo code_info",

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Digits = NDArray[np.uint8]
+# Always uint8. NumPy's type stubs lose that in arithmetic with Python integers, though NumPy keeps it.
+Digits = NDArray[np.uint8 | Any]
 Indices = NDArray[np.int64]
 Words = NDArray[np.uint64]
 
 
-def pack(bits: Digits | NDArray[np.bool], limbs: int | None = None) -> Words:
+def pack(bits: Digits, limbs: int | None = None) -> Words:
     """Pack each row of a matrix of bits."""
     rows, count = bits.shape
     packed = np.zeros((rows, 8 * (limbs or max(1, -(-count // 64)))), np.uint8)

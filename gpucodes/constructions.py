@@ -58,22 +58,18 @@ def constacyclic_code(
     length = whole_number(name, length, 1, MAX_LENGTH // (1 + doubled))
     gray_map = construct.parse_map(construct.PAPER_GRAY if gray is None else gray, "Gray")
     twist_map = None if twist is None else construct.parse_map(twist, "twist")
-    texts = generators if isinstance(generators, list | tuple) else [generators]
+    texts = [generators] if isinstance(generators, str) or not isinstance(generators, Sequence) else generators
     polynomials = [parse_polynomial(text, coefficients) for text in texts]
     if not polynomials:
         raise InputError("a construction needs at least one generator")
     if ring == "z4" and any(g.coefficients[:, 1].any() for g in polynomials):
         raise InputError("a generator over z4 cannot contain i")
-    remarks = [
-        remark for g in polynomials if (remark := construct.divisibility_remark(g, length, constant, ring))
-    ]
+    remarks = [remark for g in polynomials if (remark := construct.divisibility_remark(g, length, constant, ring))]
     for remark in remarks if warn else ():
         warnings.warn(remark, GpucodesWarning, stacklevel=2)
     first = polynomials[0]
     divisor = not remarks and len(polynomials) == 1 and first.coefficient(first.degree) == ONE
     if ring != "z4":
-        return construct.gray_image(
-            polynomials, length, constant, gray_map, interleave=interleave, divisor=divisor
-        )
+        return construct.gray_image(polynomials, length, constant, gray_map, interleave=interleave, divisor=divisor)
     code = construct.cyclic_code(polynomials, length, constant, divisor=divisor)
     return code if twist_map is None else construct.twisted_double(code, twist_map, interleave=interleave)

@@ -37,11 +37,7 @@ def _examine(name: str, threads: int | None, device: int | None) -> Diagnosis:
         return Diagnosis(name, False, False, None, str(error))
     detail = f"{threads or usable_cores()} threads" if device is None else f"device {device}"
     return Diagnosis(
-        name,
-        True,
-        True,
-        rate,
-        f"{backend.instruction_set}, {detail}" if isinstance(backend, CpuBackend) else detail,
+        name, True, True, rate, f"{backend.instruction_set}, {detail}" if isinstance(backend, CpuBackend) else detail
     )
 
 

@@ -84,20 +84,9 @@ def claims() -> Iterator[Claim]:
         if generator := "x^2 + 3" if first.row == 15 else _SECOND_TABLE.get(first.row):
             note = _REVERSED if first.row in (1, 13) else None
             yield Claim(
-                "table 2",
-                first.row,
-                "z4",
-                2 * first.length,
-                "1",
-                generator,
-                first.published,
-                note,
-                None,
-                first,
+                "table 2", first.row, "z4", 2 * first.length, "1", generator, first.published, note, None, first
             )
-    for row, (generator, degree, step) in enumerate(
-        [("x + 3", 1, 1), ("x^2 + 3", 2, 2), ("x^4 + x^2 + 1", 4, 6)], 1
-    ):
+    for row, (generator, degree, step) in enumerate([("x + 3", 1, 1), ("x^2 + 3", 2, 2), ("x^4 + x^2 + 1", 4, 6)], 1):
         for n in range(step * (1 + (degree == step)), 63, step):
             slip = (_SHORT, 3) if (row, n) == (3, 6) else (None, None)
             yield Claim("proposition", row, "z4", n, "1", generator, (n, n - degree, 2), *slip)

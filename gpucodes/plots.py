@@ -21,9 +21,7 @@ _MOST_PANELS = 100
 def check_plot_file(path: str | os.PathLike[str]) -> None:
     """Refuse a picture that could not be written, before any work goes into it."""
     if Path(path).suffix.lower() not in _SUFFIXES:
-        raise InputError(
-            f"the name of the plot, {os.fspath(path)}, must end in one of {', '.join(_SUFFIXES)}"
-        )
+        raise InputError(f"the name of the plot, {os.fspath(path)}, must end in one of {', '.join(_SUFFIXES)}")
     if not Path(path).parent.is_dir():
         raise InputError(f"cannot write the plot {os.fspath(path)}: there is no such directory")
     try:

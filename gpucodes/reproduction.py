@@ -24,17 +24,14 @@ class Reproduction:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``reproduce --json`` prints."""
         claim = self.claim
-        recipe = {
-            "ring": claim.ring,
-            "length": claim.length,
-            "lambda": claim.lam,
-            "generators": [claim.generator],
-        }
+        recipe = {"ring": claim.ring, "length": claim.length, "lambda": claim.lam, "generators": [claim.generator]}
         outcome = {"published": claim.published[2], "matches": self.matches, "note": claim.note}
         return {"part": claim.part, "row": claim.row} | recipe | self.result.to_dict() | outcome
 
     def __repr__(self) -> str:
-        return f"<Reproduction of {self.claim.part}, row {self.claim.row}: {self.result.claim()}, matches={self.matches}>"
+        return (
+            f"<Reproduction of {self.claim.part}, row {self.claim.row}: {self.result.claim()}, matches={self.matches}>"
+        )
 
 
 def reproduce(

@@ -1,12 +1,13 @@
 """Compile the CUDA kernels with NVRTC, with no device, and report on their inner loops.
 
-Usage: python scripts/sass.py [--json] [--compile-only] [ARCH ...]      (default: 75 86 89 90 120)
+Usage: python scripts/sass.py [--json] [--nvrtc 12|13] [ARCH ...]      (default: 75 86 89 90 120)
 Exits with status 1 on a register spill, or if the 128-bit threshold loop needs over 2 popcounts a pair.
 """
 
 from __future__ import annotations
 
 import argparse
+import ctypes
 import json
 import os
 import re
@@ -19,8 +20,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from cupy_backends.cuda.libs import nvrtc
-
 from gpucodes.backends import cuda_kernels
 
 ARCHITECTURES = (75, 86, 89, 90, 120)
@@ -28,17 +27,35 @@ POPCOUNTS_A_CLOCK, LOGIC_A_CLOCK = 16, 64
 NARROW_UNROLL, WIDE_GROUP = 4, 16
 
 
-def compile_for(architecture: int) -> tuple[bytes, str]:
+def nvidia_files(pattern: str) -> list[Path]:
+    """Files of NVIDIA's wheels in this environment."""
+    return sorted(Path(sysconfig.get_path("purelib")).glob(f"nvidia/*/{pattern}"))
+
+
+def load_nvrtc(major: int) -> ctypes.CDLL:
+    """NVRTC itself rather than CuPy's binding, so that both versions fit in one environment."""
+    libraries = nvidia_files(f"lib/libnvrtc-builtins.so.{major}.*") + nvidia_files(f"lib/libnvrtc.so.{major}")
+    if not libraries:
+        sys.exit(f'NVRTC {major} is missing: pip install "cuda-toolkit[nvrtc]=={major}.*"')
+    return [ctypes.CDLL(str(path)) for path in libraries][-1]
+
+
+def compile_for(nvrtc: ctypes.CDLL, architecture: int) -> tuple[bytes, str]:
     """The cubin and the log of ptxas."""
-    program = nvrtc.createProgram(cuda_kernels.source(), "pairs.cu", [], [])
-    try:
-        nvrtc.compileProgram(
-            program, [*cuda_kernels.OPTIONS, f"-arch=sm_{architecture}", "--ptxas-options=-v"]
-        )
-    except nvrtc.NVRTCError:
-        sys.exit(nvrtc.getProgramLog(program))
-    # CuPy drops the last byte, as if the cubin were a C string.
-    return nvrtc.getCUBIN(program) + b"\0", nvrtc.getProgramLog(program)
+    program = ctypes.c_void_p()
+
+    def fetch(what: str) -> bytes:
+        size = ctypes.c_size_t()
+        getattr(nvrtc, f"nvrtcGet{what}Size")(program, ctypes.byref(size))
+        buffer = ctypes.create_string_buffer(size.value)
+        getattr(nvrtc, f"nvrtcGet{what}")(program, buffer)
+        return buffer.raw
+
+    options = [option.encode() for option in (*cuda_kernels.OPTIONS, f"-arch=sm_{architecture}", "--ptxas-options=-v")]
+    nvrtc.nvrtcCreateProgram(ctypes.byref(program), cuda_kernels.source().encode(), b"pairs.cu", 0, None, None)
+    failed = nvrtc.nvrtcCompileProgram(program, len(options), (ctypes.c_char_p * len(options))(*options))
+    log = fetch("ProgramLog").decode()
+    return fetch("CUBIN") if not failed else sys.exit(log), log
 
 
 def resources(log: str) -> dict[str, dict[str, int]]:
@@ -49,29 +66,21 @@ def resources(log: str) -> dict[str, dict[str, int]]:
         registers = re.findall(r"Used (\d+) registers", section)
         if not spills or not registers:
             sys.exit(f"cannot read the log of ptxas:\n{section}")
-        found[section.split("'")[0]] = {
-            "registers": int(registers[0]),
-            "spilled_bytes": sum(map(int, spills)),
-        }
+        found[section.split("'")[0]] = {"registers": int(registers[0]), "spilled_bytes": sum(map(int, spills))}
     return found
 
 
 def disassemble(cubin: bytes) -> dict[str, list[tuple[int, str]]]:
     """The addresses and instructions of each kernel."""
-    folders = Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin")
-    path = os.pathsep.join([*map(str, folders), os.environ["PATH"]])
-    tool = shutil.which("cuobjdump", path=path) or sys.exit(
-        "pip install nvidia-cuda-cuobjdump nvidia-cuda-nvdisasm"
-    )
+    path = os.pathsep.join([*map(str, nvidia_files("bin")), os.environ["PATH"]])
+    tool = shutil.which("cuobjdump", path=path) or sys.exit("pip install nvidia-cuda-cuobjdump nvidia-cuda-nvdisasm")
     with tempfile.NamedTemporaryFile(suffix=".cubin") as file:
         Path(file.name).write_bytes(cubin)
         text = subprocess.check_output(
             [tool, "-sass", file.name], env=os.environ | {"PATH": path}, text=True, stderr=subprocess.DEVNULL
         )
     return {
-        section.split()[0]: [
-            (int(at, 16), op) for at, op in re.findall(r"/\*([0-9a-f]{4,})\*/\s+(.*?)\s*;", section)
-        ]
+        section.split()[0]: [(int(at, 16), op) for at, op in re.findall(r"/\*([0-9a-f]{4,})\*/\s+(.*?)\s*;", section)]
         for section in text.split("Function : ")[1:]
     }
 
@@ -85,13 +94,12 @@ def hot_loop(code: list[tuple[int, str]]) -> list[str]:
     return max(bodies, key=lambda body: body.count("POPC"))
 
 
-def report(architecture: int, compile_only: bool) -> list[dict[str, Any]]:
+def report(nvrtc: ctypes.CDLL, architecture: int) -> list[dict[str, Any]]:
     """A row for each kernel. For the kernels of any width, a pair is 128 bits of one."""
-    cubin, log = compile_for(architecture)
-    used = resources(log)
+    cubin, log = compile_for(nvrtc, architecture)
+    used, code = resources(log), disassemble(cubin)
     rows = {name: {"arch": architecture, "kernel": name, **used[name]} for name in cuda_kernels.NAMES}
-    code = {} if compile_only else disassemble(cubin)
-    for variant in () if compile_only else (*cuda_kernels.SCANS, cuda_kernels.HISTOGRAM):
+    for variant in (*cuda_kernels.SCANS, cuda_kernels.HISTOGRAM):
         body = hot_loop(code[variant.name])
         pairs = variant.own * (NARROW_UNROLL if variant.limbs else WIDE_GROUP)
         popcounts = body.count("POPC") / pairs
@@ -108,17 +116,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("architectures", nargs="*", type=int, default=ARCHITECTURES)
     parser.add_argument("--json", action="store_true")
-    parser.add_argument("--compile-only", action="store_true", help="registers and spills, without the SASS")
+    parser.add_argument("--nvrtc", type=int, default=12, help="the major version")
     args = parser.parse_args()
+    nvrtc = load_nvrtc(args.nvrtc)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        rows = [
-            row
-            for part in pool.map(lambda a: report(a, args.compile_only), args.architectures)
-            for row in part
-        ]
+        rows = [row for part in pool.map(lambda a: report(nvrtc, a), args.architectures) for row in part]
     columns = "arch", "kernel", "registers", "spilled_bytes", "instructions", "popcounts", "ceiling"
     if not args.json:
-        print("NVRTC {}.{}. Instructions and popcounts are for one pair.".format(*nvrtc.getVersion()))
+        print(f"NVRTC {args.nvrtc} on {cuda_kernels.directory()}. Instructions and popcounts are for one pair.")
         print("The ceiling, in pairs a clock for one SM, is derived from them and is no measurement.")
         print(*(f"{column:>15}" for column in columns))
     for row in rows:
@@ -129,9 +134,7 @@ def main() -> int:
         if row["spilled_bytes"] or (row["kernel"] == "scan_128_fold2" and row.get("popcounts", 0) > 2)
     ]
     for row in faults:
-        print(
-            f"error: {row['kernel']} spills or needs too many popcounts on sm_{row['arch']}", file=sys.stderr
-        )
+        print(f"error: {row['kernel']} spills or needs too many popcounts on sm_{row['arch']}", file=sys.stderr)
     return 1 if faults else 0
 
 

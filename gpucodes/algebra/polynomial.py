@@ -87,11 +87,7 @@ class Polynomial:
         """The remainder modulo x^length − constant."""
         if self.degree < length:
             return self
-        laps = (
-            self.padded(-(-(self.degree + 1) // (4 * length)) * 4 * length)
-            .reshape(-1, 4, length, 2)
-            .sum(axis=0)
-        )
+        laps = self.padded(-(-(self.degree + 1) // (4 * length)) * 4 * length).reshape(-1, 4, length, 2).sum(axis=0)
         return Polynomial(sum(lap @ multiplication_matrix(constant**i).T for i, lap in enumerate(laps)))
 
     def scaled(self, unit: Element) -> Polynomial:
@@ -132,9 +128,6 @@ class Polynomial:
 
 
 _COEFFICIENTS = [
-    [
-        f"({Element(a, b)})" if a and b else "" if Element(a, b) == ONE else str(Element(a, b))
-        for b in range(4)
-    ]
+    [f"({Element(a, b)})" if a and b else "" if Element(a, b) == ONE else str(Element(a, b)) for b in range(4)]
     for a in range(4)
 ]

@@ -51,6 +51,4 @@ def check_constant(constant: Element, ring: str) -> None:
         raise InputError(f"unknown ring {ring!r}; choose from {', '.join(RINGS)}")
     units = UNITS[:2] if ring == "z4" else UNITS
     if constant not in units:
-        raise InputError(
-            f"lambda = {constant} is not a unit of {ring}; the units are {', '.join(map(str, units))}"
-        )
+        raise InputError(f"lambda = {constant} is not a unit of {ring}; the units are {', '.join(map(str, units))}")

@@ -71,14 +71,7 @@ class CpuBackend(Backend):
         self._job = native.module.Scan
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
-        tables = lifter and (
-            lifter.checks,
-            lifter.slots,
-            lifter.masks,
-            lifter.levels,
-            lifter.rows,
-            lifter.effort,
-        )
+        tables = lifter and (lifter.checks, lifter.slots, lifter.masks, lifter.levels, lifter.rows, lifter.effort)
         lists = pairs.left, pairs.right, pairs.shifts, pairs.blocks
         task = pairs.bits, pairs.offset, pairs.swaps, int(mode), below, tables
         return _CpuScan(self._job(*lists, *task, self.instruction_set, self._threads, self.capacity))

@@ -95,7 +95,7 @@ class Device(Worker):
             copy.set(data)
         return copy
 
-    def _resident(self, array: NDArray[Any]) -> int:
+    def _resident(self, array: Any) -> int:
         """The address of a copy that is made once, and lasts as long as the host's array."""
         copy = self._copies.get(id(array))
         if copy is None:
@@ -114,9 +114,7 @@ class Device(Worker):
             launch["lifter"] = (*tables, lifter.effort, *sizes)
         return launch
 
-    def _launch(
-        self, name: str, launch: NDArray[np.void], grid: int, below: int, capacity: int
-    ) -> tuple[Any, Any]:
+    def _launch(self, name: str, launch: NDArray[np.void], grid: int, below: int, capacity: int) -> tuple[Any, Any]:
         """Run a kernel to its end, and return its tally and its hits, which stay on the device.
 
         Work counts only if the kernel says so.
@@ -127,9 +125,7 @@ class Device(Worker):
         self._kernels[name]((grid,), (kernels.THREADS,), (launch,))
         result = tally.get().view(kernels.TALLY)[0]
         if result["tasks"] != launch["tasks"][0]:
-            raise DeviceError(
-                f"CUDA device {self.number} finished {result['tasks']} of {launch['tasks'][0]} tasks"
-            )
+            raise DeviceError(f"CUDA device {self.number} finished {result['tasks']} of {launch['tasks'][0]} tasks")
         found = int(result["hits"])
         if found > capacity:
             raise _Split(2 * found // capacity)
@@ -160,16 +156,10 @@ class Device(Worker):
         """One launch that lifts collected words."""
         limbs = lifter.checks.shape[1] // 2
         each = 8 * limbs * (int(weights(lifter.slots[0])) + 1) * kernels.THREADS
-        grid = min(
-            -(-len(hits) // kernels.THREADS), self.processors * 8, max(1, (self._budget or 2**28) // each)
-        )
+        grid = min(-(-len(hits) // kernels.THREADS), self.processors * 8, max(1, (self._budget or 2**28) // each))
         scratch = self._cupy.empty(grid * each, np.uint8)
         launch = self._argument(part, None, lifter)
-        launch["lift_input"], launch["lift_scratch"], launch["tasks"] = (
-            hits.data.ptr,
-            scratch.data.ptr,
-            len(hits),
-        )
+        launch["lift_input"], launch["lift_scratch"], launch["tasks"] = (hits.data.ptr, scratch.data.ptr, len(hits))
         return _fetched(self._launch(kernels.LIFTS[limbs], launch, grid, below, len(hits))[1])
 
     def _piece(self, part: Pairs, scan: ThreadedScan) -> None:

@@ -46,8 +46,7 @@ def load_cupy() -> Any:
         return importlib.import_module("cupy")
     except Exception as error:
         raise unavailable(
-            f"CuPy does not import ({first_line(error)})",
-            f"pip uninstall {' '.join(packages)}, then {install}",
+            f"CuPy does not import ({first_line(error)})", f"pip uninstall {' '.join(packages)}, then {install}"
         ) from None
 
 
@@ -60,12 +59,14 @@ def device_numbers(cupy: Any, wanted: Sequence[int] | None) -> list[int]:
         status = getattr(error, "status", None)
         if status == _INSUFFICIENT_DRIVER:
             if not (driver := runtime.driverGetVersion()):
-                remedy = (
-                    "install the NVIDIA driver (Ubuntu: sudo ubuntu-drivers install), or use --backend cpu"
-                )
+                remedy = "install the NVIDIA driver (Ubuntu: sudo ubuntu-drivers install), or use --backend cpu"
                 raise unavailable("there is no NVIDIA driver, so no CUDA device", remedy) from None
-            cause = f"the NVIDIA driver supports only CUDA {driver // 1000}.{driver % 1000 // 10}, too old for this CuPy"
-            remedy = 'update the driver (Ubuntu: sudo ubuntu-drivers install), or replace CuPy by pip install ".[cuda12]"'
+            cause = (
+                f"the NVIDIA driver supports only CUDA {driver // 1000}.{driver % 1000 // 10}, too old for this CuPy"
+            )
+            remedy = (
+                'update the driver (Ubuntu: sudo ubuntu-drivers install), or replace CuPy by pip install ".[cuda12]"'
+            )
             raise unavailable(cause, remedy) from None
         if status != _NO_DEVICE:
             raise unavailable(
@@ -80,9 +81,7 @@ def device_numbers(cupy: Any, wanted: Sequence[int] | None) -> list[int]:
     if not numbers or len(set(numbers)) < len(numbers):
         raise InputError("name at least one device, and each only once")
     if max(numbers) >= count:
-        raise BackendUnavailableError(
-            f"there is no CUDA device {max(numbers)}: the visible ones are 0 to {count - 1}"
-        )
+        raise BackendUnavailableError(f"there is no CUDA device {max(numbers)}: the visible ones are 0 to {count - 1}")
     return numbers
 
 

@@ -90,9 +90,7 @@ def lift_bounds(words: Words, lifter: Lifter, below: int, cancelled: Callable[[]
     added = in_slots * low[is_slot]
     carries = added & ~np.bitwise_xor.accumulate(added, axis=1)
     target = np.bitwise_xor.reduce(carries ^ in_slots * high[is_slot], axis=1)
-    live = pack(np.ones((1, lifter.rows), np.uint8), limbs) & ~np.bitwise_or.reduce(
-        in_rows * low[~is_slot], axis=1
-    )
+    live = pack(np.ones((1, lifter.rows), np.uint8), limbs) & ~np.bitwise_or.reduce(in_rows * low[~is_slot], axis=1)
 
     # Put each word's own slots first, and erase them.
     order = np.argsort(~in_slots[:, :, 0], axis=1, kind="stable")
@@ -106,10 +104,8 @@ def lift_bounds(words: Words, lifter: Lifter, below: int, cancelled: Callable[[]
     columns &= live[:, None]
 
     spare = (below - 1 - weight) // 2
-    twos = columns[:, -1].any(axis=1).astype(np.int64)
+    twos = np.minimum(weights(columns[:, -1]), 1)
     deep = (twos > 0) & (spare > 0)
-    twos[deep] = _coset_weights(
-        columns[deep], live[deep], used_up[deep], spare[deep] + 1, lifter.effort, cancelled
-    )
+    twos[deep] = _coset_weights(columns[deep], live[deep], used_up[deep], spare[deep] + 1, lifter.effort, cancelled)
     bounds[index] = np.minimum(below, weight + 2 * twos)
     return bounds

@@ -37,7 +37,7 @@ class _NumpyWorker(Worker):
         """Every tile that can hold a pair under the threshold."""
         size = min(_TILE, part.count)
         xors, ones = np.empty(size, np.uint64), np.empty(size, np.uint8)
-        totals = np.empty(size, np.uint8 if part.bits < 255 else np.uint16)
+        totals: NDArray[Any] = np.empty(size, np.uint8 if part.bits < 255 else np.uint16)
         for left, left_count, right, right_count, shift in part.blocks.tolist():
             flip = left_count > right_count
             width = max(1, min(_TILE_WIDTH, max(left_count, right_count)))
@@ -53,18 +53,18 @@ class _NumpyWorker(Worker):
                         few, many = lefts[:, i : i + left_step], rights
                         few, many = (many, few) if flip else (few, many)
                         shape = few.shape[1], many.shape[1]
+                        used = slice(shape[0] * shape[1])
                         xor, one, total = (
-                            x[: shape[0] * shape[1]].reshape(shape) for x in (xors, ones, totals)
+                            xors[used].reshape(shape),
+                            ones[used].reshape(shape),
+                            totals[used].reshape(shape),
                         )
                         for limb in range(len(few)):
                             np.bitwise_xor(few[limb, :, None], many[limb], out=xor)
                             np.bitwise_count(xor, out=one if limb else total)
                             if limb:
                                 total += one
-                            if (
-                                scan.mode is not Mode.HISTOGRAM
-                                and int(total.min()) + part.offset >= scan.below
-                            ):
+                            if scan.mode is not Mode.HISTOGRAM and int(total.min()) + part.offset >= scan.below:
                                 break
                         else:
                             yield shift, a + i, b, total.T if flip else total

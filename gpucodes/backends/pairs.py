@@ -74,9 +74,7 @@ class Pairs:
     """The number of pairs."""
 
     @classmethod
-    def product(
-        cls, left: Words, right: Words, shifts: Words, bits: int, *, quaternary: bool = False
-    ) -> Pairs:
+    def product(cls, left: Words, right: Words, shifts: Words, bits: int, *, quaternary: bool = False) -> Pairs:
         """Both lists in full, under every shift."""
         blocks = np.tile(np.array([0, len(left), 0, len(right), 0], np.int64), (len(shifts), 1))
         blocks[:, 4] = np.arange(len(shifts))

@@ -17,20 +17,17 @@ def _words(rng: np.random.Generator, count: int, limbs: int) -> Words:
     return rng.integers(0, 2**64, (count, limbs), dtype=np.uint64)
 
 
-def _answer(backend: Backend, pairs: Pairs, mode: Mode, below: int, lifter: Lifter | None = None) -> object:
+def answer(backend: Backend, pairs: Pairs, mode: Mode, below: int, lifter: Lifter | None = None) -> object:
+    """The result of a scan, in a form that does not depend on the order of the work."""
     with backend.start(pairs, mode, below, lifter) as scan:
         hits = np.concatenate(list(scan))
         if mode is Mode.HISTOGRAM:
             return scan.counts().tolist()
-        return (
-            hits[:, 3].min(initial=below) if mode is Mode.MINIMUM else sorted(set(map(tuple, hits.tolist())))
-        )
+        return hits[:, 3].min(initial=below) if mode is Mode.MINIMUM else sorted(set(map(tuple, hits.tolist())))
 
 
-def _compare(
-    backend: Backend, what: str, pairs: Pairs, mode: Mode, below: int, lifter: Lifter | None = None
-) -> None:
-    if _answer(backend, pairs, mode, below, lifter) != _answer(NumpyBackend(1), pairs, mode, below, lifter):
+def _compare(backend: Backend, what: str, pairs: Pairs, mode: Mode, below: int, lifter: Lifter | None = None) -> None:
+    if answer(backend, pairs, mode, below, lifter) != answer(NumpyBackend(1), pairs, mode, below, lifter):
         raise DeviceError(f"the {backend.name} back end failed its self-check: {what} differs from NumPy's")
 
 
@@ -41,9 +38,7 @@ def check_scan(backend: Backend, bits: int, modes: tuple[Mode, ...]) -> None:
     right[7] = move(left[1090], shifts[0], True) ^ np.uint64(5)
     pairs = Pairs(left, right, shifts, np.array([[3, 1097, 5, 19, 0], [1, 37, 0, 300, 1]]), bits, 2, True)
     for mode in modes:
-        _compare(
-            backend, f"the {mode.name.lower()} at {bits} bits", pairs, mode, int(bits / 2 - bits**0.5) + 2
-        )
+        _compare(backend, f"the {mode.name.lower()} at {bits} bits", pairs, mode, int(bits / 2 - bits**0.5) + 2)
 
 
 def check_lift(backend: Backend, limbs: int) -> None:
@@ -52,16 +47,10 @@ def check_lift(backend: Backend, limbs: int) -> None:
     slots, rows = 10, 64 * limbs - 10
     low, high = (rng.random((2, slots, rows)) < 2 / rows).astype(np.uint8)
     low, high = np.concatenate([low, np.eye(rows, dtype=np.uint8)]), np.pad(high, ((0, rows), (0, 0)))
-    left, right = (
-        pack(rng.random((count, 64 * limbs)) < [0.2] * slots + [1 / rows] * rows) for count in (40, 9)
-    )
+    left, right = (pack(rng.random((count, 64 * limbs)) < [0.2] * slots + [1 / rows] * rows) for count in (40, 9))
     is_slot = pack(np.arange(64 * limbs)[None] < slots)
     lifter = Lifter(
-        np.concatenate([pack(low, limbs), pack(high, limbs)], axis=1),
-        is_slot,
-        is_slot,
-        np.ones(1, np.int32),
-        rows,
+        np.concatenate([pack(low, limbs), pack(high, limbs)], axis=1), is_slot, is_slot, np.ones(1, np.int32), rows
     )
     pairs = Pairs.product(left, right, np.zeros_like(left[:1]), 64 * limbs)
     below = int(np.median(weights(left[:, None] ^ right))) + 4
@@ -83,7 +72,7 @@ def measure_rate(backend: Backend, seconds: float = 0.2) -> float:
     count = 2**20
     while True:
         part, began = pairs.part(0, count), time.perf_counter()
-        _answer(backend, part, Mode.MINIMUM, 24)
+        answer(backend, part, Mode.MINIMUM, 24)
         taken = time.perf_counter() - began
         if taken > seconds or count >= pairs.count:
             return part.count / taken

@@ -56,9 +56,7 @@ class ThreadedScan(Scan):
         self._counts = np.zeros(pairs.bits + 1, np.int64)
         self._error: BaseException | None = None
         self._changed = threading.Condition()
-        self._threads = [
-            threading.Thread(target=self._work, args=(w,), daemon=True) for w in workers if not inline
-        ]
+        self._threads = [threading.Thread(target=self._work, args=(w,), daemon=True) for w in workers if not inline]
         self._running = len(self._threads)
         if inline:
             workers[0].run(pairs, self)
@@ -96,9 +94,7 @@ class ThreadedScan(Scan):
         if not len(hits):
             return
         with self._changed:
-            self._changed.wait_for(
-                lambda: self._waiting < self.capacity or self.cancelled or not self._threads
-            )
+            self._changed.wait_for(lambda: self._waiting < self.capacity or self.cancelled or not self._threads)
             if self.mode is Mode.MINIMUM:
                 self.below = min(self.below, int(hits[:, 3].min()))
             self._hits.append(hits)

@@ -26,46 +26,37 @@ def _single(codes: NamedCodes, option: str, value: object) -> None:
 
 def _symmetry(text: str) -> Symmetry:
     if not re.fullmatch(r"[\s,]*(?:-?[1-9][0-9]{0,4}(?:[\s,]+|$))+", text.strip("[]")):
-        raise InputError(
-            "a symmetry lists where each position goes, counting from 1, with - to negate: 2,3,-1"
-        )
+        raise InputError("a symmetry lists where each position goes, counting from 1, with - to negate: 2,3,-1")
     images = [int(image) for image in re.findall(r"-?[0-9]+", text)]
-    return gpucodes.Symmetry(
-        [abs(image) - 1 for image in images], [1 if image > 0 else -1 for image in images]
-    )
+    return gpucodes.Symmetry([abs(image) - 1 for image in images], [1 if image > 0 else -1 for image in images])
 
 
 def _distance_text(result: DistanceResult, at_least: int | None) -> str:
     text = f"n = {result.n}, type 4^{result.k1} 2^{result.k2}, {result.claim()}"
     if result.lower is None or result.upper is None:
         return text
-    text += f" ({'proven' if result.exact else 'bounds only, NOT exact'}; {result.method}, {result.backend}, {result.seconds:.2f} s)"
+    kind = "proven" if result.exact else "bounds only, NOT exact"
+    text += f" ({kind}; {result.method}, {result.backend}, {result.seconds:.2f} s)"
     if at_least:
-        text += f"\nd >= {at_least} is {'proven' if result.lower >= at_least else 'refuted' if result.upper < at_least else 'undecided'}"
+        answer = "proven" if result.lower >= at_least else "refuted" if result.upper < at_least else "undecided"
+        text += f"\nd >= {at_least} is {answer}"
     return f"{text}\nwitness {result.witness}"
 
 
 @click.command()
 @options.code
-@click.option(
-    "--method", **options.choice("auto", "exhaustive", "information-sets", "residue", "collision", "dual")
-)
+@click.option("--method", **options.choice("auto", "exhaustive", "information-sets", "residue", "collision", "dual"))
 @options.time_limit("Stop with the bounds reached.")
 @click.option("--at-least", type=int, metavar="D", help="Stop once d >= D is proven or refuted.")
 @click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
 @click.option(
-    "--symmetry",
-    multiple=True,
-    metavar="2,3,-1",
-    help="An automorphism, as the image of each position; repeatable.",
+    "--symmetry", multiple=True, metavar="2,3,-1", help="An automorphism, as the image of each position; repeatable."
 )
 @click.option("--no-symmetry", is_flag=True, help="Do not look for automorphisms.")
 @options.hardware
 @options.memory
 @options.as_json
-def distance(
-    codes: NamedCodes, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, **settings: Any
-) -> None:
+def distance(codes: NamedCodes, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, **settings: Any) -> None:
     """Prove the minimum Lee distance of a code.
 
     FILE is a matrix in any usual notation, a .jsonl file of many, or - for standard input.
@@ -108,22 +99,17 @@ def weights(codes: NamedCodes, as_json: bool, plot: str | None, force: bool, **s
     _single(codes, "--plot", plot)
     if plot:
         check_plot_file(plot)
+    if force:
+        settings["max_seconds"] = None
     for name, code in codes:
         with Display() as display:
-            counts = gpucodes.weight_distribution(
-                code, progress=display.proof, **settings, **({"max_seconds": None} if force else {})
-            )
+            counts = gpucodes.weight_distribution(code, progress=display.proof, **settings)
         lines = [
             f"n = {code.n}, type 4^{code.k1} 2^{code.k2}",
             "weight  words",
             *(f"{w:6}  {c}" for w, c in counts.items()),
         ]
-        emit(
-            as_json,
-            name,
-            {"n": code.n, "k1": code.k1, "k2": code.k2, "distribution": counts},
-            "\n".join(lines),
-        )
+        emit(as_json, name, {"n": code.n, "k1": code.k1, "k2": code.k2, "distribution": counts}, "\n".join(lines))
         if plot:
             gpucodes.plot_weights(counts, plot)
 
@@ -145,14 +131,12 @@ def info(codes: NamedCodes, as_json: bool, **settings: Any) -> None:
             result = gpucodes.minimum_distance(code, progress=display.proof, **settings)
         facts = gpucodes.code_info(code)
         d = "-" if result.upper is None else result.distance or f"{result.lower}..{result.upper}"
-        image = f"({facts.binary_length}, 2^{facts.binary_log2_size}, {d}), {'' if facts.binary_linear else 'not '}linear"
+        image = (
+            f"({facts.binary_length}, 2^{facts.binary_log2_size}, {d}), {'' if facts.binary_linear else 'not '}linear"
+        )
         lines = {
             "dual type": f"4^{facts.dual_k1} 2^{facts.dual_k2}",
-            "self-orthogonal": "yes, self-dual"
-            if facts.self_dual
-            else "yes"
-            if facts.self_orthogonal
-            else "no",
+            "self-orthogonal": "yes, self-dual" if facts.self_dual else "yes" if facts.self_orthogonal else "no",
             "symmetry found": "; ".join(facts.symmetries) or "none",
             "cyclic": "; ".join(facts.cyclic_generators or ["no"]),
             "negacyclic": "; ".join(facts.negacyclic_generators or ["no"]),
@@ -163,18 +147,14 @@ def info(codes: NamedCodes, as_json: bool, **settings: Any) -> None:
             *(f"{k:16} {v}" for k, v in lines.items()),
         ]
         bounds = {
-            key: value
-            for key, value in result.to_dict().items()
-            if key in ("distance", "lower", "upper", "exact")
+            key: value for key, value in result.to_dict().items() if key in ("distance", "lower", "upper", "exact")
         }
         emit(as_json, name, dataclasses.asdict(facts) | bounds, "\n".join(text))
 
 
 @click.command()
 @options.code
-@click.option(
-    "--format", "notation", **options.choice("digits", "csv", "json", "magma", "gap", "sage", "latex")
-)
+@click.option("--format", "notation", **options.choice("digits", "csv", "json", "magma", "gap", "sage", "latex"))
 @click.option("--dual", is_flag=True, help="Write the dual code.")
 @click.option("--standard-form", is_flag=True, help="Reduce to standard form, which may permute the columns.")
 @options.as_json
@@ -194,13 +174,9 @@ def matrix(codes: NamedCodes, notation: str, dual: bool, standard_form: bool, as
             rows, order = code.standard_form()
             extra["columns"] = (order + 1).tolist()
             if extra["columns"] != sorted(extra["columns"]):
-                note(
-                    f"the standard form takes the columns in the order {' '.join(map(str, extra['columns']))}"
-                )
+                note(f"the standard form takes the columns in the order {' '.join(map(str, extra['columns']))}")
         if as_json or notation == "json":
-            emit(
-                True, name, {"n": code.n, "k1": code.k1, "k2": code.k2, "rows": digit_rows(rows), **extra}, ""
-            )
+            emit(True, name, {"n": code.n, "k1": code.k1, "k2": code.k2, "rows": digit_rows(rows), **extra}, "")
             continue
         if len(codes) > 1:
             title = quoted(name or str(number)) if notation in COMMENTS else json.dumps(name or str(number))

@@ -22,9 +22,7 @@ NamedCodes = list[tuple[str | None, "Z4Code"]]
 
 def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
     """One decorator from several, which appear in the help in this order."""
-    return lambda command: functools.reduce(
-        lambda wrapped, decorate: decorate(wrapped), reversed(decorators), command
-    )
+    return lambda command: functools.reduce(lambda wrapped, decorate: decorate(wrapped), reversed(decorators), command)
 
 
 def _devices(_context: object, _parameter: object, text: str | None) -> list[int] | None:
@@ -47,26 +45,18 @@ def choice(*names: str) -> dict[str, Any]:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 lam = click.option("--lambda", "lam", metavar="U", help="The unit lambda.  [default: 1]")
-ring = click.option(
-    "--ring", type=click.Choice(["z4+iz4", "z4"], case_sensitive=False), help="[default: z4+iz4]"
-)
+ring = click.option("--ring", type=click.Choice(["z4+iz4", "z4"], case_sensitive=False), help="[default: z4+iz4]")
 gray = click.option("--gray", metavar="AB,CD", help="The Gray matrix, row by row.  [default: 01,11]")
 plot = click.option("--plot", metavar="FILE", help="Also draw a picture (.png, .pdf or .svg).")
 memory = click.option(
-    "--memory",
-    metavar="SIZE",
-    default="2G",
-    callback=_memory,
-    show_default=True,
-    help="The budget for lists.",
+    "--memory", metavar="SIZE", default="2G", callback=_memory, show_default=True, help="The budget for lists."
 )
 cores = together(
     click.option("--threads", type=int, metavar="N", help="CPU threads.  [default: all usable cores]"),
     click.option("--devices", metavar="0,1", callback=_devices, help="CUDA devices.  [default: all visible]"),
 )
 hardware = together(
-    click.option("--backend", **choice("auto", "cuda", "cpu", "numpy"), help="A named one never falls back."),
-    cores,
+    click.option("--backend", **choice("auto", "cuda", "cpu", "numpy"), help="A named one never falls back."), cores
 )
 
 
@@ -103,14 +93,9 @@ def code(command: Command) -> Command:
     return together(
         click.argument("file", required=False),
         click.option(
-            "--length",
-            type=int,
-            metavar="N",
-            help="Build the ideal modulo x^N - lambda, instead of reading FILE.",
+            "--length", type=int, metavar="N", help="Build the ideal modulo x^N - lambda, instead of reading FILE."
         ),
-        click.option(
-            "--generator", multiple=True, metavar="POLY", help="A generator of the ideal; repeatable."
-        ),
+        click.option("--generator", multiple=True, metavar="POLY", help="A generator of the ideal; repeatable."),
         lam,
         ring,
         gray,

@@ -41,9 +41,7 @@ def _row_text(group: list[Reproduction]) -> str:
         code += f" to [{last.n},{last.k1},{last.distance}], {len(group)} codes"
     wrong = [f"n = {each.result.n}: {each.result.claim()}" for each in group if not each.matches]
     verdict = f"MISMATCH ({'; '.join(wrong)})" if wrong else "ok"
-    return (
-        f"{claim.part:12}{claim.row:3}  {code:34}{sum(each.result.seconds for each in group):8.3f}  {verdict}"
-    )
+    return f"{claim.part:12}{claim.row:3}  {code:34}{sum(each.result.seconds for each in group):8.3f}  {verdict}"
 
 
 @click.command()
@@ -57,24 +55,19 @@ def reproduce(as_json: bool, **settings: Any) -> int:
       gpucodes reproduce --backend numpy
     """
     done: list[Reproduction] = []
-    for _, members in itertools.groupby(
-        gpucodes.reproduce(**settings), lambda each: (each.claim.part, each.claim.row)
-    ):
+    for _, members in itertools.groupby(gpucodes.reproduce(**settings), lambda each: (each.claim.part, each.claim.row)):
         group = list(members)
         if as_json:
             for each in group:
                 emit(True, None, each.to_dict(), "")
         else:
             click.echo(
-                f"{'part':12}row  {'proven [n,k,d]':34} seconds  against the paper\n" * (not done)
-                + _row_text(group)
+                f"{'part':12}row  {'proven [n,k,d]':34} seconds  against the paper\n" * (not done) + _row_text(group)
             )
         done += group
     matching = sum(each.matches for each in done)
     if not as_json:
-        notes = dict.fromkeys(
-            f"{e.claim.part}, row {e.claim.row}: {e.claim.note}" for e in done if e.claim.note
-        )
+        notes = dict.fromkeys(f"{e.claim.part}, row {e.claim.row}: {e.claim.note}" for e in done if e.claim.note)
         click.echo("\nSlips in the paper:\n" + "\n".join(f"- {text}" for text in (*notes, *OTHER_SLIPS)))
         click.echo(f"\n{matching} of {len(done)} codes agree with the paper, after those corrections.")
     return 0 if matching == len(done) else 1

@@ -71,9 +71,7 @@ class Display:
         bounds = "counting" if state.lower is None else f"{state.lower} <= d <= {state.upper}"
         left = duration(state.remaining)
         if state.remaining > YEAR > self._announced:
-            note(
-                f"warning: the {state.method} method would take about {left}; Ctrl-C or --time-limit gives the bounds reached"
-            )
+            note(f"warning: the {state.method} method would take about {left}; Ctrl-C stops it with the bounds reached")
             self._announced = state.remaining
         elif (
             state.remaining > _ANNOUNCE_OVER_SECONDS
@@ -83,15 +81,9 @@ class Display:
         ):
             note(f"{bounds}: the {state.method} method should take about {left} more")
             self._announced = state.remaining
-        self._show(
-            f"{bounds}, {state.method}",
-            state.elapsed / (state.elapsed + state.remaining),
-            f"about {left} left",
-        )
+        self._show(f"{bounds}, {state.method}", state.elapsed / (state.elapsed + state.remaining), f"about {left} left")
 
     def search(self, state: SearchProgress) -> None:
         """Show the state of a search."""
         seen = f"{state.codes_seen:,} of {state.codes:,} codes seen"
-        self._show(
-            f"{state.types_finished} of {state.types} types", state.types_finished / max(1, state.types), seen
-        )
+        self._show(f"{state.types_finished} of {state.types} types", state.types_finished / max(1, state.types), seen)

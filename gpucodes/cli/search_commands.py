@@ -20,24 +20,17 @@ def _print(text: str) -> None:
 
 @click.command()
 @click.option(
-    "--lengths",
-    required=True,
-    metavar="3-31,47",
-    help="Lengths over the ring; a range takes its odd members.",
+    "--lengths", required=True, metavar="3-31,47", help="Lengths over the ring; a range takes its odd members."
 )
 @click.option("--family", **options.choice("constacyclic", "ideals", "twisted", "cyclic"))
 @click.option("--lambda", "lambdas", multiple=True, metavar="U", help="Only these units; repeatable.")
 @options.gray
 @click.option("--dimensions", "--dimension", metavar="10-20,24", help="Only these values of k1.")
 @click.option("--all", "every", is_flag=True, help="Prove every code, not only the best of each type.")
-@click.option(
-    "--db", metavar="FILE", help=f"The result store to write and resume.  [default: {DEFAULT_STORE}]"
-)
+@click.option("--db", metavar="FILE", help=f"The result store to write and resume.  [default: {DEFAULT_STORE}]")
 @click.option("--dry-run", is_flag=True, help="Only count the codes.")
 @options.time_limit("For each code; one that needs more stays open.")
-@click.option(
-    "--workers", type=int, metavar="N", help="Local processes.  [default: one a GPU, or else one a core]"
-)
+@click.option("--workers", type=int, metavar="N", help="Local processes.  [default: one a GPU, or else one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @options.hardware
 @options.memory
@@ -51,9 +44,8 @@ def search(
     Example:
       gpucodes search --family twisted --lengths 3-31 --db twisted.db
     """
-    scope = {key: settings.pop(key) for key in ("family", "gray", "dimensions")} | {
-        "lambdas": ",".join(lambdas)
-    }
+    scope = {key: settings.pop(key) for key in ("family", "gray", "dimensions")}
+    scope["lambdas"] = ",".join(lambdas)
     if dry_run:
         counts = gpucodes.count_codes(lengths, **scope)
         for length, count in counts.items():
@@ -67,9 +59,7 @@ def search(
         return
     try:
         with Display() as display:
-            codes = gpucodes.search_codes(
-                lengths, db or DEFAULT_STORE, progress=display.search, **scope, **settings
-            )
+            codes = gpucodes.search_codes(lengths, db or DEFAULT_STORE, progress=display.search, **scope, **settings)
     except KeyboardInterrupt:
         note(f"the results so far are in {db or DEFAULT_STORE}; the same command resumes")
         raise
@@ -115,9 +105,7 @@ def verify(file: str, as_json: bool, **settings: Any) -> int:
     total = {"checked": 0, "failed": 0, "proven_again": 0, "timed_out": 0}
     with Display() as display:
         for check in gpucodes.verify_store(file, progress=display.proof, **settings):
-            for key, counts in zip(
-                total, (True, check.problem, check.proven_by, check.timed_out), strict=True
-            ):
+            for key, counts in zip(total, (True, check.problem, check.proven_by, check.timed_out), strict=True):
                 total[key] += bool(counts)
             if check.problem or check.timed_out:
                 code, problem = check.code, check.problem or "the second proof ran out of time"

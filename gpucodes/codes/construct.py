@@ -21,14 +21,10 @@ _ONE_AND_I = np.array([multiplication_matrix(ONE), multiplication_matrix(Element
 def parse_map(text: str, name: str) -> Indices:
     """An invertible 2×2 matrix over Z4 from ``AB,CD``, row by row. It acts on columns."""
     if not isinstance(text, str) or not re.fullmatch(r"\s*[0-3]\s*[0-3]\s*,\s*[0-3]\s*[0-3]\s*", text):
-        raise InputError(
-            f"the {name} matrix must be written AB,CD with digits 0 to 3, like 01,11, not {text!r}"
-        )
+        raise InputError(f"the {name} matrix must be written AB,CD with digits 0 to 3, like 01,11, not {text!r}")
     a, b, c, d = map(int, re.findall(r"\d", text))
     if (a * d - b * c) % 2 == 0:
-        raise InputError(
-            f"the {name} matrix {text} is singular: its determinant {(a * d - b * c) % 4} is no unit"
-        )
+        raise InputError(f"the {name} matrix {text} is singular: its determinant {(a * d - b * c) % 4} is no unit")
     return np.array([[a, b], [c, d]])
 
 
@@ -70,27 +66,18 @@ def _shifts(generator: Polynomial, length: int, constant: Element, maps: Indices
 
 
 def _ideal(
-    generators: Sequence[Polynomial],
-    length: int,
-    constant: Element,
-    maps: Indices,
-    interleave: bool,
-    divisor: bool,
+    generators: Sequence[Polynomial], length: int, constant: Element, maps: Indices, interleave: bool, divisor: bool
 ) -> Z4Code:
     rows = np.zeros((0, length * maps.shape[1]), np.uint8)
     for generator in generators:
         if len(rows) > MAX_LENGTH:
             rows = Z4Code(rows).generator_matrix
         words = _shifts(generator, length, constant, maps, divisor)
-        rows = np.concatenate(
-            [rows, (words.swapaxes(2, 3) if interleave else words).reshape(-1, rows.shape[1])]
-        )
+        rows = np.concatenate([rows, (words.swapaxes(2, 3) if interleave else words).reshape(-1, rows.shape[1])])
     return Z4Code(rows if divisor else Z4Code(rows).generator_matrix)
 
 
-def cyclic_code(
-    generators: Sequence[Polynomial], length: int, constant: Element, *, divisor: bool = False
-) -> Z4Code:
+def cyclic_code(generators: Sequence[Polynomial], length: int, constant: Element, *, divisor: bool = False) -> Z4Code:
     """The ideal of Z4[x]/(x^length − constant).
 
     `divisor` promises that each generator is a constant times a monic divisor, whose first length − degree

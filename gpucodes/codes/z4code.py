@@ -19,9 +19,7 @@ def _row_values(row: Any, number: int) -> Any:
         return row.get() if hasattr(row, "__cuda_array_interface__") else row
     digits = from_digit_string(row)
     if (digits > 3).any():
-        raise InputError(
-            f"row {number} has {row[int(np.argmax(digits > 3))]!r}, where a digit from 0 to 3 belongs"
-        )
+        raise InputError(f"row {number} has {row[int(np.argmax(digits > 3))]!r}, where a digit from 0 to 3 belongs")
     return digits
 
 
@@ -52,9 +50,7 @@ def as_matrix(rows: Any) -> Digits:
         whole = (np.abs(values) < 2.0 ** np.finfo(values.dtype).nmant) & (values == np.floor(values))
         if not whole.all():
             row, column = np.argwhere(~whole)[0]
-            raise InputError(
-                f"row {row + 1}, column {column + 1}: {values[row, column]} is not an exact integer"
-            )
+            raise InputError(f"row {row + 1}, column {column + 1}: {values[row, column]} is not an exact integer")
         values = values % 4
     elif values.dtype.kind not in "iub":
         raise InputError(
@@ -91,7 +87,8 @@ class Z4Code:
     def __init__(self, rows: ArrayLike) -> None:
         self._rows = _frozen(as_matrix(rows))
         reduced, self._pivots = echelon(self._rows)
-        free, twos, self._two_pivots = reduced[: self.k1], reduced[self.k1 :] >> 1, self._pivots[:0]
+        twos: Digits = reduced[self.k1 :] >> 1
+        free, self._two_pivots = reduced[: self.k1], self._pivots[:0]
         if twos.any():
             twos, self._two_pivots = echelon(twos, binary=True)
             free = (free + 2 * product(free[:, self._two_pivots] >> 1, twos[: self.k2])) & 3

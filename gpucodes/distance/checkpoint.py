@@ -63,9 +63,7 @@ class Checkpoint:
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise StoreError(f"{self._path} is not a gpucodes checkpoint; it is left untouched")
         if content.get("version") != VERSION:
-            raise StoreError(
-                f"{self._path} has checkpoint format {content.get('version')}; it needs a newer gpucodes"
-            )
+            raise StoreError(f"{self._path} has checkpoint format {content.get('version')}; it needs a newer gpucodes")
         state = content.get("state")
         if not isinstance(state, dict) or content.get("sha256") != _digest(state):
             raise StoreError(f"the checkpoint {self._path} is damaged: its checksum does not match")
@@ -87,8 +85,7 @@ class Checkpoint:
         """Replace the file in one step, so that a crash or a full disk leaves the old one whole."""
         proof = self._proof
         mine = {
-            s.label: {"sets": [p.tolist() for p in s.cover.sets[: s.cover.fixed]], "levels": s.levels}
-            for s in searches
+            s.label: {"sets": [p.tolist() for p in s.cover.sets[: s.cover.fixed]], "levels": s.levels} for s in searches
         }
         state = {
             "code": self._code,

@@ -48,14 +48,14 @@ class Collisions(NamedTuple):
     @property
     def pairs(self) -> float:
         """The number of pairs if the buckets are even."""
-        return self.groups * self.level.pairs / 2**self.width
+        return self.groups * self.level.pairs / (1 << self.width)
 
     def seconds(self, bits: int, rates: Rates) -> float:
         """The estimated cost."""
         level = self.level
         entries = level.list_size(level.left) + level.list_size(level.right)
-        blocks = approximately(level.middles) * 2**self.width
-        tables = level.positions * 2**self.width
+        blocks = approximately(level.middles << self.width)
+        tables = level.positions << self.width
         each = level.overhead(rates) + (entries + tables) * ENTRY_SECONDS + blocks * BLOCK_SECONDS / 2
         each += min(blocks, level.lines(level.right)) * rates.block + 3 * STEP_SECONDS
         return self.groups * each + self.pairs * pair_seconds(bits, self.groups, rates)
@@ -84,9 +84,7 @@ def _keys(words: Words, first: int, width: int) -> np.typing.NDArray[np.uint16]:
     return keys.astype(np.uint16) & np.uint16(2**width - 1)
 
 
-def _buckets(
-    words: Words, size: int, positions: int, first: int, width: int
-) -> tuple[Words, Indices, Indices]:
+def _buckets(words: Words, size: int, positions: int, first: int, width: int) -> tuple[Words, Indices, Indices]:
     """The list sorted by key; where each bucket starts; and for each p, its entries under position p."""
     keys = _keys(words, first, width)
     ends = np.minimum(binomials(positions, size), len(words)).tolist()
@@ -114,7 +112,5 @@ def collision_jobs(steps: Words, plan: Collisions, bits: int, offset: int) -> It
             partner = bucket ^ _keys(shifts, first, width)[middle]
             left_count = left_sizes[positions[middle, 0], bucket]
             right_count = right_sizes[top - 1 - positions[middle, -1], partner]
-            blocks = np.stack(
-                [left_starts[bucket], left_count, right_starts[partner], right_count, middle], axis=1
-            )
+            blocks = np.stack([left_starts[bucket], left_count, right_starts[partner], right_count, middle], axis=1)
             yield Pairs(left, right, shifts, blocks[right_count > 0], bits, offset)

@@ -51,7 +51,7 @@ class Cover:
     @property
     def set_seconds(self) -> float:
         """About what one more set costs to find and to prepare."""
-        rank, length = self.basis.shape
+        rank, length = len(self.basis), len(self._orbits)
         return 1e-4 + rank * length * (5e-9 + rank * 3e-11)
 
     def _draw(self, shares: Indices) -> tuple[Indices, Indices]:
@@ -64,9 +64,7 @@ class Cover:
             grouped = np.argsort(orbit, kind="stable")
             covered[grouped] += np.arange(1, len(order) + 1) - np.searchsorted(orbit[grouped], orbit[grouped])
             covered /= self._sizes[orbit]
-        _, pivots = echelon(
-            self.basis, order[np.argsort(covered, kind="stable")], binary=True, tick=self._tick
-        )
+        _, pivots = echelon(self.basis, order[np.argsort(covered, kind="stable")], binary=True, tick=self._tick)
         return pivots, self._with(shares, pivots)
 
     def _with(self, shares: Indices, pivots: Indices) -> Indices:
@@ -79,13 +77,9 @@ class Cover:
         """Append an information set."""
         shares = self._with(self._shares[-1], pivots)
         if self._symmetric:
-            groups = sorted(
-                zip(shares.tolist(), self._sizes.tolist(), strict=True), key=lambda g: -g[0] / g[1]
-            )
+            groups = sorted(zip(shares.tolist(), self._sizes.tolist(), strict=True), key=lambda g: -g[0] / g[1])
         else:
-            groups = [
-                (times * size, size) for times, size in enumerate(np.bincount(shares).tolist()) if size
-            ][::-1]
+            groups = [(times * size, size) for times, size in enumerate(np.bincount(shares).tolist()) if size][::-1]
         self.sets.append(pivots)
         self._shares.append(shares)
         self._groups.append(groups)

@@ -26,10 +26,7 @@ def macwilliams(counts: Sequence[int]) -> Iterator[int]:
             raise DeviceError("the counted weights fail the MacWilliams identity")
         yield value
         triples = zip(slopes, terms, previous, strict=True)
-        previous, terms = (
-            terms,
-            [(s * now - (length - j + 1) * before) // (j + 1) for s, now, before in triples],
-        )
+        previous, terms = (terms, [(s * now - (length - j + 1) * before) // (j + 1) for s, now, before in triples])
 
 
 class Dual(Method):
@@ -47,9 +44,7 @@ class Dual(Method):
         if self._distance:
             return self._finder().cost()
         code = self.proof.code
-        counting = counting_seconds(
-            code.n, code.n - code.k1 - code.k2, code.k2, self.proof.runner.backend.rates
-        )
+        counting = counting_seconds(code.n, code.n - code.k1 - code.k2, code.k2, self.proof.runner.backend.rates)
         return self.setup_seconds + counting
 
     def advance(self) -> None:

@@ -22,9 +22,7 @@ class InformationSets(Method):
     def __init__(self, proof: Proof, cover: Cover) -> None:
         super().__init__(proof)
         generators = proof.code.generator_matrix
-        self._search = SetSearch(
-            proof.runner, "z4", cover, generators, quaternary=True, divisor=proof.divisor
-        )
+        self._search = SetSearch(proof.runner, "z4", cover, generators, quaternary=True, divisor=proof.divisor)
         self.searches = (self._search,)
 
     def cost(self) -> float:

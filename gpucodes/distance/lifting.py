@@ -40,9 +40,7 @@ class LiftTables:
         """The tables in the column order of `frame`."""
         checks: Words = np.zeros((64 * frame.steps.shape[1], self._checks.shape[1]), np.uint64)
         checks[: len(frame.order)] = self._checks[frame.order]
-        return Lifter(
-            checks, pack(self._slots[:, frame.order]), pack(masks[:, frame.order]), levels, self._rows
-        )
+        return Lifter(checks, pack(self._slots[:, frame.order]), pack(masks[:, frame.order]), levels, self._rows)
 
 
 @functools.lru_cache(maxsize=256)

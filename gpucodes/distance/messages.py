@@ -94,9 +94,7 @@ def ranked_splits(positions: int, weight: int, quaternary: bool, capacity: int, 
         if whole.list_size(right) > capacity:
             break
         most = min(right, max(0, weight - right - 1))
-        splits += [
-            Level(positions, weight, quaternary, left, right) for left in range(max(0, most - 2), most + 1)
-        ]
+        splits += [Level(positions, weight, quaternary, left, right) for left in range(max(0, most - 2), most + 1)]
     return sorted(splits, key=lambda level: level.overhead(rates))[:5]
 
 
@@ -132,9 +130,7 @@ def subset_sums(steps: Words, level: Level, size: int) -> Words:
         recipe = _small_recipe if len(sums) <= _SMALL else _recipe
         for start in range(0, len(sums), _LIST_CHUNK):
             parents, last = recipe(spare, count, level.quaternary, start, min(len(sums), start + _LIST_CHUNK))
-            sums[start : start + _LIST_CHUNK] = move(
-                smaller.take(parents, 0), steps.take(last, 0), level.quaternary
-            )
+            sums[start : start + _LIST_CHUNK] = move(smaller.take(parents, 0), steps.take(last, 0), level.quaternary)
     return np.concatenate([sums, smaller]) if level.quaternary and size else sums
 
 
@@ -163,10 +159,7 @@ def _blocks(level: Level, start: int, stop: int) -> tuple[Indices, Indices]:
 
     # A list may not hold one position of a row whose other is in the middle. Such a row joins the middle
     # as a 2, in a block of its own that uses the list one size smaller.
-    blocks[:, 1], blocks[:, 3] = (
-        binomials(top, level.left)[room[0] & ~1],
-        binomials(top, level.right)[room[1] & ~1],
-    )
+    blocks[:, 1], blocks[:, 3] = (binomials(top, level.left)[room[0] & ~1], binomials(top, level.right)[room[1] & ~1])
     padded = np.pad(steps, ((0, 0), (1, 1)), constant_values=top)
     for side, (size, end, inner, outward) in enumerate([(level.left, 0, 1, -1), (level.right, -1, -2, 1)]):
         space = top - 1 - padded[:, inner] if side else padded[:, inner]
@@ -195,9 +188,7 @@ def lists(steps: Words, level: Level) -> tuple[Words, Words]:
     """The left and right lists. Over Z4, reversing the steps swaps +g and −g, so the right one is negated
     by swapping them back."""
     rows = steps.reshape(-1, 1 + level.quaternary, steps.shape[1])
-    return subset_sums(steps, level, level.left), subset_sums(
-        rows[::-1].reshape(steps.shape), level, level.right
-    )
+    return subset_sums(steps, level, level.left), subset_sums(rows[::-1].reshape(steps.shape), level, level.right)
 
 
 def level_jobs(steps: Words, level: Level, bits: int, offset: int) -> Iterator[Pairs]:

@@ -111,11 +111,7 @@ class _Toolbox:
             return self._named(best), cost(self._named(best))
         for name in self.allowed:
             kind = _CANDIDATES[name]
-            if (
-                kind.gradual >= gradual
-                and least > kind.setup_seconds
-                and (seconds := cost(self._named(name))) < least
-            ):
+            if kind.gradual >= gradual and least > kind.setup_seconds and (seconds := cost(self._named(name))) < least:
                 best, least = name, seconds
         return self._named(best), least
 
@@ -231,11 +227,7 @@ class Planner:
         method, seconds = self._tools.cheapest(self._cost)
         # What cannot finish in time should at least raise the lower bound on its way.
         hopeless = seconds > 2 * min(self._options.time_limit, 1e7)
-        return (
-            self._tools.cheapest(self._cost, gradual=True)
-            if hopeless and not method.gradual
-            else (method, seconds)
-        )
+        return self._tools.cheapest(self._cost, gradual=True) if hopeless and not method.gradual else (method, seconds)
 
     def _probe_due(self, remaining: float) -> bool:
         """A lighter word makes everything cheaper, so probing gets a small share of the time at stake."""

@@ -39,9 +39,7 @@ def probe(proof: Proof, seed: int, deep: bool) -> None:
         torsion = move(words, words, True)
     minus, zero = negated(words), np.zeros_like(words[:1])
     singles = np.concatenate([zero, words, minus, torsion])
-    doubles = np.concatenate(
-        [words, torsion, _sums(words, words), _sums(words, minus), _sums(torsion, torsion)]
-    )
+    doubles = np.concatenate([words, torsion, _sums(words, words), _sums(words, minus), _sums(torsion, torsion)])
     right = np.concatenate([singles, doubles]) if deep else singles
     job = Pairs.product(doubles, right, zero, 2 * code.n, quaternary=True)
     proof.runner.run(Step(None, iter([job]), job.count, 0.0, Mode.MINIMUM, lambda: proof.target, proof.take))

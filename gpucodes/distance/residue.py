@@ -44,13 +44,7 @@ class Residue(Method):
         self._torsion = SetSearch(runner, "torsion", wide, wide.basis, divisor=divisor, collide=collide)
         self._divisor = divisor = binary_divisor(cover.basis) if code.k2 else divisor
         self._residue = SetSearch(
-            runner,
-            "residue",
-            cover,
-            cover.basis,
-            divisor=divisor,
-            collide=collide,
-            surcharge=self._surcharge,
+            runner, "residue", cover, cover.basis, divisor=divisor, collide=collide, surcharge=self._surcharge
         )
         self.searches = self._torsion, self._residue
 
@@ -70,15 +64,7 @@ class Residue(Method):
     def _surcharge(self) -> Surcharge:
         code, rates = self.proof.code, self.proof.runner.backend.rates
         symmetric = self._group.orbits is not None
-        return level_lifting_seconds, (
-            code.n,
-            code.k1,
-            code.k2,
-            self.proof.target,
-            self._divisor,
-            symmetric,
-            rates,
-        )
+        return level_lifting_seconds, (code.n, code.k1, code.k2, self.proof.target, self._divisor, symmetric, rates)
 
     def advance(self) -> None:
         torsion, residue = self._unseen()

@@ -39,13 +39,7 @@ class DistanceResult:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``distance --json`` prints."""
-        return {
-            "n": self.n,
-            "k1": self.k1,
-            "k2": self.k2,
-            "distance": self.distance,
-            "exact": self.exact,
-        } | vars(self)
+        return {"n": self.n, "k1": self.k1, "k2": self.k2, "distance": self.distance, "exact": self.exact} | vars(self)
 
     def claim(self) -> str:
         """What is proven, such as ``d = 14`` or ``12 <= d <= 14``."""

@@ -12,7 +12,7 @@ from gpucodes.codes.linear import Tick
 from gpucodes.errors import DeviceError
 
 PART_SECONDS = 1.0
-FIRST_PART = 2**31
+FIRST_PART, LEAST_PART = 2**31, 2**16
 
 Cursor = tuple[int, tuple[int, ...]]
 """The pairs of a step that are finished, and their histogram if the step counts one."""
@@ -82,7 +82,7 @@ class Runner:
                     self.cursors[step.key] = position + start, counts
                 seconds = time.perf_counter() - began
                 if start < job.count or seconds > PART_SECONDS:
-                    self._size = max(2**16, int(min(size, job.count) * min(8.0, PART_SECONDS / seconds)))
+                    self._size = max(LEAST_PART, int(min(size, job.count) * min(8.0, PART_SECONDS / seconds)))
             position += job.count
             self.tick()
         if step.key:

@@ -136,9 +136,7 @@ class SetSearch:
         best = float("inf")
         for count in range(1, max(most, len(cover.sets)) + 1):
             if count > len(cover.sets):
-                if best < 4 * count * cover.set_seconds or (
-                    count > 2 and best > 1e9 and cover.set_seconds > 0.02
-                ):
+                if best < 4 * count * cover.set_seconds or (count > 2 and best > 1e9 and cover.set_seconds > 0.02):
                     break
                 cover.grow(retries=int(min(8, best / cover.set_seconds / 100, 0.1 / cover.set_seconds)))
             each, more = divmod(cover.reach(count, below - 1, self._per_symbol) + 1, count)
@@ -162,9 +160,7 @@ class SetSearch:
             cover, rank = self.cover, len(self.cover.basis)
             cover.fixed = max(cover.fixed, index + 1)
             pivots = cover.sets[index]
-            rows, found = echelon(
-                self._generators, pivots, binary=not self._quaternary, tick=self._runner.tick
-            )
+            rows, found = echelon(self._generators, pivots, binary=not self._quaternary, tick=self._runner.tick)
             if len(found) != rank:
                 raise StoreError("the checkpoint holds a set of columns that is no information set")
             kind = np.full(rows.shape[1], 2)
@@ -172,7 +168,7 @@ class SetSearch:
             # Kernels filter on leading columns, and neighbouring columns of a structured code are dependent.
             order = shuffled(len(kind), 0)
             order = order[np.argsort(kind[order], kind="stable")]
-            base = np.zeros((1, len(order)), np.uint8)
+            base: Digits = np.zeros((1, len(order)), np.uint8)
             if self._base is not None:
                 base = (self._base + product(self._base[None, pivots], rows)) & 1
             if self._quaternary:
@@ -194,9 +190,7 @@ class SetSearch:
             return collision_jobs(frame.steps, plan, self._bits, plan.level.weight)
         steps, bits, offset = frame.steps, self._bits, plan.weight
         if plan.positions > len(steps) or not bits:
-            steps = np.concatenate(
-                [steps, np.zeros((plan.positions - len(steps), steps.shape[1]), np.uint64)]
-            )
+            steps = np.concatenate([steps, np.zeros((plan.positions - len(steps), steps.shape[1]), np.uint64)])
             bits, offset = self._bits + self._positions, 0
         jobs = level_jobs(steps, plan, bits, offset)
         if self._base is not None:
@@ -210,9 +204,7 @@ class SetSearch:
         self._ways, self._planned_for, self._planned_shape = [], None, self._shape(self._threshold(below()))
         self._finish(0, below() - 1, below, take, None)
 
-    def advance(
-        self, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None = None
-    ) -> None:
+    def advance(self, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None = None) -> None:
         """Finish the lowest level that the plan still needs, passing on its words lighter than `below()`."""
         self._plan(self._threshold(below()))
         behind = [index for index, goal in enumerate(self._goals) if self._level(index) < goal]
@@ -224,12 +216,7 @@ class SetSearch:
             self.levels += [self._first - 1] * (len(self._goals) - len(self.levels))
 
     def _finish(
-        self,
-        index: int,
-        goal: int,
-        below: Callable[[], int],
-        take: Take,
-        lifter: Callable[[Frame], Lifter] | None,
+        self, index: int, goal: int, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None
     ) -> None:
         """Finish the next level of a set, and with it those up to `goal` that are in the same bundle."""
         self.levels += [self._first - 1] * (index + 1 - len(self.levels))
@@ -244,9 +231,7 @@ class SetSearch:
             plan, seconds = self._ways[weight].plan, STEP_SECONDS + self._ways[weight].seconds
             if weight > first:
                 positions = self._positions + round_up(weight - first, self._per_symbol)
-                plan = ranked_splits(
-                    positions, weight, self._quaternary, self._capacity, self._runner.backend.rates
-                )[0]
+                plan = ranked_splits(positions, weight, self._quaternary, self._capacity, self._runner.backend.rates)[0]
             frame = self.frame(index)
             key = self.label and f"{self.label} {index} {plan.key} {self._capacity if self._twos else 0}"
             step = Step(

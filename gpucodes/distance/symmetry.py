@@ -42,9 +42,7 @@ class Symmetry:
         if signs and (len(signs) != len(images) or any(sign not in (1, -1, 3) for sign in signs)):
             raise InputError("the signs of a symmetry must be 1 or -1, one for each position")
         object.__setattr__(self, "images", tuple(map(int, images)))
-        object.__setattr__(
-            self, "signs", tuple(1 if sign == 1 else -1 for sign in signs or [1] * len(images))
-        )
+        object.__setattr__(self, "signs", tuple(1 if sign == 1 else -1 for sign in signs or [1] * len(images)))
 
     def apply(self, words: ArrayLike) -> Digits:
         """The image of a word, or of each row."""
@@ -113,12 +111,8 @@ class _Layout:
     def permutation(self, within: Indices) -> Indices:
         """Apply the same map to the positions of each cycle."""
         images, count = np.arange(self.length), self.blocks * self.size
-        grid = np.arange(self.first, self.first + count)
-        grid = (
-            grid.reshape(self.size, self.blocks).T
-            if self.interleaved
-            else grid.reshape(self.blocks, self.size)
-        )
+        cycled = np.arange(self.first, self.first + count)
+        grid = cycled.reshape(self.blocks, self.size, order="F" if self.interleaved else "C")
         images[grid] = grid[:, within]
         return images
 
@@ -143,9 +137,7 @@ def _shifts(length: int) -> tuple[list[tuple[_Layout, int]], Indices]:
         for step in _divisors(size)[:-1]
     ]
     found.sort(key=lambda shift: -shift[0].size // shift[1])
-    return found, np.array(
-        [layout.permutation(np.roll(np.arange(layout.size), -step)) for layout, step in found]
-    )
+    return found, np.array([layout.permutation(np.roll(np.arange(layout.size), -step)) for layout, step in found])
 
 
 def _random_combinations(rows: Digits, count: int, seed: bytes) -> Digits:
@@ -194,9 +186,7 @@ class _Finder:
         units = [a for a in range(2, size) if math.gcd(a, size) == 1]
         candidates = np.array([layout.permutation(np.arange(size) * a % size) for a in units[:256]])
         for index in self.plausible(candidates) if units else ():
-            if units[index] not in reached and self.accept(
-                candidates[index], layout.describe(f"times {units[index]}")
-            ):
+            if units[index] not in reached and self.accept(candidates[index], layout.describe(f"times {units[index]}")):
                 reached = {r * pow(units[index], e, size) % size for r in reached for e in range(size)}
         if size == layout.length - 1 and len(units) == size - 2:
             images = layout.permutation(np.array([0] + [-pow(x, -1, size) % size for x in range(1, size)]))
@@ -210,9 +200,7 @@ def checked(code: Z4Code, symmetries: Sequence[Symmetry | Sequence[int]]) -> Ite
     for number, given in enumerate(symmetries, 1):
         symmetry = given if isinstance(given, Symmetry) else Symmetry(given)
         if len(symmetry.images) != code.n:
-            raise InputError(
-                f"symmetry {number} moves {len(symmetry.images)} positions, but the code has {code.n}"
-            )
+            raise InputError(f"symmetry {number} moves {len(symmetry.images)} positions, but the code has {code.n}")
         if not symmetry.preserves(code):
             raise InputError(f"symmetry {number} does not map the Z4 code onto itself")
         yield symmetry
@@ -227,13 +215,9 @@ def search_group(code: Z4Code, known: Group, *, multipliers: bool, tick: Tick = 
     cycles = []
     for index in finder.plausible(candidates):
         layout, step = shifts[index]
-        if finder.group.merged_by(candidates[index]) and finder.accept(
-            candidates[index], layout.describe(f"shift by {step}")
-        ):
-            if step == 1 or layout.blocks == 1:
-                cycles.append(
-                    _Layout(code.n, layout.first, layout.blocks * step, layout.size // step, step > 1)
-                )
+        images, name = candidates[index], layout.describe(f"shift by {step}")
+        if finder.group.merged_by(images) and finder.accept(images, name) and 1 in (step, layout.blocks):
+            cycles.append(_Layout(code.n, layout.first, layout.blocks * step, layout.size // step, step > 1))
     if multipliers and cycles:
         finder.add_multipliers(cycles[0])
     return finder.group

@@ -20,9 +20,7 @@ _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _KEEPS_ROWS = re.compile(
     r"(?i)(?!.*(?:transpos|cyclic|dual|check|block|diag))(?:.*(?:mat|array|code|vector|span|space|list|int|frame|rows).*|mod|\w?\d*)"
 )
-_OPERATION = re.compile(
-    r"[\s)\]}]*+(?:'|\.T\b|\.transpose|\^|[-+*/@]\s*+(?!One\b|ZmodnZObj|1\b|[-+*/])[\w(\[{])"
-)
+_OPERATION = re.compile(r"[\s)\]}]*+(?:'|\.T\b|\.transpose|\^|[-+*/@]\s*+(?!One\b|ZmodnZObj|1\b|[-+*/])[\w(\[{])")
 _LENGTH = re.compile(
     r"LinearCode\s?<[^|<>]{1,40},\s*+(\d{1,9})\s*+\||^[\[(]{1,2}(\d{1,9}),[^\n]{1,40}[\])] .{0,40}Code over",
     re.MULTILINE,
@@ -92,9 +90,7 @@ def _holds_entries(text: str, group: _Group) -> bool:
     # A short bracket among words is a remark, as in "the [10, 4, 5] code".
     among_words = re.search(r"[^\W\d]\w*+ +$", before) or re.match(r"\)? *+[^\W\d]", after)
     return not (
-        group.parent
-        or among_words
-        or (re.search(r"[^\W\d]: *$", before) and set("".join(cells)) - set("-0123"))
+        group.parent or among_words or (re.search(r"[^\W\d]: *$", before) and set("".join(cells)) - set("-0123"))
     )
 
 
@@ -124,9 +120,7 @@ def _check_one_list(text: str, groups: list[_Group]) -> _Group:
         label = re.sub(r"[\W\d]", "", gap)
         plain = not gap and one.parent is other.parent
         # Rows may each have the same wrapper or label: vector([...]), V![...], g2 := [...].
-        wrapped = (
-            label and lead.endswith(label) and len(gap) < 40 and not re.search(r"[\[\]{}*+-]|\d\d\d", gap)
-        )
+        wrapped = label and lead.endswith(label) and len(gap) < 40 and not re.search(r"[\[\]{}*+-]|\d\d\d", gap)
         if not plain and not wrapped:
             raise InputError(
                 f"line {line_at(text, other.start)}: {shown(text[one.end : other.start])} stands between the rows; "
@@ -134,9 +128,7 @@ def _check_one_list(text: str, groups: list[_Group]) -> _Group:
             )
     for outer in groups[0].ancestors():
         if outer.end < 0:
-            raise InputError(
-                f"line {line_at(text, outer.start)}: this bracket is never closed; is the file cut short?"
-            )
+            raise InputError(f"line {line_at(text, outer.start)}: this bracket is never closed; is the file cut short?")
         if not _KEEPS_ROWS.fullmatch(outer.name):
             raise InputError(
                 f"line {line_at(text, outer.start)}: {shown(outer.name)} is not evaluated; give the matrix itself"
@@ -145,9 +137,7 @@ def _check_one_list(text: str, groups: list[_Group]) -> _Group:
     while whole.parent and not whole.parent.name and text[whole.parent.start] != "(":
         whole = whole.parent
     before, after = text[max(0, whole.start - 40) : whole.start], text[groups[-1].end : groups[-1].end + 200]
-    if re.search(
-        r"(?:(?<![\w(])\d++\s*+\*|[\w)\]]\s*+[+@])[\s\w.]*+\(?[^\[\]=]*$", before
-    ) or _OPERATION.match(after):
+    if re.search(r"(?:(?<![\w(])\d++\s*+\*|[\w)\]]\s*+[+@])[\s\w.]*+\(?[^\[\]=]*$", before) or _OPERATION.match(after):
         raise InputError(
             f"line {line_at(text, whole.start)}: the matrix is part of an expression, which is not evaluated"
         )
@@ -159,9 +149,7 @@ def _declared_shape(text: str, whole: _Group) -> tuple[int, int, range]:
     if after := _SHAPE_AFTER.match(text, whole.end):
         return int(after[1]), int(after[2]), range(after.start(1), after.end(2))
     before = _SHAPE_BEFORE.search(text, max(0, whole.start - 80), whole.start)
-    if not before or (
-        before[3] and not before[2] and "Algebra" not in text[max(0, whole.start - 80) : whole.start]
-    ):
+    if not before or (before[3] and not before[2] and "Algebra" not in text[max(0, whole.start - 80) : whole.start]):
         return -1, -1, range(0)
     first, span = int(before[1]), range(before.start(1), before.end())
     if before[2] or before[3]:
@@ -171,9 +159,7 @@ def _declared_shape(text: str, whole: _Group) -> tuple[int, int, range]:
         return first, -1, span
     if ":=" in text:
         return -1, first, span
-    raise InputError(
-        f"line {line_at(text, whole.start)}: give both the number of rows and of columns before the list"
-    )
+    raise InputError(f"line {line_at(text, whole.start)}: give both the number of rows and of columns before the list")
 
 
 def _one_bracket(inside: str, line: int, flat: bool, shape: tuple[int, int]) -> list[bytes]:
@@ -181,17 +167,13 @@ def _one_bracket(inside: str, line: int, flat: bool, shape: tuple[int, int]) -> 
     inside = re.sub(r"\.\.\.[ \t]*\n", " ", inside)
     if shape != (-1, -1) and flat:
         entries = Entries()
-        values = b"".join(
-            entries.row(tokens(part.text, len(part.text)), part.number) for part in lines(inside, line)
-        )
+        values = b"".join(entries.row(tokens(part.text, len(part.text)), part.number) for part in lines(inside, line))
         count, length = shape
         length = length if length >= 0 else len(values) // max(count, 1)
         check_size(line, len(values) // max(length, 1), length)
         if not length or len(values) % length or count not in (-1, len(values) // length):
             wanted = " by ".join(str(size) if size >= 0 else "any number" for size in shape)
-            raise InputError(
-                f"line {line}: the list has {len(values)} entries, which do not make a matrix of {wanted}"
-            )
+            raise InputError(f"line {line}: the list has {len(values)} entries, which do not make a matrix of {wanted}")
         return [values[start : start + length] for start in range(0, len(values), length)]
     if re.fullmatch(r"""(?:\s*+["']\d{2,}+["']\s*+,?)++\s*+""", inside):
         inside = inside.replace(",", ";")
@@ -217,7 +199,7 @@ def read_brackets(text: str) -> list[bytes] | None:
         return None
     whole = _check_one_list(text, groups)
     count, length, span = _declared_shape(text, whole)
-    found, rest, line, position = [], [], 1, 0
+    found, line, position = [], 1, 0
     for group in groups:
         line += text.count("\n", position, group.start)
         found.append(Line(line, _inside(text, group)))
@@ -236,6 +218,7 @@ def read_brackets(text: str) -> list[bytes] | None:
         raise InputError(
             f"line {line_at(text, whole.start)}: {said} are declared, but the matrix is {size[0]} by {size[1]}"
         )
+    rest: list[str] = []
     position = 0
     for start, end in sorted([(g.start, g.end) for g in groups] + [(span.start, span.stop)]):
         rest += text[position:start], blanked(text[start:end])
@@ -250,7 +233,5 @@ def read_brackets(text: str) -> list[bytes] | None:
         ):
             check_size_line(number, list(map(int, cells)), *size)
         elif resembles_row(left, size[1]):
-            raise InputError(
-                f"line {number}: {shown(left)} looks like a row, but is not in brackets like the others"
-            )
+            raise InputError(f"line {number}: {shown(left)} looks like a row, but is not in brackets like the others")
     return rows

@@ -37,9 +37,8 @@ def _rows(body: str, line: int) -> Iterator[Line]:
         if row.strip():
             first = line + line_at(row, len(row) - len(row.lstrip())) - 1
             # The commas at both ends would be taken for padding, but in LaTeX they are cells.
-            if row.lstrip().startswith("&") or row.rstrip().endswith("&"):
-                if re.fullmatch(r"[-\d\s&]*+", row):
-                    raise InputError(f"line {first}: the row has an empty cell; write its zeros out")
+            if "&" in (row.strip()[0], row.strip()[-1]) and re.fullmatch(r"[-\d\s&]*+", row):
+                raise InputError(f"line {first}: the row has an empty cell; write its zeros out")
             yield Line(first, re.sub(r"-\s++", "-", row).replace("\n", " ").replace("&", ","))
         line, start = line + body.count("\n", start, match.end()), match.end()
 
@@ -61,9 +60,7 @@ def latex_lines(text: str) -> Iterator[Line]:
     start = (specification or begin).end()
     end = re.compile(rf"\\end\s?{_NAME}").search(text, start)
     if end is None:
-        raise InputError(
-            f"line {line_at(text, begin.start())}: the {begin[1]} is never ended; is the file cut short?"
-        )
+        raise InputError(f"line {line_at(text, begin.start())}: the {begin[1]} is never ended; is the file cut short?")
     before, after = text[: begin.start()].rstrip()[-40:], text[end.end() :].lstrip()[:40]
     if re.match(r"(?:\\right\S|[)\]])?\s*\^", after) or re.search(
         r"(?:=\s*\d|\bI(?:_\S+)?\s*\S*)\s*(?:\\left\S)?$", before
@@ -72,8 +69,7 @@ def latex_lines(text: str) -> Iterator[Line]:
             f"line {line_at(text, begin.start())}: the matrix is part of an expression, which is not evaluated"
         )
     yield from (
-        Line(line.number, f"text {line.text}") if "\\" in line.text else line
-        for line in lines(text[: begin.start()])
+        Line(line.number, f"text {line.text}") if "\\" in line.text else line for line in lines(text[: begin.start()])
     )
     yield from _rows(text[start : end.start()], line_at(text, start))
     yield from lines(text[end.end() :], line_at(text, end.end()))

@@ -18,7 +18,8 @@ Terms = dict[int, Element]
 
 _SUPERSCRIPTS = "\u2070\xb9\xb2\xb3\u2074\u2075\u2076\u2077\u2078\u2079"
 _LAYOUT = re.compile(
-    r"\\\\|\\makecell(?:\[\w\])?|\\(?:left|right|[bB]igg?[lr]?|mathrm|mathit|text|q?quad)(?![a-z])|\\[,;:! ()\[\]]|[$&~]"
+    r"\\\\|\\makecell(?:\[\w\])?|\\(?:left|right|[bB]igg?[lr]?|mathrm|mathit|text|q?quad)(?![a-z])"
+    r"|\\[,;:! ()\[\]]|[$&~]"
 )
 _TIMES = re.compile(r"\\cdot|\\times|[\xb7\xd7\u22c5\u2217]")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -51,9 +52,7 @@ class _Parser:
         return InputError(f"malformed polynomial {shown(self._original)}: {cause}")
 
     def _unexpected(self, wanted: str) -> InputError:
-        return self.fail(
-            f"expected {wanted}, but found {shown(self._tokens[-1]) if self._tokens[-1] else 'the end'}"
-        )
+        return self.fail(f"expected {wanted}, but found {shown(self._tokens[-1]) if self._tokens[-1] else 'the end'}")
 
     def _take(self, *tokens: str) -> str:
         return self._tokens.pop() if self._tokens[-1] in tokens else ""
@@ -146,34 +145,22 @@ def _coefficient_list(text: str) -> list[str] | None:
     if re.search("[xX^]", inner):
         return None
     if "," in inner:
-        return (
-            text.strip()[1:-1].split(",")
-            if text.strip()[0] + text.strip()[-1] in ("[]", "()")
-            else text.split(",")
-        )
+        return text.strip()[1:-1].split(",") if text.strip()[0] + text.strip()[-1] in ("[]", "()") else text.split(",")
     if re.fullmatch(r"[0-9]{2,}", inner):
         return list(inner)
-    return (
-        inner.split()
-        if re.fullmatch(r"(?:-?[0-9iIu][0-9iIu+]*+\s++)++-?[0-9iIu][0-9iIu+]*+", inner)
-        else None
-    )
+    return inner.split() if re.fullmatch(r"(?:-?[0-9iIu][0-9iIu+]*+\s++)++-?[0-9iIu][0-9iIu+]*+", inner) else None
 
 
 def parse_polynomial(text: str, order: str | None = None) -> Polynomial:
     """A polynomial in x. A list of coefficients is read only if its `order` is given."""
     if not isinstance(text, str):
-        raise InputError(
-            f"a polynomial is given as text, such as 'x^2 + 3ix + 1', not as {type(text).__name__}"
-        )
+        raise InputError(f"a polynomial is given as text, such as 'x^2 + 3ix + 1', not as {type(text).__name__}")
     if len(text) > MAX_POLYNOMIAL_CHARACTERS:
         raise InputError(f"the polynomial is longer than the limit of {MAX_POLYNOMIAL_CHARACTERS} characters")
     if order not in (None, *ORDERS):
         raise InputError(f"the order of coefficients is ascending or descending, not {order!r}")
     clean = _TIMES.sub("*", _LAYOUT.sub(" ", plain(text))).replace("**", "^").strip().rstrip(";.")
-    clean = re.sub(
-        f"[{_SUPERSCRIPTS}]+", lambda m: "^" + "".join(str(_SUPERSCRIPTS.index(c)) for c in m[0]), clean
-    )
+    clean = re.sub(f"[{_SUPERSCRIPTS}]+", lambda m: "^" + "".join(str(_SUPERSCRIPTS.index(c)) for c in m[0]), clean)
     clean = re.sub(r"^[a-hp-t]\w{0,9}(?:\{\w{1,4}\})?(?:\([xX]\))?\s*+:?=", "", clean)
     items = _coefficient_list(clean)
     if items is None:
@@ -186,9 +173,7 @@ def parse_polynomial(text: str, order: str | None = None) -> Polynomial:
     if len(items) > MAX_DEGREE + 1:
         raise InputError(f"the polynomial's degree is past the limit of {MAX_DEGREE}")
     if wrong := next((item for item in items if re.search(r"[4-9]|\d\d", item)), None):
-        raise InputError(
-            f"malformed polynomial {shown(text)}: the coefficient {shown(wrong)} is not from -3 to 3"
-        )
+        raise InputError(f"malformed polynomial {shown(text)}: the coefficient {shown(wrong)} is not from -3 to 3")
     values = {item: _Parser(item, text).whole().coefficient(0) for item in set(items)}
     return _dense(dict(enumerate(values[item] for item in (items if order == "ascending" else items[::-1]))))
 
@@ -202,7 +187,5 @@ def parse_element(value: str | int, name: str = "lambda") -> Element:
     except InputError:
         constant = None
     if constant is None or constant.degree > 0:
-        raise InputError(
-            f"{name} must be an element of the ring, such as 1, 3, i or 1+2i, not {shown(str(value))}"
-        )
+        raise InputError(f"{name} must be an element of the ring, such as 1, 3, i or 1+2i, not {shown(str(value))}")
     return constant.coefficient(0)

@@ -17,17 +17,7 @@ from gpucodes.formats.brackets import read_brackets
 from gpucodes.formats.latex import is_latex, latex_lines
 from gpucodes.formats.rings import over_z4
 from gpucodes.formats.table import read_table
-from gpucodes.formats.text import (
-    Source,
-    check_size,
-    decode,
-    line_at,
-    lines,
-    plain,
-    read_bytes,
-    shown,
-    without_comments,
-)
+from gpucodes.formats.text import Source, check_size, decode, line_at, lines, plain, read_bytes, shown, without_comments
 from gpucodes.limits import MAX_LENGTH, MAX_ROWS
 
 _MAGMA_TYPE = re.compile(r"^\(\(\d++, 4\^(\d{1,9}) 2\^(\d{1,9})[,)]", re.MULTILINE)
@@ -52,9 +42,7 @@ def _npy(data: bytes) -> Z4Code:
     except Exception:
         raise InputError("the .npy header is damaged") from None
     if dtype.kind not in "iubf" or not 1 <= len(shape) <= 2 or min(shape) < 0:
-        raise InputError(
-            f"the .npy file holds an array of {dtype} with shape {shape}, not a matrix of integers"
-        )
+        raise InputError(f"the .npy file holds an array of {dtype} with shape {shape}, not a matrix of integers")
     if shape[-1] > MAX_LENGTH or shape[0] > MAX_ROWS:
         raise InputError(f"the array has shape {shape}; the limit is {MAX_ROWS} rows of {MAX_LENGTH}")
     if len(data) - stream.tell() != np.prod(shape) * dtype.itemsize:
@@ -121,8 +109,7 @@ def _text_codes(text: str) -> list[tuple[str | None, Z4Code]]:
     # Refuse an oversized plain table before any slower pass over it.
     if first := re.compile(r"^[-\d ,\t]{8192,}", re.MULTILINE).search(text, 0, 2**20):
         check_size(
-            line_at(text, first.start()),
-            length=sum(map(str.isdigit, first[0])) * ("[" not in text[: first.start()]),
+            line_at(text, first.start()), length=sum(map(str.isdigit, first[0])) * ("[" not in text[: first.start()])
         )
     text = over_z4(without_comments(text))
     rows = None if is_latex(text) else read_brackets(text)

@@ -26,9 +26,7 @@ _SUBSCRIPTS = str.maketrans("\u2080\u2081\u2082\u2083\u2084\u2085\u2086\u2087\u2
 
 def _refuse(text: str, match: re.Match[str]) -> InputError:
     declared = shown(match[0].lstrip("])"))
-    return InputError(
-        f"line {line_at(text, match.start())}: {declared} declares another ring; only Z4 is read"
-    )
+    return InputError(f"line {line_at(text, match.start())}: {declared} declares another ring; only Z4 is read")
 
 
 def _modulus(match: re.Match[str]) -> str:
@@ -61,10 +59,7 @@ def over_z4(text: str) -> str:
     for match in _PROSE.finditer(prose):
         if _modulus(match) != "4":
             start, stop = max(0, match.start() - 200), match.end() + 200
-            line = (
-                prose[start : match.start()].rpartition("\n")[2]
-                + prose[match.start() : stop].partition("\n")[0]
-            )
+            line = prose[start : match.start()].rpartition("\n")[2] + prose[match.start() : stop].partition("\n")[0]
             if not re.search(rf"{_Z}_?\{{?4(?!\d)", line):
                 raise _refuse(prose, match)
     return entries

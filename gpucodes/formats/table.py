@@ -61,13 +61,8 @@ def tokens(text: str, most: int = _MOST_TOKENS) -> list[str]:
 def resembles_row(text: str, length: int) -> bool:
     """Whether text that is no row of `length` entries could be a damaged one, rather than a title."""
     found = re.findall(r"[^\s,;|&()\[\]{}<>\"']+", _NOT_ENTRIES.sub(" name ", text[: 32 * MAX_LENGTH]))
-    marks = "".join(
-        "n" if re.fullmatch(r"[-+]?[0-3](?:\.\d*(?:e[-+]0+)?)?", token) else "." for token in found
-    )
-    if (
-        marks.count("n") >= max(1 + (length > 2), length / 2, len(found) / 2)
-        or "n" * max(4, length - 1) in marks
-    ):
+    marks = "".join("n" if re.fullmatch(r"[-+]?[0-3](?:\.\d*(?:e[-+]0+)?)?", token) else "." for token in found)
+    if marks.count("n") >= max(1 + (length > 2), length / 2, len(found) / 2) or "n" * max(4, length - 1) in marks:
         return True
     if found and all(token.lower() in _MISSING for token in found):
         return True
@@ -91,9 +86,7 @@ class _Row:
     def numeric(self) -> bool:
         """Whether it holds nothing but numbers, as far as its characters tell."""
         return bool(
-            _NUMERIC.fullmatch(self.text)
-            and re.search(r"\d", self.text)
-            and not _NOT_ENTRIES.search(self.text[:40])
+            _NUMERIC.fullmatch(self.text) and re.search(r"\d", self.text) and not _NOT_ENTRIES.search(self.text[:40])
         )
 
 
@@ -110,9 +103,7 @@ def _unlabelled(rows: list[_Row]) -> list[_Row]:
     for i, row in enumerate(rows):
         if not row.numeric and (label := _LABEL.match(row.text)):
             rest = _Row(row.number, row.text[label.end() :])
-            if rest.numeric and (
-                len(rest.cells) >= max(3, longest) or len(rest.text.strip()) > 4 >= longest * 4
-            ):
+            if rest.numeric and (len(rest.cells) >= max(3, longest) or len(rest.text.strip()) > 4 >= longest * 4):
                 stripped[i] = rest
     named = {i: row.cells for i, row in enumerate(stripped) if not row.numeric and len(row.cells) > 2}
     named = {
@@ -138,9 +129,7 @@ def _digit_blocks(rows: list[_Row]) -> bool:
     if 2 * len(runs) < len(rows):
         return False
     cells = [cell for row in runs for cell in row.cells]
-    return len(cells) == len(runs) or any(
-        len(cell) > 2 or (len(cell) > 1 and cell[0] == "0") for cell in cells
-    )
+    return len(cells) == len(runs) or any(len(cell) > 2 or (len(cell) > 1 and cell[0] == "0") for cell in cells)
 
 
 def _width(row: _Row, blocks: bool) -> int:
@@ -174,8 +163,7 @@ def _take_size_lines(rows: list[_Row]) -> list[tuple[int, list[int]]]:
             break
         fits = len(numbers) == len(rows[-1].cells) and _width(rows[0], blocks) == length
         if fits and (
-            set("".join(rows[0].cells)) <= set("0123")
-            or sorted(numbers[:2]) != sorted([len(rows) - 1, length])
+            set("".join(rows[0].cells)) <= set("0123") or sorted(numbers[:2]) != sorted([len(rows) - 1, length])
         ):
             break
         taken.append((rows.pop(0).number, numbers))
@@ -202,19 +190,13 @@ def _without_header(titles: list[_Row], rows: list[_Row]) -> list[_Row]:
     regular = len(names) > 1 and _counts_up(names)
     announced = len(names) == width - 1 and (regular or header.text.lstrip('"')[:1] in ",;\t")
     announced |= (
-        len(names) == width > 2
-        and names[0].lower() in _INDEX_NAMES
-        and len(names[0]) + _counts_up(names[1:]) > 1
+        len(names) == width > 2 and names[0].lower() in _INDEX_NAMES and len(names[0]) + _counts_up(names[1:]) > 1
     )
-    announced |= (
-        len(names) == width > 2 and _counts_up(names[1:]) and not regular and not names[0][-1:].isdigit()
-    )
+    announced |= len(names) == width > 2 and _counts_up(names[1:]) and not regular and not names[0][-1:].isdigit()
     if announced and _counts_up([row.cells[0] for row in rows if row.cells]):
         return [_Row(row.number, ",".join(row.cells[1:])) for row in rows]
     if (regular or header is first) and len(names) != width:
-        raise InputError(
-            f"line {header.number}: the header names {len(names)} columns, but the rows have {width}"
-        )
+        raise InputError(f"line {header.number}: the header names {len(names)} columns, but the rows have {width}")
     return rows
 
 
@@ -222,9 +204,7 @@ def _digit_row(row: _Row) -> bytes:
     digits = "".join(row.cells)
     check_size(row.number, length=len(digits))
     if wrong := re.search(r"[^0-3]", digits):
-        raise InputError(
-            f"line {row.number}: entry {wrong.start() + 1} is {wrong[0]!r}, not a digit from 0 to 3"
-        )
+        raise InputError(f"line {row.number}: entry {wrong.start() + 1} is {wrong[0]!r}, not a digit from 0 to 3")
     return digits.encode().translate(_DIGIT_VALUES)
 
 
@@ -236,14 +216,10 @@ def read_rows(found: list[Line]) -> list[bytes]:
 def _values(rows: list[_Row]) -> list[bytes]:
     blocks, entries, values = _digit_blocks(rows[:64]), Entries(), []
     for row in rows:
-        if ";" in row.text.strip(" \t\n,;") and any(
-            len(tokens(part)) > 1 for part in row.text.split(";", _MOST_TOKENS)
-        ):
-            if len(row.cells) != len(row.text.strip(" \t\n,;").split(";")):
-                raise InputError(
-                    f"line {row.number}: semicolons and other separators are mixed; put each row on a line"
-                )
         check_size(row.number, length=len(row.cells))
+        semicolons = row.text.strip(" \t\n,;").count(";")
+        if semicolons and semicolons != len(row.cells) - 1:
+            raise InputError(f"line {row.number}: semicolons and other separators are mixed; put each row on a line")
         values.append((row.number, _digit_row(row) if blocks else entries.row(row.cells, row.number)))
         del row.cells
     return rectangle(values)
@@ -261,9 +237,7 @@ def read_table(source: Iterable[Line]) -> list[bytes]:
         and re.search(r"\d[ ,]++[-\d][^;]*+;\s*+[-\d]", found[0].text[: 64 * MAX_LENGTH])
         and "." not in "".join(found[0].cells)
     ):
-        found = [
-            _Row(found[0].number, part) for part in found[0].text.split(";", MAX_ROWS + 1) if part.strip()
-        ]
+        found = [_Row(found[0].number, part) for part in found[0].text.split(";", MAX_ROWS + 1) if part.strip()]
     if not all(row.numeric for row in found[-2:] + found[-MAX_ROWS // 2 :: 97]) or len(found) < 64:
         found = _unlabelled(found)
     numeric = [i for i, row in enumerate(found) if row.numeric]
@@ -279,13 +253,9 @@ def read_table(source: Iterable[Line]) -> list[bytes]:
     length = _width(rows[-1], _digit_blocks(rows[-64:]))
     for row in rows:
         if not row.numeric and not resembles_row(row.text, length):
-            raise InputError(
-                f"line {row.number}: {shown(row.text)} stands between the rows, and is not a row"
-            )
+            raise InputError(f"line {row.number}: {shown(row.text)} stands between the rows, and is not a row")
     damaged = [
-        row
-        for row in titles + notes
-        if resembles_row(row.text, length) and not _counts_up(row.cells[1:] or ["-"])
+        row for row in titles + notes if resembles_row(row.text, length) and not _counts_up(row.cells[1:] or ["-"])
     ]
     damaged += [row for row in notes if len(row.cells) == length > 2 and re.search(r"\S[,;\t]\S", row.text)]
     values = _values(sorted(rows + damaged, key=lambda row: row.number))

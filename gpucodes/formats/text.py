@@ -158,12 +158,7 @@ class Entries(dict[str, int]):
     """Maps each way to write an integer from −3 to 3 to its value mod 4; anything else is a KeyError."""
 
     def __missing__(self, token: str) -> int:
-        if (
-            len(token) > 40
-            or not token.isascii()
-            or not re.fullmatch(NUMBER, token)
-            or re.search(r"[eE].\d{4}", token)
-        ):
+        if len(token) > 40 or not token.isascii() or not re.fullmatch(NUMBER, token) or re.search(r"[eE].\d{4}", token):
             raise KeyError(token)
         value = Decimal(token)
         if re.match(r"[-+]?0\d", token) or not -3 <= value <= 3 or value != int(value):
@@ -189,7 +184,5 @@ def rectangle(rows: list[tuple[int, bytes]]) -> list[bytes]:
     for index, (line, row) in enumerate(rows, 1):
         check_size(line, index, len(row))
         if len(row) != usual:
-            raise InputError(
-                f"ragged rows: row {index} (line {line}) has {len(row)} entries, the others have {usual}"
-            )
+            raise InputError(f"ragged rows: row {index} (line {line}) has {len(row)} entries, the others have {usual}")
     return [row for _, row in rows]

@@ -17,9 +17,7 @@ COMMENTS = {"magma": "// ", "gap": "# ", "sage": "# ", "latex": "% "}
 
 def digit_rows(matrix: Digits) -> list[str]:
     """The rows as digit strings. A matrix with no rows gets a zero one, which keeps its length."""
-    return [
-        digit_string(row) for row in (matrix if len(matrix) else np.zeros((1, matrix.shape[1]), np.uint8))
-    ]
+    return [digit_string(row) for row in (matrix if len(matrix) else np.zeros((1, matrix.shape[1]), np.uint8))]
 
 
 def format_matrix(code: Z4Code | ArrayLike, format: str = "digits") -> str:

@@ -20,6 +20,7 @@ from gpucodes.search.tasks import Outcome, Resources, Task, run_task
 
 _WAIT_SECONDS = 0.2
 CONNECT_SECONDS = 10
+_KEPT = "what is stored is kept, and the same command resumes"
 
 Finished = list[tuple[Task, Outcome]]
 
@@ -75,18 +76,13 @@ class LocalWorkers(Executor):
     def __init__(self, shares: Sequence[Resources], whole: Resources) -> None:
         self._whole = whole
         self._tasks: queue.SimpleQueue[tuple[Task, bool] | None] = queue.SimpleQueue()
-        self._results: queue.SimpleQueue[tuple[Task, Outcome | BaseException, list[str]]] = (
-            queue.SimpleQueue()
-        )
-        environment = os.environ | dict.fromkeys(
-            ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"
-        )
+        self._results: queue.SimpleQueue[tuple[Task, Outcome | BaseException, list[str]]] = queue.SimpleQueue()
+        environment = os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
         command, pipe = [sys.executable, "-P", "-m", "gpucodes.search.worker"], subprocess.PIPE
         # In a process group of their own, Ctrl-C reaches only the search, which then ends them.
         self._processes = [
-            subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
-            for _ in shares
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True) for _ in shares
         ]
         for process, share in zip(self._processes, shares, strict=True):
             threading.Thread(target=self._feed, args=(process, share), daemon=True).start()
@@ -96,14 +92,12 @@ class LocalWorkers(Executor):
             while (item := self._tasks.get()) is not None:
                 task, alone = item
                 try:
-                    pickle.dump(
-                        (task, replace(share, threads=self._whole.threads) if alone else share), process.stdin
-                    )
+                    pickle.dump((task, replace(share, threads=self._whole.threads) if alone else share), process.stdin)
                     process.stdin.flush()
-                    self._results.put((task, *pickle.load(process.stdout)))
+                    outcome, remarks = pickle.load(process.stdout)
+                    self._results.put((task, outcome, remarks))
                 except (OSError, EOFError, pickle.UnpicklingError):
-                    lost = f"a worker ended with status {process.wait()}; what is stored is kept, and the same command resumes"
-                    self._results.put((task, DeviceError(lost), []))
+                    self._results.put((task, DeviceError(f"a worker ended with status {process.wait()}; {_KEPT}"), []))
                     return
 
     def slots(self) -> int:
@@ -158,7 +152,7 @@ class Cluster(Executor):
             try:
                 self._slots = sum(self._client.nthreads().values())
             except Exception as error:
-                raise DeviceError(f"the Dask scheduler is lost ({error}); the same command resumes") from None
+                raise DeviceError(f"the Dask scheduler is lost ({error}); {_KEPT}") from None
         if not self._slots:
             warn_once("the Dask scheduler has no workers yet; waiting for some")
         return max(1, self._slots)
@@ -179,10 +173,7 @@ class Cluster(Executor):
         except GpucodesError:
             raise
         except Exception as error:
-            cause = f"{type(error).__name__}: {error}"
-            raise DeviceError(
-                f"the cluster failed a task ({cause}); what is stored is kept, and the same command resumes"
-            ) from None
+            raise DeviceError(f"the cluster failed a task ({type(error).__name__}: {error}); {_KEPT}") from None
 
     def close(self) -> None:
         self._client.close()

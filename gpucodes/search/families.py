@@ -46,9 +46,7 @@ def ring_of(family: str) -> str:
 
 def default_variants(family: str) -> tuple[str, ...]:
     """All twist classes, all units, or lambda = 1 for cyclic codes."""
-    return (
-        isometry.twist_classes() if family == "twisted" else ("1",) if family == "cyclic" else tuple(_UNITS)
-    )
+    return isometry.twist_classes() if family == "twisted" else ("1",) if family == "cyclic" else tuple(_UNITS)
 
 
 @functools.lru_cache(maxsize=2**14)
@@ -70,9 +68,7 @@ def _normal_form(family: str, length: int, gray: str | None, variant: str) -> No
         )
     twist = multiplication_matrix(hensel.root(length, _UNITS[variant]) ** -1)
     sequence = construct.parse_map(gray, "Gray") @ construct.powers(twist, length)
-    return isometry.normal_form(
-        sequence, isometry.RING_MATRICES if family == "ideals" else isometry.ANY_MATRIX
-    )
+    return isometry.normal_form(sequence, isometry.RING_MATRICES if family == "ideals" else isometry.ANY_MATRIX)
 
 
 @functools.lru_cache(maxsize=16)
@@ -104,13 +100,12 @@ class Family:
 
     def size(self) -> int:
         """The number of members, without going through their types."""
-        return len(self.variants) * (len(_TYPES[self.name]) ** len(hensel.factors(self.length)) - 1)
+        ideals: int = len(_TYPES[self.name]) ** len(hensel.factors(self.length))
+        return len(self.variants) * (ideals - 1)
 
     def types(self) -> dict[CodeType, int]:
         """The number of members of each type, for one variant."""
-        return {
-            key: count for key, count in sorted(_type_counts(self.name, self.length)[0].items()) if any(key)
-        }
+        return {key: count for key, count in sorted(_type_counts(self.name, self.length)[0].items()) if any(key)}
 
     def _exponents(self, code_type: CodeType) -> Iterator[str]:
         counts, factors = _type_counts(self.name, self.length), hensel.factors(self.length)
@@ -141,10 +136,7 @@ class Family:
             other, isometries = self._form(variant)
             a, backward = next(iter(isometries.items()))
             for image, forward in images.items() if other == sequence else ():
-                members[Member(variant, self._reindexed(image, pow(a, -1, self.length) or 1))] = (
-                    forward,
-                    backward,
-                )
+                members[Member(variant, self._reindexed(image, pow(a, -1, self.length) or 1))] = (forward, backward)
         return members
 
     def leaders(self, code_type: CodeType) -> Iterator[tuple[Member, list[Member]]]:

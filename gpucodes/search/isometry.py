@@ -21,16 +21,16 @@ from gpucodes.algebra.ring import UNITS
 from gpucodes.arrays import Digits, Indices
 from gpucodes.codes.construct import format_map, powers
 
-MATRICES = np.array(
-    [m for m in itertools.product(range(4), repeat=4) if (m[0] * m[3] - m[1] * m[2]) % 2]
-).reshape(-1, 2, 2)
+MATRICES = np.array([m for m in itertools.product(range(4), repeat=4) if (m[0] * m[3] - m[1] * m[2]) % 2]).reshape(
+    -1, 2, 2
+)
 _NUMBERS = np.zeros(256, np.int64)
 _NUMBERS[MATRICES.reshape(-1, 4) @ (64, 16, 4, 1)] = np.arange(len(MATRICES))
 _ALL_MULTIPLIERS_UP_TO = 127
 
 
 def _numbers(matrices: Indices) -> Indices:
-    return _NUMBERS[(matrices % 4).reshape(*matrices.shape[:-2], 4) @ (64, 16, 4, 1)]
+    return _NUMBERS.take((matrices % 4).reshape(*matrices.shape[:-2], 4) @ np.array([64, 16, 4, 1]))
 
 
 _PRODUCT = _numbers(MATRICES[:, None] @ MATRICES)
@@ -42,9 +42,7 @@ _NORMALISER = MATRICES[_SIGNED[_PRODUCT[_SIGNED].argmin(axis=0)]]
 
 ANY_MATRIX = np.arange(len(MATRICES))
 """The matrices that preserve a D which is two copies of one Z4 code."""
-RING_MATRICES = _numbers(
-    np.array([multiplication_matrix(u) @ np.diag([1, s]) for u in UNITS for s in (1, -1)])
-)
+RING_MATRICES = _numbers(np.array([multiplication_matrix(u) @ np.diag([1, s]) for u in UNITS for s in (1, -1)]))
 """Those that preserve every ideal over Z4+iZ4: the units, with or without conjugation."""
 
 

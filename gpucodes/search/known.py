@@ -7,7 +7,7 @@ import os
 import re
 
 from gpucodes.errors import InputError
-from gpucodes.formats.text import decode, lines, plain, read_bytes, shown
+from gpucodes.formats.text import Line, decode, lines, plain, read_bytes, shown
 
 Known = dict[tuple[int, int, int], int]
 
@@ -34,22 +34,15 @@ def _cells(text: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return text.replace('"', "").split()
     return [
-        cell.strip().strip("'").strip()
-        for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        cell.strip().strip("'").strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
     ]
 
 
 def _columns(cells: list[str]) -> dict[str, int] | None:
     """Where a header puts each value. The earlier names win, so that n is preferred to length."""
-    names = [
-        re.sub(r"[\W_]", "", cell.lower().replace("\u2081", "1").replace("\u2082", "2")) for cell in cells
-    ]
+    names = [re.sub(r"[\W_]", "", cell.lower().replace("\u2081", "1").replace("\u2082", "2")) for cell in cells]
     found = {key: [names.index(name) for name in wanted if name in names] for key, wanted in _NAMES.items()}
-    return (
-        {key: at[0] for key, at in found.items() if at}
-        if all(found[key] for key in ("n", "k1", "d"))
-        else None
-    )
+    return {key: at[0] for key, at in found.items() if at} if all(found[key] for key in ("n", "k1", "d")) else None
 
 
 def _whole(cell: str) -> int | None:
@@ -60,9 +53,7 @@ def _whole(cell: str) -> int | None:
 
 def _parse(text: str) -> Known:
     rows = [
-        line
-        for line in lines(text)
-        if line.text.strip(' \t,;|"-:') and not line.text.lstrip('" ').startswith("# ")
+        line for line in lines(text) if line.text.strip(' \t,;|"-:') and not line.text.lstrip('" ').startswith("# ")
     ]
     for start, (_, first) in enumerate(rows):
         for delimiter in ",;\t| ":
@@ -70,21 +61,15 @@ def _parse(text: str) -> Known:
             if columns := _columns(cells):
                 return _table(rows[start + 1 :], delimiter, columns)
             filled = [i for i, cell in enumerate(cells) if cell]
-            if (
-                len(filled) >= 3
-                and sum(_whole(cells[i]) is not None for i in filled) >= 3
-                and delimiter * 2 != "  "
-                or (len(filled) == 4 and all(_whole(cells[i]) is not None for i in filled))
-            ):
+            numbers = sum(_whole(cells[i]) is not None for i in filled)
+            if numbers >= 3 and numbers >= len(filled) - 1:
                 if len(filled) != 4:
-                    raise InputError(
-                        f"line {rows[start].number}: without a header, a row must be n, k1, k2, d"
-                    )
+                    raise InputError(f"line {rows[start].number}: without a header, a row must be n, k1, k2, d")
                 return _table(rows[start:], delimiter, dict(zip(_NAMES, filled, strict=True)))
     raise InputError("no table found: it needs the columns n, k1, k2 and d")
 
 
-def _table(rows: list[tuple[int, str]], delimiter: str, columns: dict[str, int]) -> Known:
+def _table(rows: list[Line], delimiter: str, columns: dict[str, int]) -> Known:
     known: Known = {}
     for number, text in rows:
         cells = _cells(text, delimiter)
@@ -95,9 +80,7 @@ def _table(rows: list[tuple[int, str]], delimiter: str, columns: dict[str, int])
         for key, at in columns.items():
             cell = cells[at] if at < len(cells) else ""
             if (value := _whole(cell)) is None:
-                raise InputError(
-                    f"line {number}: {key} is {shown(cell) if cell else 'missing'}, not a whole number"
-                )
+                raise InputError(f"line {number}: {key} is {shown(cell) if cell else 'missing'}, not a whole number")
             values[key] = value
         n, k1, k2, d = (values[key] for key in _NAMES)
         if k1 + k2 > n or d > 2 * n:

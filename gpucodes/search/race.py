@@ -19,9 +19,7 @@ WINDOW = 20_000
 class Race:
     """Probes every class, then proves the most promising, until none can beat the best (or all are exact)."""
 
-    def __init__(
-        self, family: Family, code_type: CodeType, store: Store, every: bool, time_limit: float
-    ) -> None:
+    def __init__(self, family: Family, code_type: CodeType, store: Store, every: bool, time_limit: float) -> None:
         self.family, self.code_type = family, code_type
         self.running = 0
         """Tasks given out and not yet heard of."""
@@ -37,16 +35,10 @@ class Race:
         """The leaders of the classes that the store lacks. Those that it has join the race on the way."""
         for leader, members in self.family.leaders(self.code_type):
             own = self._store.find(self.family, self.code_type, leader)
-            others = (
-                self._store.find(self.family, self.code_type, member)
-                for member in members
-                if member != leader
-            )
+            others = (self._store.find(self.family, self.code_type, member) for member in members if member != leader)
             if own and all(other and other.bounds == own.bounds for other in others):
                 self.seen += len(members)
-                self._enter(
-                    leader, own.result, retry=own.time_limit == 0 or own.time_limit < self._time_limit
-                )
+                self._enter(leader, own.result, retry=own.time_limit == 0 or own.time_limit < self._time_limit)
             else:
                 yield leader
 
@@ -73,14 +65,12 @@ class Race:
             if batch := list(itertools.islice(self._fresh, PROBE_BATCH)):
                 stored = (self._store.find(self.family, self.code_type, leader) for leader in batch)
                 return self._task(
-                    tuple(zip(batch, (code and code.result for code in stored), strict=True)), True
+                    tuple(zip(batch, (code.result if code else None for code in stored), strict=True)), True
                 )
             self._fresh = None
         while self._waiting and not self._matters(self._waiting[0][2]):
             heapq.heappop(self._waiting)
-        if self._waiting and (
-            self._every or not self.running or (eager and self._proving and not self._probing)
-        ):
+        if self._waiting and (self._every or not self.running or (eager and self._proving and not self._probing)):
             return self._task((heapq.heappop(self._waiting)[1:],), False)
         return None
 

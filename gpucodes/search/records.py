@@ -53,20 +53,13 @@ class StoredCode:
 
     def to_dict(self) -> dict[str, Any]:
         """The recipe and the result, as ``report --format json`` prints them."""
-        recipe = {
-            "family": self.family,
-            "ring": ring_of(self.family),
-            "length": self.length,
-            "lambda": self.lam,
-        }
+        recipe = {"family": self.family, "ring": ring_of(self.family), "length": self.length, "lambda": self.lam}
         layout = {"generators": list(self.generators), "gray": self.gray, "twist": self.twist}
         return recipe | layout | self.result.to_dict() | {"status": self.status, "version": self.version}
 
     def __repr__(self) -> str:
         result = self.result
-        return (
-            f"<StoredCode: {self.family}, n = {result.n}, type 4^{result.k1} 2^{result.k2}, {result.claim()}>"
-        )
+        return f"<StoredCode: {self.family}, n = {result.n}, type 4^{result.k1} 2^{result.k2}, {result.claim()}>"
 
 
 def leading(codes: Iterable[StoredCode]) -> StoredCode:

@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from gpucodes.codes.construct import parse_map
 from gpucodes.errors import InputError
 from gpucodes.formats.polynomials import parse_element, parse_polynomial
 from gpucodes.formats.write import format_matrix
@@ -42,21 +43,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _table(lines: list[Entry]) -> str:
-    rows = [
-        (
-            "n",
-            "k1",
-            "k2",
-            "d",
-            "status",
-            "paper",
-            "known",
-            "binary image",
-            "family",
-            "construction",
-            "generators",
-        )
-    ]
+    rows = [("n", "k1", "k2", "d", "status", "paper", "known", "binary image", "family", "construction", "generators")]
     for entry in lines:
         code, result = entry.code, entry.code.result
         generators = _printable("; ".join(code.generators))
@@ -95,15 +82,13 @@ def _math(polynomial: str) -> str:
 
 
 def _small_matrix(text: str) -> str:
-    a, b, c, d = re.sub(r"\D", "", text)
+    a, b, c, d = parse_map(text, "stored").ravel()
     return rf"\left(\begin{{smallmatrix}}{a}&{b}\\{c}&{d}\end{{smallmatrix}}\right)"
 
 
 def _latex(lines: list[Entry]) -> str:
     marks = {"beats": "$>$", "ties": "$=$", "trails": "$<$", "undecided": "?", None: ""}
-    compared = [
-        name for name in ("paper", "known") if any(getattr(entry, name) is not None for entry in lines)
-    ]
+    compared = [name for name in ("paper", "known") if any(getattr(entry, name) is not None for entry in lines)]
     heads = ["$n$", "Type", "$d_L$", *map(str.title, compared), "Gray image", "Construction", "Generators"]
     text = [
         r"% Needs \usepackage{amsmath,array,booktabs,longtable}",
@@ -120,9 +105,7 @@ def _latex(lines: list[Entry]) -> str:
         how += f",\\ A={_small_matrix(code.gray)}" if code.gray and code.gray != "01,11" else ""
         generators = ", ".join(map(_math, code.generators))
         if cyclic and cyclic[0] != "plain":
-            generators += rf"\newline cyclic over $\mathbf{{Z}}_4$ ({cyclic[0]}): " + ", ".join(
-                map(_math, cyclic[1])
-            )
+            generators += rf"\newline cyclic over $\mathbf{{Z}}_4$ ({cyclic[0]}): " + ", ".join(map(_math, cyclic[1]))
         others = [getattr(entry, name) for name in compared]
         cells = [
             str(result.n),

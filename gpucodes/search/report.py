@@ -28,13 +28,7 @@ def verdict(code: StoredCode, published: int | None) -> str | None:
         return None
     lower, upper = code.bounds
     return (
-        "beats"
-        if lower > published
-        else "trails"
-        if upper < published
-        else "ties"
-        if lower == upper
-        else "undecided"
+        "beats" if lower > published else "trails" if upper < published else "ties" if lower == upper else "undecided"
     )
 
 
@@ -59,9 +53,7 @@ class Entry:
         else:
             interleaved = code.generator_matrix.reshape(-1, 2, self.code.length).swapaxes(1, 2)
             layouts = {"interleaved": Z4Code(interleaved.reshape(-1, code.n)), "blocks": code}
-        return next(
-            ((name, found) for name, each in layouts.items() if (found := cyclic_generators(each))), None
-        )
+        return next(((name, found) for name, each in layouts.items() if (found := cyclic_generators(each))), None)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``report --format json`` prints."""

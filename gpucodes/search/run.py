@@ -46,15 +46,11 @@ def share_out(whole: Resources, workers: int | None, devices: Sequence[int], hos
     """A share for each worker, with no core or device in two. `host` is the back end of those with no device."""
     count = workers or len(devices) or whole.threads
     if whole.backend == "cuda" and count > len(devices):
-        raise InputError(
-            f"{count} workers would share {len(devices)} CUDA devices; use at most one worker for each"
-        )
+        raise InputError(f"{count} workers would share {len(devices)} CUDA devices; use at most one worker for each")
     shares = []
     for i in range(count):
         threads, own = max(1, (whole.threads + i) // count), tuple(devices[i::count])
-        shares.append(
-            replace(whole, backend=whole.backend if own else host, threads=threads, devices=own or None)
-        )
+        shares.append(replace(whole, backend=whole.backend if own else host, threads=threads, devices=own or None))
     return shares
 
 
@@ -98,7 +94,8 @@ class _Dispatcher:
 
     def step(self) -> bool:
         """Hand out work and take in results. False once the search is over."""
-        slots, tasks = self._executor.slots(), []
+        slots = self._executor.slots()
+        tasks: list[Task] = []
         # A second task for each worker hides the time that a reply and the store take.
         while (busy := self._running + len(tasks)) < 2 * slots - (slots == 1):
             if not (task := self._next_task(eager=busy < slots)):
@@ -176,9 +173,7 @@ def search_codes(
     if workers and scheduler:
         raise InputError("choose either local workers or a scheduler")
     threads = (
-        (1 if scheduler else usable_cores())
-        if threads is None
-        else whole_number("threads", threads, 1, MAX_THREADS)
+        (1 if scheduler else usable_cores()) if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
     )
     memory = whole_number("memory, in bytes,", memory, MIN_MEMORY)
     whole = Resources(backend, threads, None if devices is None else tuple(devices), memory)
@@ -199,10 +194,7 @@ def search_codes(
             if progress:
                 progress(
                     SearchProgress(
-                        dispatcher.codes_seen,
-                        members,
-                        dispatcher.types_finished,
-                        sum(map(len, types.values())),
+                        dispatcher.codes_seen, members, dispatcher.types_finished, sum(map(len, types.values()))
                     )
                 )
         return _found(scope, store, every)

@@ -25,16 +25,14 @@ def _spans(numbers: Numbers, name: str, least: int, most: int) -> list[range]:
         ends = [(numbers.start, numbers.stop - 1)]
     elif isinstance(numbers, str):
         found = [
-            re.fullmatch(r" *([0-9]{1,9}) *(?:(?:-|\.\.) *([0-9]{1,9}) *)?", part)
-            for part in plain(numbers).split(",")
+            re.fullmatch(r" *([0-9]{1,9}) *(?:(?:-|\.\.) *([0-9]{1,9}) *)?", part) for part in plain(numbers).split(",")
         ]
         if not all(found):
             raise InputError(f"the {name}s must be numbers and ranges, such as 3-31,47, not {numbers!r}")
         ends = [(int(match[1]), int(match[2] or match[1])) for match in found if match]
     else:
         values = (
-            whole_number(f"a {name}", n, least, most)
-            for n in (numbers if isinstance(numbers, Iterable) else [numbers])
+            whole_number(f"a {name}", n, least, most) for n in (numbers if isinstance(numbers, Iterable) else [numbers])
         )
         ends = [(value, value) for value in values]
     for first, last in ends:
@@ -54,22 +52,14 @@ class Scope:
         """The types to search at one length, with the members of each for one variant."""
         # Counting by type is itself slow for the largest families of non-free codes.
         if family.size() > MAX_SEARCH_MEMBERS and family.name in ("ideals", "cyclic") and family.length > 127:
-            raise InputError(
-                f"the {family.name} family at length {family.length} is past the limit of 10^12 codes"
-            )
+            raise InputError(f"the {family.name} family at length {family.length} is past the limit of 10^12 codes")
         return {
-            key: count
-            for key, count in family.types().items()
-            if self.dimensions is None or key[0] in self.dimensions
+            key: count for key, count in family.types().items() if self.dimensions is None or key[0] in self.dimensions
         }
 
     def count(self, family: Family) -> int:
         """The codes to search at one length."""
-        return (
-            family.size()
-            if self.dimensions is None
-            else len(family.variants) * sum(self.types(family).values())
-        )
+        return family.size() if self.dimensions is None else len(family.variants) * sum(self.types(family).values())
 
 
 def make_scope(
@@ -91,9 +81,7 @@ def make_scope(
         gray = format_map(parse_map(PAPER_GRAY if gray is None else gray, "Gray"))
     variants = default_variants(family)
     if lambdas:
-        constants = [
-            parse_element(lam) for lam in (lambdas.split(",") if isinstance(lambdas, str) else lambdas)
-        ]
+        constants = [parse_element(lam) for lam in (lambdas.split(",") if isinstance(lambdas, str) else lambdas)]
         for constant in constants:
             check_constant(constant, ring_of(family))
         names = tuple(name for name in default_variants("constacyclic") if name in map(str, constants))

@@ -79,10 +79,7 @@ class Store:
             raise StoreError(f"cannot open the result store {self.path}: {error.strerror}") from None
         if not header:
             return
-        if (
-            not header.startswith(b"SQLite format 3\0")
-            or int.from_bytes(header[68:72], "big") != APPLICATION_ID
-        ):
+        if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72], "big") != APPLICATION_ID:
             raise StoreError(f"{self.path} is not a gpucodes result store; it is left untouched")
         if (version := int.from_bytes(header[60:64], "big")) != VERSION:
             raise StoreError(
@@ -166,9 +163,7 @@ class Store:
 
     def find(self, family: Family, code_type: CodeType, member: Member) -> StoredCode | None:
         """What is stored about one member."""
-        query = (
-            "SELECT * FROM codes WHERE (n, k1, k2, family, gray, variant, exponents) = (?, ?, ?, ?, ?, ?, ?)"
-        )
+        query = "SELECT * FROM codes WHERE (n, k1, k2, family, gray, variant, exponents) = (?, ?, ?, ?, ?, ?, ?)"
         rows = self._select(query, family.n, *code_type, family.name, family.gray or "", *member)
         return self._code(rows[0]) if rows else None
 
@@ -196,10 +191,6 @@ class Store:
             if code is best:
                 return "best" if settled else "open"
             timed_out = code.time_limit > 0
-            return (
-                "exact" if code.result.exact else "open" if timed_out or code.bounds[1] > floor else "dropped"
-            )
+            return "exact" if code.result.exact else "open" if timed_out or code.bounds[1] > floor else "dropped"
 
-        return [
-            replace(code, status=status(code)) for code in sorted(codes, key=lambda code: code is not best)
-        ]
+        return [replace(code, status=status(code)) for code in sorted(codes, key=lambda code: code is not best)]

@@ -46,14 +46,9 @@ Outcome = list[tuple[Member, list[StoredCode]]]
 """For each leader, the codes of its class; its own comes first."""
 
 
-def _solve(
-    code: Z4Code, known: DistanceResult | None, floor: int, task: Task, resources: Resources
-) -> DistanceResult:
+def _solve(code: Z4Code, known: DistanceResult | None, floor: int, task: Task, resources: Resources) -> DistanceResult:
     """First ask only whether the code beats the floor, which is cheaper; if so, go on to its distance."""
-    backend, began = (
-        choose_backend(resources.backend, resources.threads, resources.devices),
-        time.perf_counter(),
-    )
+    backend, began = (choose_backend(resources.backend, resources.threads, resources.devices), time.perf_counter())
     options = Options(time_limit=task.time_limit, memory=resources.memory, known=known)
     if task.probing:
         return prove(code, backend, replace(options, affordable=PROBE_SECONDS, useless_below=floor + 1))
@@ -62,9 +57,7 @@ def _solve(
         if known.exact or (known.lower or 0) <= floor:
             return known
     result = prove(
-        code,
-        backend,
-        replace(options, known=known, time_limit=task.time_limit - (time.perf_counter() - began)),
+        code, backend, replace(options, known=known, time_limit=task.time_limit - (time.perf_counter() - began))
     )
     return replace(result, seconds=time.perf_counter() - began)
 
@@ -79,9 +72,7 @@ def run_task(task: Task, resources: Resources) -> Outcome:
         timed_out = not task.probing and not result.exact and (result.upper or 0) > floor
         floor = 0 if task.floor is None else max(floor, result.lower or 0)
         witness, codes = from_digit_string(result.witness or ""), []
-        for member, (forward, backward) in sorted(
-            family.isometric(leader).items(), key=lambda item: item[0] != leader
-        ):
+        for member, (forward, backward) in sorted(family.isometric(leader).items(), key=lambda item: item[0] != leader):
             generators, image = own, witness
             if member != leader:
                 generators, image = family.generators(member), backward.backward(forward.forward(witness))
@@ -97,11 +88,7 @@ def run_task(task: Task, resources: Resources) -> Outcome:
                     twist,
                     member.exponents,
                     tuple(map(str, generators)),
-                    replace(
-                        result,
-                        witness=digit_string(image),
-                        seconds=result.seconds if member == leader else 0.0,
-                    ),
+                    replace(result, witness=digit_string(image), seconds=result.seconds if member == leader else 0.0),
                     task.time_limit if timed_out else 0.0,
                     __version__,
                 )

@@ -66,10 +66,7 @@ def verify_store(
     With `prove`, the lower bound of the best code of each type is proven again by the cheapest method other
     than the stored one, within `time_limit` seconds each.
     """
-    limit, device = (
-        seconds_or_forever("the time limit", time_limit),
-        choose_backend(backend, threads, devices),
-    )
+    limit, device = (seconds_or_forever("the time limit", time_limit), choose_backend(backend, threads, devices))
     with contextlib.closing(Store(db)) as store:
         for shape in store.shapes():
             for rank, stored in enumerate(store.judged(shape)):
@@ -82,9 +79,6 @@ def verify_store(
                     yield Check(stored, problem)
                 else:
                     options = Options(
-                        time_limit=limit,
-                        at_least=stored.bounds[0],
-                        avoid=stored.result.method,
-                        progress=progress,
+                        time_limit=limit, at_least=stored.bounds[0], avoid=stored.result.method, progress=progress
                     )
                     yield _second_proof(stored, code, device, options)

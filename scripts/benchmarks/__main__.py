@@ -12,13 +12,13 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-import kernels
-import proofs
-import searches
-
 import gpucodes
 from gpucodes.backends.choose import usable_cores
 from gpucodes.backends.cpu import instruction_sets
+
+import kernels
+import proofs
+import searches
 
 USUAL = kernels.kernel, proofs.paper, proofs.hard, proofs.qr80, searches.search, kernels.host, kernels.cuda
 SLOW = kernels.memory, proofs.planner, proofs.guava, proofs.qr104, searches.length63
@@ -39,9 +39,7 @@ def machine() -> dict[str, object]:
 
 def main() -> None:
     sections = {section.__name__: section for section in USUAL + SLOW}
-    listing = (
-        f"  {name:9}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items()
-    )
+    listing = (f"  {name:9}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items())
     parser = argparse.ArgumentParser(
         "scripts/benchmark",
         description=__doc__,
@@ -51,9 +49,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help="by default those that are not slow; or 'all'")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the figures here")
     arguments = parser.parse_args()
-    names = (
-        list(sections) if arguments.sections == ["all"] else arguments.sections or [s.__name__ for s in USUAL]
-    )
+    names = list(sections) if arguments.sections == ["all"] else arguments.sections or [s.__name__ for s in USUAL]
     if unknown := set(names) - set(sections):
         parser.error(f"no such benchmark: {', '.join(unknown)}")
     print(machine())

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import DATA, Row, cases, prove, run
 
 import gpucodes
 from gpucodes.arrays import Indices
@@ -22,6 +21,8 @@ from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
 from gpucodes.backends.selfcheck import measure_rate
 from gpucodes.distance import minimum
 from gpucodes.distance.planner import Options
+
+from harness import DATA, Row, cases, prove, run
 
 
 def _random_code(k1: int) -> dict[str, object]:
@@ -38,8 +39,7 @@ def kernel() -> Iterator[Row]:
         for _ in range(7):
             bare = float(subprocess.check_output([program]).split()[0])
             runs = [
-                prove([_random_code(18)], "--method", "exhaustive", "--backend", "cpu", "--threads", t)
-                for t in (1, 2)
+                prove([_random_code(18)], "--method", "exhaustive", "--backend", "cpu", "--threads", t) for t in (1, 2)
             ]
             # Words are enumerated up to sign, so the kernel compares half as many pairs.
             rounds.append((bare, *(4**18 / 2 / done.results[0]["seconds"] for done in runs), runs[1].seconds))
@@ -48,12 +48,7 @@ def kernel() -> Iterator[Row]:
     yield Row("bare loop, one thread", statistics.median(bare) / 1e9, "G pairs/s", note)
     yield Row("exhaustive scan, one thread", statistics.median(one) / 1e9, "G pairs/s", note)
     yield Row("scan / bare loop", statistics.median(one / bare), "x", note)
-    yield Row(
-        "two threads / one",
-        statistics.median(two / one),
-        "x",
-        f"{min(two / one):.2f} to {max(two / one):.2f}",
-    )
+    yield Row("two threads / one", statistics.median(two / one), "x", f"{min(two / one):.2f} to {max(two / one):.2f}")
     yield Row("4^18 words, two threads", statistics.median(seconds), "s", "whole process")
     for backend in *(CpuBackend(1, name) for name in instruction_sets()), NumpyBackend(1):
         name = getattr(backend, "instruction_set", backend.name)
@@ -66,9 +61,7 @@ def memory() -> Iterator[Row]:
         done = prove([_random_code(31)], "--method", "exhaustive", "--backend", backend, "--time-limit", 10)
         yield Row(f"4^31 words for 10 s, {backend}", done.megabytes, "MB")
     for seconds in 10, 40:
-        done = prove(
-            [_random_code(20) | {"rows": _long_run().split()}], "--backend", "cpu", "--time-limit", seconds
-        )
+        done = prove([_random_code(20) | {"rows": _long_run().split()}], "--backend", "cpu", "--time-limit", seconds)
         yield Row(f"random [160,80] for {seconds} s", done.megabytes, "MB")
 
 
@@ -114,10 +107,7 @@ def host() -> Iterator[Row]:
         device, began = _IdleDevice(), time.perf_counter()
         minimum.prove(code, device, Options(method=method, time_limit=10))
         yield Row(
-            f"host, {method}",
-            device.pairs / (time.perf_counter() - began) / 1e12,
-            "T pairs/s",
-            "random [160,80], 10 s",
+            f"host, {method}", device.pairs / (time.perf_counter() - began) / 1e12, "T pairs/s", "random [160,80], 10 s"
         )
 
 

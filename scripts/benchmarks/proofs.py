@@ -11,9 +11,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import DATA, PUBLISHED, Row, cases, prove, require, run, table
-
 import gpucodes
+
+from harness import DATA, PUBLISHED, Row, cases, prove, require, run, table
 
 CPU = "--backend", "cpu"
 
@@ -21,12 +21,7 @@ CPU = "--backend", "cpu"
 def paper() -> Iterator[Row]:
     """`reproduce`, `--help`, and the median code of the paper's search inside one process."""
     for arguments in ("reproduce", *CPU), ("reproduce", "--backend", "numpy"), ("--help",):
-        yield Row(
-            " ".join(arguments),
-            statistics.median(run(*arguments).seconds for _ in range(5)),
-            "s",
-            "median of 5",
-        )
+        yield Row(" ".join(arguments), statistics.median(run(*arguments).seconds for _ in range(5)), "s", "median of 5")
     times = []
     for row in table("paper_search.csv"):
         began = time.perf_counter()
@@ -47,16 +42,11 @@ def paper() -> Iterator[Row]:
 def hard() -> Iterator[Row]:
     """The 16 hard codes, and the published codes where that file is at hand."""
     done = prove(cases(DATA / "hard.jsonl"), *CPU)
-    yield from (
-        Row(r["name"], r["seconds"], "s", f"d = {r['distance']}, {r['method']}") for r in done.results
-    )
+    yield from (Row(r["name"], r["seconds"], "s", f"d = {r['distance']}, {r['method']}") for r in done.results)
     yield Row("all hard codes", done.seconds, "s", f"whole process, {done.megabytes:.0f} MB")
     if PUBLISHED.exists():
         yield Row(
-            f"{len(cases(PUBLISHED))} published codes",
-            prove(cases(PUBLISHED), *CPU).seconds,
-            "s",
-            "whole process",
+            f"{len(cases(PUBLISHED))} published codes", prove(cases(PUBLISHED), *CPU).seconds, "s", "whole process"
         )
     else:
         yield Row("published codes", None, note="the file is not here")
@@ -107,26 +97,17 @@ def guava() -> Iterator[Row]:
         yield Row("GUAVA", None, note="not installed (Debian: gap-guava-bin)")
         return
     case = next(case for case in cases(DATA / "hard.jsonl") if case["name"] == "binary-140-70")
-    ours = {
-        threads: [prove([case], *CPU, "--threads", threads).seconds for _ in range(3)] for threads in (1, 2)
-    }
+    ours = {threads: [prove([case], *CPU, "--threads", threads).seconds for _ in range(3)] for threads in (1, 2)}
     with tempfile.TemporaryDirectory() as folder:
         rows = [" ".join(row.replace("2", "1")) for row in case["rows"]]
         Path(folder, "in").write_text("\n".join([f"{len(rows)} {case['n']} 2", *rows, ""]))
         began = time.perf_counter()
         subprocess.run([program, "--out", "out", "in"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
         peer = time.perf_counter() - began
-        require(
-            2 * int(re.findall(r"\d+", Path(folder, "out").read_text())[-1]) == case["d"], "GUAVA's distance"
-        )
+        require(2 * int(re.findall(r"\d+", Path(folder, "out").read_text())[-1]) == case["d"], "GUAVA's distance")
     yield Row("GUAVA on binary-140-70", peer, "s", "one thread")
     for threads, before in ours.items():
-        seconds = statistics.median(
-            before + [prove([case], *CPU, "--threads", threads).seconds for _ in range(3)]
-        )
+        seconds = statistics.median(before + [prove([case], *CPU, "--threads", threads).seconds for _ in range(3)])
         yield Row(
-            f"GUAVA / gpucodes, {threads} threads",
-            peer / seconds,
-            "x",
-            f"{seconds:.2f} s, whole process, median of 6",
+            f"GUAVA / gpucodes, {threads} threads", peer / seconds, "x", f"{seconds:.2f} s, whole process, median of 6"
         )

@@ -10,9 +10,9 @@ import time
 from collections.abc import Iterator
 from resource import RUSAGE_CHILDREN, getrusage
 
-from harness import Row, require, run, table
-
 import gpucodes
+
+from harness import Row, require, run, table
 
 _SEARCHES = (
     ("--lengths 1-31 --all", "paper_search.csv"),
@@ -54,8 +54,5 @@ def length63() -> Iterator[Row]:
         proven = sum(code.status == "best" for code in gpucodes.read_store(f"{folder}/codes.db"))
     peak = getrusage(RUSAGE_CHILDREN).ru_maxrss / 1024
     yield Row(
-        "length 63: dimensions proven, of 63",
-        proven,
-        "",
-        f"in {seconds:.0f} s; at most {peak:.0f} MB in one process",
+        "length 63: dimensions proven, of 63", proven, "", f"in {seconds:.0f} s; at most {peak:.0f} MB in one process"
     )

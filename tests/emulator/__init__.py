@@ -19,10 +19,7 @@ ACTIVE = "GPUCODES_EMULATOR" in os.environ
 
 class Settings(ctypes.Structure):
     _fields_ = (
-        *(
-            (name, ctypes.c_int64)
-            for name in ("devices", "memory", "fail_in", "lose_in", "skip_in", "corrupt", "lost")
-        ),
+        *((name, ctypes.c_int64) for name in ("devices", "memory", "fail_in", "lose_in", "skip_in", "corrupt", "lost")),
         ("launches", ctypes.c_int64 * 2),
         ("uploaded", ctypes.c_int64),
         ("refused", ctypes.c_int64),
@@ -67,9 +64,7 @@ def install():
     for name, capsule in capsules.items():
         if hasattr(library, f"emulated_{name}"):
             api.PyCapsule_SetPointer(capsule, getattr(library, f"emulated_{name}"))
-    check_status = api.PyCapsule_GetPointer(
-        capsules["check_status"], api.PyCapsule_GetName(capsules["check_status"])
-    )
+    check_status = api.PyCapsule_GetPointer(capsules["check_status"], api.PyCapsule_GetName(capsules["check_status"]))
     library.set_python(ctypes.py_object(None), ctypes.c_void_p(check_status))
     # Calls from Python do not go through the capsules.
     runtime.getDevice, runtime.getDeviceCount = library.emulated_getDevice, library.emulated_getDeviceCount

@@ -1,0 +1,53 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import hypothesis
+import pytest
+
+from gpucodes import BackendUnavailableError
+from gpucodes.backends.choose import choose_backend
+from gpucodes.backends.cpu import CpuBackend, instruction_sets
+from gpucodes.cli.main import run
+
+from support import SAMPLE, Outcome
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(hypothesis.HealthCheck)
+)
+hypothesis.settings.load_profile("seeded")
+
+CUDA = pytest.param("cuda", marks=pytest.mark.cuda)
+
+
+def open_backend(name):
+    if name in ("avx512", "avx2", "portable"):
+        if name not in instruction_sets():
+            pytest.skip(f"no {name} path on this machine")
+        return CpuBackend(2, name)
+    try:
+        return choose_backend(name, 2)
+    except BackendUnavailableError:
+        if name == "cuda" and "GPUCODES_EMULATOR" in os.environ:
+            raise
+        pytest.skip(f"no {name} back end here" + "; tests/cuda runs this on the emulated device" * (name == "cuda"))
+
+
+@pytest.fixture(params=["numpy", "portable", "avx2", "avx512", CUDA])
+def kernel(request):
+    """Each back end, and each compiled path."""
+    return open_backend(request.param)
+
+
+@pytest.fixture(params=["numpy", "cpu", CUDA])
+def backend(request):
+    """The name of each back end."""
+    return open_backend(request.param).name
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in a folder that holds sample.txt."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sample.txt").write_text("\n".join(SAMPLE))
+    return lambda *arguments: Outcome(run(list(map(str, arguments))), *capsys.readouterr())

@@ -1,0 +1,119 @@
+"""What is particular to the CUDA back end. Faults are injected into the emulated device."""
+
+import numpy as np
+import pytest
+
+import gpucodes
+from gpucodes import BackendUnavailableError, DeviceError, minimum_distance
+from gpucodes.backends import choose, cuda_kernels, selfcheck
+from gpucodes.backends.cuda import open_cuda
+from gpucodes.backends.numpy_scan import NumpyBackend
+from gpucodes.backends.pairs import Mode, Pairs
+
+import emulator
+from support import SAMPLE, paper_code, table
+
+pytestmark = [pytest.mark.cuda, pytest.mark.skipif(not emulator.ACTIVE, reason="runs on the emulated device")]
+CODE, DISTANCE = paper_code(table("paper_table.csv")[4]), 9
+
+
+@pytest.fixture
+def settings():
+    group, values = open_cuda(), emulator.settings()
+    values.launches[:], values.uploaded, values.refused = (0, 0), 0, 0
+    yield values
+    values.memory = values.fail_in = values.lose_in = values.skip_in = values.lost = 0
+    for device in group.devices:
+        device._budget = None
+        device.sizes.clear()
+
+
+def random_pairs(left, right, shifts=1):
+    rng = np.random.default_rng(0)
+    return Pairs.product(*(rng.integers(0, 2**64, (count, 1), dtype=np.uint64) for count in (left, right, shifts)), 40)
+
+
+def agrees(backend, pairs, mode, below):
+    return selfcheck.answer(backend, pairs, mode, below) == selfcheck.answer(NumpyBackend(1), pairs, mode, below)
+
+
+def test_two_devices_share_a_scan_and_get_each_list_once(settings):
+    pairs = random_pairs(20_000, 300, 8)
+    assert agrees(open_cuda(), pairs, Mode.HISTOGRAM, 0)
+    assert min(settings.launches) >= 2 and settings.uploaded < 2.2 * pairs.left.nbytes
+
+
+def test_many_blocks_go_into_one_launch(settings):
+    assert agrees(open_cuda([1]), random_pairs(10, 10, 200), Mode.COLLECT, 14)
+    assert settings.launches[:] == [0, 1]
+
+
+def test_a_missing_device(settings):
+    with pytest.raises(BackendUnavailableError, match="no CUDA device 2"):
+        minimum_distance(SAMPLE, devices=[0, 2])
+
+
+@pytest.mark.parametrize("mode", [Mode.MINIMUM, Mode.COLLECT, Mode.HISTOGRAM])
+def test_out_of_memory_is_retried_with_smaller_lists(settings, mode):
+    import cupy
+
+    cupy.get_default_memory_pool().free_all_blocks()
+    settings.memory = 100_000
+    assert agrees(open_cuda([0]), random_pairs(40_000, 20), mode, 12) and settings.refused
+
+
+def test_no_memory_at_all_is_an_error_with_bounds(settings):
+    import cupy
+
+    cupy.get_default_memory_pool().free_all_blocks()
+    settings.memory = 1
+    with pytest.raises(DeviceError, match="out of memory") as error:
+        minimum_distance(CODE, backend="cuda", devices=[0])
+    assert error.value.result.lower <= DISTANCE <= error.value.result.upper
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("fail_in", "LAUNCH_FAILED"), ("lose_in", "llegal"), ("skip_in", "finished 0 of")]
+)
+@pytest.mark.parametrize("launch", [1, 3, 6])
+def test_a_fault_ends_the_proof_with_true_bounds(settings, fault, cause, launch):
+    setattr(settings, fault, launch)
+    with pytest.raises(DeviceError, match=cause) as error:
+        minimum_distance(CODE, backend="cuda", method="residue")
+    assert error.value.result.lower <= DISTANCE <= error.value.result.upper and not error.value.result.exact
+
+
+def test_the_command_prints_the_bounds_after_a_fault(settings, cli):
+    settings.lose_in = 1
+    done = cli("distance", "sample.txt", "--backend", "cuda", "--json")
+    assert done.status == 1 and done.json[0]["distance"] is None and "CUDA device" in done.err
+
+
+def test_auto_sends_only_large_scans_to_the_device(settings):
+    backend = choose.choose_backend("auto", 1)
+    backend.expect(100)
+    assert agrees(backend, random_pairs(30, 30), Mode.HISTOGRAM, 0) and (sum(settings.launches), backend.name) == (
+        0,
+        "cpu",
+    )
+    assert agrees(backend, random_pairs(1000, 1000), Mode.HISTOGRAM, 0) and backend.name == "cuda"
+
+
+def test_cupy_arrays_are_matrices(settings):
+    import cupy
+
+    rows = gpucodes.Z4Code(SAMPLE).rows
+    array = cupy.empty(rows.shape, rows.dtype)
+    array.set(rows)
+    assert gpucodes.Z4Code(array) == gpucodes.Z4Code(list(array)) == gpucodes.Z4Code(rows)
+
+
+def test_the_self_check_launches_every_kernel(settings, monkeypatch):
+    from gpucodes.backends.cuda import check_device
+
+    device, names = open_cuda([0]).devices[0], set()
+    launch = device._launch
+    monkeypatch.setattr(device, "_launch", lambda name, *rest: names.add(name) or launch(name, *rest))
+    check_device(device)
+    assert names == set(cuda_kernels.NAMES)
+    assert cuda_kernels.best_variant(128, 26, False).popcounts(128) == 2

@@ -1,0 +1,83 @@
+"""Every kernel under ASan, UBSan and TSan, and the cpu kernels on ARM."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import emulator
+from emulator import HERE, KERNELS
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux" or not shutil.which("g++"), reason="needs g++ on Linux")
+
+ADDRESS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all"
+THREAD = ("-fsanitize=thread",)
+# One build of the scan stands in for all three paths; the flags decide which it is.
+CPU = (
+    *(f"-D{name}=scan_portable" for name in ("SCAN_ENTRY", "scan_avx2", "scan_avx512")),
+    KERNELS / "cpu_job.cpp",
+    KERNELS / "cpu_scan.cpp",
+)
+CUDA = ("-DCUDA_KERNELS",)
+
+
+def run(*flags, compiler="g++", prefix=()):
+    program = emulator.build("harness", compiler, "-O1", *flags, HERE / "harness.cpp")
+    # TSan cannot map its shadow memory under the widest address randomisation.
+    prefix = (
+        ["setarch", "-R"] if THREAD[0] in flags and not subprocess.run(["setarch", "-R", "true"]).returncode else prefix
+    )
+    done = subprocess.run([*prefix, program], capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        pytest.param((*CUDA, *ADDRESS), id="cuda-address"),
+        pytest.param((*CUDA, *THREAD), id="cuda-thread"),
+        pytest.param((*CPU, *ADDRESS, "-march=native"), id="native-address"),
+        pytest.param((*CPU, *THREAD), id="portable-thread"),
+        pytest.param((*CPU, *ADDRESS), id="portable-address", marks=pytest.mark.slow),
+        pytest.param((*CPU, *ADDRESS, "-march=haswell"), id="avx2-address", marks=pytest.mark.slow),
+        pytest.param((*CPU, *THREAD, "-march=native"), id="native-thread", marks=pytest.mark.slow),
+    ],
+)
+def test_sanitizers_are_clean(flags):
+    assert run(*flags) == (0, "all kernels agree\n")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("qemu-aarch64"), reason="needs qemu-user and g++-aarch64-linux-gnu")
+def test_on_arm():
+    assert run(*CPU, "-O3", "-static", compiler="aarch64-linux-gnu-g++", prefix=["qemu-aarch64"]) == (
+        0,
+        "all kernels agree\n",
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("file", "written", "broken", "flags", "complaint"),
+    [
+        ("pairs.cu", "__syncthreads();  // the tile is full", "", THREAD, "data race"),
+        (
+            "pairs.cu",
+            "atomicAdd(&bins[w * copies + (threadIdx.x & (copies - 1))], 1u)",
+            "bins[w * copies + (threadIdx.x & (copies - 1))]++",
+            THREAD,
+            "data race",
+        ),
+        ("pairs.cu", "slot < u64(l.capacity)", "slot <= u64(l.capacity)", ADDRESS, "heap-buffer-overflow"),
+        ("lift.h", "proven >= least ||", "proven + 1 >= least ||", (), "wrong answer: lift"),
+        ("lift.h", "(below - 1 - weight) / 2", "(below - 3 - weight) / 2", (), "wrong answer: lift"),
+    ],
+    ids=["barrier", "atomic", "bounds", "coset-bound", "lift-threshold"],
+)
+def test_a_broken_kernel_is_caught(file, written, broken, flags, complaint, tmp_path):
+    source = (KERNELS / file).read_text()
+    assert written in source
+    (tmp_path / file).write_text(source.replace(written, broken, 1))
+    status, output = run(*CUDA, *flags, f"-I{tmp_path}")
+    assert status and complaint in output

@@ -1,0 +1,168 @@
+"""Proofs that are stopped, resumed, or given wrong answers by their device."""
+
+import json
+import types
+
+import numpy as np
+import pytest
+
+from gpucodes import DeviceError, Interrupted, StoreError, minimum_distance
+from gpucodes.backends.cpu import CpuBackend
+from gpucodes.backends.pairs import Mode
+from gpucodes.distance import planner, runner
+from gpucodes.distance.minimum import prove
+from gpucodes.distance.planner import METHODS, Options
+from gpucodes.distance.result import YEAR
+
+import oracle
+from support import DATA, SAMPLE, hard_code, paper_code, table
+
+CODE, DISTANCE = paper_code(table("paper_table.csv")[3]), 8  # [34,18]
+SMALL = paper_code(
+    next(row for row in table("paper_search.csv") if (row["n"], row["k1"], row["d"]) == ("30", "16", "7"))
+)
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """A planner's clock that moves a millisecond at each look, so that time limits stop at exact points."""
+    looks = iter(range(10**9))
+    monkeypatch.setattr(planner, "time", types.SimpleNamespace(perf_counter=lambda: next(looks) / 1000))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_bounds_hold_wherever_the_time_runs_out(ticking, method):
+    results = [minimum_distance(SMALL, method=method, time_limit=t / 1000, backend="cpu") for t in range(0, 30, 2)]
+    assert all(r.lower <= 7 <= r.upper and (r.distance is None) == (r.lower < r.upper) for r in results)
+    assert not results[0].exact
+
+
+@pytest.mark.parametrize("method", ["auto", "information-sets", "residue", "dual"])
+def test_at_least(method):
+    for goal in range(1, 11):
+        result = minimum_distance(SMALL, method=method, at_least=goal, backend="cpu")
+        assert result.lower <= 7 <= result.upper
+        assert result.lower >= goal if goal <= 7 else result.upper < goal
+
+
+def test_at_least_stops_without_finishing_a_hopeless_proof():
+    code = hard_code("extended-qr-104")
+    assert minimum_distance(code, at_least=10, backend="cpu").lower >= 10
+    assert minimum_distance(code, at_least=40, backend="cpu").upper < 40
+
+
+@pytest.mark.parametrize("method", ["auto", "exhaustive", "dual"])
+def test_ctrl_c_carries_the_bounds_and_progress_the_estimate(backend, method):
+    seen = []
+
+    def progress(state):
+        seen.append(state)
+        raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        minimum_distance(hard_code("extended-qr-104"), method=method, backend=backend, progress=progress)
+    assert stop.value.result.lower == seen[0].lower < seen[0].upper and stop.value.result.distance is None
+    assert method == "auto" or seen[0].remaining > YEAR
+
+
+class Counting(CpuBackend):
+    """Counts the pairs that it finishes, and is interrupted after every so many scans."""
+
+    def __init__(self, patience):
+        super().__init__(1)
+        self.patience, self.scans, self.pairs = patience, 0, 0
+
+    def start(self, pairs, mode, below=0, lifter=None):
+        self.scans += 1
+        if self.scans % self.patience == 0:
+            raise KeyboardInterrupt
+        self.pairs += pairs.count
+        return super().start(pairs, mode, below, lifter)
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_a_checkpoint_carries_a_proof_through_many_interruptions(method, tmp_path, monkeypatch):
+    # Small parts, so that interruptions fall inside steps; and no probing beyond the first.
+    monkeypatch.setattr(runner, "FIRST_PART", 2**24 if method in ("exhaustive", "dual") else 2**9)
+    monkeypatch.setattr(runner, "PART_SECONDS", 1e-9)
+    monkeypatch.setattr(runner, "LEAST_PART", runner.FIRST_PART)
+    monkeypatch.setattr(planner, "_PROBE_SHARE", 0)
+    device, options = (Counting(9 if method == "dual" else 14), Options(method=method, checkpoint=tmp_path / "proof"))
+    lowers = []
+    for _ in range(400):
+        try:
+            result = prove(SMALL, device, options)
+            break
+        except Interrupted as stop:
+            lowers.append(stop.result.lower)
+    assert result.distance == 7 and lowers and lowers == sorted(lowers)
+    assert prove(SMALL, Counting(1), options).distance == 7
+
+
+def test_work_done_for_a_lower_goal_is_not_trusted_for_a_higher_one(tmp_path):
+    for seed in range(40):
+        rows, path = oracle.random_rows(np.random.default_rng(seed), 24, 7, 1), tmp_path / str(seed)
+        distance = oracle.distance(rows)
+        for goal in max(1, distance - 1), None:
+            result = minimum_distance(rows, method="residue", at_least=goal, checkpoint=path, backend="cpu")
+        assert result.distance == distance
+
+
+def test_the_stored_checkpoint_of_format_1_resumes(tmp_path):
+    path = tmp_path / "proof"
+    path.write_bytes((DATA / "checkpoint-1.json").read_bytes())
+    code = hard_code("constacyclic-94-48")
+    assert 10 < minimum_distance(code, checkpoint=path, time_limit=0).lower < 18
+    assert minimum_distance(code, checkpoint=path, backend="cpu").distance == 18
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda text: text, "another code"),
+        (lambda text: "1 2 3", "not a gpucodes checkpoint"),
+        (lambda text: text[:-9], "not a gpucodes checkpoint"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 2}), "newer"),
+        (lambda text: text.replace('"lower": 5', '"lower": 9'), "damaged"),
+    ],
+)
+def test_a_wrong_checkpoint_is_refused_untouched(change, cause, tmp_path):
+    path = tmp_path / "proof"
+    minimum_distance(SAMPLE, checkpoint=path)
+    path.write_text(text := change(path.read_text()))
+    with pytest.raises(StoreError, match=cause):
+        minimum_distance(CODE, checkpoint=path)
+    assert path.read_text() == text
+
+
+def test_a_checkpoint_that_cannot_be_written_is_reported_before_the_work(tmp_path):
+    with pytest.raises(StoreError, match="cannot write"):
+        minimum_distance(hard_code("extended-qr-104"), checkpoint=tmp_path / "missing" / "proof")
+
+
+@pytest.mark.parametrize("fault", ["weight", "unfinished"])
+def test_the_host_does_not_take_the_devices_word(fault):
+    class Faulty(CpuBackend):
+        def start(self, pairs, mode, below=0, lifter=None):
+            if fault == "weight":
+                object.__setattr__(pairs, "offset", pairs.offset + 1)
+            return super().start(
+                pairs.part(0, 1) if fault == "unfinished" else pairs, mode, below + 9 * (mode is Mode.MINIMUM), lifter
+            )
+
+    with pytest.raises(DeviceError) as error:
+        prove(CODE, Faulty(1), Options(method="information-sets"))
+    assert error.value.result.lower <= DISTANCE <= error.value.result.upper
+
+
+def test_lists_stay_within_the_memory_budget():
+    class Measuring(CpuBackend):
+        most = 0
+
+        def start(self, pairs, mode, below=0, lifter=None):
+            self.most = max(self.most, pairs.left.nbytes + pairs.right.nbytes + pairs.blocks.nbytes)
+            return super().start(pairs, mode, below, lifter)
+
+    device = Measuring(2)
+    result = prove(hard_code("binary-140-70"), device, Options(memory=2**24))
+    assert result.distance == 34 and device.most < 2**24 / 3

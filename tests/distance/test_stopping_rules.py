@@ -1,0 +1,162 @@
+"""The lower bound holds after every step, and each rule that stops a search is as tight as its test.
+
+The methods run without the probe, which would find the lightest word and so hide a rule that stops early.
+"""
+
+import functools
+import inspect
+import sys
+import textwrap
+
+import numpy as np
+import pytest
+
+import gpucodes
+from gpucodes import DeviceError, Z4Code
+from gpucodes.backends import numpy_lift
+from gpucodes.backends.choose import choose_backend
+from gpucodes.codes.linear import no_tick
+from gpucodes.distance import costs, lifting, residue, sets
+from gpucodes.distance.cover import Cover
+from gpucodes.distance.dual import Dual
+from gpucodes.distance.information_sets import InformationSets
+from gpucodes.distance.proof import Proof
+from gpucodes.distance.residue import Residue
+from gpucodes.distance.runner import Runner
+from gpucodes.distance.symmetry import Group
+
+import oracle
+
+
+@functools.cache
+def example(kind, seed):
+    rng = np.random.default_rng(seed)
+    k1, k2 = int(rng.integers(2, 7)), int(rng.integers(0, 3))
+    if kind == "plain":
+        rows = oracle.random_rows(rng, k1 + k2 + int(rng.integers(2, 14)), k1, k2)
+    elif kind == "high-rate":
+        rows = oracle.random_rows(rng, k1 + k2 + int(rng.integers(1, 5)), k1, k2)
+    elif kind == "binary":
+        rows = 2 * rng.integers(0, 2, (k1 + 6, k1 + int(rng.integers(12, 24))))
+    elif kind == "divisible":
+        rows = 2 * np.tile(rng.integers(0, 2, (k1 + 3, k1 + int(rng.integers(6, 12)))), 2 + seed % 2 * 2)
+        rows[:, [0, rows.shape[1] // 2]] ^= (rows.sum(axis=1, keepdims=True) // 2 & 2) * (seed % 4 == 0)
+    else:
+        first = rng.integers(0, 4, (1, int(rng.integers(2, 4)), k1 + 1))
+        rows = np.concatenate([np.roll(first, shift, axis=2) for shift in range(k1 + 1)]).reshape(k1 + 1, -1)
+    return Z4Code(rows), oracle.distance(rows)
+
+
+def step_through(kind, method, backend="cpu", seeds=120):
+    for seed in range(seeds):
+        code, distance = example(kind, seed)
+        if distance is None:
+            continue
+        device = choose_backend(backend, 1)
+        # Dear pairs make the plan use several sets, and one level at a time.
+        device.rates = device.rates._replace(bit=1e-3 if seed % 4 else 1e-12)
+        proof = Proof(code, Runner(device, 2**30, no_tick), None)
+        group = Group(code.n, gpucodes.find_symmetries(code) if kind == "symmetric" else ())
+        cover = Cover(code.residue(), np.arange(code.n), group.orbits, no_tick)
+        lifted = Residue(proof, cover, group, collide=method == "collision")
+        searcher = {"sets": InformationSets(proof, cover), "dual": Dual(proof, lambda found=lifted: found)}.get(
+            method, lifted
+        )
+        for _ in range(1000):
+            proof.rule_out(searcher.unseen())
+            assert proof.lower <= distance <= proof.upper, seed
+            if proof.lower >= proof.target:
+                break
+            searcher.advance()
+        else:
+            pytest.fail("the proof does not end")
+        assert proof.upper == distance, seed
+
+
+def lifts_on_the_host():
+    for seed in range(60):
+        code, _ = example("plain", seed)
+        words = oracle.codewords(code.rows)
+        for word in words[(words & 1).any(axis=1)][:: len(words) // 3]:
+            least = oracle.LEE[words[((words ^ word) & 1 == 0).all(axis=1)]].sum(axis=1).min()
+            proof = Proof(code, Runner(choose_backend("cpu", 1), 2**30, no_tick), None)
+            proof.best, proof.divisor, proof.lower = (int(least) + 1, word), 1, 1
+            lifting.offer_best_lift(proof, word & 1)
+            assert proof.upper == least, seed
+
+
+CHECKS = {
+    "sets": lambda: step_through("plain", "sets"),
+    "sets, symmetric": lambda: step_through("symmetric", "sets"),
+    "residue": lambda: step_through("plain", "residue", seeds=200),
+    "residue, symmetric": lambda: step_through("symmetric", "residue"),
+    "residue, numpy": lambda: step_through("plain", "residue", "numpy", seeds=200),
+    "torsion": lambda: step_through("binary", "residue"),
+    "divisible": lambda: step_through("divisible", "residue"),
+    "collision": lambda: step_through("binary", "collision", seeds=200),
+    "dual": lambda: step_through("high-rate", "dual", seeds=40),
+    "host lift": lifts_on_the_host,
+}
+
+# The check that must fail, the function, and its rule as written and as it would be one step early.
+EARLY = {
+    "cover over Z4": ("sets", Cover, "unseen", "max(best, weight +", "max(best, 1 + weight +"),
+    "cover, binary": ("torsion", Cover, "unseen", "max(best, weight +", "max(best, 1 + weight +"),
+    "cover with orbits": (
+        "sets, symmetric",
+        Cover,
+        "unseen",
+        "max(best, weight +",
+        "max(best, self._symmetric + weight +",
+    ),
+    "residue with orbits": (
+        "residue, symmetric",
+        Cover,
+        "unseen",
+        "max(best, weight +",
+        "max(best, self._symmetric + weight +",
+    ),
+    "even weights": ("sets", Proof, "rule_out", "min(unseen,", "min(unseen + (self.divisor == 2),"),
+    "divisible weights": (
+        "divisible",
+        sets.SetSearch,
+        "unseen",
+        "self._per_symbol)),",
+        "self._per_symbol)) + (self.divisor > 1),",
+    ),
+    "torsion target": ("torsion", Residue, "_torsion_target", "// 2", "// 2 - 1"),
+    "torsion bound": ("torsion", Residue, "_unseen", "2 * self._torsion.unseen()", "2 * self._torsion.unseen() + 1"),
+    "residue bound": ("residue", Residue, "_unseen", "self._residue.unseen()", "self._residue.unseen() + 1"),
+    "residue threshold": ("residue", Residue, "advance", "lambda: self.proof.target", "lambda: self.proof.target - 1"),
+    "words listed before": ("residue, symmetric", Residue, "_lifter", "each[order])", "each[order] + 1)"),
+    "collision groups": ("collision", costs, "_plan", "shape.below - weight", "shape.below - weight - 1"),
+    "dual": ("dual", Dual, "unseen", "self._distance or 1", "(self._distance or 0) + 1"),
+    "lift on the host": ("host lift", lifting, "offer_best_lift", "search.unseen())", "search.unseen() + 1)"),
+    "lift in NumPy": ("residue, numpy", numpy_lift, "lift_bounds", "(below - 1 - weight)", "(below - 3 - weight)"),
+}
+
+
+@pytest.mark.parametrize("check", CHECKS)
+def test_bounds_hold_after_every_step(check):
+    assert CHECKS[check]() is None
+
+
+@pytest.mark.parametrize("rule", EARLY)
+def test_a_rule_that_stops_one_step_early_is_caught(rule, monkeypatch):
+    check, owner, name, written, early = EARLY[rule]
+    function = getattr(owner, name)
+    source = textwrap.dedent(inspect.getsource(function))
+    assert source.count(written) == 1
+    scope = {}
+    exec(source.replace(written, early), vars(sys.modules[function.__module__]), scope)
+    monkeypatch.setattr(owner, name, scope[name])
+    if name == "lift_bounds":
+        monkeypatch.setattr("gpucodes.backends.numpy_scan.lift_bounds", scope[name])
+    if name == "offer_best_lift":
+        monkeypatch.setattr(residue, name, scope[name])
+    costs.next_way.cache_clear()
+    try:
+        with pytest.raises((AssertionError, DeviceError)):
+            CHECKS[check]()
+    finally:
+        costs.next_way.cache_clear()

@@ -1,0 +1,176 @@
+// Checks every kernel against naive loops, for the sanitizers and for other processors.
+// It holds the CUDA kernels if CUDA_KERNELS is defined, and otherwise the cpu ones.
+#define REAL_THREADS
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <random>
+#include <set>
+#include <tuple>
+
+#ifdef CUDA_KERNELS
+#include "shim.h"
+#else
+#include "cpu_job.h"
+#endif
+
+using Words = std::vector<u64>;
+using Found = std::multiset<std::tuple<int, int, int, int>>;
+
+static std::mt19937_64 rng(1);
+
+static void require(bool holds, const std::string& what) {
+    if (!holds) std::printf("wrong answer: %s\n", what.c_str()), std::exit(1);
+}
+
+static Words random_words(size_t limbs) {
+    Words words(limbs);
+    for (u64& word : words) word = rng();
+    return words;
+}
+
+static bool bit(const u64* word, int i) { return word[i / 64] >> i % 64 & 1; }
+
+struct Answer {
+    Found hits;
+    Words counts;
+};
+
+#ifdef CUDA_KERNELS
+static std::vector<Hit> launch(const std::string& name, Launch l, int below) {
+    std::vector<Hit> hits(l.capacity);
+    Tally tally{0, 0, 0, below, 0};
+    l.tally = &tally, l.hits = hits.data();
+    run_grid(2, THREADS, [&, kernel = kernels.at(name)] { kernel(l); });
+    require(i64(tally.tasks) == l.tasks, name + " left tasks undone");
+    hits.resize(lesser<u64>(tally.hits, l.capacity));
+    return hits;
+}
+
+static Answer run(std::string name, const Pairs& p, const Lifter& lifter, Mode mode, int below, i64 capacity) {
+    if (mode == HISTOGRAM) name = "histogram";
+    const int own = name == "histogram" || name == "scan_wide_words" ? WIDE_OWN : std::atoi(&name[5]) > 128 ? 4 : 8;
+    std::vector<i64> ends;
+    i64 tasks = 0;
+    for (i64 i = 0; i < p.block_count; i++) {
+        const Sides s = sides(p, p.blocks[i]);
+        ends.push_back(tasks += (s.few_count + FEW - 1) / FEW * ((s.many_count + THREADS * own - 1) / (THREADS * own)));
+    }
+    Answer answer{{}, Words(p.bits + 1)};
+    Launch l{p, lifter, ends.data(), nullptr, nullptr, answer.counts.data(), nullptr, nullptr, tasks, capacity, mode};
+    std::vector<Hit> hits = launch(name, l, below);
+    if (mode == LIFT) {
+        Words scratch(2 * THREADS * lifter.limbs * lift_plane(lifter));
+        l.lift_input = hits.data(), l.lift_scratch = scratch.data(), l.tasks = hits.size();
+        hits = launch("lift_" + std::to_string(64 * lifter.limbs), l, below);
+    }
+    for (const Hit& h : hits) answer.hits.insert({h.shift, h.left, h.right, h.weight});
+    return answer;
+}
+
+static std::vector<std::pair<std::string, int>> scans() {
+    std::vector<std::pair<std::string, int>> found{{"scan_wide_words", 8192}};
+    for (const auto& [name, kernel] : kernels)
+        if (name.rfind("scan_", 0) == 0) found.push_back({name, name == "scan_wide_words" ? 300 : std::atoi(&name[5]) - 2});
+    return found;
+}
+
+static const std::string LIFT_SCAN = "scan_wide_words";
+#else
+static Answer run(const std::string& name, const Pairs& p, const Lifter& lifter, Mode mode, int below, i64) {
+    Job job(p, lifter, mode, below, name, 3, 16);
+    Answer answer;
+    for (bool complete = false; !complete;) {
+        complete = job.wait(1);
+        for (const Hit& h : job.take()) answer.hits.insert({h.shift, h.left, h.right, h.weight});
+    }
+    answer.counts = job.counts();
+    return answer;
+}
+
+static const std::string LIFT_SCAN = instruction_sets()[0];
+
+static std::vector<std::pair<std::string, int>> scans() {
+    std::vector<std::pair<std::string, int>> found;
+    for (int bits : {30, 64, 126, 190, 300, 8192}) found.push_back({LIFT_SCAN, bits});
+    return found;
+}
+#endif
+
+static void check_scan(const std::string& name, int bits) {
+    const int stride = (bits + 63) / 64, many = bits > 999 ? 140 : 1100, few = bits > 999 ? 19 : bits > 256 ? 270 : 37;
+    const Words left = random_words(many * stride), right = random_words(many * stride), shifts = random_words(2 * stride);
+    const std::vector<Block> blocks{{many - few, few, 0, many, 0}, {0, many, many - 5, 5, 1}, {0, 3, 1, 2, 1}, {3, 9, 7, 50, 1}};
+    const Pairs p{left.data(), right.data(), shifts.data(), blocks.data(), 4, 0, stride, bits, 1};
+    const int below = bits / 2 - int(__builtin_sqrt(bits));
+    Answer naive{{}, Words(bits + 1)};
+    int least = below;
+    for (const Block& b : blocks)
+        for (int i = b.left; i < b.left + b.left_count; i++)
+            for (int j = b.right; j < b.right + b.right_count; j++) {
+                int weight = 0;
+                for (int k = 0; k < stride; k++) {
+                    const u64 word = left[i * stride + k] ^ right[j * stride + k] ^ shifts[b.shift * stride + k];
+                    weight += __builtin_popcountll(k + 1 < stride ? word : word << (64 * stride - bits));
+                }
+                naive.counts[weight]++, least = std::min(least, weight + 1);
+                if (weight + 1 < below) naive.hits.insert({int(b.shift), i, j, weight + 1});
+            }
+    require(!naive.hits.empty() && run(name, p, {}, COLLECT, below, naive.hits.size()).hits == naive.hits, name + " collect");
+    require(!run(name, p, {}, COLLECT, below, 1).hits.empty(), name + " with a full buffer");
+    int found = below;
+    for (const auto& hit : run(name, p, {}, MINIMUM, below, bits).hits) found = std::min(found, std::get<3>(hit));
+    require(found == least, name + " minimum");
+    if (bits < 32 || bits > 256) require(run(name, p, {}, HISTOGRAM, 0, 1).counts == naive.counts, name + " histogram");
+}
+
+// Coordinates: 8 slots, then one for each row. Words are dense on the rows, which keeps the cosets light.
+static void check_lift(int limbs) {
+    const int slots = 8, n = 64 * limbs, rows = n - slots, count = 700;
+    Words checks = random_words(n * 2 * limbs), words = random_words(count * limbs), zeros(3 * limbs), is_slot(limbs), masks = random_words(9 * limbs);
+    is_slot[0] = 255;
+    for (int c = 0; c < n; c++)
+        for (int i = 0; i < 2 * limbs; i++)
+            checks[c * 2 * limbs + i] = c < slots ? checks[c * 2 * limbs + i] & counted(rows, i % limbs)
+                                                  : u64(i == (c - slots) / 64) << (c - slots) % 64;
+    for (int j = 0; j < count; j++) {
+        for (int i = 0; i < limbs; i++) words[j * limbs + i] = i ? ~0ull : ~0ull << slots | (rng() & rng() & 255);
+        for (int i = 0; i < 24; i++) {
+            const int c = slots + rng() % rows;
+            words[j * limbs + c / 64] &= ~(1ull << c % 64);
+        }
+    }
+    const std::vector<int> levels(9, 2);
+    const Lifter lifter{checks.data(), is_slot.data(), masks.data(), levels.data(), 1 << 18, 9, slots, rows, limbs};
+    const Block block{0, 3, 0, count, 0};
+    const Pairs p{zeros.data(), words.data(), zeros.data(), &block, 1, 0, limbs, n, 0};
+    const int below = n - 12;
+    Found naive;
+    for (int j = 0; j < count; j++) {
+        const u64* word = &words[j * limbs];
+        int weight = 0, twos = n;
+        for (int c = 0; c < n; c++) weight += bit(word, c);
+        std::vector<std::pair<int, int>> open;  // for each row outside the support: its slots, and the high bit of its sum
+        for (int r = 0; r < rows; r++) {
+            int sum = 0, row = 0;
+            for (int c = 0; c < slots; c++) {
+                row |= bit(&checks[c * 2 * limbs], r) << c;
+                sum += bit(word, c) * (bit(&checks[c * 2 * limbs], r) + 2 * bit(&checks[(c * 2 + 1) * limbs], r));
+            }
+            if (!bit(word, slots + r)) open.push_back({row, sum >> 1 & 1});
+        }
+        for (int choice = 0; choice < 256; choice++) {
+            int total = __builtin_popcount(choice & ~word[0]);
+            for (const auto& [row, high] : open) total += __builtin_parity(choice & row) ^ high;
+            twos = std::min(twos, total);
+        }
+        for (int i = 0; i < 3 && weight + 2 * twos < below; i++) naive.insert({0, i, j, weight + 2 * twos});
+    }
+    require(!naive.empty() && run(LIFT_SCAN, p, lifter, LIFT, below, 3 * count).hits == naive, "lift");
+}
+
+int main() {
+    for (const auto& [name, bits] : scans()) check_scan(name, bits);
+    for (int limbs : {1, 2, 4}) check_lift(limbs);
+    std::puts("all kernels agree");
+}

@@ -1,0 +1,69 @@
+"""Known answers, and running the command."""
+
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+import gpucodes
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+SHARED = ROOT.parent / "shared"
+COMMAND = [sys.executable, "-P", "-m", "gpucodes"]
+SAMPLE = ["1003121130", "0101231302", "0012113211", "0002022020"]
+"""n = 10, type 4^3 2^1, d = 5."""
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside data is not here")
+
+
+def table(name):
+    return list(csv.DictReader((DATA / name).read_text().splitlines()))
+
+
+def cases(path):
+    return {case["name"]: case for case in map(json.loads, path.read_text().splitlines())}
+
+
+def hard_code(name):
+    return gpucodes.Z4Code((cases(DATA / "hard.jsonl") | cases(DATA / "frontier.jsonl"))[name]["rows"])
+
+
+def paper_code(row):
+    return gpucodes.constacyclic_code(int(row["length"]), row["generator"], lam=row["lambda"])
+
+
+def digits(text):
+    return np.array(list(map(int, text)))
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+def process(*arguments, **settings):
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **settings)
+    assert "Traceback" not in done.stderr, done.stderr
+    return Outcome(done.returncode, done.stdout, done.stderr)
+
+
+def start(*arguments, **settings):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **(pipes | settings))
+
+
+def python(script, **settings):
+    done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, **settings)
+    assert done.returncode == 0, done.stderr
+    return Outcome(0, done.stdout, done.stderr)
