@@ -11,6 +11,12 @@ import numpy as np
 import pytest
 
 import gpucodes
+from gpucodes.arrays import pack
+from gpucodes.backends.pairs import Pairs
+from gpucodes.distance.lifting import LiftTables
+from gpucodes.distance.sets import Frame
+
+import oracle
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -67,3 +73,16 @@ def python(script, **settings):
     done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, **settings)
     assert done.returncode == 0, done.stderr
     return Outcome(0, done.stdout, done.stderr)
+
+
+def lift_problem(n, k1, k2, masks=None, levels=()):
+    """Every residue word of a code as a pair, and the weight of its lightest lift."""
+    code = gpucodes.Z4Code(oracle.random_rows(np.random.default_rng(n), n, k1, k2))
+    words, least = oracle.codewords(code.rows), {}
+    for residue, weight in zip(map(bytes, words & 1), oracle.LEE[words].sum(axis=1), strict=True):
+        least[residue] = min(weight, least.get(residue, 2 * n))
+    residues = np.array([list(residue) for residue in least], np.uint8)
+    packed = pack(residues)
+    frame, masks = (Frame(np.arange(n), packed, packed, packed[0], False), residues[:0] if masks is None else masks)
+    lifter = LiftTables(code).lifter(frame, masks, np.array(levels, np.int32))
+    return (Pairs.product(packed[:1] * 0, packed, packed[:1] * 0, n), lifter, residues, np.array(list(least.values())))

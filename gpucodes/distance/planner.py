@@ -35,6 +35,7 @@ _CANDIDATES = {kind.name: kind for kind in (Exhaustive, Dual, InformationSets, R
 _TRIVIAL_SECONDS = 2e-3
 _SYMMETRY_SECONDS = 8e-3
 _REVIEW_SECONDS = 0.05
+_RIVAL_SECONDS = 0.15
 _PROBE_SHARE = 0.04
 _PROBE_SECONDS = 3e-4
 
@@ -55,6 +56,8 @@ class Options:
     """Stop after the probe if the estimate is above this many seconds."""
     useless_below: int = 0
     """Stop once a word is lighter than this."""
+    rival: int = 0
+    """Stop once a word is lighter than this, unless little work is left."""
     known: DistanceResult | None = None
     """Bounds from an earlier proof for the same code."""
     avoid: str | None = None
@@ -161,6 +164,7 @@ class Planner:
         proof, options = self._proof, self._options
         if known := options.known:
             proof.offer(from_digit_string(known.witness or ""))
+            self._probes = 1000 * proof.upper  # other seeds than those that gave this word
             proof.lower, self._credited = max(proof.lower, known.lower or 0), known.method
         if options.checkpoint is not None:
             checkpoint = Checkpoint(options.checkpoint, proof)
@@ -274,7 +278,8 @@ class Planner:
         proof, options, now = self._proof, self._options, time.perf_counter()
         if proof.lower >= proof.target or proof.upper < (options.at_least or options.useless_below):
             raise _Stop
-        if now - self._began >= options.time_limit:
+        costly = self._estimate is not None and self._estimate[1] > _RIVAL_SECONDS
+        if now - self._began >= options.time_limit or (costly and proof.upper < options.rival):
             raise _Stop
         if now - self._reviewed < _REVIEW_SECONDS:
             return

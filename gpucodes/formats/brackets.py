@@ -17,6 +17,7 @@ from gpucodes.limits import MAX_LENGTH, MAX_NESTING, MAX_ROWS
 
 _BRACKET = re.compile(r"[()\[\]{}]")
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
+_PUNCTUATION = " \t\n,;.:>"
 _KEEPS_ROWS = re.compile(
     r"(?i)(?!.*(?:transpos|cyclic|dual|check|block|diag))(?:.*(?:mat|array|code|vector|span|space|list|int|frame|rows).*|mod|\w?\d*)"
 )
@@ -115,6 +116,7 @@ def _row_groups(text: str) -> list[_Group]:
 def _check_one_list(text: str, groups: list[_Group]) -> _Group:
     """Refuse two matrices, and expressions. Returns the outermost plain bracket around the rows."""
     lead = re.sub(r"[\W\d]", "", text[max(0, groups[0].start - 200) : groups[0].start])
+    label = ""
     for one, other in pairwise(groups):
         gap = re.sub(r"\[[-+ ]*+\]|\.{3,4}:?|[\s,;>]", "", text[one.end : other.start])
         label = re.sub(r"[\W\d]", "", gap)
@@ -133,6 +135,11 @@ def _check_one_list(text: str, groups: list[_Group]) -> _Group:
             raise InputError(
                 f"line {line_at(text, outer.start)}: {shown(outer.name)} is not evaluated; give the matrix itself"
             )
+        if not outer.name and text[outer.start] != "(":
+            head, tail = text[outer.start + 1 : groups[0].start], text[groups[-1].end : outer.end]
+            wrapper = label and re.sub(r"[\W\d]", "", head) == label and not re.search(r"[\]}]", head)
+            if tail.strip(_PUNCTUATION + ")]}") or (head.strip(_PUNCTUATION + "([{") and not wrapper):
+                raise InputError(f"line {line_at(text, outer.start)}: this list holds something that is not a row")
     whole = groups[0]
     while whole.parent and not whole.parent.name and text[whole.parent.start] != "(":
         whole = whole.parent

@@ -30,7 +30,8 @@ _ALL_MULTIPLIERS_UP_TO = 127
 
 
 def _numbers(matrices: Indices) -> Indices:
-    return _NUMBERS.take((matrices % 4).reshape(*matrices.shape[:-2], 4) @ np.array([64, 16, 4, 1]))
+    numbers: Indices = _NUMBERS[(matrices % 4).reshape(*matrices.shape[:-2], 4) @ (64, 16, 4, 1)]
+    return numbers
 
 
 _PRODUCT = _numbers(MATRICES[:, None] @ MATRICES)

@@ -53,13 +53,14 @@ class Race:
     def _task(self, leaders: tuple[tuple[Member, DistanceResult | None], ...], probing: bool) -> Task:
         self.running += 1
         self._probing += probing
-        return Task(self.family, leaders, probing, None if self._every else self._floor, self._time_limit)
+        rival = -self._waiting[0][0] if self._waiting and not (probing or self._every) else 0
+        return Task(self.family, leaders, probing, None if self._every else self._floor, rival, self._time_limit)
 
     def next_task(self, eager: bool) -> Task | None:
         """The next task, if one is ready.
 
         A proof waits for those under way, since they may raise the floor, unless the caller is `eager` and
-        one proof has already set it.
+        one has already ended.
         """
         if self._fresh and len(self._waiting) < WINDOW:
             if batch := list(itertools.islice(self._fresh, PROBE_BATCH)):
@@ -81,7 +82,7 @@ class Race:
         self._proving |= not task.probing
         for leader, codes in outcome:
             self.seen += len(codes) * task.probing
-            self._enter(leader, codes[0].result, retry=task.probing)
+            self._enter(leader, codes[0].result, retry=not codes[0].time_limit)
 
     @property
     def finished(self) -> bool:

@@ -185,8 +185,10 @@ def search_codes(
 
         def races() -> Iterator[Race]:
             for each, sizes in types.items():
-                store.announce(each, sizes)
-                yield from (Race(each, code_type, store, every, limit) for code_type in sizes)
+                store.announce(each, sizes, every)
+                # Rates near one half are by far the hardest, so a search that is cut short has done the rest.
+                for code_type in [key for _, key in sorted((-abs(2 * k1 + k2 - each.n), (k1, k2)) for k1, k2 in sizes)]:
+                    yield Race(each, code_type, store, every, limit)
 
         dispatcher, going = _Dispatcher(races(), executor, store), True
         while going:

@@ -33,6 +33,7 @@ _SCHEMA = (
     """CREATE TABLE searches (
         n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL,
         family TEXT NOT NULL, gray TEXT NOT NULL, variant TEXT NOT NULL, members REAL NOT NULL,
+        every INTEGER NOT NULL,
         PRIMARY KEY (n, k1, k2, family, gray, variant)
     ) WITHOUT ROWID""",
     f"PRAGMA application_id = {APPLICATION_ID}",
@@ -46,6 +47,8 @@ _MERGE = f"""INSERT INTO codes VALUES ({", ".join("?" * 17)})
     backend = CASE WHEN excluded.lower > lower THEN excluded.backend ELSE backend END,
     lower = max(lower, excluded.lower), upper = min(upper, excluded.upper), seconds = seconds + excluded.seconds,
     time_limit = max(time_limit, excluded.time_limit), version = excluded.version"""
+_ANNOUNCE = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+    ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET every = max(every, excluded.every)"""
 _COLUMN_TYPES = (str, int, str, str, str, str, int, int, int, int, int, str, str, str, float, float, str)
 
 Shape = tuple[int, int, int]
@@ -105,15 +108,15 @@ class Store:
         """Close the file."""
         self._db.close()
 
-    def announce(self, family: Family, types: Mapping[CodeType, int]) -> None:
+    def announce(self, family: Family, types: Mapping[CodeType, int], every: bool) -> None:
         """Record how many members a search has of each type, so that a report can tell an unfinished one."""
         rows = [
-            (family.n, *code_type, family.name, family.gray or "", variant, float(min(count, 2**62)))
+            (family.n, *code_type, family.name, family.gray or "", variant, float(min(count, 2**62)), every)
             for code_type, count in types.items()
             for variant in family.variants
         ]
         with self._transaction():
-            self._db.executemany("INSERT OR IGNORE INTO searches VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+            self._db.executemany(_ANNOUNCE, rows)
 
     def merge(self, codes: Iterable[StoredCode]) -> None:
         """Add codes, or tighten the bounds of those already there."""
@@ -183,6 +186,7 @@ class Store:
         if not codes:
             return []
         members = self._select(f"SELECT total(members) FROM searches {where}", *parameters)[0][0]
+        all_wanted = set(self._select(f"SELECT family, gray, variant FROM searches {where} AND every", *parameters))
         best = leading(codes)
         floor = best.bounds[0]
         settled = len(codes) >= members and all(code.bounds[1] <= floor for code in codes)
@@ -190,7 +194,7 @@ class Store:
         def status(code: StoredCode) -> str:
             if code is best:
                 return "best" if settled else "open"
-            timed_out = code.time_limit > 0
-            return "exact" if code.result.exact else "open" if timed_out or code.bounds[1] > floor else "dropped"
+            unsettled = code.bounds[1] > floor or (code.family, code.gray or "", code.twist or code.lam) in all_wanted
+            return "exact" if code.result.exact else "open" if unsettled else "dropped"
 
         return [replace(code, status=status(code)) for code in sorted(codes, key=lambda code: code is not best)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import math
 from dataclasses import dataclass, replace
 
 from gpucodes import __version__
@@ -39,6 +39,8 @@ class Task:
     probing: bool
     floor: int | None
     """The distance to beat; None if every exact distance is wanted."""
+    rival: int
+    """The best upper bound among the codes that wait. A long proof that falls under it goes back among them."""
     time_limit: float
 
 
@@ -47,19 +49,15 @@ Outcome = list[tuple[Member, list[StoredCode]]]
 
 
 def _solve(code: Z4Code, known: DistanceResult | None, floor: int, task: Task, resources: Resources) -> DistanceResult:
-    """First ask only whether the code beats the floor, which is cheaper; if so, go on to its distance."""
-    backend, began = (choose_backend(resources.backend, resources.threads, resources.devices), time.perf_counter())
-    options = Options(time_limit=task.time_limit, memory=resources.memory, known=known)
-    if task.probing:
-        return prove(code, backend, replace(options, affordable=PROBE_SECONDS, useless_below=floor + 1))
-    if floor:
-        known = prove(code, backend, replace(options, at_least=floor + 1))
-        if known.exact or (known.lower or 0) <= floor:
-            return known
-    result = prove(
-        code, backend, replace(options, known=known, time_limit=task.time_limit - (time.perf_counter() - began))
+    options = Options(
+        time_limit=task.time_limit,
+        memory=resources.memory,
+        known=known,
+        affordable=PROBE_SECONDS if task.probing else math.inf,
+        useless_below=floor + 1,
+        rival=task.rival,
     )
-    return replace(result, seconds=time.perf_counter() - began)
+    return prove(code, choose_backend(resources.backend, resources.threads, resources.devices), options)
 
 
 def run_task(task: Task, resources: Resources) -> Outcome:
@@ -69,7 +67,7 @@ def run_task(task: Task, resources: Resources) -> Outcome:
         own = family.generators(leader)
         code = family.build(leader, own)
         result = _solve(code, known, floor, task, resources)
-        timed_out = not task.probing and not result.exact and (result.upper or 0) > floor
+        timed_out = not task.probing and not result.exact and result.seconds >= task.time_limit
         floor = 0 if task.floor is None else max(floor, result.lower or 0)
         witness, codes = from_digit_string(result.witness or ""), []
         for member, (forward, backward) in sorted(family.isometric(leader).items(), key=lambda item: item[0] != leader):
@@ -89,7 +87,7 @@ def run_task(task: Task, resources: Resources) -> Outcome:
                     member.exponents,
                     tuple(map(str, generators)),
                     replace(result, witness=digit_string(image), seconds=result.seconds if member == leader else 0.0),
-                    task.time_limit if timed_out else 0.0,
+                    max(task.time_limit, math.ulp(0)) if timed_out else 0.0,
                     __version__,
                 )
             )

@@ -29,7 +29,7 @@ def test_without_the_compiled_module_numpy_works_and_says_so_once():
         "import gpucodes\n"
         "print({(r.matches, r.result.backend) for r, _ in zip(gpucodes.reproduce(), range(6))})"
     )
-    assert done.out == "{(True, 'numpy')}\n" and done.err.count("NumPy does") == 1
+    assert done.out == "{(True, 'numpy')}\n" and done.err.count("far slower: the compiled") == 1
 
 
 def test_auto_says_once_why_it_does_not_use_cuda():

@@ -3,14 +3,11 @@
 import numpy as np
 import pytest
 
-from gpucodes import Z4Code
 from gpucodes.arrays import pack
 from gpucodes.backends import selfcheck
 from gpucodes.backends.pairs import Mode, Pairs
-from gpucodes.distance.lifting import LiftTables
-from gpucodes.distance.sets import Frame
 
-import oracle
+from support import lift_problem
 
 GRAY = np.array([[0, 0], [0, 1], [1, 1], [1, 0]], np.uint8)
 
@@ -18,7 +15,7 @@ GRAY = np.array([[0, 0], [0, 1], [1, 1], [1, 0]], np.uint8)
 def problem(bits, blocks, *, quaternary=False, offset=0, quiet_bits=0):
     """Random lists, and each pair as (shift, left, right, weight) by plain arithmetic on symbols."""
     rng, modulus = np.random.default_rng(bits), 4 if quaternary else 2
-    blocks = np.array(blocks).reshape(-1, 5)
+    blocks = np.array(blocks, np.int64).reshape(-1, 5)
     counts = [(blocks[:, i] + blocks[:, i + 1]).max(initial=1) for i in (0, 2)] + [3]
     symbols = bits // 2 if quaternary else bits
     left, right, shifts = (rng.integers(0, modulus, (count, min(symbols + 3, 16384 // modulus))) for count in counts)
@@ -105,19 +102,6 @@ def test_parts_hold_each_pair_once(seed):
     blocks = [block for at in range(7) for block in pairs.part(cuts[at], cuts[at + 1]).blocks]
     seen = [(s, i, j) for a, m, b, n, s in blocks for i in range(a, a + m) for j in range(b, b + n)]
     assert sorted(seen) == sorted(map(tuple, expected[:, :3].tolist()))
-
-
-def lift_problem(n, k1, k2, masks=None, levels=()):
-    """Every residue word of a code as a pair, and the weight of its lightest lift."""
-    code = Z4Code(oracle.random_rows(np.random.default_rng(n), n, k1, k2))
-    words, least = oracle.codewords(code.rows), {}
-    for residue, weight in zip(map(bytes, words & 1), oracle.LEE[words].sum(axis=1), strict=True):
-        least[residue] = min(weight, least.get(residue, 2 * n))
-    residues = np.array([list(residue) for residue in least], np.uint8)
-    packed = pack(residues)
-    frame, masks = (Frame(np.arange(n), packed, packed, packed[0], False), residues[:0] if masks is None else masks)
-    lifter = LiftTables(code).lifter(frame, masks, np.array(levels, np.int32))
-    return (Pairs.product(packed[:1] * 0, packed, packed[:1] * 0, n), lifter, residues, np.array(list(least.values())))
 
 
 @pytest.mark.parametrize(

@@ -82,11 +82,11 @@ class Counting(CpuBackend):
 
 @pytest.mark.parametrize("method", METHODS[1:])
 def test_a_checkpoint_carries_a_proof_through_many_interruptions(method, tmp_path, monkeypatch):
-    # Small parts, so that interruptions fall inside steps; and no probing beyond the first.
+    # Small parts, so that interruptions fall inside steps; and no probe.
     monkeypatch.setattr(runner, "FIRST_PART", 2**24 if method in ("exhaustive", "dual") else 2**9)
     monkeypatch.setattr(runner, "PART_SECONDS", 1e-9)
     monkeypatch.setattr(runner, "LEAST_PART", runner.FIRST_PART)
-    monkeypatch.setattr(planner, "_PROBE_SHARE", 0)
+    monkeypatch.setattr(planner, "probe", lambda *_: None)
     device, options = (Counting(9 if method == "dual" else 14), Options(method=method, checkpoint=tmp_path / "proof"))
     lowers = []
     for _ in range(400):

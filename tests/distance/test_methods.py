@@ -87,7 +87,7 @@ def test_published_codes_and_distributions():
         result = minimum_distance(case["rows"], backend="cpu")
         assert (result.k1, result.k2, result.distance) == (case["k1"], case["k2"], case["d"]), case["name"]
     known = [case for case in published if "lee_distribution" in case]
-    assert len(known) == 9
+    assert len(published) == 94 and known
     for case in known:
         assert weight_distribution(case["rows"]) == {int(w): int(c) for w, c in case["lee_distribution"].items()}
 

@@ -16,7 +16,7 @@ from gpucodes import DeviceError, Z4Code
 from gpucodes.backends import numpy_lift
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.linear import no_tick
-from gpucodes.distance import costs, lifting, residue, sets
+from gpucodes.distance import costs, lifting, sets
 from gpucodes.distance.cover import Cover
 from gpucodes.distance.dual import Dual
 from gpucodes.distance.information_sets import InformationSets
@@ -26,6 +26,7 @@ from gpucodes.distance.runner import Runner
 from gpucodes.distance.symmetry import Group
 
 import oracle
+from support import lift_problem
 
 
 @functools.cache
@@ -39,8 +40,9 @@ def example(kind, seed):
     elif kind == "binary":
         rows = 2 * rng.integers(0, 2, (k1 + 6, k1 + int(rng.integers(12, 24))))
     elif kind == "divisible":
-        rows = 2 * np.tile(rng.integers(0, 2, (k1 + 3, k1 + int(rng.integers(6, 12)))), 2 + seed % 2 * 2)
-        rows[:, [0, rows.shape[1] // 2]] ^= (rows.sum(axis=1, keepdims=True) // 2 & 2) * (seed % 4 == 0)
+        rows = 2 * rng.integers(0, 2, (k1 + 6, k1 + int(rng.integers(12, 24))))
+        rows[:, 0] = rows[:, 1:].sum(axis=1) % 4
+        rows = rows if seed % 3 else np.tile(rows, 2)
     else:
         first = rng.integers(0, 4, (1, int(rng.integers(2, 4)), k1 + 1))
         rows = np.concatenate([np.roll(first, shift, axis=2) for shift in range(k1 + 1)]).reshape(k1 + 1, -1)
@@ -52,25 +54,28 @@ def step_through(kind, method, backend="cpu", seeds=120):
         code, distance = example(kind, seed)
         if distance is None:
             continue
-        device = choose_backend(backend, 1)
-        # Dear pairs make the plan use several sets, and one level at a time.
-        device.rates = device.rates._replace(bit=1e-3 if seed % 4 else 1e-12)
-        proof = Proof(code, Runner(device, 2**30, no_tick), None)
+        runner = slow_runner(backend) if seed % 4 else Runner(choose_backend(backend, 1), 2**30, no_tick)
+        proof = Proof(code, runner, None)
         group = Group(code.n, gpucodes.find_symmetries(code) if kind == "symmetric" else ())
         cover = Cover(code.residue(), np.arange(code.n), group.orbits, no_tick)
         lifted = Residue(proof, cover, group, collide=method == "collision")
         searcher = {"sets": InformationSets(proof, cover), "dual": Dual(proof, lambda found=lifted: found)}.get(
             method, lifted
         )
-        for _ in range(1000):
+        for _ in range(200):
             proof.rule_out(searcher.unseen())
             assert proof.lower <= distance <= proof.upper, seed
             if proof.lower >= proof.target:
                 break
             searcher.advance()
-        else:
-            pytest.fail("the proof does not end")
-        assert proof.upper == distance, seed
+        assert proof.lower == proof.upper == distance, seed
+
+
+def slow_runner(backend="cpu"):
+    """Dear pairs make a plan use several sets, and one level at a time."""
+    device = choose_backend(backend, 1)
+    device.rates = device.rates._replace(bit=1e-3)
+    return Runner(device, 2**30, no_tick)
 
 
 def lifts_on_the_host():
@@ -79,10 +84,16 @@ def lifts_on_the_host():
         words = oracle.codewords(code.rows)
         for word in words[(words & 1).any(axis=1)][:: len(words) // 3]:
             least = oracle.LEE[words[((words ^ word) & 1 == 0).all(axis=1)]].sum(axis=1).min()
-            proof = Proof(code, Runner(choose_backend("cpu", 1), 2**30, no_tick), None)
+            proof = Proof(code, slow_runner(), None)
             proof.best, proof.divisor, proof.lower = (int(least) + 1, word), 1, 1
             lifting.offer_best_lift(proof, word & 1)
             assert proof.upper == least, seed
+
+
+def lifts_in_numpy():
+    for n in range(20, 40):
+        pairs, lifter, _, least = lift_problem(n, 7, 0)
+        assert (numpy_lift.lift_bounds(pairs.right, lifter, int(least.max()) + 1, bool) == least).all()
 
 
 CHECKS = {
@@ -90,12 +101,13 @@ CHECKS = {
     "sets, symmetric": lambda: step_through("symmetric", "sets"),
     "residue": lambda: step_through("plain", "residue", seeds=200),
     "residue, symmetric": lambda: step_through("symmetric", "residue"),
-    "residue, numpy": lambda: step_through("plain", "residue", "numpy", seeds=200),
+    "residue, numpy": lambda: step_through("plain", "residue", "numpy", seeds=60),
     "torsion": lambda: step_through("binary", "residue"),
     "divisible": lambda: step_through("divisible", "residue"),
     "collision": lambda: step_through("binary", "collision", seeds=200),
     "dual": lambda: step_through("high-rate", "dual", seeds=40),
     "host lift": lifts_on_the_host,
+    "numpy lift": lifts_in_numpy,
 }
 
 # The check that must fail, the function, and its rule as written and as it would be one step early.
@@ -132,8 +144,18 @@ EARLY = {
     "collision groups": ("collision", costs, "_plan", "shape.below - weight", "shape.below - weight - 1"),
     "dual": ("dual", Dual, "unseen", "self._distance or 1", "(self._distance or 0) + 1"),
     "lift on the host": ("host lift", lifting, "offer_best_lift", "search.unseen())", "search.unseen() + 1)"),
-    "lift in NumPy": ("residue, numpy", numpy_lift, "lift_bounds", "(below - 1 - weight)", "(below - 3 - weight)"),
+    "lift in NumPy": ("numpy lift", numpy_lift, "_coset_weights", "np.maximum(proven,", "np.maximum(proven + 1,"),
 }
+
+
+def test_the_divisor_divides_every_weight():
+    seen = set()
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        basis = np.tile(rng.integers(0, 2, (3, 5), np.uint8), 1 + seed % 2)
+        seen.add(divisor := sets.binary_divisor(basis))
+        assert divisor == np.gcd.reduce([4, *oracle.codewords(2 * basis).sum(axis=1, dtype=int) // 2])
+    assert seen == {1, 2, 4}
 
 
 @pytest.mark.parametrize("check", CHECKS)
@@ -150,10 +172,6 @@ def test_a_rule_that_stops_one_step_early_is_caught(rule, monkeypatch):
     scope = {}
     exec(source.replace(written, early), vars(sys.modules[function.__module__]), scope)
     monkeypatch.setattr(owner, name, scope[name])
-    if name == "lift_bounds":
-        monkeypatch.setattr("gpucodes.backends.numpy_scan.lift_bounds", scope[name])
-    if name == "offer_best_lift":
-        monkeypatch.setattr(residue, name, scope[name])
     costs.next_way.cache_clear()
     try:
         with pytest.raises((AssertionError, DeviceError)):

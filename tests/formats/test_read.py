@@ -275,7 +275,7 @@ def test_one_damaged_entry_is_never_passed_over(text):
         (lambda: "[" * 10**6, "nested deeper"),
         (lambda: '{"rows": ' + "[" * 10**6, "nested"),
         (lambda: "Matrix(Z4, 999999999, 999999999, [1,0])", "limit of 4096"),
-        (lambda: "1e999999999 1", "not an integer"),
+        (lambda: "1e999999999 1 1", "not an integer"),
         (None, "limit of 256 MiB"),
     ],
     ids=range(10),

@@ -43,10 +43,10 @@ def test_marks_against_the_paper_and_a_known_table(store):
 
 
 def test_a_bound_is_never_shown_as_a_distance(store):
-    change(store, "UPDATE codes SET lower = 2 WHERE k1 = 22")
+    change(store, "UPDATE codes SET lower = 3 WHERE k1 = 22 AND upper > 3")
     (code,) = [code for code in read_store(store) if code.result.k1 == 22]
-    assert re.search(r"2\.\.\d +open +undecided 4", format_report([code]))
-    assert r"2\text{--}" in format_report([code], "latex") and "dagger" in format_report([code], "latex")
+    assert re.search(r"3\.\.\d +open +undecided 4", format_report([code]))
+    assert r"3\text{--}" in format_report([code], "latex") and "dagger" in format_report([code], "latex")
     assert next(csv.DictReader(io.StringIO(format_report([code], "csv"))))["distance"] == ""
 
 

@@ -93,6 +93,11 @@ def test_codes_out_of_time_stay_open_until_a_run_with_more(tmp_path):
     assert "open" not in {code.status for code in read_store(options["db"], every=True)}
 
 
+def test_with_all_every_inexact_code_is_open(tmp_path):
+    codes = search_codes(31, tmp_path / "codes.db", dimensions=32, lambdas="1,i", every=True, time_limit=0)
+    assert {code.status for code in codes} == {"open"} and len(codes) == 40
+
+
 def test_a_best_is_open_while_members_are_missing_or_could_beat_it(tmp_path):
     for name, change in (
         ("a", "DELETE FROM codes WHERE variant = '1'"),
