@@ -50,7 +50,8 @@ class Dual(Method):
     def advance(self) -> None:
         proof = self.proof
         if self._distance is None:
-            counts = macwilliams(count_weights(proof.code.dual(), proof.runner, self.name))
+            checks, fours = proof.code.parity_check_matrix, proof.code.n - proof.code.k1 - proof.code.k2
+            counts = macwilliams(count_weights(checks, fours, proof.runner, self.name))
             distance = next(weight for weight, count in enumerate(counts) if weight and count)
             if distance > proof.upper:
                 raise DeviceError("the dual's weights contradict a word that was found")

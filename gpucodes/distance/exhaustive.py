@@ -11,11 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpucodes.arrays import Words, pack
+from gpucodes.arrays import Digits, Words, pack
 from gpucodes.backends.base import Rates
 from gpucodes.backends.pairs import Mode, Pairs, move, negated
 from gpucodes.codes.linear import gray_bits
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.messages import STEP_SECONDS, pair_seconds
 from gpucodes.distance.proof import UNBOUNDED, Method, Proof
 from gpucodes.distance.runner import Runner, Step, approximately
@@ -31,17 +30,17 @@ def _jobs(left: Words, right: Words, rest: Words, length: int) -> Iterator[Pairs
         yield Pairs.product(left, right, move(shifts, base, True), 2 * length, quaternary=True)
 
 
-def enumeration(code: Z4Code, runner: Runner, label: str, seconds: float) -> list[tuple[int, Step]]:
-    """Steps whose pairs, each taken as often as the number beside its step, have the weights of the code.
+def enumeration(rows: Digits, k1: int, runner: Runner, label: str, seconds: float) -> list[tuple[int, Step]]:
+    """Steps whose pairs, each taken as often as the number beside its step, have the weights of the code
+    with independent `rows`: k1 of order 4, then the rest of order 2.
 
     The right list and the shifts together run through a subgroup. So left words w and −w meet the same
     weights, and the one whose first odd coefficient is 1 stands for both.
     """
-    rows, k1 = code.generator_matrix, code.k1
     words = pack(gray_bits(np.concatenate([rows[:k1], 2 * rows[:k1] & 3, rows[k1:]])))
     most = min(18, runner.list_capacity(words.shape[1]).bit_length() - 1)
     fours = min(k1, _LEFT_ROWS, most // 2, (len(words) + 2) // 4)
-    twos = max(0, min(code.k2, min(most, len(words) // 2) - 2 * fours))
+    twos = max(0, min(len(rows) - k1, min(most, len(words) // 2) - 2 * fours))
     on_left = np.zeros(len(words), bool)
     on_left[:fours] = on_left[k1 : k1 + fours] = on_left[2 * k1 : 2 * k1 + twos] = True
     left, rest = span(words[on_left], True), words[~on_left]
@@ -55,7 +54,7 @@ def enumeration(code: Z4Code, runner: Runner, label: str, seconds: float) -> lis
             times,
             Step(
                 f"{label} {times} {most}",
-                _jobs(half, right, rest[most:], code.n),
+                _jobs(half, right, rest[most:], rows.shape[1]),
                 approximately(len(half) << len(rest)),
                 seconds * len(half) / listed,
             ),
@@ -74,11 +73,11 @@ def counting_seconds(n: int, k1: int, k2: int, rates: Rates) -> float:
     return 3 * STEP_SECONDS + _pair_count(k1, k2) * rates.tally * -(-n // 32)
 
 
-def count_weights(code: Z4Code, runner: Runner, label: str) -> list[int]:
+def count_weights(rows: Digits, k1: int, runner: Runner, label: str) -> list[int]:
     """The number of codewords of each Lee weight from 0 to 2n."""
-    total = [0] * (2 * code.n + 1)
-    seconds = counting_seconds(code.n, code.k1, code.k2, runner.backend.rates)
-    for times, step in enumeration(code, runner, label, seconds):
+    total = [0] * (2 * rows.shape[1] + 1)
+    seconds = counting_seconds(rows.shape[1], k1, len(rows) - k1, runner.backend.rates)
+    for times, step in enumeration(rows, k1, runner, label, seconds):
         total = [old + times * new for old, new in zip(total, runner.run(step), strict=True)]
     return total
 
@@ -99,7 +98,7 @@ class Exhaustive(Method):
 
     def advance(self) -> None:
         proof = self.proof
-        for _, step in enumeration(proof.code, proof.runner, self.name, self.cost()):
+        for _, step in enumeration(proof.code.generator_matrix, proof.code.k1, proof.runner, self.name, self.cost()):
             proof.runner.run(replace(step, mode=Mode.MINIMUM, below=lambda: proof.target, take=proof.take))
         self._finished = True
 

@@ -36,6 +36,7 @@ _TRIVIAL_SECONDS = 2e-3
 _SYMMETRY_SECONDS = 8e-3
 _REVIEW_SECONDS = 0.05
 _RIVAL_SECONDS = 0.15
+_HOPELESS_SECONDS = 1e7
 _PROBE_SHARE = 0.04
 _PROBE_SECONDS = 3e-4
 
@@ -133,7 +134,7 @@ class Planner:
         self._running: Method | None = None
         self._started = (0.0, 0.0)
         self._records: dict[str, tuple[float, float]] = {}
-        """For each method, the seconds that it has taken and the seconds estimated for that work."""
+        self._on_detour = False
         self._left: dict[str, float] = {}
         """For each method, the estimate for the finished part of a step that it had to leave."""
         self._estimate: tuple[str, float] | None = None
@@ -198,6 +199,8 @@ class Planner:
         tools, method = self._tools, self._options.method
         if method != "dual" and tools.exhaustive.cost() < _TRIVIAL_SECONDS:
             return
+        if method in (Exhaustive.name, Dual.name):
+            self._estimate = method, self._choose()[1]  # it hardly depends on the upper bound
         fresh = self._checkpoint is None and self._options.known is None and not self._options.symmetries
         if fresh and method == "auto" and self._proof.code.k2 <= 4 and InformationSets.name in tools.allowed:
             tools.information_sets.open()
@@ -217,21 +220,33 @@ class Planner:
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began
 
+    def _record(self, method: Method) -> tuple[float, float]:
+        """The seconds that a method has taken, and the seconds estimated for that work."""
+        taken, estimated = self._records.get(method.name, (0.0, 0.0))
+        if method is not self._running:
+            return taken, estimated
+        return taken + time.perf_counter() - self._started[0], estimated + self._runner.credit - self._started[1]
+
     def _cost(self, method: Method) -> float:
         """The method's own estimate, corrected by how its estimates have held so far."""
-        taken, estimated = self._records.get(method.name, (0.0, 0.0))
-        finished = self._left.get(method.name, 0.0)
-        if method is self._running:
-            taken += time.perf_counter() - self._started[0]
-            estimated += self._runner.credit - self._started[1]
-            finished = self._runner.step_credit
+        taken, estimated = self._record(method)
+        finished = self._runner.step_credit if method is self._running else self._left.get(method.name, 0.0)
         return max(0.0, method.cost() - finished) * (taken + 0.03) / (estimated + 0.03)
 
     def _choose(self) -> tuple[Method, float]:
-        method, seconds = self._tools.cheapest(self._cost)
-        # What cannot finish in time should at least raise the lower bound on its way.
-        hopeless = seconds > 2 * min(self._options.time_limit, 1e7)
-        return self._tools.cheapest(self._cost, gradual=True) if hopeless and not method.gradual else (method, seconds)
+        """The method to run, and the estimate for the whole proof."""
+        tools = self._tools
+        method, seconds = tools.cheapest(self._cost)
+        if self._options.method != "auto" or seconds < 2 * min(self._options.time_limit, _HOPELESS_SECONDS):
+            self._on_detour = False
+            return method, seconds
+        # What will not finish should at least raise the lower bound. The cheapest way to the end may be slow
+        # to start, so the other gradual method gets turns: long ones, which lose little when cut short.
+        leader, seconds = tools.cheapest(self._cost, gradual=True)
+        other = tools.residue if leader is tools.information_sets else tools.information_sets
+        share = (1.0 if other.unseen() >= leader.unseen() else 0.1) * (1 if self._on_detour else 0.5)
+        self._on_detour = other.name in tools.allowed and self._record(other)[0] < share * self._record(leader)[0]
+        return other if self._on_detour else leader, seconds
 
     def _probe_due(self, remaining: float) -> bool:
         """A lighter word makes everything cheaper, so probing gets a small share of the time at stake."""
@@ -260,11 +275,9 @@ class Planner:
         try:
             with contextlib.suppress(_Replan):
                 method.advance()
+            self._records[method.name] = self._record(method)
         finally:
             self._running = None
-        taken, estimated = self._records.get(method.name, (0.0, 0.0))
-        taken += time.perf_counter() - self._started[0]
-        self._records[method.name] = taken, estimated + runner.credit - self._started[1]
         self._left[method.name] = runner.step_credit
         self._credit(method)
         self._tick()
@@ -294,10 +307,10 @@ class Planner:
         if now - self._saved > CHECKPOINT_SECONDS:
             self._save()
         if running:
-            remaining = self._cost(running)
-            self._estimate = running.name, remaining
+            detoured = self._on_detour
             method, seconds = self._choose()
-            better = method is not running and seconds < 0.6 * remaining
+            better = method is not running and (detoured or self._on_detour or seconds < 0.6 * self._cost(running))
+            self._estimate = running.name, seconds
         if self._options.progress and self._estimate:
             name, remaining = self._estimate
             self._options.progress(Progress(proof.lower, proof.upper, name, now - self._began, remaining))

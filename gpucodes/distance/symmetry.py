@@ -148,8 +148,13 @@ def _random_combinations(rows: Digits, count: int, seed: bytes) -> Digits:
 class _Finder:
     def __init__(self, code: Z4Code, group: Group, tick: Tick) -> None:
         self.code, self.group, self.tick = code, group, tick
-        self.words = _random_combinations(code.generator_matrix, code.n + 48, b"words")
-        self.checks = _random_combinations(code.parity_check_matrix, code.n + 48, b"checks")
+        self.words, self.checks = self._samples(48)
+
+    def _samples(self, count: int) -> tuple[Digits, Digits]:
+        """Some codewords, and as many words of the dual."""
+        words = _random_combinations(self.code.generator_matrix, count, b"words")
+        self.tick()
+        return words, _random_combinations(self.code.parity_check_matrix, count, b"checks")
 
     def plausible(self, candidates: Indices) -> Indices:
         """Those permutations under which a few codewords pass a few parity checks mod 2."""
@@ -163,15 +168,16 @@ class _Finder:
         system over GF(2). Random checks set it up, and the answer is then verified in full.
         """
         self.tick()
-        terms = self.words * self.checks[:, images]
-        sums = terms.sum(axis=1, dtype=np.uint8) & 3
+        sums = (self.words * self.checks[:, images]).sum(axis=1, dtype=np.uint8) & 3
         if (sums & 1).any():
             return False
         signs = np.ones(len(images), np.int64)
         if sums.any():
-            system = np.concatenate([terms & 1, sums[:, None] >> 1], axis=1)
+            words, checks = self._samples(len(images) + 48)
+            terms = words * checks[:, images]
+            system = np.concatenate([terms & 1, terms.sum(axis=1, dtype=np.uint8, keepdims=True) >> 1 & 1], axis=1)
             solved, pivots = echelon(system, binary=True, tick=self.tick)
-            if pivots[-1] == len(images):
+            if len(images) in pivots:
                 return False
             signs[pivots] -= 2 * solved[: len(pivots), -1].astype(np.int64)
         symmetry = Symmetry(images.tolist(), signs.tolist(), f"{name}, with signs" if sums.any() else name)

@@ -54,7 +54,7 @@ def weight_distribution(
             progress(Progress(None, None, method, elapsed, max(0.0, estimate - runner.credit) * pace))
 
     runner = Runner(device, whole_number("memory, in bytes,", memory, MIN_MEMORY), tick)
-    counts = count_weights(code.dual() if method == "dual" else code, runner, method)
+    counts = count_weights(code.parity_check_matrix if method == "dual" else code.generator_matrix, k1, runner, method)
     if method == "dual":
         counts = list(macwilliams(counts))
     if counts[0] != 1 or sum(counts) != code.size:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from gpucodes.errors import InputError
-from gpucodes.formats.table import check_size_line, read_rows, resembles_row, tokens
-from gpucodes.formats.text import NUMBER, Entries, Line, blanked, check_size, line_at, lines, shown
+from gpucodes.formats.rows import Row, check_size_line, read_rows, resembles_row, tokens
+from gpucodes.formats.text import NUMBER, Entries, blanked, check_size, line_at, lines, shown
 from gpucodes.limits import MAX_LENGTH, MAX_NESTING, MAX_ROWS
 
 _BRACKET = re.compile(r"[()\[\]{}]")
@@ -185,9 +185,9 @@ def _one_bracket(inside: str, line: int, flat: bool, shape: tuple[int, int]) -> 
     if re.fullmatch(r"""(?:\s*+["']\d{2,}+["']\s*+,?)++\s*+""", inside):
         inside = inside.replace(",", ";")
     elif ";" not in inside and (not flat or re.search(r",[ \t]*+\n", inside)):
-        return read_rows([Line(line, inside)])
+        return read_rows([Row(line, inside)])
     rows = [
-        Line(part.number, row)
+        Row(part.number, row)
         for part in lines(inside, line)
         for row in part.text.split(";", MAX_ROWS + 1)
         if row.strip()
@@ -200,7 +200,9 @@ def read_brackets(text: str) -> list[bytes] | None:
     """The rows, or None if no bracket holds any."""
     if not any(bracket in text for bracket in _CLOSER):
         return None
-    text = re.sub(r"\b\w{1,20}+ ?! ?(?=-?\d)|\\(?=\n)", "", text) if "!" in text or "\\" in text else text
+    text = text.replace("\\\n", "\n")
+    if re.search(r"! ?-?\d", text):
+        text = re.sub(r"\b\w{1,20}+ ?! ?(?=-?\d)", "", text)  # Magma's Z4!1
     groups = _row_groups(text)
     if not groups:
         return None
@@ -209,7 +211,7 @@ def read_brackets(text: str) -> list[bytes] | None:
     found, line, position = [], 1, 0
     for group in groups:
         line += text.count("\n", position, group.start)
-        found.append(Line(line, _inside(text, group)))
+        found.append(Row(line, _inside(text, group)))
         check_size(line, len(found))
         position = group.start
     if len(groups) == 1:

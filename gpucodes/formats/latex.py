@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from gpucodes.errors import InputError
-from gpucodes.formats.text import Line, blanked, line_at, lines
+from gpucodes.formats.text import Line, blanked, check_size, line_at, lines
 
 _NAME = r"\{(\w{0,8}matrix\*?|array|tabular)\}"
 _BEGIN = re.compile(rf"\\begin\s?{_NAME}(?:\s?\[\w{{1,2}}\])?")
@@ -22,18 +22,16 @@ _DECORATION = re.compile(
 
 def is_latex(text: str) -> bool:
     """Whether the text holds a LaTeX matrix."""
-    return bool(
-        ("\\begin" in text and _BEGIN.search(text))
-        or ("&" in text and re.search(r"\d\s*+&\s*+-?\d[^&]*+&|\d&\d|\d & \d++\s*\\", text))
-    )
+    return bool(_BEGIN.search(text) or re.search(r"&(?:(?<=\d&)|(?<=\d &))\s*+-?\d", text))
 
 
 def _rows(body: str, line: int) -> Iterator[Line]:
     start = 0
+    check_size(line, body.count("\\\\") // 2)
     for match in _BREAK.finditer(body + "\\\\"):
-        row = _DECORATION.sub(
-            lambda found: blanked(found[0])[1:] or " " * (len(found[0]) > 1), body[start : match.start()]
-        )
+        row = body[start : match.start()]
+        if any(mark in row for mark in "\\${}~"):
+            row = _DECORATION.sub(lambda found: blanked(found[0])[1:] or " " * (len(found[0]) > 1), row)
         if row.strip():
             first = line + line_at(row, len(row) - len(row.lstrip())) - 1
             # The commas at both ends would be taken for padding, but in LaTeX they are cells.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import itertools
 import json
 import os
 import re
@@ -58,6 +59,8 @@ def _json_code(record: Any) -> tuple[str | None, Z4Code]:
     rows = next((record[key] for key in ("rows", "matrix", "generator_matrix", "G") if key in record), None)
     if not isinstance(rows, list) or not rows:
         raise InputError("the object needs 'rows', a list of digit strings")
+    if len(rows) > MAX_ROWS:
+        raise InputError(f"there are more rows than the limit of {MAX_ROWS}")
     name = record.get("name")
     name = name if name is None or isinstance(name, str) else json.dumps(name)
     if all(isinstance(row, str) for row in rows):
@@ -100,20 +103,26 @@ def _only(codes: list[tuple[str | None, Z4Code]]) -> Z4Code:
     return codes[0][1]
 
 
+def _refuse_oversized(text: str) -> None:
+    """Refuse what is plainly past a limit, before the slower passes over the whole text."""
+    head = text[: 2**20]
+    if not any(mark in head for mark in ("[", "{", "(", "/*")):
+        if long := re.search(r"^[-\d ,\t]{8192,}", head, re.MULTILINE):
+            check_size(line_at(text, long.start()), length=len(re.findall(r"\d", long[0][: 2**17])))
+        starts = re.finditer(r"\n[ \t]*+[-\d]", text) if text.count("\n") > MAX_ROWS else iter(())
+        if past := next(itertools.islice(starts, MAX_ROWS + 8, None), None):
+            check_size(line_at(text, past.end()), rows=MAX_ROWS + 1)
+
+
 def _text_codes(text: str) -> list[tuple[str | None, Z4Code]]:
     if re.match(r'(?:[\s\ufeff]++|(?:#|//)[^\r\n]*+)*+\{\s*+"[^\W\d]', text):
         return list(_json_codes(text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")))
     text = plain(text)
     if not text or text.isspace():
         raise InputError("no matrix found: the input is empty")
-    # Refuse an oversized plain table before any slower pass over it.
-    if first := re.compile(r"^[-\d ,\t]{8192,}", re.MULTILINE).search(text, 0, 2**20):
-        check_size(
-            line_at(text, first.start()), length=sum(map(str.isdigit, first[0])) * ("[" not in text[: first.start()])
-        )
+    _refuse_oversized(text)
     text = over_z4(without_comments(text))
-    rows = None if is_latex(text) else read_brackets(text)
-    rows = rows or read_table(latex_lines(text) if is_latex(text) else lines(text))
+    rows = read_table(latex_lines(text)) if is_latex(text) else read_brackets(text) or read_table(lines(text))
     code = Z4Code(np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1))
     stated = _MAGMA_TYPE.search(text) if "((" in text else None
     if stated and (int(stated[1]), int(stated[2])) != (code.k1, code.k2):

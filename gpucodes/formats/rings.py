@@ -33,33 +33,36 @@ def _modulus(match: re.Match[str]) -> str:
     return next(group for group in match.groups() if group is not None)
 
 
+def _shortened(match: re.Match[str]) -> str:
+    return match[0][:60] + blanked(match[0][60:-60]) + match[0][-60:]
+
+
+def _check_declarations(text: str) -> None:
+    if field := _FIELD.search(text):
+        raise _refuse(text, field)
+    for match in _CALL.finditer(text):
+        # A last argument is a modulus only in mod(G, m).
+        if _modulus(match) not in ("4", "2^2") and (match[4] is None or re.search(r"\b[Mm]od[(\[]", text)):
+            raise _refuse(text, match)
+    if not text.isascii():
+        text = re.sub("(?<=[Z\u2124])(?=[\u2080-\u2089])", "_", text).translate(_SUBSCRIPTS)
+    for match in _PROSE.finditer(text):
+        # A title may name other rings beside Z4: "the Z4 lift of a code over F2".
+        start, stop = max(0, match.start() - 200), match.end() + 200
+        line = text[start : match.start()].rpartition("\n")[2] + text[match.start() : stop].partition("\n")[0]
+        if _modulus(match) != "4" and not re.search(rf"{_Z}_?\{{?4(?!\d)", line):
+            raise _refuse(text, match)
+
+
 def over_z4(text: str) -> str:
     """Check the declarations, and write residue classes such as GAP's ZmodnZObj(1, 4) as plain entries."""
-    if not re.search(r"[A-Za-z%\u2124]", text):
-        return text
 
     def entry(match: re.Match[str]) -> str:
         if match[2] != "4":
             raise _refuse(text, match)
         return match[1] + blanked(match[0])
 
-    entries = _RESIDUE.sub(entry, text)
-    if field := _FIELD.search(entries):
-        raise _refuse(entries, field)
-    for match in _CALL.finditer(entries):
-        # A last argument is a modulus only in mod(G, m).
-        if _modulus(match) not in ("4", "2^2") and (match[4] is None or re.search(r"\b[Mm]od[(\[]", entries)):
-            raise _refuse(entries, match)
-    # A title may name other rings beside Z4: "the Z4 lift of a code over F2".
-    prose = (
-        entries
-        if entries.isascii()
-        else re.sub("(?<=[Z\u2124])(?=[\u2080-\u2089])", "_", entries).translate(_SUBSCRIPTS)
-    )
-    for match in _PROSE.finditer(prose):
-        if _modulus(match) != "4":
-            start, stop = max(0, match.start() - 200), match.end() + 200
-            line = prose[start : match.start()].rpartition("\n")[2] + prose[match.start() : stop].partition("\n")[0]
-            if not re.search(rf"{_Z}_?\{{?4(?!\d)", line):
-                raise _refuse(prose, match)
+    entries = _RESIDUE.sub(entry, text) if "Obj" in text or "Mod" in text else text
+    # Declarations have letters, so the long stretches of entries need not be searched.
+    _check_declarations(re.sub("[^A-Za-z%\u2124]{200,}+", _shortened, entries))
     return entries

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import BinaryIO, NamedTuple
@@ -114,8 +115,8 @@ def shown(text: str) -> str:
 # A spreadsheet's #REF! is a damaged cell, and "#," heads a column of row numbers.
 _COMMENT = re.compile(
     r"/\*.*?(\*/|\Z)|\(\*.*?(\*\)|\Z)"
-    r"|(?:#(?!N/A|[A-Z/0]{3,6}[!?]|#{0,40}[,;\t])|//|%(?<![\\\d]%)(?! ?\d+\s*[;)\n])(?! ?\d+\Z)|^%)[^\n]*",
-    re.DOTALL | re.MULTILINE,
+    r"|(?:#(?!N/A|[A-Z/0]{3,6}[!?]|#{0,40}[,;\t])|//|%(?<![\\\d]%)(?! ?\d+\s*[;)\n])(?! ?\d+\Z))[^\n]*",
+    re.DOTALL,
 )
 
 
@@ -179,8 +180,8 @@ class Entries(dict[str, int]):
 
 def rectangle(rows: list[tuple[int, bytes]]) -> list[bytes]:
     """The rows, each given with its line, if they are of one length."""
-    sizes = [len(row) for _, row in rows]
-    usual = max(dict.fromkeys(sizes), key=lambda size: (sizes.count(size), size))
+    sizes = Counter(len(row) for _, row in rows)
+    usual = max(sizes, key=lambda size: (sizes[size], size))
     for index, (line, row) in enumerate(rows, 1):
         check_size(line, index, len(row))
         if len(row) != usual:

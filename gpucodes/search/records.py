@@ -63,5 +63,5 @@ class StoredCode:
 
 
 def leading(codes: Iterable[StoredCode]) -> StoredCode:
-    """The code with the best proven bound; among equals an exact one, then the most promising."""
-    return max(codes, key=lambda code: (code.bounds[0], code.result.exact, code.bounds[1]))
+    """The code with the best proven bound, and among equals the most promising."""
+    return max(codes, key=lambda code: code.bounds)

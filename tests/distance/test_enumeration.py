@@ -76,7 +76,7 @@ def test_exhaustive_weighs_each_word_once_up_to_sign(k1, k2, monkeypatch):
     monkeypatch.setattr("gpucodes.distance.exhaustive._SHIFT_DIGITS", 1)
     code = Z4Code(oracle.random_rows(np.random.default_rng(1), 14, k1, k2))
     seen = Counter()
-    for times, step in enumeration(code, Runner(NumpyBackend(1), 0, no_tick), "", 0):
+    for times, step in enumeration(code.generator_matrix, code.k1, Runner(NumpyBackend(1), 0, no_tick), "", 0):
         for word, count in z4_words(step.jobs, 14).items():
             seen[min(word, negative(word))] += times * count
     assert seen == Counter(min(word, negative(word)) for word in map(tuple, oracle.codewords(code.rows).tolist()))

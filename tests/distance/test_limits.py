@@ -166,3 +166,17 @@ def test_lists_stay_within_the_memory_budget():
     device = Measuring(2)
     result = prove(hard_code("binary-140-70"), device, Options(memory=2**24))
     assert result.distance == 34 and device.most < 2**24 / 3
+
+
+def test_a_hopeless_proof_still_raises_its_lower_bound():
+    class Enough(Exception):
+        pass
+
+    def progress(state):
+        if state.lower > 60:
+            raise Enough
+
+    with pytest.raises(Enough):
+        minimum_distance(
+            np.random.default_rng(0).integers(0, 4, (30, 600)), backend="cpu", time_limit=100, progress=progress
+        )
