@@ -63,9 +63,6 @@ class Polynomial:
     def __add__(self, other: Polynomial) -> Polynomial:
         return Polynomial(self.padded(other.degree + 1) + other.padded(self.degree + 1))
 
-    def __neg__(self) -> Polynomial:
-        return Polynomial(-self.coefficients)
-
     def __mul__(self, other: Polynomial) -> Polynomial:
         if min(self.degree, other.degree) < 0:
             return Polynomial([])

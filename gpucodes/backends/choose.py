@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from gpucodes import native
 from gpucodes.backends.base import Backend, Scan
 from gpucodes.backends.cpu import NOT_BUILT, CpuBackend
+from gpucodes.backends.cuda_setup import device_numbers, load_cupy
 from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.errors import BackendUnavailableError, DeviceError, GpucodesWarning, InputError
@@ -90,7 +91,7 @@ class AutoBackend(Backend):
 
 
 def choose_backend(name: str, threads: int | None = None, devices: Sequence[int] | None = None) -> Backend:
-    """Open a back end. A named one never falls back, and nor does `auto` with named devices."""
+    """Open a back end. A named one never falls back, and named devices must exist."""
     if name not in NAMES:
         raise InputError(f"unknown back end {name!r}; choose from {', '.join(NAMES)}")
     threads = usable_cores() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
@@ -101,7 +102,7 @@ def choose_backend(name: str, threads: int | None = None, devices: Sequence[int]
     if name != "auto":
         return CpuBackend(threads) if name == "cpu" else NumpyBackend(threads)
     if devices is not None:
-        _cuda(devices)
+        device_numbers(load_cupy(), devices)
     if native.module is None:
         warn_once(f"NumPy does the CPU's work, which is far slower: {NOT_BUILT}")
     host = CpuBackend(threads) if native.module else NumpyBackend(threads)

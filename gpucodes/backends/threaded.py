@@ -27,7 +27,7 @@ class Worker(ABC):
 
     def __init__(self, first_size: int) -> None:
         self.first_size = first_size
-        self.sizes: dict[tuple[Mode, int], int] = {}
+        self.sizes: dict[tuple[Mode, int, int], int] = {}
 
     @abstractmethod
     def run(self, part: Pairs, scan: ThreadedScan) -> None:
@@ -65,7 +65,9 @@ class ThreadedScan(Scan):
             thread.start()
 
     def _work(self, worker: Worker) -> None:
-        kind = self.mode, self._pairs.bits // 32
+        # What a pair costs depends on its width and on how many pass the threshold.
+        bits = self._pairs.bits
+        kind = self.mode, bits // 32, 16 * (self.below - self._pairs.offset) // bits
         try:
             while True:
                 size = worker.sizes.get(kind, worker.first_size)

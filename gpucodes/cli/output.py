@@ -71,7 +71,7 @@ class Display:
         bounds = "counting" if state.lower is None else f"{state.lower} <= d <= {state.upper}"
         left = duration(state.remaining)
         if state.remaining > YEAR > self._announced:
-            note(f"warning: the {state.method} method would take about {left}; Ctrl-C stops it with the bounds reached")
+            note(f"warning: the {state.method} method would take {left}; Ctrl-C stops it")
             self._announced = state.remaining
         elif (
             state.remaining > _ANNOUNCE_OVER_SECONDS
@@ -79,9 +79,9 @@ class Display:
             and state.elapsed > 1
             and not sys.stderr.isatty()
         ):
-            note(f"{bounds}: the {state.method} method should take about {left} more")
+            note(f"{bounds}: the {state.method} method should take {left} more")
             self._announced = state.remaining
-        self._show(f"{bounds}, {state.method}", state.elapsed / (state.elapsed + state.remaining), f"about {left} left")
+        self._show(f"{bounds}, {state.method}", state.elapsed / (state.elapsed + state.remaining), f"{left} left")
 
     def search(self, state: SearchProgress) -> None:
         """Show the state of a search."""

@@ -41,10 +41,10 @@ class Checkpoint:
         if self._state:
             proof.offer(from_digit_string(self._state["witness"]))
             proof.lower = max(proof.lower, self._state["lower"])
-            # Work done under a lower threshold passed over words that now matter.
-            if self._state["target"] >= proof.target:
-                self._stored = self._state["searches"]
-                self._cursors = self._state["cursors"]
+            # Work done under a lower threshold passed over words that now matter. A histogram has none.
+            valid = self._state["target"] >= proof.target
+            self._stored = self._state["searches"] if valid else {}
+            self._cursors = {key: cursor for key, cursor in self._state["cursors"].items() if valid or cursor[1]}
 
     def _read(self) -> dict[str, Any]:
         try:
@@ -79,7 +79,7 @@ class Checkpoint:
                 for pivots in stored["sets"][len(search.cover.sets) :]:
                     search.cover.add(np.array(pivots, np.int64))
                 search.cover.fixed = len(search.cover.sets)
-                search.levels = list(stored["levels"])
+                search.levels = stored["levels"][: len(stored["sets"])]
 
     def save(self, searches: Sequence[SetSearch], method: str) -> None:
         """Replace the file in one step, so that a crash or a full disk leaves the old one whole."""

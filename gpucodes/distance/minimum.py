@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.z4code import Z4Code, check_code
-from gpucodes.distance.planner import METHODS, Options, Planner
+from gpucodes.distance.options import METHODS, Options
+from gpucodes.distance.planner import Planner
 from gpucodes.distance.result import DistanceResult, Progress
 from gpucodes.distance.symmetry import Symmetry, checked
 from gpucodes.errors import InputError

@@ -3,35 +3,25 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-
-import numpy as np
 
 from gpucodes.arrays import digit_string, from_digit_string
 from gpucodes.backends.base import Backend
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.checkpoint import Checkpoint
-from gpucodes.distance.cover import Cover
 from gpucodes.distance.dual import Dual
 from gpucodes.distance.exhaustive import Exhaustive
 from gpucodes.distance.information_sets import InformationSets
+from gpucodes.distance.options import Options
 from gpucodes.distance.probe import probe
 from gpucodes.distance.proof import Method, Proof
-from gpucodes.distance.residue import Residue
 from gpucodes.distance.result import DistanceResult, Progress
 from gpucodes.distance.runner import Runner
-from gpucodes.distance.sets import SetSearch
-from gpucodes.distance.symmetry import Group, Symmetry, search_group
+from gpucodes.distance.symmetry import Group, search_group
+from gpucodes.distance.toolbox import Toolbox
 from gpucodes.errors import DeviceError, Interrupted
-from gpucodes.limits import DEFAULT_MEMORY
 
-METHODS = ("auto", "exhaustive", "information-sets", "residue", "collision", "dual")
 CHECKPOINT_SECONDS = 5.0
-_CANDIDATES = {kind.name: kind for kind in (Exhaustive, Dual, InformationSets, Residue)}
 _TRIVIAL_SECONDS = 2e-3
 _SYMMETRY_SECONDS = 8e-3
 _REVIEW_SECONDS = 0.05
@@ -39,30 +29,6 @@ _RIVAL_SECONDS = 0.15
 _HOPELESS_SECONDS = 1e7
 _PROBE_SHARE = 0.04
 _PROBE_SECONDS = 3e-4
-
-
-@dataclass(frozen=True)
-class Options:
-    """How far a proof should go, and by what means."""
-
-    method: str = "auto"
-    time_limit: float = float("inf")
-    at_least: int | None = None
-    memory: int = DEFAULT_MEMORY
-    symmetries: Sequence[Symmetry] = ()
-    find_symmetry: bool = True
-    checkpoint: str | os.PathLike[str] | None = None
-    progress: Callable[[Progress], None] | None = None
-    affordable: float = float("inf")
-    """Stop after the probe if the estimate is above this many seconds."""
-    useless_below: int = 0
-    """Stop once a word is lighter than this."""
-    rival: int = 0
-    """Stop once a word is lighter than this, unless little work is left."""
-    known: DistanceResult | None = None
-    """Bounds from an earlier proof for the same code."""
-    avoid: str | None = None
-    """A method that `auto` may not use."""
 
 
 class _Stop(Exception):
@@ -73,53 +39,6 @@ class _Replan(Exception):
     """Something else should run now."""
 
 
-class _Toolbox:
-    """The methods for one symmetry group. Each is built when first asked for."""
-
-    def __init__(self, proof: Proof, group: Group, options: Options) -> None:
-        self.proof, self.group, self._forced = proof, group, options.method
-        self.allowed = [name for name in _CANDIDATES if name != options.avoid]
-
-    @cached_property
-    def _cover(self) -> Cover:
-        code = self.proof.code
-        return Cover(code.residue(), np.arange(code.n), self.group.orbits, self.proof.runner.tick)
-
-    @cached_property
-    def exhaustive(self) -> Method:
-        return Exhaustive(self.proof)
-
-    @cached_property
-    def information_sets(self) -> InformationSets:
-        return InformationSets(self.proof, self._cover)
-
-    @cached_property
-    def residue(self) -> Method:
-        return Residue(self.proof, self._cover, self.group, collide=self._forced == "collision" or None)
-
-    @cached_property
-    def dual(self) -> Method:
-        return Dual(self.proof, lambda: self.residue)
-
-    def searches(self) -> list[SetSearch]:
-        return [*self.information_sets.searches, *self.residue.searches]
-
-    def _named(self, name: str) -> Method:
-        method: Method = getattr(self, "residue" if name == "collision" else name.replace("-", "_"))
-        return method
-
-    def cheapest(self, cost: Callable[[Method], float], *, gradual: bool = False) -> tuple[Method, float]:
-        """The forced method or the cheapest, with its cost."""
-        best, least = self._forced, float("inf")
-        if best != "auto":
-            return self._named(best), cost(self._named(best))
-        for name in self.allowed:
-            kind = _CANDIDATES[name]
-            if kind.gradual >= gradual and least > kind.setup_seconds and (seconds := cost(self._named(name))) < least:
-                best, least = name, seconds
-        return self._named(best), least
-
-
 class Planner:
     """One proof for a nonzero code."""
 
@@ -128,7 +47,7 @@ class Planner:
         self._options, self._backend = options, backend
         self._runner = Runner(backend, options.memory, self._tick)
         self._proof = Proof(code, self._runner, options.at_least)
-        self._tools = _Toolbox(self._proof, Group(code.n, options.symmetries), options)
+        self._tools = Toolbox(self._proof, Group(code.n, options.symmetries), options)
         self._symmetry_sought = not options.find_symmetry
         self._credited = self._tools.allowed[-1] if options.method == "auto" else options.method
         self._running: Method | None = None
@@ -265,7 +184,7 @@ class Planner:
             known = self._tools.group
             group = search_group(self._proof.code, known, multipliers=multipliers, tick=self._tick)
             if group is not known:
-                self._tools = _Toolbox(self._proof, group, self._options)
+                self._tools = Toolbox(self._proof, group, self._options)
                 self._runner.cursors.clear()
 
     def _advance(self, method: Method) -> None:

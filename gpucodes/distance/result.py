@@ -64,12 +64,12 @@ class Progress:
 
 
 def duration(seconds: float) -> str:
-    """A rough duration in words."""
+    """A duration in words, such as ``about 3 hours``."""
     if seconds >= 1e20 * YEAR:
         return "over 10^20 years"
     if seconds >= 1e6 * YEAR:
-        return f"10^{round(math.log10(seconds / YEAR))} years"
+        return f"about 10^{round(math.log10(seconds / YEAR))} years"
     for unit, name in (YEAR, "years"), (86400, "days"), (3600, "hours"), (60, "minutes"):
         if seconds >= 2 * unit:
-            return f"{seconds / unit:,.0f} {name}"
-    return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"
+            return f"about {seconds / unit:,.0f} {name}"
+    return f"about {seconds:.{0 if seconds >= 10 else 1}f} s"

@@ -44,7 +44,7 @@ def weight_distribution(
         raise OutOfReachError(
             f"the weight distribution is out of reach: the code has 2^{2 * code.k1 + code.k2} words and its dual "
             f"2^{2 * (code.n - code.k1) - code.k2}, and the estimate for the smaller is {duration(estimate)}, "
-            f"over the limit of {duration(limit)}"
+            f"over the limit of {limit:,.0f} s"
         )
 
     def tick() -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import itertools
 import json
 import os
 import re
@@ -14,14 +13,8 @@ import numpy as np
 
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.errors import InputError
-from gpucodes.formats.brackets import read_brackets
-from gpucodes.formats.latex import is_latex, latex_lines
-from gpucodes.formats.rings import over_z4
-from gpucodes.formats.table import read_table
-from gpucodes.formats.text import Source, check_size, decode, line_at, lines, plain, read_bytes, shown, without_comments
+from gpucodes.formats.text import Source, decode, line_at, read_bytes
 from gpucodes.limits import MAX_LENGTH, MAX_ROWS
-
-_MAGMA_TYPE = re.compile(r"^\(\(\d++, 4\^(\d{1,9}) 2\^(\d{1,9})[,)]", re.MULTILINE)
 
 
 def _checked_array(values: Any) -> Z4Code:
@@ -103,34 +96,12 @@ def _only(codes: list[tuple[str | None, Z4Code]]) -> Z4Code:
     return codes[0][1]
 
 
-def _refuse_oversized(text: str) -> None:
-    """Refuse what is plainly past a limit, before the slower passes over the whole text."""
-    head = text[: 2**20]
-    if not any(mark in head for mark in ("[", "{", "(", "/*")):
-        if long := re.search(r"^[-\d ,\t]{8192,}", head, re.MULTILINE):
-            check_size(line_at(text, long.start()), length=len(re.findall(r"\d", long[0][: 2**17])))
-        starts = re.finditer(r"\n[ \t]*+[-\d]", text) if text.count("\n") > MAX_ROWS else iter(())
-        if past := next(itertools.islice(starts, MAX_ROWS + 8, None), None):
-            check_size(line_at(text, past.end()), rows=MAX_ROWS + 1)
-
-
 def _text_codes(text: str) -> list[tuple[str | None, Z4Code]]:
     if re.match(r'(?:[\s\ufeff]++|(?:#|//)[^\r\n]*+)*+\{\s*+"[^\W\d]', text):
         return list(_json_codes(text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")))
-    text = plain(text)
-    if not text or text.isspace():
-        raise InputError("no matrix found: the input is empty")
-    _refuse_oversized(text)
-    text = over_z4(without_comments(text))
-    rows = read_table(latex_lines(text)) if is_latex(text) else read_brackets(text) or read_table(lines(text))
-    code = Z4Code(np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1))
-    stated = _MAGMA_TYPE.search(text) if "((" in text else None
-    if stated and (int(stated[1]), int(stated[2])) != (code.k1, code.k2):
-        raise InputError(
-            f"line {line_at(text, stated.start())}: {shown(stated[0])} states the type, but the rows span "
-            f"4^{code.k1} 2^{code.k2}; is a row missing?"
-        )
-    return [(None, code)]
+    from gpucodes.formats.notations import text_code  # its patterns are slow to compile
+
+    return [(None, text_code(text))]
 
 
 def read_codes(source: Source) -> list[tuple[str | None, Z4Code]]:

@@ -10,7 +10,7 @@ from gpucodes.arrays import digit_string, from_digit_string
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.minimum import prove
-from gpucodes.distance.planner import Options
+from gpucodes.distance.options import Options
 from gpucodes.distance.result import DistanceResult
 from gpucodes.errors import DeviceError
 from gpucodes.search.families import Family, Member

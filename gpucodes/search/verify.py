@@ -11,7 +11,7 @@ from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.z4code import Z4Code, lee_weight
 from gpucodes.distance.minimum import prove as prove_distance
-from gpucodes.distance.planner import Options
+from gpucodes.distance.options import Options
 from gpucodes.distance.result import Progress
 from gpucodes.errors import InputError
 from gpucodes.limits import seconds_or_forever

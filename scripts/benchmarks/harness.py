@@ -7,11 +7,11 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -35,7 +35,7 @@ class Run:
 
     seconds: float
     megabytes: float
-    """The peak resident memory of its largest process."""
+    """The peak resident memory of its largest process, or of this one at the fork if that was more."""
     results: list[dict[str, Any]]
 
 
@@ -47,15 +47,16 @@ def require(holds: bool, what: str) -> None:
 
 def run(*arguments: object, stdin: str = "") -> Run:
     """Time gpucodes from start to exit."""
-    with tempfile.TemporaryFile("w+") as source, tempfile.TemporaryFile("w+") as output:
+    with TemporaryFile("w+") as source, TemporaryFile("w+") as output, TemporaryFile("w+") as notes:
         source.write(stdin)
         source.seek(0)
         began = time.perf_counter()
         command = [sys.executable, "-P", "-m", "gpucodes", *map(str, arguments)]
-        process = subprocess.Popen(command, stdin=source, stdout=output)
+        process = subprocess.Popen(command, stdin=source, stdout=output, stderr=notes)
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - began, status
-        require(status == 0, f"{command} ended with status {status}")
+        notes.seek(0)
+        require(status == 0, f"{command} ended with status {status}: {notes.read()}")
         output.seek(0)
         results = [json.loads(line) for line in output] if "--json" in arguments else []
     return Run(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), results)

@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +21,9 @@ from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
 from gpucodes.backends.selfcheck import measure_rate
 from gpucodes.distance import minimum
-from gpucodes.distance.planner import Options
+from gpucodes.distance.options import Options
 
-from harness import DATA, Row, cases, prove, run
+from harness import DATA, Row, Run, cases, prove, run
 
 
 def _random_code(k1: int) -> dict[str, object]:
@@ -30,26 +31,35 @@ def _random_code(k1: int) -> dict[str, object]:
     return {"name": f"random-62-{k1}", "rows": gpucodes.format_matrix(rows).split()}
 
 
+def _scan(threads: int) -> Run:
+    return prove([_random_code(18)], "--method", "exhaustive", "--backend", "cpu", "--threads", threads)
+
+
+def _rate(done: Run) -> float:
+    """Words are enumerated up to sign, so the kernel compares half as many pairs."""
+    return float(4**18 / 2 / done.results[0]["seconds"])
+
+
 def kernel() -> Iterator[Row]:
     """The exhaustive scan at length 62 against a bare XOR-popcount loop, and on two threads against one."""
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         source, program = Path(__file__).with_name("bare_loop.cpp"), f"{folder}/bare_loop"
         subprocess.run(["c++", "-O3", "-march=native", "-std=c++17", source, "-o", program], check=True)
         rounds = []
         for _ in range(7):
-            bare = float(subprocess.check_output([program]).split()[0])
-            runs = [
-                prove([_random_code(18)], "--method", "exhaustive", "--backend", "cpu", "--threads", t) for t in (1, 2)
-            ]
-            # Words are enumerated up to sign, so the kernel compares half as many pairs.
-            rounds.append((bare, *(4**18 / 2 / done.results[0]["seconds"] for done in runs), runs[1].seconds))
-    bare, one, two, seconds = map(np.array, zip(*rounds, strict=True))
-    note = "median of 7 alternating rounds"
-    yield Row("bare loop, one thread", statistics.median(bare) / 1e9, "G pairs/s", note)
-    yield Row("exhaustive scan, one thread", statistics.median(one) / 1e9, "G pairs/s", note)
-    yield Row("scan / bare loop", statistics.median(one / bare), "x", note)
-    yield Row("two threads / one", statistics.median(two / one), "x", f"{min(two / one):.2f} to {max(two / one):.2f}")
-    yield Row("4^18 words, two threads", statistics.median(seconds), "s", "whole process")
+            bare, single, double = float(subprocess.check_output([program]).split()[0]), _scan(1), _scan(2)
+            apart = sum(map(_rate, pool.map(_scan, (1, 1))))
+            rounds.append((bare, _rate(single), _rate(double), apart, double.seconds))
+    bare, one, two, apart, seconds = map(np.array, zip(*rounds, strict=True))
+    for name, values, unit in (
+        ("bare loop, one thread", bare / 1e9, "G pairs/s"),
+        ("exhaustive scan, one thread", one / 1e9, "G pairs/s"),
+        ("scan / bare loop", one / bare, "x"),
+        ("two threads / one", two / one, "x"),
+        ("two separate processes / one", apart / one, "x"),
+        ("4^18 words, two threads, whole process", seconds, "s"),
+    ):
+        yield Row(name, statistics.median(values), unit, f"median of 7, from {min(values):.2f} to {max(values):.2f}")
     for backend in *(CpuBackend(1, name) for name in instruction_sets()), NumpyBackend(1):
         name = getattr(backend, "instruction_set", backend.name)
         yield Row(f"124-bit scan, {name}, one thread", measure_rate(backend) / 1e9, "G pairs/s")
@@ -60,8 +70,9 @@ def memory() -> Iterator[Row]:
     for backend in "cpu", "numpy":
         done = prove([_random_code(31)], "--method", "exhaustive", "--backend", backend, "--time-limit", 10)
         yield Row(f"4^31 words for 10 s, {backend}", done.megabytes, "MB")
+    case = {"name": "random-160-80", "rows": _long_run().split()}
     for seconds in 10, 40:
-        done = prove([_random_code(20) | {"rows": _long_run().split()}], "--backend", "cpu", "--time-limit", seconds)
+        done = prove([case], "--backend", "cpu", "--time-limit", seconds)
         yield Row(f"random [160,80] for {seconds} s", done.megabytes, "MB")
 
 

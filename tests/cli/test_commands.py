@@ -9,7 +9,7 @@ import pytest
 import gpucodes
 from gpucodes import paper
 from gpucodes.cli.main import cli as group
-from gpucodes.distance.planner import METHODS
+from gpucodes.distance.options import METHODS
 from gpucodes.formats.write import FORMATS
 from gpucodes.search import families, render
 

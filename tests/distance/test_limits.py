@@ -11,7 +11,7 @@ from gpucodes.backends.cpu import CpuBackend
 from gpucodes.backends.pairs import Mode
 from gpucodes.distance import planner, runner
 from gpucodes.distance.minimum import prove
-from gpucodes.distance.planner import METHODS, Options
+from gpucodes.distance.options import METHODS, Options
 from gpucodes.distance.result import YEAR
 
 import oracle

@@ -1,0 +1,45 @@
+"""The commands in the README and the manual print what it says that they print."""
+
+import re
+import shlex
+
+import pytest
+
+from gpucodes.paper import table_distances
+
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = [
+    example
+    for page in PAGES
+    for example in re.findall(r"^\$ scripts/run (.*)\n((?:[^$`\n].*\n)*)", page.read_text("utf-8"), re.MULTILINE)
+]
+FOUND = re.findall(
+    r"\| \[(\d+),(\d+),\*\*(\d+)\*\*\] \| (\d+) \| `scripts/run (.*)` \|",
+    (ROOT / "docs" / "codes.md").read_text("utf-8"),
+)
+
+
+def steady(output):
+    """The output without what depends on timing: the method, the time, and which of equal words or codes is shown."""
+    return re.sub(r"(?<=proven); .*|(?<=witness ).*|(?<=  twist ).*", "", output)
+
+
+@pytest.mark.parametrize(("command", "output"), EXAMPLES, ids=range(len(EXAMPLES)))
+def test_examples(cli, command, output):
+    assert steady(cli(*shlex.split(command)).out) == steady(output)
+
+
+def test_the_codes_found_beat_the_paper(cli):
+    assert len(FOUND) == 10
+    for *numbers, command in FOUND:
+        n, k1, d, published = map(int, numbers)
+        (result,) = cli(*shlex.split(command), "--json").json
+        assert (result["n"], result["k1"], result["k2"], result["distance"]) == (n, k1, 0, d)
+        assert d > published == table_distances()[n, k1, 0]
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([\w/.]+\.md)\)", page.read_text("utf-8"))]
+    assert links and all((page.parent / link).is_file() for page, link in links)
