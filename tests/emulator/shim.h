@@ -29,11 +29,14 @@ static int atomicMin(int* at, int value) {
 
 #include <thread>
 
-static pthread_barrier_t barrier;
-static void __syncthreads() { pthread_barrier_wait(&barrier); }
+// Two barriers in turn. With one, TSan takes a thread that wakes late to be ordered after one that has
+// already reached the next barrier, and misses the races between them.
+static pthread_barrier_t barriers[2];
+static thread_local int turn;
+static void __syncthreads() { pthread_barrier_wait(&barriers[turn ^= 1]); }
 
 static void run_grid(unsigned blocks, unsigned count, const std::function<void()>& kernel) {
-    pthread_barrier_init(&barrier, nullptr, count);
+    for (pthread_barrier_t& barrier : barriers) pthread_barrier_init(&barrier, nullptr, count);
     std::vector<std::thread> threads;
     for (unsigned t = 0; t < count; t++)
         threads.emplace_back([&, t] {
@@ -41,7 +44,7 @@ static void run_grid(unsigned blocks, unsigned count, const std::function<void()
             for (blockIdx.x = 0; blockIdx.x < blocks; blockIdx.x++) kernel(), __syncthreads();
         });
     for (std::thread& thread : threads) thread.join();
-    pthread_barrier_destroy(&barrier);
+    for (pthread_barrier_t& barrier : barriers) pthread_barrier_destroy(&barrier);
 }
 #else
 #include <ucontext.h>
