@@ -13,9 +13,11 @@ from gpucodes.formats.brackets import read_brackets
 from gpucodes.formats.latex import is_latex, latex_lines
 from gpucodes.formats.rings import over_z4
 from gpucodes.formats.table import read_table
-from gpucodes.formats.text import check_size, line_at, lines, plain, shown, without_comments
+from gpucodes.formats.text import blanked, check_size, line_at, lines, plain, shown, without_comments
 from gpucodes.limits import MAX_ROWS
 
+# A first line such as [10, 4, 5], too short to be a row of that length.
+_PARAMETERS = re.compile(r"\s*+[\[(]([5-9]|[1-9]\d{1,3})(?:,[ \d^]{1,20}){1,3}[\])][ \t]*+(?=\n)")
 _MAGMA_TYPE = re.compile(r"^\(\(\d++, 4\^(\d{1,9}) 2\^(\d{1,9})[,)]", re.MULTILINE)
 
 
@@ -37,8 +39,15 @@ def text_code(text: str) -> Z4Code:
         raise InputError("no matrix found: the input is empty")
     _refuse_oversized(text)
     text = over_z4(without_comments(text))
+    if heading := _PARAMETERS.match(text):
+        text = blanked(heading[0]) + text[heading.end() :]
     rows = read_table(latex_lines(text)) if is_latex(text) else read_brackets(text) or read_table(lines(text))
     code = Z4Code(np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1))
+    if heading and int(heading[1]) != code.n:
+        raise InputError(
+            f"line {line_at(heading[0], heading.start(1))}: {shown(heading[0])} is neither a row "
+            f"of entries from -3 to 3 nor the parameters of a code of length {code.n}"
+        )
     stated = _MAGMA_TYPE.search(text) if "((" in text else None
     if stated and (int(stated[1]), int(stated[2])) != (code.k1, code.k2):
         raise InputError(

@@ -50,6 +50,8 @@ FORMS = [
     "4\n10\n" + SPACED,
     "10 3 1\n" + SPACED,
     "4 10 4\n" + SPACED,
+    "[10,4,5]\n" + rows(" ", "[{}]"),
+    "(10, 4^3 2^1, 5)\n" + SPACED,
     "n=10 k1=3 k2=1 d=5\n" + SPACED,
     "The [10, 4, 5] code over Z4 (2024), lifted from a code over F2\n2024-03-01 10:30\n-----\n"
     + SPACED
@@ -136,6 +138,7 @@ REFUSED = [
     (SPACED + "\n1", "line 5"),
     (f"G\n{SPACED}\nH\n{SPACED}", "line 6.*between the rows"),
     ("5 10\n" + SPACED, "line 1.*size line"),
+    ("[7,1,0]\n[1,1,0]", "line 1.*neither a row"),
     ("4 10 2\n" + SPACED, "modulus 2"),
     ("c1,c2,c3\n" + CSV, "header names 3 columns"),
     ("Matrix over Z8\n" + SPACED, "line 1.*another ring"),
