@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import signal
 import subprocess
 import sys
 import tempfile
@@ -49,7 +48,7 @@ def length63() -> Iterator[Row]:
             try:
                 process.wait(1200)
             except subprocess.TimeoutExpired:
-                process.send_signal(signal.SIGINT)
+                process.terminate()
         seconds = time.perf_counter() - began
         proven = sum(code.status == "best" for code in gpucodes.read_store(f"{folder}/codes.db"))
     peak = getrusage(RUSAGE_CHILDREN).ru_maxrss / 1024
