@@ -43,6 +43,7 @@ class Element:
 
 ONE = Element(1)
 UNITS = tuple(Element(a, b) for a, b in [(1, 0), (3, 0), (1, 2), (3, 2), (0, 1), (0, 3), (2, 1), (2, 3)])
+UNITS_BY_NAME = {str(unit): unit for unit in UNITS}
 
 
 def check_constant(constant: Element, ring: str) -> None:

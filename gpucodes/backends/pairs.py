@@ -35,6 +35,12 @@ class Mode(IntEnum):
     """Report every pair whose `Lifter` bound is under the threshold, with that bound as its weight."""
 
 
+def lightest(hits: Hits) -> Hits:
+    """The row of least weight."""
+    hit: Hits = hits[hits[:, 3].argmin()]
+    return hit
+
+
 def move(words: Words, shifts: Words, quaternary: bool) -> Words:
     """XOR with `shifts`; if `quaternary`, first swap adjacent bits wherever those of the shift differ.
 

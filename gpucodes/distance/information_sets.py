@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gpucodes.backends.pairs import Hits, Pairs
+from gpucodes.backends.pairs import Hits, Pairs, lightest
 from gpucodes.distance.cover import Cover
 from gpucodes.distance.messages import STEP_SECONDS
 from gpucodes.distance.proof import Method, Proof
@@ -36,7 +36,7 @@ class InformationSets(Method):
         self._search.advance(lambda: self.proof.target, self._take)
 
     def _take(self, frame: Frame, pairs: Pairs, hits: Hits) -> None:
-        hit = hits[hits[:, 3].argmin()]
+        hit = lightest(hits)
         self.proof.offer(frame.word(pairs, hit), int(hit[3]))
 
     def unseen(self) -> int:

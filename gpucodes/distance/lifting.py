@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpucodes.arrays import Digits, Words, pack
 from gpucodes.backends.base import Rates
-from gpucodes.backends.pairs import LIFT_DEPTH, LIFT_ROWS, Hits, Lifter, Pairs
+from gpucodes.backends.pairs import LIFT_DEPTH, LIFT_ROWS, Hits, Lifter, Pairs, lightest
 from gpucodes.codes.linear import echelon, product
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.cover import Cover, shuffled
@@ -105,7 +105,7 @@ def offer_best_lift(proof: Proof, residue: Digits) -> None:
         return (proof.target - weight + 1) // 2
 
     def take(frame: Frame, pairs: Pairs, hits: Hits) -> None:
-        hit = hits[hits[:, 3].argmin()]
+        hit = lightest(hits)
         proof.offer(residue + 2 * frame.word(pairs, hit), weight + 2 * int(hit[3]))
 
     # A v of weight zero, which a scan would pass over, is the word just offered.

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
 from gpucodes.arrays import Digits, unpack
-from gpucodes.backends.pairs import Hits, Pairs
+from gpucodes.backends.pairs import Hits, Pairs, lightest
 from gpucodes.codes.linear import from_gray_bits, lee_weights
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.runner import Runner
@@ -65,7 +65,7 @@ class Proof:
 
     def take(self, pairs: Pairs, hits: Hits) -> None:
         """Offer the lightest of some hits among Gray-coded words in the code's own column order."""
-        hit = hits[hits[:, 3].argmin()]
+        hit = lightest(hits)
         self.offer(from_gray_bits(unpack(pairs.difference(hit), 2 * self.code.n)), int(hit[3]))
 
     def rule_out(self, unseen: int) -> bool:

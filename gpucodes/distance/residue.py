@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from gpucodes.arrays import Digits
-from gpucodes.backends.pairs import Hits, Lifter, Pairs
+from gpucodes.backends.pairs import Hits, Lifter, Pairs, lightest
 from gpucodes.distance.costs import Surcharge
 from gpucodes.distance.cover import Cover, shuffled
 from gpucodes.distance.lifting import LiftTables, level_lifting_seconds, offer_best_lift
@@ -75,7 +75,7 @@ class Residue(Method):
             self._residue.advance(lambda: self.proof.target, self._take_residues, self._lifter)
 
     def _take_torsion(self, frame: Frame, pairs: Pairs, hits: Hits) -> None:
-        hit = hits[hits[:, 3].argmin()]
+        hit = lightest(hits)
         self.proof.offer(2 * frame.word(pairs, hit), 2 * int(hit[3]))
 
     def _take_residues(self, frame: Frame, pairs: Pairs, hits: Hits) -> None:

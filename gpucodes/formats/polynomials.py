@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial
-from gpucodes.algebra.ring import ONE, UNITS, Element
+from gpucodes.algebra.ring import ONE, UNITS_BY_NAME, Element
 from gpucodes.errors import InputError
 from gpucodes.formats.text import plain, shown
 from gpucodes.limits import MAX_DEGREE, MAX_NESTING, MAX_POLYNOMIAL_CHARACTERS
@@ -24,7 +24,6 @@ _LAYOUT = re.compile(
 _TIMES = re.compile(r"\\cdot|\\times|[\xb7\xd7\u22c5\u2217]")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ATOMS: dict[str, Terms] = {**{x: {1: ONE} for x in "xX"}, **{i: {0: Element(0, 1)} for i in "iIu"}}
-_UNITS = {str(unit): unit for unit in UNITS}
 _WORK = 10**9
 """A bound on the multiplications that one polynomial may ask for."""
 
@@ -180,7 +179,7 @@ def parse_polynomial(text: str, order: str | None = None) -> Polynomial:
 
 def parse_element(value: str | int, name: str = "lambda") -> Element:
     """An element of the ring, such as ``1+2i`` or ``-1``."""
-    if unit := _UNITS.get(str(value)):
+    if unit := UNITS_BY_NAME.get(str(value)):
         return unit
     try:
         constant = parse_polynomial(str(value))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gpucodes.algebra import hensel
 from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
-from gpucodes.algebra.ring import ONE, UNITS, Element
+from gpucodes.algebra.ring import ONE, UNITS_BY_NAME, Element
 from gpucodes.codes import construct
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.search import isometry
@@ -25,7 +25,6 @@ _TYPES = {
     "twisted": {0: (2, 0), 2: (0, 0)},
     "cyclic": {0: (1, 0), 1: (0, 1), 2: (0, 0)},
 }
-_UNITS = {str(unit): unit for unit in UNITS}
 
 CodeType = tuple[int, int]
 
@@ -46,7 +45,7 @@ def ring_of(family: str) -> str:
 
 def default_variants(family: str) -> tuple[str, ...]:
     """All twist classes, all units, or lambda = 1 for cyclic codes."""
-    return isometry.twist_classes() if family == "twisted" else ("1",) if family == "cyclic" else tuple(_UNITS)
+    return isometry.twist_classes() if family == "twisted" else ("1",) if family == "cyclic" else tuple(UNITS_BY_NAME)
 
 
 @functools.lru_cache(maxsize=2**14)
@@ -66,7 +65,7 @@ def _normal_form(family: str, length: int, gray: str | None, variant: str) -> No
         return isometry.normal_form(
             construct.powers(construct.parse_map(variant, "twist"), length), isometry.ANY_MATRIX
         )
-    twist = multiplication_matrix(hensel.root(length, _UNITS[variant]) ** -1)
+    twist = multiplication_matrix(hensel.root(length, UNITS_BY_NAME[variant]) ** -1)
     sequence = construct.parse_map(gray, "Gray") @ construct.powers(twist, length)
     return isometry.normal_form(sequence, isometry.RING_MATRICES if family == "ideals" else isometry.ANY_MATRIX)
 
@@ -150,7 +149,7 @@ class Family:
 
     def constant(self, member: Member) -> Element:
         """The member's lambda."""
-        return ONE if self.name == "twisted" else _UNITS[member.variant]
+        return ONE if self.name == "twisted" else UNITS_BY_NAME[member.variant]
 
     def generators(self, member: Member) -> list[Polynomial]:
         """For each exponent e in use short of the zero ideal: (1 + i)^e, or 2^e, times the factors with more."""

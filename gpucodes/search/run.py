@@ -58,9 +58,7 @@ def _executor(whole: Resources, workers: int | None, members: int) -> Executor:
     if workers is None and members <= _INLINE_MEMBERS:
         choose_backend(whole.backend, whole.threads, whole.devices)
         return Inline(whole)
-    host = choose_backend(whole.backend if whole.backend != "cuda" else "auto", whole.threads).name
-    if whole.devices is not None and whole.backend in ("cpu", "numpy"):
-        raise InputError(f"devices are CUDA devices, which the {whole.backend} back end does not use")
+    host = choose_backend(whole.backend if whole.backend != "cuda" else "auto", whole.threads, whole.devices).name
     shares = share_out(whole, workers, _visible_devices(whole), host)
     return LocalWorkers(shares, whole) if len(shares) > 1 else Inline(shares[0])
 
