@@ -19,7 +19,14 @@ CODE, DISTANCE = paper_code(table("paper_table.csv")[4]), 9
 
 @pytest.fixture
 def settings():
+    """The emulator's controls, with no memory held: CuPy would serve an allocation from what a test left."""
+    import cupy
+
     group, values = open_cuda(), emulator.settings()
+    for device in group.devices:
+        device._copies.clear()
+        with cupy.cuda.Device(device.number):
+            cupy.get_default_memory_pool().free_all_blocks()
     values.launches[:], values.uploaded, values.refused = (0, 0), 0, 0
     yield values
     values.memory = values.fail_in = values.lose_in = values.skip_in = values.lost = 0
@@ -40,7 +47,9 @@ def agrees(backend, pairs, mode, below):
 def test_two_devices_share_a_scan_and_get_each_list_once(settings):
     pairs = random_pairs(20_000, 300, 8)
     assert agrees(open_cuda(), pairs, Mode.HISTOGRAM, 0)
-    assert min(settings.launches) >= 2 and settings.uploaded < 2.2 * pairs.left.nbytes
+    # The number of launches follows the clock, and each uploads its own blocks and tallies.
+    assert min(settings.launches) >= 1 and sum(settings.launches) > 2
+    assert settings.uploaded - 1024 * sum(settings.launches) < 2.1 * pairs.left.nbytes
 
 
 def test_many_blocks_go_into_one_launch(settings):
@@ -55,17 +64,11 @@ def test_a_missing_device(settings):
 
 @pytest.mark.parametrize("mode", [Mode.MINIMUM, Mode.COLLECT, Mode.HISTOGRAM])
 def test_out_of_memory_is_retried_with_smaller_lists(settings, mode):
-    import cupy
-
-    cupy.get_default_memory_pool().free_all_blocks()
     settings.memory = 100_000
     assert agrees(open_cuda([0]), random_pairs(40_000, 20), mode, 12) and settings.refused
 
 
 def test_no_memory_at_all_is_an_error_with_bounds(settings):
-    import cupy
-
-    cupy.get_default_memory_pool().free_all_blocks()
     settings.memory = 1
     with pytest.raises(DeviceError, match="out of memory") as error:
         minimum_distance(CODE, backend="cuda", devices=[0])
