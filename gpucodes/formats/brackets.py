@@ -12,24 +12,29 @@ from itertools import pairwise
 
 from gpucodes.errors import InputError
 from gpucodes.formats.rows import Row, check_size_line, read_rows, resembles_row, tokens
+from gpucodes.formats.shapes import Shape, declared_shape
 from gpucodes.formats.text import NUMBER, Entries, blanked, check_size, line_at, lines, shown
 from gpucodes.limits import MAX_LENGTH, MAX_NESTING, MAX_ROWS
 
 _BRACKET = re.compile(r"[()\[\]{}]")
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _PUNCTUATION = " \t\n,;.:>"
+# A call keeps its rows if every word of its name is one of these. Any other might build something else from them.
 _KEEPS_ROWS = re.compile(
-    r"(?i)(?!.*(?:transpos|cyclic|dual|check|block|diag))(?:.*(?:mat|array|code|vector|span|space|list|int|frame|rows).*|mod|\w?\d*)"
+    r"(?i)(?:matrix|mat|array|tensor|vector|code|linear|quaternary|additive|generator|gen|span|space|sub|module|list"
+    r"|rows?|data|frame|table|form|grid|dense|immutable|u?int|float|z|n?mod|fmpz|np|as|from|of|print|display"
+    r"|show|rbind|vstack|reshape|partition|[\d_])*|\w\w?\d*"
 )
-_OPERATION = re.compile(r"[\s)\]}]*+(?:'|\.T\b|\.transpose|\^|[-+*/@]\s*+(?!One\b|ZmodnZObj|1\b|[-+*/])[\w(\[{])")
+_VECTOR = re.compile(r"c\(|U?Int\d*\[")  # the lists of R and Julia
+_UNIVERSE = re.compile(r"\[\s*+(?!I\b)[A-Za-z]\w{0,20}+(?:\(4\))?\s*+\|(?=\s*+(?:-?\d++\s*+[,\]]|\[))")
+_QUOTED_ROWS = re.compile(r"""(?:\s*+["'](?:\d{2,}+|-?\d[ ,][-\d ,;]++)["']\s*+,?)++\s*+""")
+_OPERATION = re.compile(
+    r"[)\]}]++\[|[\s)\]}]*+(?:'|\.T\b|\.transpose|\^|[-+*/@]\s*+(?!One\b|ZmodnZObj|1\b|[-+*/])[\w(\[{])"
+)
 _LENGTH = re.compile(
     r"LinearCode\s?<[^|<>]{1,40},\s*+(\d{1,9})\s*+\||^[\[(]{1,2}(\d{1,9}),[^\n]{1,40}[\])] .{0,40}Code over",
     re.MULTILINE,
 )
-_SHAPE_BEFORE = re.compile(
-    r"(?:[(,]\s*(?:nrows\s?=\s?)?(\d{1,9})\s*)(?:,\s*(?:ncols\s?=\s?)?(\d{1,9})\s*)?(?:,|(\))\s*[!(])\s*\\?$"
-)
-_SHAPE_AFTER = re.compile(r"[^\[\]\n]{0,40}\.reshape\(\(?\s*(-?\d{1,9}),\s*(-?\d{1,9})\s*\)\)?")
 
 
 @dataclass
@@ -43,6 +48,14 @@ class _Group:
 
     def ancestors(self) -> list[_Group]:
         return [self.parent, *self.parent.ancestors()] if self.parent else []
+
+
+def _name(text: str, at: int, earlier: list[_Group]) -> str:
+    if earlier and earlier[-1].end == at and text[at - 1 : at + 1] == "][":
+        return earlier[-1].name  # the second index of G[4][10]
+    backwards = re.match(r"[\w^]*", text[max(0, at - 30) : at][::-1])
+    name = backwards[0][::-1] if backwards else ""
+    return "" if _VECTOR.fullmatch(name + text[at]) else name
 
 
 def _innermost_groups(text: str) -> list[_Group]:
@@ -59,8 +72,7 @@ def _innermost_groups(text: str) -> list[_Group]:
                 )
             if stack:
                 stack[-1].innermost = False
-            name = re.match(r"[\w^]*", text[max(0, at - 30) : at][::-1])
-            stack.append(_Group(at, stack[-1] if stack else None, name[0][::-1] if name else ""))
+            stack.append(_Group(at, stack[-1] if stack else None, _name(text, at, found)))
         elif stack and _CLOSER[text[stack[-1].start]] == match[0]:
             group = stack.pop()
             group.end = at + 1
@@ -83,10 +95,13 @@ def _holds_entries(text: str, group: _Group) -> bool:
     inside = text[group.start + 1 : min(group.end - 1, group.start + 400)]
     cells = tokens(inside)
     numbers = [cell for cell in cells if re.fullmatch(NUMBER, cell)]
-    if group.name or "=" in inside or not numbers or 2 * len(numbers) < len(cells):
+    quoted = group.name.lower() == "matrix" and _QUOTED_ROWS.fullmatch(_inside(text, group))
+    if (group.name and not quoted) or "=" in inside or not numbers or 2 * len(numbers) < len(cells):
         return False
     before, after = _around(text, group)
-    if len(cells) > 4 or (group.parent and not group.parent.name.endswith("reshape") and "^" not in inside):
+    if group.parent and group.parent.name.lower().endswith("reshape") and len(cells) <= 2:
+        return False
+    if len(cells) > 4 or quoted or (group.parent and "^" not in inside):
         return True
     # A short bracket among words is a remark, as in "the [10, 4, 5] code".
     among_words = re.search(r"[^\W\d]\w*+ +$", before) or re.match(r"\)? *+[^\W\d]", after)
@@ -151,41 +166,43 @@ def _check_one_list(text: str, groups: list[_Group]) -> _Group:
     return whole
 
 
-def _declared_shape(text: str, whole: _Group) -> tuple[int, int, range]:
-    """The rows and columns given beside the list, −1 where not, and where they are written."""
-    if after := _SHAPE_AFTER.match(text, whole.end):
-        return int(after[1]), int(after[2]), range(after.start(1), after.end(2))
-    before = _SHAPE_BEFORE.search(text, max(0, whole.start - 80), whole.start)
-    if not before or (before[3] and not before[2] and "Algebra" not in text[max(0, whole.start - 80) : whole.start]):
-        return -1, -1, range(0)
-    first, span = int(before[1]), range(before.start(1), before.end())
-    if before[2] or before[3]:
-        return first, int(before[2] or first), span
-    # One number is the row length in Magma, and the number of rows in Sage.
-    if whole.parent and whole.parent.name == "matrix":
-        return first, -1, span
-    if ":=" in text:
-        return -1, first, span
-    raise InputError(f"line {line_at(text, whole.start)}: give both the number of rows and of columns before the list")
+def _flat_rows(inside: str, line: int, shape: Shape) -> list[bytes]:
+    """The rows of a flat list whose shape is stated."""
+    check_size(line, shape.rows, shape.length)
+    if min(shape.rows, shape.length) > 0 and (commas := inside.count(",")) > 2 * shape.rows * shape.length:
+        raise InputError(f"line {line}: the list has {commas} commas, too many for {shape.rows} by {shape.length}")
+    entries = Entries()
+    values = b"".join(entries.row(tokens(part.text, len(part.text)), part.number) for part in lines(inside, line))
+    length = shape.length if shape.length >= 0 else len(values) // max(shape.rows, 1)
+    count = len(values) // max(length, 1)
+    check_size(line, count, length)
+    if not length or len(values) % length or shape.rows not in (-1, count):
+        wanted = " by ".join(str(size) if size >= 0 else "any number" for size in (shape.rows, shape.length))
+        raise InputError(f"line {line}: the list has {len(values)} entries, which do not make a matrix of {wanted}")
+    return [values[i::count] if shape.by_column else values[i * length : (i + 1) * length] for i in range(count)]
 
 
-def _one_bracket(inside: str, line: int, flat: bool, shape: tuple[int, int]) -> list[bytes]:
-    """The rows in a single bracket: a flat list with its shape, digit strings, or MATLAB rows."""
+def _one_bracket(inside: str, line: int, flat: bool, shape: Shape) -> list[bytes]:
+    """The rows in a single bracket: a flat list with its shape, quoted rows, or MATLAB rows."""
     inside = re.sub(r"\.\.\.[ \t]*\n", " ", inside)
-    if shape != (-1, -1) and flat:
-        entries = Entries()
-        values = b"".join(entries.row(tokens(part.text, len(part.text)), part.number) for part in lines(inside, line))
-        count, length = shape
-        length = length if length >= 0 else len(values) // max(count, 1)
-        check_size(line, len(values) // max(length, 1), length)
-        if not length or len(values) % length or count not in (-1, len(values) // length):
-            wanted = " by ".join(str(size) if size >= 0 else "any number" for size in shape)
-            raise InputError(f"line {line}: the list has {len(values)} entries, which do not make a matrix of {wanted}")
-        return [values[start : start + length] for start in range(0, len(values), length)]
-    if re.fullmatch(r"""(?:\s*+["']\d{2,}+["']\s*+,?)++\s*+""", inside):
-        inside = inside.replace(",", ";")
-    elif ";" not in inside and (not flat or re.search(r",[ \t]*+\n", inside)):
-        return read_rows([Row(line, inside)])
+    if _QUOTED_ROWS.fullmatch(inside):
+        inside = re.sub(r"""["']\s*+,?""", lambda quote: ";" + blanked(quote[0]), inside)
+    elif flat and ";" not in inside:
+        if shape.doubt:
+            raise InputError(
+                f"line {line}: the shape of this flat list is unclear from {shown(shape.doubt)}; "
+                "give its rows and columns as numbers before it, or put each row in its own brackets"
+            )
+        if shape.stated:
+            return _flat_rows(inside, line, shape)
+    if ";" not in inside and (not flat or re.search(r",[ \t]*+\n", inside)):
+        row = read_rows([Row(line, inside)])
+        sizes = [len(tokens(part.text)) for part in lines(inside)]
+        if flat and len(sizes) > 1 and set(sizes) == {sizes[0]} != {1}:
+            raise InputError(
+                f"line {line}: this list could be {len(sizes)} rows or one; put each row in its own brackets"
+            )
+        return row
     rows = [
         Row(part.number, row)
         for part in lines(inside, line)
@@ -200,14 +217,17 @@ def read_brackets(text: str) -> list[bytes] | None:
     """The rows, or None if no bracket holds any."""
     if not any(bracket in text for bracket in _CLOSER):
         return None
-    text = text.replace("\\\n", "\n")
+    text = text.replace("\\\n", "\n").replace("\\[", " [")
+    if "|" in text:
+        text = _UNIVERSE.sub(lambda found: "[" + blanked(found[0]), text)  # Magma's [Z4 | 1, 0]
     if re.search(r"! ?-?\d", text):
         text = re.sub(r"\b\w{1,20}+ ?! ?(?=-?\d)", "", text)  # Magma's Z4!1
     groups = _row_groups(text)
     if not groups:
         return None
     whole = _check_one_list(text, groups)
-    count, length, span = _declared_shape(text, whole)
+    flat = len(groups) == 1 and whole is groups[0]
+    shape = declared_shape(text, whole.start, whole.end, flat)
     found, line, position = [], 1, 0
     for group in groups:
         line += text.count("\n", position, group.start)
@@ -215,13 +235,13 @@ def read_brackets(text: str) -> list[bytes] | None:
         check_size(line, len(found))
         position = group.start
     if len(groups) == 1:
-        rows = _one_bracket(found[0].text, found[0].number, whole is groups[0], (count, length))
+        rows = _one_bracket(found[0].text, found[0].number, flat, shape)
     else:
         rows = read_rows(found)
 
     size = len(rows), len(rows[0])
     stated = _LENGTH.search(text, 0, whole.start)
-    length = int(stated[1] or stated[2]) if stated else length
+    count, length = shape.rows, int(stated[1] or stated[2]) if stated else shape.length
     if count not in (-1, size[0]) or length not in (-1, size[1]):
         said = f"{length} columns" if count in (-1, size[0]) else f"{count} rows"
         raise InputError(
@@ -229,7 +249,7 @@ def read_brackets(text: str) -> list[bytes] | None:
         )
     rest: list[str] = []
     position = 0
-    for start, end in sorted([(g.start, g.end) for g in groups] + [(span.start, span.stop)]):
+    for start, end in sorted([(g.start, g.end) for g in groups] + shape.spans):
         rest += text[position:start], blanked(text[start:end])
         position = end
     for number, left in lines("".join(rest) + text[position:]):

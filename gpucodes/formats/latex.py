@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from gpucodes.errors import InputError
 from gpucodes.formats.text import Line, blanked, check_size, line_at, lines
 
-_NAME = r"\{(\w{0,8}matrix\*?|array|tabular)\}"
+_NAME = r"\{(\w{0,8}[mM]atrix\*?|array|tabular)\}"
 _BEGIN = re.compile(rf"\\begin\s?{_NAME}(?:\s?\[\w{{1,2}}\])?")
 _SPECIFICATION = re.compile(r"\s*+\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}")
 _BREAK = re.compile(r"\\\\\*?(?:\[[-\d.]{1,8}\w\w\])?|\\cr\b|\\tabularnewline\b")

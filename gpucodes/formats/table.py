@@ -105,6 +105,18 @@ def _without_header(titles: list[Row], rows: list[Row]) -> list[Row]:
     return rows
 
 
+def _rows_of_one_line(row: Row) -> list[Row]:
+    """Equal runs of digits on the only line are rows if punctuation parts them. Spaces may also part blocks."""
+    if len(row.cells) < 2 or len(set(map(len, row.cells))) > 1 or not re.fullmatch("[0-3]{3,}", row.cells[0]):
+        return [row]
+    if re.search("[,;]", row.text.strip(" \t,;")):
+        return [Row(row.number, cell) for cell in row.cells] if len(row.cells[0]) > 4 else [row]
+    raise InputError(
+        f"line {row.number}: this could be {len(row.cells)} rows or one; "
+        "put each row on a line, or write the one row without gaps"
+    )
+
+
 def read_table(source: Iterable[Line]) -> list[bytes]:
     """The rows among some lines."""
     found: list[Row] = []
@@ -122,6 +134,8 @@ def read_table(source: Iterable[Line]) -> list[bytes]:
         raise InputError("no matrix found: no line is a row of entries")
     titles, rows, notes = found[: numeric[0]], found[numeric[0] : numeric[-1] + 1], found[numeric[-1] + 1 :]
     sizes = _take_size_lines(rows)
+    if len(rows) == 1 and not sizes:
+        rows = _rows_of_one_line(rows[0])
     while sizes and not rows[0].numeric and len(rows) > 1:
         titles.append(rows.pop(0))
     rows = _without_header(titles, rows)

@@ -35,7 +35,7 @@ _PLAIN = {
     **dict.fromkeys("\x85\u2028\u2029", "\n"),
     **dict.fromkeys("\u2018\u2019\u201c\u201d\u201e", '"'),
     **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
-    "\u2502": "|",
+    **dict.fromkeys(["\u2502", *map(chr, range(0x239B, 0x23A7))], "|"),  # the pieces of tall brackets too
 }
 NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 

@@ -20,6 +20,19 @@ def rows(separator, line="{}", between="\n", entry="{}"):
 
 
 NESTED, FLAT, SPACED, CSV = str(ROWS), rows(",", between=",\n"), rows(" "), rows(",")
+LONG = rows(",", between=",")
+BY_COLUMN = ",".join(str(entry) for column in zip(*ROWS, strict=True) for entry in column)
+
+
+def page(start, stop, line="   {}"):
+    return "\n".join(line.format("   ".join(row[start:stop]), j=i + 1) for i, row in enumerate(SAMPLE))
+
+
+def r_page(start, stop):
+    return " ".join(f"[,{j + 1}]" for j in range(start, stop)) + "\n" + page(start, stop, "[{j},] {}") + "\n"
+
+
+PAGED = f">> G\nG =\n\n  Columns 1 through 9\n\n{page(0, 9)}\n\n  Column 10\n\n{page(9, 10)}\n\n>>"
 FORMS = [
     SPACED,
     rows(""),
@@ -102,6 +115,42 @@ FORMS = [
     + "\\end{array}\\right)$",
     "\\begin{pmatrix}" + rows("", between="\\\\") + "\\end{pmatrix}",
     rows(" & ", "{} \\\\"),
+    "\\begin{pNiceMatrix}" + rows("&", between="\\\\") + "\\end{pNiceMatrix}",
+    f"k := 4; n := 10;\nG := Matrix(Z4, k, n, [{LONG}]);",
+    f"L := [{LONG}];\nG := Matrix(r, 4, 10, L);",
+    f"M := RMatrixSpace(Z4, 4, 10);\nG := M![{LONG}];",
+    f"L := [{LONG}];\nG := RMatrixSpace(Z4, 4, 10)!L;",
+    f"G := Matrix(4, 10, [Z4 | {FLAT}]);",
+    "G := Matrix([" + rows(",", "[IntegerRing(4) | {}]", ",\n") + "]);",
+    "LinearCode<IntegerRing(4), 10 | " + rows(",", "\\[{}]", ",\n") + ">",
+    f"G := Matrix(Zmod(4), [{LONG}], 10);",
+    f"MS = MatrixSpace(Zmod(4), 4, 10)\nG = MS([{LONG}])",
+    f"Matrix(Zmod(4), 4, [{LONG}])",
+    f"matrix(Zmod(4), nrows=4, ncols=10, entries=[{LONG}])",
+    f"matrix(Zmod(4), [{LONG}], ncols=10)",
+    f"a = np.array([{LONG}], dtype=int)\nG = a.reshape(-1, 10)",
+    f"np.reshape([{LONG}], (4, 10))",
+    f"np.array([{BY_COLUMN}]).reshape((4, 10), order='F')",
+    "np.matrix('" + rows(" ", between="; ") + "')",
+    f"tensor({NESTED})",
+    f"Partition[{{{LONG}}}, 10]",
+    f"ArrayReshape[{{{LONG}}}, {{4, 10}}]",
+    f"G <- matrix(c({LONG}), nrow = 4, byrow = TRUE)",
+    f"G <- matrix(c({BY_COLUMN}), 4, 10)",
+    "G <- rbind(" + rows(",", "c({})", ",\n") + ")",
+    "int G[4][10] = " + NESTED.replace("[", "{").replace("]", "}") + ";",
+    "G = Int[" + rows(" ", between="; ") + "]",
+    "4\xd710 Matrix{Int64}:\n" + SPACED,
+    "rows = [\n" + rows(" ", '    "{}",') + "\n]",
+    ", ".join(SAMPLE),
+    rows("", "{j}. {}"),
+    rows(" ", "({j}) {}"),
+    rows(" ", "* {}"),
+    "rows:\n" + rows(", ", "  - [{}]"),
+    rows(" ", "\u23a2{}\u23a5", "\n\u23a2   \u23a5\n"),
+    PAGED,
+    f" Columns 1 through 8:\n{page(0, 8)}\n Columns 9 and 10:\n{page(8, 10)}",
+    "> G\n" + r_page(0, 7) + r_page(7, 10),
 ]
 
 
@@ -174,6 +223,22 @@ REFUSED = [
     ('{"rows": ["12"]}\n{"rows": [[1, 4]]}', "line 2: row 1: entry 2 is 4"),
     ('{"rows": ["12"]}\n{"name": 3}', "line 2.*'rows'"),
     ('{"rows": ["12"', "not valid JSON"),
+    (f"G := Matrix(Z4, k, n, [{LONG}]);", "shape.*unclear"),
+    (f"n := 10; n := 20;\nG := Matrix(Z4, n, [{LONG}]);", "shape.*unclear"),
+    (f"Matrix(Z4, 10, [{LONG}])", "shape.*unclear"),
+    (f"G = reshape([{BY_COLUMN}], 4, 10);", "shape.*unclear"),
+    (f"np.array([{LONG}]).reshape(k, n)", "shape.*unclear"),
+    (f"a = [{LONG}]\nG = [a[i : i + n] for i in starts]", "shape.*unclear"),
+    (f"G = [{FLAT}]", "4 rows or one"),
+    (" ".join(SAMPLE), "4 rows or one"),
+    (f"np.array({NESTED})[:2]", "not evaluated"),
+    (f"column_matrix({NESTED})", "not evaluated"),
+    ("CirculantMatrix([1, 0, 3, 2, 1])", "not evaluated"),
+    ("%%MatrixMarket matrix coordinate integer general\n2 2 2\n1 1 1\n2 2 3", "Matrix Market"),
+    ("5 x 10\n" + SPACED, "line 1.*states the size"),
+    (PAGED.replace("Column 10", "Column 11"), "line 11.*does not fit"),
+    (PAGED.replace("Column 10\n\n   0", "Column 10\n\n"), "line 11.*3 rows"),
+    (PAGED.replace("G =", "G =\n1.0e+03 *"), "line 3.*scale factor"),
 ]
 
 
@@ -181,6 +246,16 @@ REFUSED = [
 def test_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_code(text)
+
+
+def test_a_number_in_a_list_is_not_an_entry():
+    assert parse_code("1. 1 0\n2. 0 3").rows.tolist() == [[1, 0], [0, 3]]
+    assert parse_code("1. 1. 0.\n2. 0. 3.").rows.tolist() == [[1, 1, 0], [2, 0, 3]]
+
+
+@pytest.mark.parametrize("form", ["[{}]", "v = np.array([{}], np.uint8)", "matrix(Zmod(4), [{}])", "V![{}]"])
+def test_a_flat_list_with_no_shape_is_one_row(form):
+    assert parse_code(form.format(LONG)).rows.tolist() == [list(map(int, "".join(SAMPLE)))]
 
 
 def test_the_type_comes_from_the_span_not_from_the_rows():
