@@ -60,7 +60,7 @@ def _name(text: str, at: int, earlier: list[_Group]) -> str:
 
 def _innermost_groups(text: str) -> list[_Group]:
     stack: list[_Group] = []
-    found = []
+    found: list[_Group] = []
     for count, match in enumerate(_BRACKET.finditer(text)):
         at = match.start()
         if count > 8 * MAX_ROWS:
@@ -234,10 +234,7 @@ def read_brackets(text: str) -> list[bytes] | None:
         found.append(Row(line, _inside(text, group)))
         check_size(line, len(found))
         position = group.start
-    if len(groups) == 1:
-        rows = _one_bracket(found[0].text, found[0].number, flat, shape)
-    else:
-        rows = read_rows(found)
+    rows = _one_bracket(found[0].text, found[0].number, flat, shape) if len(groups) == 1 else read_rows(found)
 
     size = len(rows), len(rows[0])
     stated = _LENGTH.search(text, 0, whole.start)

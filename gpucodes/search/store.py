@@ -6,6 +6,7 @@ import contextlib
 import json
 import os
 import sqlite3
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -53,6 +54,10 @@ _COLUMN_TYPES = (str, int, str, str, str, str, int, int, int, int, int, str, str
 
 Shape = tuple[int, int, int]
 
+# Closing any descriptor of a file drops all the POSIX locks that the process holds on it. So no thread may
+# read a header while another is inside SQLite.
+_FILE_ACCESS = threading.Lock()
+
 
 class Store:
     """An open store. Every write is one transaction, which a crash or a full disk undoes whole."""
@@ -74,7 +79,7 @@ class Store:
     def _check_header(self, create: bool) -> None:
         """Judge the file before SQLite opens it, since even opening may write."""
         try:
-            with self.path.open("rb") as file:
+            with _FILE_ACCESS, self.path.open("rb") as file:
                 header = file.read(100)
         except OSError as error:
             if create and isinstance(error, FileNotFoundError) and self.path.parent.is_dir():
@@ -93,7 +98,8 @@ class Store:
     @contextlib.contextmanager
     def _guard(self, action: str) -> Iterator[None]:
         try:
-            yield
+            with _FILE_ACCESS:
+                yield
         except sqlite3.Error as error:
             kept = "; what it already held is kept" if action == "write" else ""
             raise StoreError(f"cannot {action} the result store {self.path}: {error}{kept}") from None

@@ -8,6 +8,7 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -17,6 +18,7 @@ import pytest
 from gpucodes import InputError, StoreError, read_store, search_codes, verify_store
 from gpucodes.search import executors
 from gpucodes.search.run import share_out
+from gpucodes.search.store import Store
 from gpucodes.search.tasks import Resources
 
 from support import DATA, process, start, table
@@ -114,6 +116,19 @@ def test_two_writers(tmp_path):
     outputs = [search.communicate() for search in searches]
     assert [search.returncode for search in searches] == [0, 0], outputs
     assert best(process("report", tmp_path / "codes.db", "--json").json) == BEST
+
+
+def test_a_thread_that_opens_a_store_leaves_the_lock_of_a_writer_in_place(tmp_path):
+    path = tmp_path / "codes.db"
+    search_codes(3, path)
+    reader = threading.Thread(target=read_store, args=(path,))
+    intruder = [sys.executable, "-c", "import sqlite3; sqlite3.connect('codes.db', 0).execute('BEGIN IMMEDIATE')"]
+    with contextlib.closing(Store(path)) as store, store._transaction():
+        reader.start()
+        reader.join(0.2)
+        done = subprocess.run(intruder, cwd=tmp_path, capture_output=True, text=True)
+    reader.join()
+    assert "database is locked" in done.stderr
 
 
 def test_a_full_disk_loses_nothing_already_stored(tmp_path):
