@@ -19,6 +19,9 @@ def no_tick() -> None:
 
 def product(a: Digits, b: Digits) -> Digits:
     """The matrix product mod 4. Single precision holds every sum exactly at the lengths allowed."""
+    if len(a) == 1 and b.size > 2**16:  # converting b would take longer than the product; bytes wrap mod 256
+        row: Digits = np.einsum("ij,jk->ik", a, b) & 3
+        return row
     exact = a.astype(np.float32) @ b.astype(np.float32)
     return (exact.astype(np.int32) & 3).astype(np.uint8)
 

@@ -35,11 +35,13 @@ def test_structure_against_the_oracle(seed):
     assert (form[:k1, k1:k] < 2).all() and Z4Code(form) == Z4Code(rows[:, order])
 
 
-@pytest.mark.parametrize("length", [1, 17, 63, 64, 65, 130, 400])
+@pytest.mark.parametrize("length", [1, 17, 63, 64, 65, 130, 400, 701])
+@pytest.mark.parametrize("rows", [20, 390])
 @pytest.mark.parametrize("binary", [False, True])
-def test_both_eliminations_agree(length, binary):
+def test_both_eliminations_agree(length, rows, binary):
     rng = np.random.default_rng(length)
-    matrix, order = oracle.random_rows(rng, length, 20, 5).astype(np.uint8), rng.permutation(length)[:300]
+    matrix, order = oracle.random_rows(rng, length, rows, 5).astype(np.uint8), rng.permutation(length)[:650]
+    matrix[:, ::5] &= 2
     compiled = linear.echelon(matrix, order, binary=binary)
     plain = linear.echelon_in_numpy(matrix, order, binary, linear.no_tick)
     assert np.array_equal(compiled[0], plain[0]) and np.array_equal(compiled[1], plain[1])
