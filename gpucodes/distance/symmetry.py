@@ -149,6 +149,15 @@ class _Finder:
     def __init__(self, code: Z4Code, group: Group, tick: Tick) -> None:
         self.code, self.group, self.tick = code, group, tick
         self.words, self.checks = self._samples(48)
+        self._binary = [(self.words[:24], self.checks[:24])]
+        if code.k2:
+            # Mod 2, a word and a check say little or nothing about the generators of order 2.
+            checks = code.parity_check_matrix
+            halved = np.concatenate([checks[: len(checks) - code.k2], checks[len(checks) - code.k2 :] >> 1])
+            self._binary = [
+                (_random_combinations(code.torsion(), 24, b"torsion"), self.checks[:24]),
+                (self.words[:24], _random_combinations(halved, 24, b"residue")),
+            ]
 
     def _samples(self, count: int) -> tuple[Digits, Digits]:
         """Some codewords, and as many words of the dual."""
@@ -156,10 +165,14 @@ class _Finder:
         self.tick()
         return words, _random_combinations(self.code.parity_check_matrix, count, b"checks")
 
+    @functools.cached_property
+    def _many_samples(self) -> tuple[Digits, Digits]:
+        return self._samples(self.code.n + 48)
+
     def plausible(self, candidates: Indices) -> Indices:
-        """Those permutations under which a few codewords pass a few parity checks mod 2."""
-        sums = (self.checks[:24, candidates] * self.words[:24, None]).sum(axis=2, dtype=np.uint8)
-        return np.flatnonzero(~(sums & 1).any(axis=0))
+        """Those permutations under which a few words of the residue and torsion codes pass a few checks."""
+        sums = [(checks[:, candidates] * words[:, None]).sum(axis=2, dtype=np.uint8) for words, checks in self._binary]
+        return np.flatnonzero(~(np.concatenate(sums) & 1).any(axis=0))
 
     def accept(self, images: Indices, name: str) -> bool:
         """Add a permutation to the group if some signs make it an automorphism.
@@ -173,7 +186,7 @@ class _Finder:
             return False
         signs = np.ones(len(images), np.int64)
         if sums.any():
-            words, checks = self._samples(len(images) + 48)
+            words, checks = self._many_samples
             terms = words * checks[:, images]
             system = np.concatenate([terms & 1, terms.sum(axis=1, dtype=np.uint8, keepdims=True) >> 1 & 1], axis=1)
             solved, pivots = echelon(system, binary=True, tick=self.tick)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gpucodes import InputError, Symmetry, Z4Code, constacyclic_code, factor, find_symmetries, minimum_distance
-from gpucodes.distance import planner
+from gpucodes.distance import planner, symmetry
 from gpucodes.distance.symmetry import Group
 
 import oracle
@@ -31,9 +31,9 @@ def orbit_count(code):
 )
 def test_the_usual_symmetries_are_found(code, orbits):
     assert orbit_count(code) <= orbits and (orbits < 100 or not find_symmetries(code))
-    for symmetry in find_symmetries(code):
+    for found in find_symmetries(code):
         image = np.zeros_like(code.rows, int)
-        image[:, list(symmetry.images)] = code.rows * np.array(symmetry.signs)
+        image[:, list(found.images)] = code.rows * np.array(found.signs)
         assert not (image @ code.parity_check_matrix.T % 4).any()
 
 
@@ -49,6 +49,13 @@ def test_a_cyclic_residue_does_not_make_the_code_cyclic(seed, monkeypatch):
         assert minimum_distance(rows, method=method, backend="cpu").distance == oracle.distance(rows)
     with pytest.raises(InputError, match="does not map the Z4 code onto itself"):
         minimum_distance(rows, symmetries=[np.roll(np.arange(21), 1)])
+
+
+@pytest.mark.parametrize("k1", [0, 1])
+def test_the_torsion_code_rules_out_candidates_before_signs_are_solved_for(k1, monkeypatch):
+    rows = np.concatenate([np.ones((k1, 60), int), 2 * np.random.default_rng(0).integers(0, 2, (30, 60))])
+    monkeypatch.setattr(symmetry._Finder, "accept", None)
+    assert find_symmetries(rows) == ()
 
 
 def test_a_given_symmetry_is_used(backend):
