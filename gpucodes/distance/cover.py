@@ -56,6 +56,7 @@ class Cover:
 
     def _draw(self, shares: Indices) -> tuple[Indices, Indices]:
         """A set that takes the least covered columns first, and the shares of the orbits with it."""
+        self._tick()
         self._draws += 1
         order = self.columns[shuffled(len(self.columns), self._draws)]
         orbit = self._orbits[order]

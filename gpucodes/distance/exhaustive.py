@@ -22,6 +22,8 @@ from gpucodes.distance.spans import span, stream_span
 
 _LEFT_ROWS = 8
 _SHIFT_DIGITS = 8
+_LIST_LIMBS = 2**21
+"""Longer lists would gain nothing, and take long enough to build that Ctrl-C had to wait."""
 
 
 def _jobs(left: Words, right: Words, rest: Words, length: int) -> Iterator[Pairs]:
@@ -38,7 +40,7 @@ def enumeration(rows: Digits, k1: int, runner: Runner, label: str, seconds: floa
     weights, and the one whose first odd coefficient is 1 stands for both.
     """
     words = pack(gray_bits(np.concatenate([rows[:k1], 2 * rows[:k1] & 3, rows[k1:]])))
-    most = min(18, runner.list_capacity(words.shape[1]).bit_length() - 1)
+    most = min(2**18, _LIST_LIMBS // words.shape[1], runner.list_capacity(words.shape[1])).bit_length() - 1
     fours = min(k1, _LEFT_ROWS, most // 2, (len(words) + 2) // 4)
     twos = max(0, min(len(rows) - k1, min(most, len(words) // 2) - 2 * fours))
     on_left = np.zeros(len(words), bool)

@@ -51,6 +51,12 @@ def _binomial_chances(bits: int) -> NDArray[np.float64]:
     return chances
 
 
+def _choices(count: int, most: int) -> float:
+    """About the largest number of ways to choose at most `most` of `count`, saturating like `approximately`."""
+    size = min(most, count // 2)
+    return math.exp(min(230, math.lgamma(count + 1) - math.lgamma(size + 1) - math.lgamma(count - size + 1)))
+
+
 @functools.lru_cache(maxsize=1024)
 def _lift_seconds(n: int, rank: int, below: int, rates: Rates) -> NDArray[np.float64]:
     """For each weight under `below`, the estimated cost of lifting a residue word of that weight."""
@@ -62,10 +68,10 @@ def _lift_seconds(n: int, rank: int, below: int, rates: Rates) -> NDArray[np.flo
         live = max(0, min(n - rank - weight, LIFT_ROWS * (n - weight) // n))
         depth = min(rank, max(1, spare // (1 + live // rank)))
         steps = 100 + weight * rank / n * (12 + limbs * (rank if spare else weight) / 6)
-        choices = approximately(math.comb(rank, min(depth, rank // 2)))
+        choices = _choices(rank, depth)
         on_host = depth > LIFT_DEPTH or choices > Lifter.effort or (n - rank > LIFT_ROWS and spare > live / 5)
         if on_host:
-            choices = approximately(math.comb(rank, min(rank // 2, spare // sets)))
+            choices = _choices(rank, spare // sets)
             costs[weight] = _HOST_SECONDS + sets * choices * rates.bit * n
         else:
             if spare > 1:

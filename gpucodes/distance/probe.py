@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 
 import numpy as np
 
@@ -14,15 +15,17 @@ from gpucodes.distance.proof import Proof
 from gpucodes.distance.runner import Step
 
 _PAIRED_ROWS = 96
+_MOST_BITS = 2**36
+"""Compared bits in a shallow probe. A long code pairs fewer rows, so that its first estimate comes soon."""
 
 
 @functools.lru_cache(maxsize=128)
 def _index_pairs(count: int) -> tuple[Indices, ...]:
-    return np.triu_indices(min(count, _PAIRED_ROWS), 1)
+    return np.triu_indices(count, 1)
 
 
-def _sums(a: Words, b: Words) -> Words:
-    i, j = _index_pairs(len(a))
+def _sums(a: Words, b: Words, most: int) -> Words:
+    i, j = _index_pairs(min(len(a), most))
     return move(a.take(i, 0), b.take(j, 0), True)
 
 
@@ -39,7 +42,9 @@ def probe(proof: Proof, seed: int, deep: bool) -> None:
         torsion = move(words, words, True)
     minus, zero = negated(words), np.zeros_like(words[:1])
     singles = np.concatenate([zero, words, minus, torsion])
-    doubles = np.concatenate([words, torsion, _sums(words, words), _sums(words, minus), _sums(torsion, torsion)])
+    most = min(_PAIRED_ROWS, math.isqrt(_MOST_BITS // (3 * code.n * len(singles))))
+    sums = (_sums(a, b, most) for a, b in [(words, words), (words, minus), (torsion, torsion)])
+    doubles = np.concatenate([words, torsion, *sums])
     right = np.concatenate([singles, doubles]) if deep else singles
     job = Pairs.product(doubles, right, zero, 2 * code.n, quaternary=True)
     proof.runner.run(Step(None, iter([job]), job.count, 0.0, Mode.MINIMUM, lambda: proof.target, proof.take))

@@ -106,12 +106,20 @@ class SetSearch:
         fixed = self._positions, self._bits, self._quaternary, self._twos, self._collide, self._capacity
         return Shape(*fixed, rates, below, surcharge)
 
-    def _through(self, weight: int) -> float:
-        """The cost of finishing a fresh set through `weight`."""
+    def _way(self, weight: int) -> Way:
         ways = self._ways
-        while len(ways) <= min(weight, self._positions) and (not ways or ways[-1].total < _HOPELESS_SECONDS):
+        while len(ways) <= weight:
             ways.append(next_way(self._planned_shape, len(ways), ways[-1] if ways else None))
-        return ways[min(weight, len(ways) - 1)].total if weight >= self._first else 0.0
+        return ways[weight]
+
+    def _through(self, weight: int) -> float:
+        """The cost of finishing a fresh set through `weight`, or through the first level that is hopeless."""
+        if weight < self._first:
+            return 0.0
+        weight, ways = min(weight, self._positions), self._ways
+        while len(ways) <= weight and (not ways or ways[-1].total < _HOPELESS_SECONDS):
+            self._way(len(ways))
+        return ways[min(weight, len(ways) - 1)].total
 
     def _level(self, index: int) -> int:
         return self.levels[index] if index < len(self.levels) else self._first - 1
@@ -222,13 +230,9 @@ class SetSearch:
         self.levels += [self._first - 1] * (index + 1 - len(self.levels))
         first = weight = self.levels[index] + 1
         if weight <= self._positions:
-            self._through(weight)
-            while weight < min(goal, self._positions) and self._ways[weight].bundled:
-                self._through(weight + 1)
-                if not self._ways[weight + 1].bundled:
-                    break
+            while weight < min(goal, self._positions) and self._way(weight + 1).bundled:
                 weight += 1
-            plan, seconds = self._ways[weight].plan, STEP_SECONDS + self._ways[weight].seconds
+            plan, seconds = self._way(weight).plan, STEP_SECONDS + self._way(weight).seconds
             if weight > first:
                 positions = self._positions + round_up(weight - first, self._per_symbol)
                 plan = ranked_splits(positions, weight, self._quaternary, self._capacity, self._runner.backend.rates)[0]

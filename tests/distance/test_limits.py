@@ -6,7 +6,7 @@ import types
 import numpy as np
 import pytest
 
-from gpucodes import DeviceError, Interrupted, StoreError, minimum_distance
+from gpucodes import DeviceError, Interrupted, StoreError, Z4Code, minimum_distance
 from gpucodes.backends.cpu import CpuBackend
 from gpucodes.backends.pairs import Mode
 from gpucodes.distance import planner, runner
@@ -15,7 +15,7 @@ from gpucodes.distance.options import METHODS, Options
 from gpucodes.distance.result import YEAR
 
 import oracle
-from support import DATA, SAMPLE, hard_code, paper_code, table
+from support import DATA, SAMPLE, digits, hard_code, paper_code, table
 
 CODE, DISTANCE = paper_code(table("paper_table.csv")[3]), 8  # [34,18]
 SMALL = paper_code(
@@ -166,6 +166,23 @@ def test_lists_stay_within_the_memory_budget():
     device = Measuring(2)
     result = prove(hard_code("binary-140-70"), device, Options(memory=2**24))
     assert result.distance == 34 and device.most < 2**24 / 3
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("shape", [(600, 150, 200), (400, 390, 5), (700, 0, 350)])
+def test_a_proof_far_out_of_reach_ends_with_bounds(method, shape, monkeypatch):
+    scans = []
+    monkeypatch.setattr(planner, "time", types.SimpleNamespace(perf_counter=lambda: len(scans) / 1000))
+    monkeypatch.setattr(planner, "_PROBE_SHARE", 0)
+
+    class Clock(CpuBackend):
+        def start(self, *arguments):
+            scans.append(None)
+            return super().start(*arguments)
+
+    code = Z4Code(oracle.random_rows(np.random.default_rng(0), *shape))
+    result = prove(code, Clock(2), Options(method=method, time_limit=0.002, memory=2**24))
+    assert 1 <= result.lower <= result.upper == oracle.LEE[digits(result.witness)].sum()
 
 
 def test_a_hopeless_proof_still_raises_its_lower_bound():
