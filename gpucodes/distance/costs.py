@@ -14,6 +14,8 @@ from gpucodes.distance.collisions import Collisions, best_collisions
 from gpucodes.distance.messages import STEP_SECONDS, Level, pair_seconds, ranked_splits
 from gpucodes.distance.runner import approximately
 
+_HOPELESS_SECONDS = 1e30
+
 Surcharge = tuple[Callable[..., float], tuple[object, ...]]
 """A function of a level's weight and some further arguments, which gives the level's further cost."""
 
@@ -30,8 +32,13 @@ class Shape(NamedTuple):
     collide: bool | None
     capacity: int
     rates: Rates
+    first: int
+    """The lowest level that needs a visit."""
+    symmetric: bool
+    set_seconds: float
+    """The cost of one more information set."""
     below: int
-    surcharge: Surcharge | None = None
+    surcharge: Surcharge | None
 
 
 class Way(NamedTuple):
@@ -59,9 +66,7 @@ def _plan(shape: Shape, weight: int) -> tuple[Level | Collisions, float]:
     return level, seconds
 
 
-@functools.lru_cache(maxsize=2**14)
-def next_way(shape: Shape, weight: int, before: Way | None) -> Way:
-    """The way to list the level `weight`, given that of the level before it."""
+def _next_way(shape: Shape, weight: int, before: Way | None) -> Way:
     plan, seconds = _plan(shape, weight)
     if shape.surcharge:
         seconds += shape.surcharge[0](weight, *shape.surcharge[1])
@@ -70,3 +75,44 @@ def next_way(shape: Shape, weight: int, before: Way | None) -> Way:
     small = total < 1.6 * STEP_SECONDS and 4 * weight <= shape.positions
     bundled = not shape.collide and (before is None or (before.bundled and small))
     return Way(plan, seconds, total if bundled else total + STEP_SECONDS, bundled)
+
+
+class Costs:
+    """The levels of one shape, worked out as they are needed. Threads may share it."""
+
+    def __init__(self, shape: Shape) -> None:
+        self._shape = shape
+        self._ways: dict[int, Way] = {}
+
+    def way(self, weight: int) -> Way:
+        """The way to list a level."""
+        for each in range(len(self._ways), weight + 1):
+            self._ways[each] = _next_way(self._shape, each, self._ways.get(each - 1))
+        return self._ways[weight]
+
+    def through(self, weight: int, enough: float = _HOPELESS_SECONDS) -> float:
+        """The cost of finishing a fresh set through `weight`, or some part of it that is `enough`."""
+        if weight < self._shape.first:
+            return 0.0
+        weight, ways = min(weight, self._shape.positions), self._ways
+        while len(ways) <= weight and (not ways or ways[len(ways) - 1].total < enough):
+            self.way(len(ways))
+        return ways[min(weight, len(ways) - 1)].total
+
+    @functools.cached_property
+    def ideal(self) -> list[float]:
+        """Entry i: the least cost of a search with more than i sets, if they covered the columns evenly."""
+        shape, least, costs = self._shape, _HOPELESS_SECONDS, []
+        length, weight = shape.positions + shape.bits, shape.below - 1
+        if not shape.positions:
+            return [0.0]
+        for count in range(min(64, max(6, 2 * length // shape.positions)), 0, -1):
+            times, rest = divmod(count * shape.positions, length)
+            reach = times * weight + (rest * weight // length if shape.symmetric else min(rest, weight))
+            each, more = divmod(reach + 1, count)
+            levels = (more and more * self.through(each, least)) + (count - more) * self.through(each - 1, least)
+            costs.append(least := min(least, levels + count * shape.set_seconds))
+        return costs[::-1]
+
+
+costs_of = functools.lru_cache(maxsize=2**11)(Costs)

@@ -42,7 +42,7 @@ class Cover:
         """Work has begun on this many sets, which may no longer change."""
         self._orbits = np.arange(basis.shape[1]) if orbits is None else orbits
         self._sizes = np.bincount(self._orbits)
-        self._symmetric = orbits is not None
+        self.symmetric = orbits is not None
         self._tick = tick
         self._draws = 0
         self._shares: list[Indices] = [np.zeros_like(self._sizes)]
@@ -61,7 +61,7 @@ class Cover:
         order = self.columns[shuffled(len(self.columns), self._draws)]
         orbit = self._orbits[order]
         covered = shares[orbit].astype(float)
-        if self._symmetric:
+        if self.symmetric:
             grouped = np.argsort(orbit, kind="stable")
             covered[grouped] += np.arange(1, len(order) + 1) - np.searchsorted(orbit[grouped], orbit[grouped])
             covered /= self._sizes[orbit]
@@ -77,7 +77,7 @@ class Cover:
     def add(self, pivots: Indices) -> None:
         """Append an information set."""
         shares = self._with(self._shares[-1], pivots)
-        if self._symmetric:
+        if self.symmetric:
             groups = sorted(zip(shares.tolist(), self._sizes.tolist(), strict=True), key=lambda g: -g[0] / g[1])
         else:
             groups = [(times * size, size) for times, size in enumerate(np.bincount(shares).tolist()) if size][::-1]
@@ -88,7 +88,7 @@ class Cover:
     def grow(self, retries: int) -> None:
         """Add a set. If it overlaps more than it must, draw it and the one before it again a few times."""
         pivots, shares = self._draw(self._shares[-1])
-        for _ in range(retries if len(self.sets) > self.fixed and not self._symmetric else 0):
+        for _ in range(retries if len(self.sets) > self.fixed and not self.symmetric else 0):
             if np.ptp(shares[self.columns]) <= 1:
                 break
             earlier, between = self._draw(self._shares[-2])

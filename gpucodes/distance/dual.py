@@ -40,9 +40,9 @@ class Dual(Method):
         self._finder = finder
         self._distance: int | None = None
 
-    def cost(self) -> float:
+    def cost(self, rough: bool = False) -> float:
         if self._distance:
-            return self._finder().cost()
+            return self._finder().cost(rough)
         code = self.proof.code
         counting = counting_seconds(code.n, code.n - code.k1 - code.k2, code.k2, self.proof.runner.backend.rates)
         return self.setup_seconds + counting

@@ -93,7 +93,7 @@ class Exhaustive(Method):
         super().__init__(proof)
         self._finished = False
 
-    def cost(self) -> float:
+    def cost(self, rough: bool = False) -> float:
         code = self.proof.code
         each = pair_seconds(2 * code.n, self.proof.target, self.proof.runner.backend.rates)
         return 3 * STEP_SECONDS + _pair_count(code.k1, code.k2) * each

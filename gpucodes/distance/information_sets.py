@@ -25,8 +25,8 @@ class InformationSets(Method):
         self._search = SetSearch(proof.runner, "z4", cover, generators, quaternary=True, divisor=proof.divisor)
         self.searches = (self._search,)
 
-    def cost(self) -> float:
-        return self._search.cost(self.proof.target)
+    def cost(self, rough: bool = False) -> float:
+        return self._search.cost(self.proof.target, rough)
 
     def open(self) -> None:
         """List the lightest messages on one set."""

@@ -146,22 +146,22 @@ class Planner:
             return taken, estimated
         return taken + time.perf_counter() - self._started[0], estimated + self._runner.credit - self._started[1]
 
-    def _cost(self, method: Method) -> float:
+    def _cost(self, method: Method, rough: bool = False) -> float:
         """The method's own estimate, corrected by how its estimates have held so far."""
         taken, estimated = self._record(method)
         finished = self._runner.step_credit if method is self._running else self._left.get(method.name, 0.0)
-        return max(0.0, method.cost() - finished) * (taken + 0.03) / (estimated + 0.03)
+        return max(0.0, method.cost(rough) - finished) * (taken + 0.03) / (estimated + 0.03)
 
     def _choose(self) -> tuple[Method, float]:
         """The method to run, and the estimate for the whole proof."""
         tools = self._tools
-        method, seconds = tools.cheapest(self._cost)
+        method, seconds = tools.cheapest(self._cost, self._options.affordable)
         if self._options.method != "auto" or seconds < 2 * min(self._options.time_limit, _HOPELESS_SECONDS):
             self._on_detour = False
             return method, seconds
         # What will not finish should at least raise the lower bound. The cheapest way to the end may be slow
         # to start, so the other gradual method gets turns: long ones, which lose little when cut short.
-        leader, seconds = tools.cheapest(self._cost, gradual=True)
+        leader, seconds = tools.cheapest(self._cost, self._options.affordable, gradual=True)
         other = tools.residue if leader is tools.information_sets else tools.information_sets
         share = (1.0 if other.unseen() >= leader.unseen() else 0.1) * (1 if self._on_detour else 0.5)
         self._on_detour = other.name in tools.allowed and self._record(other)[0] < share * self._record(leader)[0]

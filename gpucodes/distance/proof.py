@@ -92,8 +92,11 @@ class Method(ABC):
         self.proof = proof
 
     @abstractmethod
-    def cost(self) -> float:
-        """The estimated seconds to rule out every weight under the target, with the step under way in full."""
+    def cost(self, rough: bool = False) -> float:
+        """The estimated seconds to rule out every weight under the target, with the step under way in full.
+
+        A `rough` estimate is quick to make, and errs on the low side.
+        """
 
     @abstractmethod
     def advance(self) -> None:

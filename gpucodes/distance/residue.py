@@ -42,7 +42,7 @@ class Residue(Method):
         wide = Cover(code.torsion(), cover.columns, group.orbits, runner.tick) if code.k2 else cover
         divisor = binary_divisor(wide.basis)
         self._torsion = SetSearch(runner, "torsion", wide, wide.basis, divisor=divisor, collide=collide)
-        self._divisor = divisor = binary_divisor(cover.basis) if code.k2 else divisor
+        divisor = binary_divisor(cover.basis) if code.k2 else divisor
         self._residue = SetSearch(
             runner, "residue", cover, cover.basis, divisor=divisor, collide=collide, surcharge=self._surcharge
         )
@@ -57,14 +57,14 @@ class Residue(Method):
     def unseen(self) -> int:
         return min(self._unseen())
 
-    def cost(self) -> float:
-        lifts = self._residue.cost(self.proof.target) if self.proof.code.k1 else 0.0
-        return self._torsion.cost(self._torsion_target()) + lifts + 4 * STEP_SECONDS
+    def cost(self, rough: bool = False) -> float:
+        lifts = self._residue.cost(self.proof.target, rough) if self.proof.code.k1 else 0.0
+        return self._torsion.cost(self._torsion_target(), rough) + lifts + 4 * STEP_SECONDS
 
     def _surcharge(self) -> Surcharge:
         code, rates = self.proof.code, self.proof.runner.backend.rates
-        symmetric = self._group.orbits is not None
-        return level_lifting_seconds, (code.n, code.k1, code.k2, self.proof.target, self._divisor, symmetric, rates)
+        divisor, symmetric = self._residue.divisor, self._residue.cover.symmetric
+        return level_lifting_seconds, (code.n, code.k1, code.k2, self.proof.target, divisor, symmetric, rates)
 
     def advance(self) -> None:
         torsion, residue = self._unseen()

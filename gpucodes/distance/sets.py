@@ -11,15 +11,13 @@ from gpucodes.arrays import Digits, Indices, Words, pack, unpack
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs
 from gpucodes.codes.linear import echelon, from_gray_bits, gray_bits, product
 from gpucodes.distance.collisions import Collisions, collision_jobs
-from gpucodes.distance.costs import Shape, Surcharge, Way, next_way
+from gpucodes.distance.costs import Costs, Shape, Surcharge, costs_of
 from gpucodes.distance.cover import Cover, shuffled
 from gpucodes.distance.messages import STEP_SECONDS, Level, level_jobs, ranked_splits
 from gpucodes.distance.proof import round_up
 from gpucodes.distance.runner import Runner, Step, approximately
 from gpucodes.distance.spans import span, stream_span
 from gpucodes.errors import StoreError
-
-_HOPELESS_SECONDS = 1e30
 
 
 def binary_divisor(basis: Digits) -> int:
@@ -93,74 +91,67 @@ class SetSearch:
         self._first = 0 if self._twos or base is not None else 1
         self._frames: dict[int, Frame] = {}
         self._planned_for: object = None
-        self._planned_shape = self._shape(0)
-        self._ways: list[Way] = []
         self._goals: list[int] = []
 
     def unseen(self) -> int:
         """The least weight of a word that has not been listed."""
         return round_up(max(self._first, self.cover.unseen(self.levels, self._per_symbol)), self.divisor)
 
-    def _shape(self, below: int) -> Shape:
+    def _costs(self, below: int) -> Costs:
         rates, surcharge = self._runner.backend.rates, self._surcharge() if self._surcharge else None
         fixed = self._positions, self._bits, self._quaternary, self._twos, self._collide, self._capacity
-        return Shape(*fixed, rates, below, surcharge)
-
-    def _way(self, weight: int) -> Way:
-        ways = self._ways
-        while len(ways) <= weight:
-            ways.append(next_way(self._planned_shape, len(ways), ways[-1] if ways else None))
-        return ways[weight]
-
-    def _through(self, weight: int) -> float:
-        """The cost of finishing a fresh set through `weight`, or through the first level that is hopeless."""
-        if weight < self._first:
-            return 0.0
-        weight, ways = min(weight, self._positions), self._ways
-        while len(ways) <= weight and (not ways or ways[-1].total < _HOPELESS_SECONDS):
-            self._way(len(ways))
-        return ways[min(weight, len(ways) - 1)].total
+        cover = self.cover
+        return costs_of(Shape(*fixed, rates, self._first, cover.symmetric, cover.set_seconds, below, surcharge))
 
     def _level(self, index: int) -> int:
         return self.levels[index] if index < len(self.levels) else self._first - 1
 
-    def _cost_of(self, goals: list[int]) -> float:
+    def _cost_of(self, goals: list[int], costs: Costs) -> float:
         seconds = 0.0
         for index, goal in enumerate(goals):
             if goal > (level := self._level(index)):
-                seconds += max(STEP_SECONDS, self._through(goal) - self._through(level))
+                seconds += max(STEP_SECONDS, costs.through(goal) - costs.through(level))
         return seconds
+
+    def _spent(self, costs: Costs) -> float:
+        return sum(map(costs.through, self.levels)) + len(self._frames) * self.cover.set_seconds
 
     def _threshold(self, below: int) -> int:
         return round_up(below, self.divisor) - self.divisor + 1
 
-    def _plan(self, below: int) -> None:
-        """Choose how many sets to use. More are drawn only while that is cheap beside what is at stake."""
-        cover = self.cover
-        if self._planned_for == (below, len(cover.sets), self._runner.backend.rates):
-            return
-        self._ways, self._planned_shape = [], self._shape(below)
-        most = min(64, max(6, 2 * len(cover.columns) // len(cover.basis))) if len(cover.basis) else 1
-        best = float("inf")
-        for count in range(1, max(most, len(cover.sets)) + 1):
+    def _plan(self, below: int) -> Costs:
+        """Choose how many sets to use. More are drawn only while they could help, and are cheap beside the stake."""
+        cover, costs = self.cover, self._costs(below)
+        if self._planned_for == (costs, len(cover.sets)):
+            return costs
+        best, spent = float("inf"), self._spent(costs)
+        for count in range(1, max(len(costs.ideal), len(cover.sets)) + 1):
             if count > len(cover.sets):
-                if best < 4 * count * cover.set_seconds or (count > 2 and best > 1e9 and cover.set_seconds > 0.02):
+                dear = best < 4 * count * cover.set_seconds or (count > 2 and best > 1e9 and cover.set_seconds > 0.02)
+                if dear or best <= costs.ideal[count - 1] - spent + cover.set_seconds / 2:
                     break
                 cover.grow(retries=int(min(8, best / cover.set_seconds / 100, 0.1 / cover.set_seconds)))
             each, more = divmod(cover.reach(count, below - 1, self._per_symbol) + 1, count)
             goals = [each - (i >= more) for i in range(count)]
-            cost = self._cost_of(goals) + max(0, count - len(self._frames)) * cover.set_seconds
+            cost = self._cost_of(goals, costs) + max(0, count - len(self._frames)) * cover.set_seconds
             if cost < best:
                 best, self._goals = cost, goals
-        self._planned_for = below, len(cover.sets), self._runner.backend.rates
+        self._planned_for = costs, len(cover.sets)
+        return costs
 
-    def cost(self, below: int) -> float:
-        """The estimated seconds until every word lighter than `below` is listed."""
+    def cost(self, below: int, rough: bool) -> float:
+        """The estimated seconds until every word lighter than `below` is listed.
+
+        A `rough` estimate draws no sets, and errs on the low side.
+        """
         below = self._threshold(below)
         if self.unseen() >= below:
             return 0.0
-        self._plan(below)
-        return self._cost_of(self._goals)
+        if rough:
+            costs = self._costs(below)
+            return max(0.0, costs.ideal[0] - self._spent(costs))
+        costs = self._plan(below)
+        return self._cost_of(self._goals, costs)
 
     def frame(self, index: int) -> Frame:
         """The packed generators on one set."""
@@ -209,7 +200,6 @@ class SetSearch:
         """List the first set's bundle without planning: it is cheap, and a good probe."""
         if not self.cover.sets:
             self.cover.grow(retries=0)
-        self._ways, self._planned_for, self._planned_shape = [], None, self._shape(self._threshold(below()))
         self._finish(0, below() - 1, below, take, None)
 
     def advance(self, below: Callable[[], int], take: Take, lifter: Callable[[Frame], Lifter] | None = None) -> None:
@@ -230,9 +220,10 @@ class SetSearch:
         self.levels += [self._first - 1] * (index + 1 - len(self.levels))
         first = weight = self.levels[index] + 1
         if weight <= self._positions:
-            while weight < min(goal, self._positions) and self._way(weight + 1).bundled:
+            way = self._costs(self._threshold(below())).way
+            while weight < min(goal, self._positions) and way(weight + 1).bundled:
                 weight += 1
-            plan, seconds = self._way(weight).plan, STEP_SECONDS + self._way(weight).seconds
+            plan, seconds = way(weight).plan, STEP_SECONDS + way(weight).seconds
             if weight > first:
                 positions = self._positions + round_up(weight - first, self._per_symbol)
                 plan = ranked_splits(positions, weight, self._quaternary, self._capacity, self._runner.backend.rates)[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Callable
 from functools import cached_property
 
@@ -56,13 +57,20 @@ class Toolbox:
         method: Method = getattr(self, "residue" if name == "collision" else name.replace("-", "_"))
         return method
 
-    def cheapest(self, cost: Callable[[Method], float], *, gradual: bool = False) -> tuple[Method, float]:
-        """The forced method or the cheapest, with its cost."""
-        best, least = self._forced, float("inf")
-        if best != "auto":
-            return self._named(best), cost(self._named(best))
-        for name in self.allowed:
-            kind = _CANDIDATES[name]
-            if kind.gradual >= gradual and least > kind.setup_seconds and (seconds := cost(self._named(name))) < least:
-                best, least = name, seconds
-        return self._named(best), least
+    def cheapest(
+        self, cost: Callable[[Method, bool], float], enough: float, *, gradual: bool = False
+    ) -> tuple[Method, float]:
+        """The forced method or the cheapest, with its cost; that is only rough if it is over `enough`.
+
+        An estimate is refined, from the method's setup to a rough cost to a plan, only while it is the least.
+        """
+        if self._forced != "auto":
+            return self._named(self._forced), cost(self._named(self._forced), False)
+        kinds = (_CANDIDATES[name] for name in self.allowed)
+        queue = sorted((kind.setup_seconds, 0, kind.name) for kind in kinds if kind.gradual >= gradual)
+        while True:
+            seconds, stage, name = heapq.heappop(queue)
+            method = self._named(name)
+            if stage == 2 or (stage and seconds > enough):
+                return method, seconds
+            heapq.heappush(queue, (cost(method, not stage), stage + 1, name))

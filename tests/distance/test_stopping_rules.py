@@ -119,14 +119,14 @@ EARLY = {
         Cover,
         "unseen",
         "max(best, weight +",
-        "max(best, self._symmetric + weight +",
+        "max(best, self.symmetric + weight +",
     ),
     "residue with orbits": (
         "residue, symmetric",
         Cover,
         "unseen",
         "max(best, weight +",
-        "max(best, self._symmetric + weight +",
+        "max(best, self.symmetric + weight +",
     ),
     "even weights": ("sets", Proof, "rule_out", "min(unseen,", "min(unseen + (self.divisor == 2),"),
     "divisible weights": (
@@ -172,9 +172,9 @@ def test_a_rule_that_stops_one_step_early_is_caught(rule, monkeypatch):
     scope = {}
     exec(source.replace(written, early), vars(sys.modules[function.__module__]), scope)
     monkeypatch.setattr(owner, name, scope[name])
-    costs.next_way.cache_clear()
+    costs.costs_of.cache_clear()
     try:
         with pytest.raises((AssertionError, DeviceError)):
             CHECKS[check]()
     finally:
-        costs.next_way.cache_clear()
+        costs.costs_of.cache_clear()
