@@ -24,8 +24,6 @@ def _power_matrices(unit: Element) -> Indices:
 class Polynomial:
     """An immutable polynomial. Row j of `coefficients` is (a, b) for the term (a + bi)xʲ."""
 
-    __slots__ = ("coefficients",)
-
     def __init__(self, coefficients: ArrayLike) -> None:
         values = np.asarray(coefficients, np.int64).reshape(-1, 2) & 3
         used = values.nonzero()[0]
@@ -107,12 +105,16 @@ class Polynomial:
         return monic
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Polynomial) and np.array_equal(self.coefficients, other.coefficients)
+        return isinstance(other, Polynomial) and self.coefficients.tobytes() == other.coefficients.tobytes()
 
     def __hash__(self) -> int:
         return hash(self.coefficients.tobytes())
 
     def __str__(self) -> str:
+        return self._text
+
+    @functools.cached_property
+    def _text(self) -> str:
         terms = []
         for degree, (a, b) in enumerate(self.coefficients.tolist()):
             if a or b:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import importlib
-import importlib.metadata
 import importlib.util
 import re
 from collections.abc import Sequence
@@ -29,6 +28,8 @@ def first_line(error: BaseException) -> str:
 
 
 def _cupy_packages() -> list[str]:
+    import importlib.metadata  # slow to import, and only CUDA needs it
+
     names = (distribution.metadata["Name"] or "" for distribution in importlib.metadata.distributions())
     return sorted({name for name in names if re.fullmatch(r"cupy([-_](cuda|rocm).*)?", name)})
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Sequence
 
@@ -14,31 +15,39 @@ from gpucodes.codes.z4code import Z4Code
 from gpucodes.errors import InputError
 from gpucodes.limits import MAX_LENGTH
 
+Map = tuple[tuple[int, int], tuple[int, int]]
+"""A 2×2 matrix over Z4, row by row."""
+
 PAPER_GRAY = "01,11"
 _ONE_AND_I = np.array([multiplication_matrix(ONE), multiplication_matrix(Element(0, 1))])
 
 
-def parse_map(text: str, name: str) -> Indices:
+def parse_map(text: str, name: str) -> Map:
     """An invertible 2×2 matrix over Z4 from ``AB,CD``, row by row. It acts on columns."""
     if not isinstance(text, str) or not re.fullmatch(r"\s*[0-3]\s*[0-3]\s*,\s*[0-3]\s*[0-3]\s*", text):
         raise InputError(f"the {name} matrix must be written AB,CD with digits 0 to 3, like 01,11, not {text!r}")
     a, b, c, d = map(int, re.findall(r"\d", text))
     if (a * d - b * c) % 2 == 0:
         raise InputError(f"the {name} matrix {text} is singular: its determinant {(a * d - b * c) % 4} is no unit")
-    return np.array([[a, b], [c, d]])
+    return (a, b), (c, d)
 
 
-def format_map(matrix: Indices) -> str:
+def format_map(matrix: Map | Indices) -> str:
     """The inverse of `parse_map`."""
-    return "{}{},{}{}".format(*matrix.ravel().tolist())
+    return "{}{},{}{}".format(*matrix[0], *matrix[1])
 
 
-def powers(matrix: Indices, count: int) -> Indices:
+def powers(matrix: Map | Indices, count: int) -> Indices:
     """The first `count` powers of an invertible 2×2 matrix over Z4, whose order divides 12."""
     cycle = np.array([[[1, 0], [0, 1]], matrix])
     for _ in range(3):
-        cycle = np.concatenate([cycle, cycle @ cycle[-1] @ matrix & 3])
+        cycle = np.concatenate([cycle, cycle @ cycle[-1] @ cycle[1] & 3])
     return cycle[np.arange(count) % 12]
+
+
+@functools.lru_cache(maxsize=128)
+def _column_maps(twist: Map, length: int) -> Digits:
+    return powers(twist, length).astype(np.uint8).T[:, None]
 
 
 def divisibility_remark(generator: Polynomial, length: int, constant: Element, ring: str) -> str | None:
@@ -54,8 +63,11 @@ def divisibility_remark(generator: Polynomial, length: int, constant: Element, r
     return f"{remark}. It does divide for lambda = {others[0]}" if others else remark
 
 
-def _shifts(generator: Polynomial, length: int, constant: Element, maps: Indices, divisor: bool) -> Digits:
-    """The words xʲ·generator under each matrix of `maps`, as an array (map, j, coordinate, position)."""
+@functools.lru_cache(maxsize=2**11)
+def _shifts(generator: Polynomial, length: int, constant: Element, gray: Map | None, divisor: bool) -> Digits:
+    """The words xʲ·generator, or the Gray images of these and of i times them, as an array (multiple, j,
+    coordinate, position). The codes of a family share their generators."""
+    maps = np.array([[[1, 0]]]) if gray is None else gray @ _ONE_AND_I
     values = generator.reduced(length, constant).padded(length).T
     doubled = (maps @ np.concatenate([multiplication_matrix(constant) @ values, values], axis=1) & 3).astype(
         np.uint8, "C"
@@ -66,13 +78,13 @@ def _shifts(generator: Polynomial, length: int, constant: Element, maps: Indices
 
 
 def _ideal(
-    generators: Sequence[Polynomial], length: int, constant: Element, maps: Indices, interleave: bool, divisor: bool
+    generators: Sequence[Polynomial], length: int, constant: Element, gray: Map | None, interleave: bool, divisor: bool
 ) -> Z4Code:
-    rows = np.zeros((0, length * maps.shape[1]), np.uint8)
+    rows = np.zeros((0, length * (2 if gray else 1)), np.uint8)
     for generator in generators:
         if len(rows) > MAX_LENGTH:
             rows = Z4Code(rows).generator_matrix
-        words = _shifts(generator, length, constant, maps, divisor)
+        words = _shifts(generator, length, constant, gray, divisor)
         rows = np.concatenate([rows, (words.swapaxes(2, 3) if interleave else words).reshape(-1, rows.shape[1])])
     return Z4Code(rows if divisor else Z4Code(rows).generator_matrix)
 
@@ -83,23 +95,23 @@ def cyclic_code(generators: Sequence[Polynomial], length: int, constant: Element
     `divisor` promises that each generator is a constant times a monic divisor, whose first length − degree
     shifts span its ideal. These become the code's rows.
     """
-    return _ideal(generators, length, constant, np.array([[[1, 0]]]), False, divisor)
+    return _ideal(generators, length, constant, None, False, divisor)
 
 
 def gray_image(
     generators: Sequence[Polynomial],
     length: int,
     constant: Element,
-    gray: Indices,
+    gray: Map,
     *,
     interleave: bool = False,
     divisor: bool = False,
 ) -> Z4Code:
     """The image of an ideal over Z4+iZ4: the span of the images of xʲg and i·xʲg."""
-    return _ideal(generators, length, constant, gray @ _ONE_AND_I, interleave, divisor)
+    return _ideal(generators, length, constant, gray, interleave, divisor)
 
 
-def twisted_double(code: Z4Code, twist: Indices, *, interleave: bool = False) -> Z4Code:
+def twisted_double(code: Z4Code, twist: Map, *, interleave: bool = False) -> Z4Code:
     """All pairs of words of `code`, with column j multiplied by twist^j."""
-    words = powers(twist, code.n).astype(np.uint8).T[:, None] * code.rows[:, None]
+    words = _column_maps(twist, code.n) * code.rows[:, None]
     return Z4Code((words.swapaxes(2, 3) if interleave else words).reshape(-1, 2 * code.n))

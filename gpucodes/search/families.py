@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import functools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from gpucodes.algebra import hensel
 from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
@@ -48,13 +50,25 @@ def default_variants(family: str) -> tuple[str, ...]:
     return isometry.twist_classes() if family == "twisted" else ("1",) if family == "cyclic" else tuple(UNITS_BY_NAME)
 
 
-@functools.lru_cache(maxsize=2**14)
+@functools.lru_cache(maxsize=2**12)
 def _product(length: int, chosen: tuple[bool, ...]) -> Polynomial:
     """The product of the chosen factors among the first few of x^length − 1."""
     if True not in chosen:
         return Polynomial.term(ONE)
     last = len(chosen) - 1 - chosen[::-1].index(True)
     return _product(length, chosen[:last]) * hensel.factors(length)[last]
+
+
+@functools.lru_cache(maxsize=2**12)
+def _generator(length: int, chosen: tuple[bool, ...], constant: Element, ring: str, exponent: int) -> Polynomial:
+    monic = _product(length, chosen).scaled(hensel.root(length, constant))
+    radical = Element(2) if ring == "z4" else Element(1, 1)
+    return monic * Polynomial.term(radical**exponent) if exponent else monic
+
+
+@functools.lru_cache(maxsize=2)  # the twists of one code come together
+def _cyclic_code(generators: tuple[Polynomial, ...], length: int, constant: Element) -> Z4Code:
+    return construct.cyclic_code(generators, length, constant, divisor=True)
 
 
 @functools.lru_cache(maxsize=64)
@@ -66,7 +80,7 @@ def _normal_form(family: str, length: int, gray: str | None, variant: str) -> No
             construct.powers(construct.parse_map(variant, "twist"), length), isometry.ANY_MATRIX
         )
     twist = multiplication_matrix(hensel.root(length, UNITS_BY_NAME[variant]) ** -1)
-    sequence = construct.parse_map(gray, "Gray") @ construct.powers(twist, length)
+    sequence = np.array(construct.parse_map(gray, "Gray")) @ construct.powers(twist, length)
     return isometry.normal_form(sequence, isometry.RING_MATRICES if family == "ideals" else isometry.ANY_MATRIX)
 
 
@@ -126,26 +140,27 @@ class Family:
     def _reindexed(self, exponents: str, multiplier: int) -> str:
         return "".join([exponents[i] for i in hensel.multiplier_action(self.length, multiplier)])
 
-    def isometric(self, leader: Member) -> dict[Member, tuple[Isometry, Isometry]]:
-        """The class of `leader`, with the isometries from it and from each member to a common code."""
+    def isometric(self, leader: Member, variants: Sequence[str] = ()) -> dict[Member, tuple[Isometry, Isometry]]:
+        """The class of `leader`, or its part in `variants`, with the isometries from the leader and from each
+        member to a common code."""
         sequence, own = self._form(leader.variant)
         images = {self._reindexed(leader.exponents, a): forward for a, forward in own.items()}
         members = {}
-        for variant in self.variants:
+        for variant in variants or self.variants:
             other, isometries = self._form(variant)
             a, backward = next(iter(isometries.items()))
             for image, forward in images.items() if other == sequence else ():
                 members[Member(variant, self._reindexed(image, pow(a, -1, self.length) or 1))] = (forward, backward)
         return members
 
-    def leaders(self, code_type: CodeType) -> Iterator[tuple[Member, list[Member]]]:
-        """One member of each class of this type, with the whole class, generated as needed."""
+    def leaders(self, code_type: CodeType) -> Iterator[Member]:
+        """One member of each class of this type, generated as needed."""
         firsts = {self._form(variant)[0]: variant for variant in reversed(self.variants)}
+        variants = sorted(firsts.values(), key=self.variants.index)
         for exponents in self._exponents(code_type):
-            for variant in sorted(firsts.values(), key=self.variants.index):
-                members = list(self.isometric(leader := Member(variant, exponents)))
-                if exponents == min(member.exponents for member in members if member.variant == variant):
-                    yield leader, members
+            for variant in variants:
+                if (leader := Member(variant, exponents)) == min(self.isometric(leader, [variant])):
+                    yield leader
 
     def constant(self, member: Member) -> Element:
         """The member's lambda."""
@@ -153,13 +168,11 @@ class Family:
 
     def generators(self, member: Member) -> list[Polynomial]:
         """For each exponent e in use short of the zero ideal: (1 + i)^e, or 2^e, times the factors with more."""
-        exponents, root = list(map(int, member.exponents)), hensel.root(self.length, self.constant(member))
-        radical = Element(2) if ring_of(self.name) == "z4" else Element(1, 1)
-        generators = []
-        for e in sorted(set(exponents) - {max(_TYPES[self.name])}):
-            monic = _product(self.length, tuple(other > e for other in exponents)).scaled(root)
-            generators.append(monic * Polynomial.term(radical**e) if e else monic)
-        return generators
+        exponents, constant = list(map(int, member.exponents)), self.constant(member)
+        return [
+            _generator(self.length, tuple(other > e for other in exponents), constant, ring_of(self.name), e)
+            for e in sorted(set(exponents) - {max(_TYPES[self.name])})
+        ]
 
     def build(self, member: Member, generators: list[Polynomial]) -> Z4Code:
         """The member's Z4 code."""
@@ -167,7 +180,7 @@ class Family:
         if self.gray is not None:
             gray = construct.parse_map(self.gray, "Gray")
             return construct.gray_image(generators, self.length, constant, gray, divisor=True)
-        code = construct.cyclic_code(generators, self.length, constant, divisor=True)
+        code = _cyclic_code(tuple(generators), self.length, constant)
         return (
             code
             if self.name == "cyclic"

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from gpucodes.distance.result import DistanceResult
 from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.search.store import Store
-from gpucodes.search.tasks import Outcome, Task
+from gpucodes.search.tasks import Leader, Outcome, Task
 
 PROBE_BATCH = 12
 WINDOW = 20_000
@@ -29,18 +29,19 @@ class Race:
         self._floor = self._probing = 0
         self._proving = False
         self._waiting: list[tuple[int, Member, DistanceResult]] = []
-        self._fresh: Iterator[Member] | None = self._unprobed()
+        self._fresh: Iterator[Leader] | None = self._unprobed()
 
-    def _unprobed(self) -> Iterator[Member]:
+    def _unprobed(self) -> Iterator[Leader]:
         """The leaders of the classes that the store lacks. Those that it has join the race on the way."""
-        for leader, members in self.family.leaders(self.code_type):
+        for leader in self.family.leaders(self.code_type):
             own = self._store.find(self.family, self.code_type, leader)
+            members = self.family.isometric(leader) if own else {}
             others = (self._store.find(self.family, self.code_type, member) for member in members if member != leader)
             if own and all(other and other.bounds == own.bounds for other in others):
                 self.seen += len(members)
                 self._enter(leader, own.result, retry=own.time_limit == 0 or own.time_limit < self._time_limit)
             else:
-                yield leader
+                yield leader, own.result if own else None
 
     def _enter(self, leader: Member, result: DistanceResult, retry: bool) -> None:
         self._floor = max(self._floor, result.lower or 0)
@@ -50,11 +51,12 @@ class Race:
     def _matters(self, result: DistanceResult) -> bool:
         return not result.exact and (self._every or (result.upper or 0) > self._floor)
 
-    def _task(self, leaders: tuple[tuple[Member, DistanceResult | None], ...], probing: bool) -> Task:
+    def _task(self, leaders: tuple[Leader, ...], probing: bool) -> Task:
         self.running += 1
         self._probing += probing
         rival = -self._waiting[0][0] if self._waiting and not (probing or self._every) else 0
-        return Task(self.family, leaders, probing, None if self._every else self._floor, rival, self._time_limit)
+        floor = None if self._every else self._floor
+        return Task(self.family, self.code_type, leaders, probing, floor, rival, self._time_limit)
 
     def next_task(self, eager: bool) -> Task | None:
         """The next task, if one is ready.
@@ -63,11 +65,8 @@ class Race:
         one has already ended.
         """
         if self._fresh and len(self._waiting) < WINDOW:
-            if batch := list(itertools.islice(self._fresh, PROBE_BATCH)):
-                stored = (self._store.find(self.family, self.code_type, leader) for leader in batch)
-                return self._task(
-                    tuple(zip(batch, (code.result if code else None for code in stored), strict=True)), True
-                )
+            if batch := tuple(itertools.islice(self._fresh, PROBE_BATCH)):
+                return self._task(batch, True)
             self._fresh = None
         while self._waiting and not self._matters(self._waiting[0][2]):
             heapq.heappop(self._waiting)

@@ -82,7 +82,7 @@ def _math(polynomial: str) -> str:
 
 
 def _small_matrix(text: str) -> str:
-    a, b, c, d = parse_map(text, "stored").ravel()
+    (a, b), (c, d) = parse_map(text, "stored")
     return rf"\left(\begin{{smallmatrix}}{a}&{b}\\{c}&{d}\end{{smallmatrix}}\right)"
 
 

@@ -12,9 +12,10 @@ from gpucodes.backends.cuda_setup import device_numbers, load_cupy
 from gpucodes.errors import BackendUnavailableError, InputError
 from gpucodes.limits import DEFAULT_MEMORY, MAX_THREADS, MIN_MEMORY, seconds_or_forever, whole_number
 from gpucodes.search.executors import Cluster, Executor, Inline, LocalWorkers
+from gpucodes.search.families import CodeType, Family
 from gpucodes.search.race import Race
 from gpucodes.search.records import StoredCode
-from gpucodes.search.scope import Numbers, Scope, make_scope
+from gpucodes.search.scope import Numbers, make_scope
 from gpucodes.search.store import Store
 from gpucodes.search.tasks import Resources, Task
 
@@ -68,25 +69,25 @@ class _Dispatcher:
 
     def __init__(self, races: Iterator[Race], executor: Executor, store: Store) -> None:
         self._upcoming, self._executor, self._store = races, executor, store
-        self._active: list[Race] = []
+        self._active: dict[tuple[Family, CodeType], Race] = {}
         self._running = 0
         self.codes_seen = self.types_finished = 0
 
     def _next_task(self, eager: bool) -> Task | None:
-        for race in list(self._active):
+        for race in list(self._active.values()):
             if task := self._ask(race, eager=False):
                 return task
         for race in self._upcoming:
-            self._active.append(race)
+            self._active[race.family, race.code_type] = race
             if task := self._ask(race, eager=False):
                 return task
-        return next(filter(None, (self._ask(race, eager) for race in list(self._active))), None)
+        return next(filter(None, (self._ask(race, eager) for race in list(self._active.values()))), None)
 
     def _ask(self, race: Race, eager: bool) -> Task | None:
         task = race.next_task(eager)
         self.codes_seen, race.seen = self.codes_seen + race.seen, 0
         if race.finished:
-            self._active.remove(race)
+            del self._active[race.family, race.code_type]
             self.types_finished += 1
         return task
 
@@ -107,16 +108,9 @@ class _Dispatcher:
         if finished := self._executor.collect():
             self._store.merge(code for _, outcome in finished for _, codes in outcome for code in codes)
         for task, outcome in finished:
-            result = outcome[0][1][0].result
-            key = task.family, (result.k1, result.k2)
-            next(race for race in self._active if (race.family, race.code_type) == key).hear(task, outcome)
+            self._active[task.family, task.code_type].hear(task, outcome)
             self._running -= 1
         return True
-
-
-def _found(scope: Scope, store: Store, every: bool) -> list[StoredCode]:
-    judged = (store.judged((f.n, *code_type), f) for f in scope.families for code_type in scope.types(f))
-    return [code for codes in judged for code in (codes if every else codes[:1])]
 
 
 def count_codes(
@@ -176,7 +170,8 @@ def search_codes(
     memory = whole_number("memory, in bytes,", memory, MIN_MEMORY)
     whole = Resources(backend, threads, None if devices is None else tuple(devices), memory)
     types = {each: scope.types(each) for each in scope.families}
-    members = sum(map(scope.count, scope.families))
+    members = sum(len(each.variants) * sum(sizes.values()) for each, sizes in types.items())
+    type_count = sum(map(len, types.values()))
 
     executor = Cluster(scheduler, whole) if scheduler else _executor(whole, workers, members)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
@@ -192,9 +187,6 @@ def search_codes(
         while going:
             going = dispatcher.step()
             if progress:
-                progress(
-                    SearchProgress(
-                        dispatcher.codes_seen, members, dispatcher.types_finished, sum(map(len, types.values()))
-                    )
-                )
-        return _found(scope, store, every)
+                progress(SearchProgress(dispatcher.codes_seen, members, dispatcher.types_finished, type_count))
+        judged = (store.judged((each.n, *code_type), each) for each, sizes in types.items() for code_type in sizes)
+        return [code for codes in judged for code in (codes if every else codes[:1])]

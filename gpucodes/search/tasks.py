@@ -13,7 +13,7 @@ from gpucodes.distance.minimum import prove
 from gpucodes.distance.options import Options
 from gpucodes.distance.result import DistanceResult
 from gpucodes.errors import DeviceError
-from gpucodes.search.families import Family, Member
+from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.search.records import StoredCode
 
 PROBE_SECONDS = 0.004
@@ -30,12 +30,17 @@ class Resources:
     memory: int
 
 
+Leader = tuple[Member, DistanceResult | None]
+"""The member that stands for a class, with what is known about it."""
+
+
 @dataclass(frozen=True)
 class Task:
-    """Work on some classes of one type, each named by its leader with what is known about it."""
+    """Work on some classes of one type."""
 
     family: Family
-    leaders: tuple[tuple[Member, DistanceResult | None], ...]
+    code_type: CodeType
+    leaders: tuple[Leader, ...]
     probing: bool
     floor: int | None
     """The distance to beat; None if every exact distance is wanted."""

@@ -69,7 +69,7 @@ def test_classes_partition_the_family_and_are_isometric(name, length, options):
     (family,) = make_scope(length, name, options.get("lambdas"), options.get("gray"), None).families
     seen = Counter()
     for code_type, count in family.types().items():
-        classes = list(family.leaders(code_type))
+        classes = [(leader, list(family.isometric(leader))) for leader in family.leaders(code_type)]
         assert sum(len(members) for _, members in classes) == count * len(family.variants)
         for leader, members in classes:
             seen.update(members)
@@ -114,7 +114,7 @@ def test_filters_and_counts(search):
 
 def test_members_are_generated_lazily():
     (family,) = make_scope(255, "constacyclic", "i", None, None).families
-    assert family.size() == 2**35 - 1 and len(next(family.leaders((256, 0)))[0].exponents) == 35
+    assert family.size() == 2**35 - 1 and len(next(family.leaders((256, 0))).exponents) == 35
 
 
 @pytest.mark.parametrize(
