@@ -2,6 +2,7 @@
 // test goes over the whole batch without a branch, since no processor can predict these.
 #pragma once
 
+#include "cpu_choice.h"
 #include "cpu_scan.h"
 #include "cpu_vector.h"
 
@@ -113,9 +114,9 @@ __attribute__((noinline)) void accept(const Scan& s, u32 pair, int weight) {
     if (s.shared.mode == LIFT) {
         const PairWord word = word_of(s, pair, stride);
         const Lifter& f = s.shared.lifter;
-        weight = f.limbs == 1   ? lift_word<1>(f, word, stride, weight, below, s.scratch.lift, 1)
-                 : f.limbs == 2 ? lift_word<2>(f, word, stride, weight, below, s.scratch.lift, 1)
-                                : lift_word<4>(f, word, stride, weight, below, s.scratch.lift, 1);
+        weight = f.limbs == 1   ? lift_word<1, VectorChoice>(f, word, stride, weight, below, s.scratch.lift, 1)
+                 : f.limbs == 2 ? lift_word<2, VectorChoice>(f, word, stride, weight, below, s.scratch.lift, 1)
+                                : lift_word<4, VectorChoice>(f, word, stride, weight, below, s.scratch.lift, 1);
         if (weight >= below) return;
     }
     const i64 few = s.side.few_first + s.task.few + (pair >> MANY_BITS);

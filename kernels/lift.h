@@ -111,22 +111,26 @@ template <int DEPTH, int N> INLINE int least_choice(const Columns<N>& x, int cou
     return least;
 }
 
-template <int N> INLINE int least_choice(const Columns<N>& x, int count, const Syndrome<N>& target, int depth) {
-    static_assert(LIFT_DEPTH == 5, "one case for each depth");
-    switch (depth) {
-        case 0: return least_choice<0>(x, count, target);
-        case 1: return least_choice<1>(x, count, target);
-        case 2: return least_choice<2>(x, count, target);
-        case 3: return least_choice<3>(x, count, target);
-        case 4: return least_choice<4>(x, count, target);
-        default: return least_choice<5>(x, count, target);
+struct PlainChoice {
+    // The least weight over the choices of at most `depth` slots if that is under `least`, else `least`.
+    template <int N>
+    INLINE int lightest(const Columns<N>& x, int count, const Syndrome<N>& target, int depth, int least) {
+        static_assert(LIFT_DEPTH == 5, "one case for each depth");
+        switch (depth) {
+            case 0: return lesser(least, least_choice<0>(x, count, target));
+            case 1: return lesser(least, least_choice<1>(x, count, target));
+            case 2: return lesser(least, least_choice<2>(x, count, target));
+            case 3: return lesser(least, least_choice<3>(x, count, target));
+            case 4: return lesser(least, least_choice<4>(x, count, target));
+            default: return lesser(least, least_choice<5>(x, count, target));
+        }
     }
-}
+};
 
 // The least weight in the coset if that is under `least`, else `least`; 0 if the effort does not decide it.
 // Zimmermann's bound: a set searched to `depth` that shares `stale` slots with earlier sets shows that
 // each unseen word has at least depth + 1 - stale ones on coordinates which no other set counts.
-template <int N>
+template <class Choice, int N>
 INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, const Syndrome<N>& live, int least,
                         i64 effort) {
     const int sets = 1 + weight_of(live) / (count ? count : 1), even_share = (least - 1) / sets;
@@ -137,7 +141,7 @@ INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, cons
         Syndrome<N> fresh = live;
         for (int proven = 0, stale = 0; stale <= cap;) {
             const int depth = lesser(cap, least - proven - 1 + stale);
-            least = lesser(least, least_choice(x, count, target, depth));
+            least = Choice::lightest(x, count, target, depth, least);
             proven += depth + 1 - stale;
             if (proven >= least || depth + 1 >= least || depth >= count) return least;
             stale = 0;
@@ -161,12 +165,12 @@ template <int M, int N> INLINE Syndrome<M> packed(const Syndrome<N>& a, const Sy
 }
 
 // coset_weight, where the live rows fit in M limbs.
-template <int M, int N>
+template <int M, class Choice, int N>
 INLINE int packed_coset_weight(const Columns<N>& x, int count, const Syndrome<N>& target, const Syndrome<N>& live,
                                int least, i64 effort) {
     const Columns<M> narrow{x.data, x.plane, x.step};
     for (int j = 0; j < count; j++) set_column(narrow, j, packed<M>(column(x, j), live));
-    return coset_weight(narrow, count, packed<M>(target, live), packed<M>(live, live), least, effort);
+    return coset_weight<Choice>(narrow, count, packed<M>(target, live), packed<M>(live, live), least, effort);
 }
 #endif
 
@@ -180,7 +184,7 @@ template <class Word> INLINE int weight_within(const Word& word, const u64* mask
 }
 
 // For a residue word of `weight` < `below`: a lower bound on the Lee weight of its lifts, or at least `below`.
-template <int N, class Word>
+template <int N, class Choice = PlainChoice, class Word>
 INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, int below, u64* scratch, i64 step) {
     const Columns<N> x{scratch, lift_plane(f) * step, step};
     const int spare = (below - 1 - weight) / 2;  // the most 2s that a lighter lift can have
@@ -220,12 +224,14 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
     if (spare == 0) return below;
 #if defined(__BMI2__) && !defined(LIFT_INTERLEAVED)
     if constexpr (N > 1)
-        if (spare > 1 && weight_of(live) <= 64) return weight + 2 * packed_coset_weight<1>(x, count, target, live, spare + 1, f.effort);
+        if (spare > 1 && weight_of(live) <= 64)
+            return weight + 2 * packed_coset_weight<1, Choice>(x, count, target, live, spare + 1, f.effort);
     if constexpr (N > 2)
-        if (spare > 1 && weight_of(live) <= 128) return weight + 2 * packed_coset_weight<2>(x, count, target, live, spare + 1, f.effort);
+        if (spare > 1 && weight_of(live) <= 128)
+            return weight + 2 * packed_coset_weight<2, Choice>(x, count, target, live, spare + 1, f.effort);
 #endif
     ROLLED for (int j = 0; j < count; j++) set_column(x, j, column(x, j) & live);
-    return weight + 2 * coset_weight(x, count, target, live, spare + 1, f.effort);
+    return weight + 2 * coset_weight<Choice>(x, count, target, live, spare + 1, f.effort);
 }
 
 #endif

@@ -1,6 +1,7 @@
 """Known answers, and running the command."""
 
 import csv
+import functools
 import json
 import signal
 import subprocess
@@ -13,7 +14,7 @@ import pytest
 
 import gpucodes
 from gpucodes.arrays import pack
-from gpucodes.backends.pairs import Pairs
+from gpucodes.backends.pairs import Lifter, Pairs
 from gpucodes.distance.lifting import LiftTables
 from gpucodes.distance.sets import Frame
 
@@ -78,14 +79,20 @@ def python(script, **settings):
     return Outcome(0, done.stdout, done.stderr)
 
 
-def lift_problem(n, k1, k2, masks=None, levels=()):
-    """Every residue word of a code as a pair, and the weight of its lightest lift."""
+@functools.cache
+def lightest_lifts(n, k1, k2):
     code = gpucodes.Z4Code(oracle.random_rows(np.random.default_rng(n), n, k1, k2))
     words, least = oracle.codewords(code.rows), {}
-    for residue, weight in zip(map(bytes, words & 1), oracle.LEE[words].sum(axis=1), strict=True):
+    for residue, weight in zip(map(bytes, words & 1), oracle.LEE[words].sum(axis=1).tolist(), strict=True):
         least[residue] = min(weight, least.get(residue, 2 * n))
+    return code, least
+
+
+def lift_problem(n, k1, k2, masks=None, levels=()):
+    """Every residue word of a code as a pair, and the weight of its lightest lift."""
+    code, least = lightest_lifts(n, k1, k2)
     residues = np.array([list(residue) for residue in least], np.uint8)
     packed = pack(residues)
     frame, masks = (Frame(np.arange(n), packed, packed, packed[0], False), residues[:0] if masks is None else masks)
-    lifter = LiftTables(code).lifter(frame, masks, np.array(levels, np.int32))
+    lifter = LiftTables(code).lifter(frame, masks, np.array(levels, np.int32), Lifter.effort)
     return (Pairs.product(packed[:1] * 0, packed, packed[:1] * 0, n), lifter, residues, np.array(list(least.values())))

@@ -25,6 +25,8 @@ class Rates(NamedTuple):
     """One block, whatever its size."""
     lift: float
     """One elementary step of a lift."""
+    choice: float
+    """One choice of a deep lift."""
 
     def shared_by(self, workers: int) -> Rates:
         """The rates of so many equal workers together."""
@@ -75,6 +77,8 @@ class Backend(ABC):
     rates: Rates
     capacity: int = 2**16
     """The hits that may wait for the caller; workers pause, or work is cut smaller, rather than drop one."""
+    lift_effort: int = Lifter.effort
+    """The choices on one information set past which a lift is better left to the host."""
 
     @abstractmethod
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:

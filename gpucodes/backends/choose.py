@@ -64,7 +64,7 @@ class AutoBackend(Backend):
     _cuda_works: bool | None = None
 
     def __init__(self, host: Backend, devices: Sequence[int] | None) -> None:
-        self.name, self.rates = host.name, host.rates
+        self.name, self.rates, self.lift_effort = host.name, host.rates, host.lift_effort
         self._host, self._devices = host, devices
         self._device: Backend | None = None
 
@@ -79,7 +79,7 @@ class AutoBackend(Backend):
             warn_once(f"using the {self._host.name} back end, because {error}")
         else:
             AutoBackend._cuda_works = True
-            self.rates = self._device.rates
+            self.rates, self.lift_effort = self._device.rates, self._device.lift_effort
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         rates = self._host.rates

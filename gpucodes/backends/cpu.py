@@ -19,9 +19,9 @@ NOT_BUILT = (
 )
 
 _RATES = {
-    "avx512": Rates(bit=1.1e-12, tally=9e-10, line=5e-8, block=1.5e-6, lift=2e-9),
-    "avx2": Rates(bit=2.4e-12, tally=9e-10, line=8e-8, block=1.5e-6, lift=2.5e-9),
-    "portable": Rates(bit=5e-12, tally=3e-9, line=8e-8, block=1.5e-6, lift=5e-9),
+    "avx512": Rates(bit=1.1e-12, tally=9e-10, line=5e-8, block=1.5e-6, lift=2e-9, choice=2e-10),
+    "avx2": Rates(bit=2.4e-12, tally=9e-10, line=8e-8, block=1.5e-6, lift=2.5e-9, choice=3e-10),
+    "portable": Rates(bit=5e-12, tally=3e-9, line=8e-8, block=1.5e-6, lift=5e-9, choice=8e-10),
 }
 
 
@@ -56,6 +56,7 @@ class CpuBackend(Backend):
     """C++ on `threads` threads. The environment variable GPUCODES_CPU_PATH forces an instruction set."""
 
     name = "cpu"
+    lift_effort = 2**22
 
     def __init__(self, threads: int, instruction_set: str | None = None) -> None:
         if native.module is None:

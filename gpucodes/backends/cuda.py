@@ -14,7 +14,7 @@ from gpucodes.backends.threaded import ThreadedScan
 
 # For one multiprocessor, derived from its instruction ceiling and never measured. The planner corrects
 # them by the clock as it goes.
-SM_RATES = Rates(bit=1.2e-12, tally=1.5e-10, line=1e-8, block=1e-6, lift=4e-10)
+SM_RATES = Rates(bit=1.2e-12, tally=1.5e-10, line=1e-8, block=1e-6, lift=4e-10, choice=3e-10)
 
 _lock = threading.Lock()
 _checked: dict[int, Device] = {}

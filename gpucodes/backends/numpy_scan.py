@@ -114,7 +114,7 @@ class NumpyBackend(Backend):
 
     def __init__(self, threads: int) -> None:
         self._workers = [_NumpyWorker() for _ in range(min(threads, 4))]
-        self.rates = Rates(bit=4e-11, tally=4e-9, line=2e-8, block=6e-5, lift=8e-8)
+        self.rates = Rates(bit=4e-11, tally=4e-9, line=2e-8, block=6e-5, lift=8e-8, choice=6e-8)
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         small = mode in (Mode.MINIMUM, Mode.HISTOGRAM) and pairs.count * (pairs.bits + 64) < 2**28

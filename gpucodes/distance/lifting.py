@@ -36,11 +36,12 @@ class LiftTables:
         self._slots = np.zeros((1, code.n), np.uint8)
         self._slots[0, code.standard_form()[1][:rank]] = 1
 
-    def lifter(self, frame: Frame, masks: Digits, levels: NDArray[np.int32]) -> Lifter:
+    def lifter(self, frame: Frame, masks: Digits, levels: NDArray[np.int32], effort: int) -> Lifter:
         """The tables in the column order of `frame`."""
         checks: Words = np.zeros((64 * frame.steps.shape[1], self._checks.shape[1]), np.uint64)
         checks[: len(frame.order)] = self._checks[frame.order]
-        return Lifter(checks, pack(self._slots[:, frame.order]), pack(masks[:, frame.order]), levels, self._rows)
+        slots, masks_in_order = pack(self._slots[:, frame.order]), pack(masks[:, frame.order])
+        return Lifter(checks, slots, masks_in_order, levels, self._rows, effort)
 
 
 @functools.lru_cache(maxsize=256)
@@ -58,7 +59,7 @@ def _choices(count: int, most: int) -> float:
 
 
 @functools.lru_cache(maxsize=1024)
-def _lift_seconds(n: int, rank: int, below: int, rates: Rates) -> NDArray[np.float64]:
+def _lift_seconds(n: int, rank: int, below: int, rates: Rates, effort: int) -> NDArray[np.float64]:
     """For each weight under `below`, the estimated cost of lifting a residue word of that weight."""
     costs = np.zeros(min(below, n + 1))
     limbs = 1 + min(n - rank - 1, LIFT_ROWS - 1) // 64
@@ -69,22 +70,21 @@ def _lift_seconds(n: int, rank: int, below: int, rates: Rates) -> NDArray[np.flo
         depth = min(rank, max(1, spare // (1 + live // rank)))
         steps = 100 + weight * rank / n * (12 + limbs * (rank if spare else weight) / 6)
         choices = _choices(rank, depth)
-        on_host = depth > LIFT_DEPTH or choices > Lifter.effort or (n - rank > LIFT_ROWS and spare > live / 5)
+        on_host = depth > LIFT_DEPTH or choices > effort or (n - rank > LIFT_ROWS and spare > live / 5)
         if on_host:
             choices = _choices(rank, spare // sets)
             costs[weight] = _HOST_SECONDS + sets * choices * rates.bit * n
         else:
-            if spare > 1:
-                steps += min(1 + live // rank, spare + 1) * limbs * (rank * (6 + rank / 8) + choices * 0.7)
-            costs[weight] = steps * rates.lift
+            each = rank * (6 + rank / 8) * rates.lift + choices * rates.choice
+            costs[weight] = steps * rates.lift + (spare > 1) * min(1 + live // rank, spare + 1) * limbs * each
     return costs
 
 
 def level_lifting_seconds(
-    level: int, n: int, k1: int, k2: int, below: int, divisor: int, symmetric: bool, rates: Rates
+    level: int, n: int, k1: int, k2: int, below: int, divisor: int, symmetric: bool, rates: Rates, effort: int
 ) -> float:
     """The cost of the lifts of one level, if the residue code were random with weights divisible by `divisor`."""
-    costs = _lift_seconds(n, k1 + k2, below, rates)[level:]
+    costs = _lift_seconds(n, k1 + k2, below, rates, effort)[level:]
     chances = _binomial_chances(n - k1)[: len(costs)]
     possible = slice(-level % divisor, len(chances), divisor)
     # Earlier sets, and their images, have already listed many of a level's words.

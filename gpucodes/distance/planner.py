@@ -147,10 +147,15 @@ class Planner:
         return taken + time.perf_counter() - self._started[0], estimated + self._runner.credit - self._started[1]
 
     def _cost(self, method: Method, rough: bool = False) -> float:
-        """The method's own estimate, corrected by how its estimates have held so far."""
+        """The method's own estimate, corrected by how its estimates have held so far.
+
+        The first levels of a structured code hold most of its dear lifts, so they say little about a long proof.
+        """
         taken, estimated = self._record(method)
         finished = self._runner.step_credit if method is self._running else self._left.get(method.name, 0.0)
-        return max(0.0, method.cost(rough) - finished) * (taken + 0.03) / (estimated + 0.03)
+        remaining = max(0.0, method.cost(rough) - finished)
+        prior = 0.03 + min(1.0, remaining / 20)
+        return remaining * (taken + prior) / (estimated + prior)
 
     def _choose(self) -> tuple[Method, float]:
         """The method to run, and the estimate for the whole proof."""

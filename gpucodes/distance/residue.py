@@ -62,9 +62,9 @@ class Residue(Method):
         return self._torsion.cost(self._torsion_target(), rough) + lifts + 4 * STEP_SECONDS
 
     def _surcharge(self) -> Surcharge:
-        code, rates = self.proof.code, self.proof.runner.backend.rates
-        divisor, symmetric = self._residue.divisor, self._residue.cover.symmetric
-        return level_lifting_seconds, (code.n, code.k1, code.k2, self.proof.target, divisor, symmetric, rates)
+        code, backend = self.proof.code, self.proof.runner.backend
+        words = code.n, code.k1, code.k2, self.proof.target, self._residue.divisor, self._residue.cover.symmetric
+        return level_lifting_seconds, (*words, backend.rates, backend.lift_effort)
 
     def advance(self) -> None:
         torsion, residue = self._unseen()
@@ -99,4 +99,5 @@ class Residue(Method):
         each = np.repeat(np.array(levels, np.int32), [len(images) for images in masks])
         # Neighbouring images overlap, and so pass much the same words.
         order = shuffled(len(each), 0)
-        return self._tables.lifter(frame, np.concatenate(masks)[order], each[order])
+        effort = self.proof.runner.backend.lift_effort
+        return self._tables.lifter(frame, np.concatenate(masks)[order], each[order], effort)

@@ -114,6 +114,16 @@ def test_lifts_are_exact(kernel, n, k1, k2):
         assert hits_of(kernel, pairs, Mode.LIFT, below, lifter) == wanted
 
 
+@pytest.mark.parametrize(("n", "k2"), [(40, 9), (52, 10), (75, 9), (150, 9)])
+def test_deep_lifts_over_many_slots_are_exact_or_left_to_the_host(kernel, n, k2):
+    pairs, lifter, residues, least = lift_problem(n, 4, k2)
+    for below in int(np.median(least)), int(np.median(least)) + 1, int(least.max()) + 1:
+        hits, bounds = np.array(hits_of(kernel, pairs, Mode.LIFT, below, lifter)), np.full(len(least), below)
+        bounds[hits[:, 2]] = hits[:, 3]
+        exact = bounds == np.minimum(least, below)
+        assert (exact | (bounds == residues.sum(axis=1))).all() and exact[1:].any()
+
+
 @pytest.mark.parametrize(("n", "effort"), [(400, 2**18), (30, 3)])
 def test_a_punctured_or_undecided_lift_is_a_lower_bound(kernel, n, effort):
     pairs, lifter, residues, least = lift_problem(n, 6, 1)

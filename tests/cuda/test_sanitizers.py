@@ -72,12 +72,14 @@ def test_on_arm():
         ("pairs.cu", "slot < u64(l.capacity)", "slot <= u64(l.capacity)", ADDRESS, "heap-buffer-overflow"),
         ("lift.h", "proven >= least ||", "proven + 1 >= least ||", (), "wrong answer: lift"),
         ("lift.h", "(below - 1 - weight) / 2", "(below - 3 - weight) / 2", (), "wrong answer: lift"),
+        ("cpu_choice.h", "ones = least - 1 - size", "ones = least - 2 - size", CPU, "wrong answer: choices"),
+        ("cpu_choice.h", "j < count && size", "j + 1 < count && size", CPU, "wrong answer: choices"),
     ],
-    ids=["barrier", "atomic", "bounds", "coset-bound", "lift-threshold"],
+    ids=["barrier", "atomic", "bounds", "coset-bound", "lift-threshold", "key-threshold", "last-slot"],
 )
 def test_a_broken_kernel_is_caught(file, written, broken, flags, complaint, tmp_path):
     source = (KERNELS / file).read_text()
     assert written in source
     (tmp_path / file).write_text(source.replace(written, broken, 1))
-    status, output = run(*CUDA, *flags, f"-I{tmp_path}")
+    status, output = run(*(() if flags is CPU else CUDA), *flags, f"-I{tmp_path}")
     assert status and complaint in output

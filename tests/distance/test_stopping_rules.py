@@ -140,7 +140,7 @@ EARLY = {
     "torsion bound": ("torsion", Residue, "_unseen", "2 * self._torsion.unseen()", "2 * self._torsion.unseen() + 1"),
     "residue bound": ("residue", Residue, "_unseen", "self._residue.unseen()", "self._residue.unseen() + 1"),
     "residue threshold": ("residue", Residue, "advance", "lambda: self.proof.target", "lambda: self.proof.target - 1"),
-    "words listed before": ("residue, symmetric", Residue, "_lifter", "each[order])", "each[order] + 1)"),
+    "words listed before": ("residue, symmetric", Residue, "_lifter", "each[order],", "each[order] + 1,"),
     "collision groups": ("collision", costs, "_plan", "shape.below - weight", "shape.below - weight - 1"),
     "dual": ("dual", Dual, "unseen", "self._distance or 1", "(self._distance or 0) + 1"),
     "lift on the host": ("host lift", lifting, "offer_best_lift", "search.unseen())", "search.unseen() + 1)"),

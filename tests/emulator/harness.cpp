@@ -11,6 +11,7 @@
 #ifdef CUDA_KERNELS
 #include "shim.h"
 #else
+#include "cpu_choice.h"
 #include "cpu_job.h"
 #endif
 
@@ -95,6 +96,23 @@ static std::vector<std::pair<std::string, int>> scans() {
     for (int bits : {30, 64, 126, 190, 300, 8192}) found.push_back({LIFT_SCAN, bits});
     return found;
 }
+
+// Plant a light choice among random columns, each slot in turn being part of it.
+template <int N> static void check_choices(int count, int depth) {
+    Words cells = random_words(N * count);
+    const Columns<N> x{cells.data(), count, 1};
+    for (int slot = 0; slot < count; slot++) {
+        std::set<int> chosen{slot};
+        while (int(chosen.size()) < 2 + slot % (depth - 1)) chosen.insert(rng() % count);
+        Syndrome<N> target{};
+        for (int ones = rng() % 10; ones > 0; ones--) target.limb[rng() % N] |= 1ull << rng() % 64;
+        const int weight = chosen.size() + weight_of(target);
+        for (int j : chosen) target = target ^ column(x, j);
+        for (int least : {weight, weight + 1})
+            require(VectorChoice::lightest(x, count, target, depth, least) == PlainChoice::lightest(x, count, target, depth, least),
+                    "choices");
+    }
+}
 #endif
 
 static void check_scan(const std::string& name, int bits) {
@@ -172,5 +190,8 @@ static void check_lift(int limbs) {
 int main() {
     for (const auto& [name, bits] : scans()) check_scan(name, bits);
     for (int limbs : {1, 2, 4}) check_lift(limbs);
+#ifndef CUDA_KERNELS
+    check_choices<1>(12, 5), check_choices<2>(19, 4), check_choices<4>(33, 3), check_choices<1>(MOST_SLOTS, 2);
+#endif
     std::puts("all kernels agree");
 }
