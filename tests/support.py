@@ -14,6 +14,7 @@ import pytest
 
 import gpucodes
 from gpucodes.arrays import pack
+from gpucodes.backends.cpu import CpuBackend
 from gpucodes.backends.pairs import Lifter, Pairs
 from gpucodes.distance.lifting import LiftTables
 from gpucodes.distance.sets import Frame
@@ -77,6 +78,34 @@ def python(script, **settings):
     done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, **settings)
     assert done.returncode == 0, done.stderr
     return Outcome(0, done.stdout, done.stderr)
+
+
+class Counting(CpuBackend):
+    """Counts the pairs that it finishes, and is interrupted after every so many scans."""
+
+    def __init__(self, patience):
+        super().__init__(1)
+        self.patience, self.scans, self.pairs = patience, 0, 0
+
+    def start(self, pairs, mode, below=0, lifter=None):
+        self.scans += 1
+        if self.scans % self.patience == 0:
+            raise KeyboardInterrupt
+        self.pairs += pairs.count
+        return super().start(pairs, mode, below, lifter)
+
+
+def quasi_cyclic_rows(seed):
+    """Rows of circulants, by turns with rows of order 2, with a negacyclic shift and with a parity column."""
+    rng = np.random.default_rng(seed)
+    size, blocks = int(rng.integers(3, 8)), int(rng.integers(2, 5))
+    rows = [rng.integers(0, 4, (1 + (size < 6), blocks, size))]
+    rows[0][1:] *= 1 + seed % 2
+    for _ in range(size - 1):
+        rows.append(np.roll(rows[-1], 1, axis=2))
+        rows[-1][..., 0] *= 3 if seed % 4 == 3 else 1
+    matrix = np.concatenate(rows).reshape(-1, blocks * size) % 4
+    return np.column_stack([matrix, matrix.sum(axis=1) % 4]) if seed % 4 == 2 else matrix
 
 
 @functools.cache

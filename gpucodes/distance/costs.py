@@ -66,10 +66,9 @@ def _plan(shape: Shape, weight: int) -> tuple[Level | Collisions, float]:
     return level, seconds
 
 
-def _next_way(shape: Shape, weight: int, before: Way | None) -> Way:
+def _next_way(shape: Shape, weight: int, before: Way | None, surcharge: float) -> Way:
     plan, seconds = _plan(shape, weight)
-    if shape.surcharge:
-        seconds += shape.surcharge[0](weight, *shape.surcharge[1])
+    seconds += surcharge
     total = (before.total if before else STEP_SECONDS) + seconds
     # A bundle lists some messages several times, the more so the closer the weight is to the positions.
     small = total < 1.6 * STEP_SECONDS and 4 * weight <= shape.positions
@@ -84,10 +83,15 @@ class Costs:
         self._shape = shape
         self._ways: dict[int, Way] = {}
 
+    def surcharge(self, weight: int) -> float:
+        """What a level costs beyond listing it."""
+        surcharge = self._shape.surcharge
+        return surcharge[0](weight, *surcharge[1]) if surcharge else 0.0
+
     def way(self, weight: int) -> Way:
         """The way to list a level."""
         for each in range(len(self._ways), weight + 1):
-            self._ways[each] = _next_way(self._shape, each, self._ways.get(each - 1))
+            self._ways[each] = _next_way(self._shape, each, self._ways.get(each - 1), self.surcharge(each))
         return self._ways[weight]
 
     def through(self, weight: int, enough: float = _HOPELESS_SECONDS) -> float:

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import comb
 from typing import NamedTuple
 
@@ -29,7 +29,9 @@ ENTRY_SECONDS = 2.5e-8
 BLOCK_SECONDS = 1.5e-7
 """The host's cost of one block."""
 
-_MIDDLE_LIMBS = 2**17
+MIDDLE_LIMBS = 2**17
+"""The limbs of shifts and positions in one job."""
+
 _SMALL = 2**14
 _LIST_CHUNK = 2**15
 
@@ -134,15 +136,22 @@ def subset_sums(steps: Words, level: Level, size: int) -> Words:
     return np.concatenate([sums, smaller]) if level.quaternary and size else sums
 
 
-def middle_positions(level: Level, start: int, stop: int) -> Indices:
-    """The positions of the middles numbered `start` to `stop`, ascending in each row."""
+def unranked(tables: Sequence[Indices], start: int, stop: int) -> Indices:
+    """The choices numbered `start` to `stop` in colexicographic order, ascending in each row.
+
+    Entry p of table i counts the choices of i + 1 positions that stay under p.
+    """
     ranks = np.arange(start, stop)
-    positions = np.empty((stop - start, level.middle), np.int64)
-    for i in reversed(range(level.middle)):
-        table = binomials(level.positions, i + 1)
+    positions = np.empty((stop - start, len(tables)), np.int64)
+    for i, table in reversed(list(enumerate(tables))):
         positions[:, i] = np.searchsorted(table, ranks, "right") - 1
         ranks = ranks - table[positions[:, i]]
-    return positions + level.left
+    return positions
+
+
+def middle_positions(level: Level, start: int, stop: int) -> Indices:
+    """The positions of the middles numbered `start` to `stop`."""
+    return unranked([binomials(level.positions, i + 1) for i in range(level.middle)], start, stop) + level.left
 
 
 def _blocks(level: Level, start: int, stop: int) -> tuple[Indices, Indices]:
@@ -196,7 +205,7 @@ def level_jobs(steps: Words, level: Level, bits: int, offset: int) -> Iterator[P
     position: the rows of a binary code, or g and −g for each row over Z4."""
     left, right = lists(steps, level)
     padded = np.concatenate([steps, np.zeros_like(steps[:1])]) if len(steps) else left
-    chunk = _MIDDLE_LIMBS // (steps.shape[1] + level.middle)
+    chunk = MIDDLE_LIMBS // (steps.shape[1] + level.middle)
     describe = _small_blocks if level.middles <= _SMALL // 8 else _blocks
     for start in range(0, level.middles, chunk):
         summands, blocks = describe(level, start, min(level.middles, start + chunk))

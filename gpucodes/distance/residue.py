@@ -7,12 +7,14 @@ So two binary searches suffice, the second of which lifts each light word that i
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from gpucodes.arrays import Digits
 from gpucodes.backends.pairs import Hits, Lifter, Pairs, lightest
+from gpucodes.distance.chains import ChainSearch
 from gpucodes.distance.costs import Surcharge
 from gpucodes.distance.cover import Cover, shuffled
 from gpucodes.distance.lifting import LiftTables, level_lifting_seconds, offer_best_lift
@@ -39,13 +41,18 @@ class Residue(Method):
         self._images: dict[int, Digits] = {}
         if collide:
             self.name = "collision"
+
+        def search(label: str, cover: Cover, divisor: int, surcharge: Callable[[], Surcharge] | None) -> SetSearch:
+            if collide or group.cycles is None:
+                return SetSearch(
+                    runner, label, cover, cover.basis, divisor=divisor, collide=collide, surcharge=surcharge
+                )
+            return ChainSearch(runner, label, cover, group.cycles, divisor=divisor, surcharge=surcharge)
+
         wide = Cover(code.torsion(), cover.columns, group.orbits, runner.tick) if code.k2 else cover
-        divisor = binary_divisor(wide.basis)
-        self._torsion = SetSearch(runner, "torsion", wide, wide.basis, divisor=divisor, collide=collide)
-        divisor = binary_divisor(cover.basis) if code.k2 else divisor
-        self._residue = SetSearch(
-            runner, "residue", cover, cover.basis, divisor=divisor, collide=collide, surcharge=self._surcharge
-        )
+        self._torsion = search("torsion", wide, binary_divisor(wide.basis), None)
+        divisor = binary_divisor(cover.basis) if code.k2 else self._torsion.divisor
+        self._residue = search("residue", cover, divisor, self._surcharge)
         self.searches = self._torsion, self._residue
 
     def _torsion_target(self) -> int:
@@ -100,4 +107,6 @@ class Residue(Method):
         # Neighbouring images overlap, and so pass much the same words.
         order = shuffled(len(each), 0)
         effort = self.proof.runner.backend.lift_effort
-        return self._tables.lifter(frame, np.concatenate(masks)[order], each[order], effort)
+        return self._tables.lifter(
+            frame, np.concatenate([np.zeros((0, n), np.uint8), *masks])[order], each[order], effort
+        )

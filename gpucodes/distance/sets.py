@@ -154,30 +154,32 @@ class SetSearch:
         return self._cost_of(self._goals, costs)
 
     def frame(self, index: int) -> Frame:
-        """The packed generators on one set."""
+        """The packed generators on one set of the cover."""
         if index not in self._frames:
-            cover, rank = self.cover, len(self.cover.basis)
-            cover.fixed = max(cover.fixed, index + 1)
-            pivots = cover.sets[index]
-            rows, found = echelon(self._generators, pivots, binary=not self._quaternary, tick=self._runner.tick)
-            if len(found) != rank:
-                raise StoreError("the checkpoint holds a set of columns that is no information set")
-            kind = np.full(rows.shape[1], 2)
-            kind[cover.columns], kind[pivots] = 0, 1
-            # Kernels filter on leading columns, and neighbouring columns of a structured code are dependent.
-            order = shuffled(len(kind), 0)
-            order = order[np.argsort(kind[order], kind="stable")]
-            base: Digits = np.zeros((1, len(order)), np.uint8)
-            if self._base is not None:
-                base = (self._base + product(self._base[None, pivots], rows)) & 1
-            if self._quaternary:
-                signed = np.stack([rows[:rank], -rows[:rank] & 3], axis=1).reshape(-1, len(order))
-                words = pack(gray_bits(np.concatenate([base, signed, rows[rank:]]).take(order, 1)))
-            else:
-                words = pack(np.concatenate([base, rows]).take(order, 1))
-            steps, twos = words[1 : 1 + self._positions], words[1 + self._positions :]
-            self._frames[index] = Frame(order, steps, twos, words[0], self._quaternary)
+            self.cover.fixed = max(self.cover.fixed, index + 1)
+            self._frames[index] = self._frame_on(self.cover.sets[index])
         return self._frames[index]
+
+    def _frame_on(self, pivots: Indices) -> Frame:
+        cover, rank = self.cover, len(self.cover.basis)
+        rows, found = echelon(self._generators, pivots, binary=not self._quaternary, tick=self._runner.tick)
+        if len(found) != rank:
+            raise StoreError("the checkpoint holds a set of columns that is no information set")
+        kind = np.full(rows.shape[1], 2)
+        kind[cover.columns], kind[pivots] = 0, 1
+        # Kernels filter on leading columns, and neighbouring columns of a structured code are dependent.
+        order = shuffled(len(kind), 0)
+        order = order[np.argsort(kind[order], kind="stable")]
+        base: Digits = np.zeros((1, len(order)), np.uint8)
+        if self._base is not None:
+            base = (self._base + product(self._base[None, pivots], rows)) & 1
+        if self._quaternary:
+            signed = np.stack([rows[:rank], -rows[:rank] & 3], axis=1).reshape(-1, len(order))
+            words = pack(gray_bits(np.concatenate([base, signed, rows[rank:]]).take(order, 1)))
+        else:
+            words = pack(np.concatenate([base, rows]).take(order, 1))
+        steps, twos = words[1 : 1 + self._positions], words[1 + self._positions :]
+        return Frame(order, steps, twos, words[0], self._quaternary)
 
     def jobs(self, frame: Frame, plan: Level | Collisions) -> Iterator[Pairs]:
         """The pairs of one level on one set.
@@ -229,19 +231,27 @@ class SetSearch:
                 plan = ranked_splits(positions, weight, self._quaternary, self._capacity, self._runner.backend.rates)[0]
             frame = self.frame(index)
             key = self.label and f"{self.label} {index} {plan.key} {self._capacity if self._twos else 0}"
-            step = Step(
-                key,
-                self.jobs(frame, plan),
-                plan.pairs * approximately(2**self._twos),
-                seconds,
-                Mode.LIFT if lifter else Mode.MINIMUM,
-                below if lifter else lambda: self._threshold(below()),
-                lambda pairs, hits: take(frame, pairs, hits),
-                lifter(frame) if lifter else None,
-            )
-            self._runner.run(step)
+            pairs = plan.pairs * approximately(2**self._twos)
+            self._run(key, frame, self.jobs(frame, plan), pairs, seconds, below, take, lifter)
             self._runner.cursors.pop(key or "", None)
         self.levels[index] = weight
+
+    def _run(
+        self,
+        key: str | None,
+        frame: Frame,
+        jobs: Iterator[Pairs],
+        count: float,
+        seconds: float,
+        below: Callable[[], int],
+        take: Take,
+        lifter: Callable[[Frame], Lifter] | None,
+    ) -> None:
+        step = Step(key, jobs, count, seconds, take=lambda pairs, hits: take(frame, pairs, hits))
+        if lifter:
+            self._runner.run(replace(step, mode=Mode.LIFT, below=below, lifter=lifter(frame)))
+        else:
+            self._runner.run(replace(step, mode=Mode.MINIMUM, below=lambda: self._threshold(below())))
 
 
 def _with_twos(jobs: Iterator[Pairs], twos: Words, capacity: int) -> Iterator[Pairs]:

@@ -80,6 +80,23 @@ class Group:
                         stack += [generator.images[position] for generator in generators]
             self.orbits = np.array(orbit)
 
+    @functools.cached_property
+    def cycles(self) -> Indices | None:
+        """The longest cycles of the generator that has the longest, one in each row; None without generators."""
+        best: list[list[int]] = []
+        for generator in self.generators:
+            cycles, seen = [], set[int]()
+            for first in (first for first in range(self._length) if first not in seen):
+                cycle = [first]
+                while (image := generator.images[cycle[-1]]) != first:
+                    cycle.append(image)
+                seen.update(cycle)
+                cycles.append(cycle)
+            longest = max(map(len, cycles))
+            if not best or longest > len(best[0]):
+                best = [cycle for cycle in cycles if len(cycle) == longest]
+        return np.array(best) if best else None
+
     def merged_by(self, images: Indices) -> bool:
         """Whether a permutation would join two orbits."""
         return self.orbits is None or bool((self.orbits[images] != self.orbits).any())

@@ -43,7 +43,7 @@ def splits(weight):
 
 @pytest.mark.parametrize("weight", range(1, 9))
 def test_binary_levels(weight, monkeypatch):
-    monkeypatch.setattr(messages, "_MIDDLE_LIMBS", 40)
+    monkeypatch.setattr(messages, "MIDDLE_LIMBS", 40)
     wanted = sorted(word for word in itertools.product((0, 1), repeat=8) if sum(word) == weight)
     for left, right in splits(weight):
         jobs = level_jobs(pack(np.eye(8, dtype=np.uint8)), Level(8, weight, False, left, right), 8, 0)

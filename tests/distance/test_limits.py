@@ -15,7 +15,7 @@ from gpucodes.distance.options import METHODS, Options
 from gpucodes.distance.result import YEAR
 
 import oracle
-from support import DATA, SAMPLE, digits, hard_code, paper_code, table
+from support import DATA, SAMPLE, Counting, digits, hard_code, paper_code, table
 
 CODE, DISTANCE = paper_code(table("paper_table.csv")[3]), 8  # [34,18]
 SMALL = paper_code(
@@ -63,21 +63,6 @@ def test_ctrl_c_carries_the_bounds_and_progress_the_estimate(backend, method):
         minimum_distance(hard_code("extended-qr-104"), method=method, backend=backend, progress=progress)
     assert stop.value.result.lower == seen[0].lower < seen[0].upper and stop.value.result.distance is None
     assert method == "auto" or seen[0].remaining > YEAR
-
-
-class Counting(CpuBackend):
-    """Counts the pairs that it finishes, and is interrupted after every so many scans."""
-
-    def __init__(self, patience):
-        super().__init__(1)
-        self.patience, self.scans, self.pairs = patience, 0, 0
-
-    def start(self, pairs, mode, below=0, lifter=None):
-        self.scans += 1
-        if self.scans % self.patience == 0:
-            raise KeyboardInterrupt
-        self.pairs += pairs.count
-        return super().start(pairs, mode, below, lifter)
 
 
 @pytest.mark.parametrize("method", METHODS[1:])

@@ -7,6 +7,7 @@ import functools
 import inspect
 import sys
 import textwrap
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from gpucodes import DeviceError, Z4Code
 from gpucodes.backends import numpy_lift
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.linear import no_tick
-from gpucodes.distance import costs, lifting, sets
+from gpucodes.distance import chains, costs, lifting, sets
 from gpucodes.distance.cover import Cover
 from gpucodes.distance.dual import Dual
 from gpucodes.distance.information_sets import InformationSets
@@ -71,6 +72,11 @@ def step_through(kind, method, backend="cpu", seeds=120):
         assert proof.lower == proof.upper == distance, seed
 
 
+def along_chains():
+    with mock.patch.object(sets.SetSearch, "cost", lambda *_: 1e6), mock.patch.object(chains, "_MASK_SHARE", 0):
+        step_through("symmetric", "residue")
+
+
 def slow_runner(backend="cpu"):
     """Dear pairs make a plan use several sets, and one level at a time."""
     device = choose_backend(backend, 1)
@@ -101,6 +107,7 @@ CHECKS = {
     "sets, symmetric": lambda: step_through("symmetric", "sets"),
     "residue": lambda: step_through("plain", "residue", seeds=200),
     "residue, symmetric": lambda: step_through("symmetric", "residue"),
+    "chains": along_chains,
     "residue, numpy": lambda: step_through("plain", "residue", "numpy", seeds=60),
     "torsion": lambda: step_through("binary", "residue"),
     "divisible": lambda: step_through("divisible", "residue"),
@@ -141,6 +148,9 @@ EARLY = {
     "residue bound": ("residue", Residue, "_unseen", "self._residue.unseen()", "self._residue.unseen() + 1"),
     "residue threshold": ("residue", Residue, "advance", "lambda: self.proof.target", "lambda: self.proof.target - 1"),
     "words listed before": ("residue, symmetric", Residue, "_lifter", "each[order],", "each[order] + 1,"),
+    "chain bound": ("chains", chains.Chain, "unseen", "return ", "return 1 + "),
+    "chain floors": ("chains", chains.Chain, "floors", "slabs * weight", "(slabs - 1) * weight"),
+    "chain weight": ("chains", chains.ChainSearch, "_finish_link", "floors(threshold - 1)", "floors(threshold - 2)"),
     "collision groups": ("collision", costs, "_plan", "shape.below - weight", "shape.below - weight - 1"),
     "dual": ("dual", Dual, "unseen", "self._distance or 1", "(self._distance or 0) + 1"),
     "lift on the host": ("host lift", lifting, "offer_best_lift", "search.unseen())", "search.unseen() + 1)"),
