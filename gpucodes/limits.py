@@ -8,6 +8,8 @@ from gpucodes.errors import InputError
 
 MAX_LENGTH = 4096
 MAX_ROWS = 16384
+SPARE_LINES = 1024
+"""Titles, headers and notes beside the most rows."""
 MAX_FILE_BYTES = 256 * 2**20
 MAX_NESTING = 32
 MAX_DEGREE = 16384

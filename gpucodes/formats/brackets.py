@@ -25,6 +25,7 @@ _KEEPS_ROWS = re.compile(
     r"|rows?|data|frame|table|form|grid|dense|immutable|u?int|float|z|n?mod|fmpz|np|as|from|of|print|display"
     r"|show|rbind|vstack|reshape|partition|[\d_])*|\w\w?\d*"
 )
+_PLAIN_ROW = re.compile(r"(?:[\s,]*+-?\d++\.?+){5,}+[-\s,]*+")
 _VECTOR = re.compile(r"c\(|U?Int\d*\[")  # the lists of R and Julia
 _UNIVERSE = re.compile(r"\[\s*+(?!I\b)[A-Za-z]\w{0,20}+(?:\(4\))?\s*+\|(?=\s*+(?:-?\d++\s*+[,\]]|\[))")
 _QUOTED_ROWS = re.compile(r"""(?:\s*+["'](?:\d{2,}+|-?\d[ ,][-\d ,;]++)["']\s*+,?)++\s*+""")
@@ -93,6 +94,8 @@ def _around(text: str, group: _Group) -> tuple[str, str]:
 
 def _holds_entries(text: str, group: _Group) -> bool:
     inside = text[group.start + 1 : min(group.end - 1, group.start + 400)]
+    if not group.name and _PLAIN_ROW.fullmatch(inside):
+        return True
     cells = tokens(inside)
     numbers = [cell for cell in cells if re.fullmatch(NUMBER, cell)]
     quoted = group.name.lower() == "matrix" and _QUOTED_ROWS.fullmatch(_inside(text, group))
@@ -168,7 +171,6 @@ def _check_one_list(text: str, groups: list[_Group]) -> _Group:
 
 def _flat_rows(inside: str, line: int, shape: Shape) -> list[bytes]:
     """The rows of a flat list whose shape is stated."""
-    check_size(line, shape.rows, shape.length)
     if min(shape.rows, shape.length) > 0 and (commas := inside.count(",")) > 2 * shape.rows * shape.length:
         raise InputError(f"line {line}: the list has {commas} commas, too many for {shape.rows} by {shape.length}")
     entries = Entries()
@@ -228,6 +230,7 @@ def read_brackets(text: str) -> list[bytes] | None:
     whole = _check_one_list(text, groups)
     flat = len(groups) == 1 and whole is groups[0]
     shape = declared_shape(text, whole.start, whole.end, flat)
+    check_size(line_at(text, whole.start), shape.rows, shape.length)
     found, line, position = [], 1, 0
     for group in groups:
         line += text.count("\n", position, group.start)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 
 import numpy as np
@@ -11,11 +10,11 @@ from gpucodes.codes.z4code import Z4Code
 from gpucodes.errors import InputError
 from gpucodes.formats.brackets import read_brackets
 from gpucodes.formats.latex import is_latex, latex_lines
+from gpucodes.formats.oversized import refuse_oversized
 from gpucodes.formats.pages import is_paged, read_pages
 from gpucodes.formats.rings import over_z4
 from gpucodes.formats.table import read_table
-from gpucodes.formats.text import blanked, check_size, line_at, lines, plain, shown, without_comments
-from gpucodes.limits import MAX_ROWS
+from gpucodes.formats.text import blanked, line_at, lines, plain, shown, without_comments
 
 # A first line such as [10, 4, 5], too short to be a row of that length.
 _PARAMETERS = re.compile(r"\s*+[\[(]([5-9]|[1-9]\d{1,3})(?:,[ \d^]{1,20}){1,3}[\])][ \t]*+(?=\n)")
@@ -27,17 +26,6 @@ _MARKER = re.compile(
     re.MULTILINE,
 )
 _MAGMA_TYPE = re.compile(r"^\(\(\d++, 4\^(\d{1,9}) 2\^(\d{1,9})[,)]", re.MULTILINE)
-
-
-def _refuse_oversized(text: str) -> None:
-    """Refuse what is plainly past a limit, before the slower passes over the whole text."""
-    head = text[: 2**20]
-    if not any(mark in head for mark in ("[", "{", "(", "/*")):
-        if long := re.search(r"^[-\d ,\t]{8192,}", head, re.MULTILINE):
-            check_size(line_at(text, long.start()), length=len(re.findall(r"\d", long[0][: 2**17])))
-        starts = re.finditer(r"\n[ \t]*+[-\d]", text) if text.count("\n") > MAX_ROWS else iter(())
-        if past := next(itertools.islice(starts, MAX_ROWS + 8, None), None):
-            check_size(line_at(text, past.end()), rows=MAX_ROWS + 1)
 
 
 def _without_markers(text: str) -> str:
@@ -65,7 +53,7 @@ def text_code(text: str) -> Z4Code:
         raise InputError("no matrix found: the input is empty")
     if text.startswith("%%MatrixMarket"):
         raise InputError("line 1: Matrix Market files are not read; write one row a line")
-    _refuse_oversized(text)
+    refuse_oversized(text)
     text = over_z4(without_comments(text))
     if heading := _PARAMETERS.match(text):
         text = blanked(heading[0]) + text[heading.end() :]

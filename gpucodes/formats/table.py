@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from gpucodes.errors import InputError
 from gpucodes.formats.rows import Row, check_size_line, digit_blocks, entry_count, read_rows, resembles_row, tokens
 from gpucodes.formats.text import NUMBER, Line, check_size, shown
-from gpucodes.limits import MAX_ROWS
+from gpucodes.limits import MAX_ROWS, SPARE_LINES
 
 _RULE = re.compile(r"[\s,;|\"']*+(?:[-=+_:*~|\s]*+(?<=[-=+_:*~|\s])|`{3}\w*\s*)?")
 _DRAWN = re.compile(r"[-=_*~]{3}|:-|-\||```|^[\s,;|\"']*$")
@@ -123,7 +123,7 @@ def read_table(source: Iterable[Line]) -> list[bytes]:
     for line in source:
         if not (_RULE.fullmatch(line.text) and _DRAWN.search(line.text)):
             found.append(Row(*line))
-            check_size(line.number, len(found) - MAX_ROWS // 16)
+            check_size(line.number, len(found) - SPARE_LINES)
     if len(found) == 1 and _ROWS_ON_ONE_LINE.match(found[0].text) and "." not in "".join(found[0].cells):
         found = [Row(found[0].number, part) for part in found[0].text.split(";", MAX_ROWS + 1) if part.strip()]
     found = _unlabelled(found)

@@ -90,7 +90,9 @@ def decode(data: bytes) -> str:
 
 def plain(text: str) -> str:
     """Text with Unix line ends, and ASCII for typographic spaces, minus signs and quotes."""
-    text = text.rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     for fancy, simple in () if text.isascii() else _PLAIN.items():
         text = text.replace(fancy, simple)
     return text

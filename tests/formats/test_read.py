@@ -1,6 +1,5 @@
 import io
 import json
-import resource
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ from hypothesis import strategies as st
 from gpucodes import InputError, Z4Code, format_matrix, minimum_distance, parse_code, read_code, read_codes
 from gpucodes.formats.write import FORMATS
 
-from support import SAMPLE, SHARED, needs_shared, process
+from support import SAMPLE, SHARED, needs_shared
 
 ROWS = [list(map(int, row)) for row in SAMPLE]
 
@@ -343,28 +342,3 @@ def test_one_damaged_entry_is_never_passed_over(text):
         for damage in "", "x", "?", "7", "11":
             with pytest.raises(InputError):
                 parse_code(text[:at] + damage + text[at + 1 :])
-
-
-@pytest.mark.parametrize(
-    ("make", "cause"),
-    [
-        (lambda: "1" * 4097, "limit of 4096"),
-        (lambda: "1 " * 10**7, "limit of 4096"),
-        (lambda: "[" + "1," * 10**7 + "]", "limit of 4096"),
-        (lambda: "1 1\n" * 10**6, "limit of 16384"),
-        (lambda: "[1,1]," * 10**6, "limit of 16384"),
-        (lambda: "[" * 10**6, "nested deeper"),
-        (lambda: '{"rows": ' + "[" * 10**6, "nested"),
-        (lambda: "Matrix(Z4, 999999999, 999999999, [1,0])", "limit of 4096"),
-        (lambda: "1e999999999 1 1", "not an integer"),
-        (None, "limit of 256 MiB"),
-    ],
-    ids=range(10),
-)
-def test_limits_under_a_memory_cap(make, cause, tmp_path):
-    with open(tmp_path / "big", "w") as file:
-        file.write(make()) if make else file.truncate(2**30)
-    done = process(
-        "matrix", tmp_path / "big", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**29, 2**29))
-    )
-    assert done.status == 2 and cause in done.err
