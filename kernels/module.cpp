@@ -8,6 +8,7 @@
 
 #include <memory>
 
+#include "buckets.h"
 #include "cpu_job.h"
 #include "echelon.h"
 
@@ -82,6 +83,17 @@ nb::bytes reduce(Array<uint8_t, 2> matrix, Array<const int64_t, 1> order, bool b
     return to_bytes(pivots);
 }
 
+void sort_words(Words words, int first, int width, Array<const int64_t, 1> ends, Array<uint64_t, 2> sorted,
+                Array<int64_t, 2> sizes) {
+    const size_t count = words.shape(0), stride = words.shape(1);
+    const int64_t *begin = ends.data(), *end = begin + ends.size();
+    require(first >= 0 && width >= 1 && width <= 16 && size_t(first) + width <= 64 * stride, "bad key");
+    require(begin < end && *begin >= 0 && std::is_sorted(begin, end) && size_t(end[-1]) == count, "bad ends");
+    require(sorted.size() == words.size() && sizes.size() == ends.size() << width, "bad room for the results");
+    nb::gil_scoped_release release;
+    sort_into_buckets(words.data(), count, stride, first, width, begin, ends.size(), sorted.data(), sizes.data());
+}
+
 }  // namespace
 
 NB_MODULE(_native, m) {
@@ -90,6 +102,7 @@ NB_MODULE(_native, m) {
     nb::set_leak_warnings(false);
     m.def("instruction_sets", instruction_sets);
     m.def("echelon", reduce, "matrix"_a.noconvert(), "order"_a, "binary"_a, "tick"_a);
+    m.def("sort_words", sort_words, "words"_a, "first"_a, "width"_a, "ends"_a, "sorted"_a.noconvert(), "sizes"_a.noconvert());
     nb::class_<Scan>(m, "Scan")
         .def(nb::init<Words, Words, Words, Array<const int64_t, 2>, int, int, u64, int, int, std::optional<LifterFields>,
                       const std::string&, int, size_t>(),

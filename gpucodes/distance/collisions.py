@@ -8,12 +8,14 @@ prefix of their bucket.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from gpucodes import native
 from gpucodes.arrays import Indices, Words
 from gpucodes.backends.base import Rates
 from gpucodes.backends.pairs import Pairs
@@ -53,12 +55,14 @@ class Collisions(NamedTuple):
     def seconds(self, bits: int, rates: Rates) -> float:
         """The estimated cost."""
         level = self.level
+        rates = rates._replace(line=rates.line * min(1, bits / 64))  # lines are most of the cost here
         entries = level.list_size(level.left) + level.list_size(level.right)
         blocks = approximately(level.middles << self.width)
         tables = level.positions << self.width
-        each = level.overhead(rates) + (entries + tables) * ENTRY_SECONDS + blocks * BLOCK_SECONDS / 2
+        building = entries * ENTRY_SECONDS  # once; sorting a list costs about half as much
+        each = level.overhead(rates) - building / 2 + tables * ENTRY_SECONDS + blocks * BLOCK_SECONDS / 2
         each += min(blocks, level.lines(level.right)) * rates.block + 3 * STEP_SECONDS
-        return self.groups * each + self.pairs * pair_seconds(bits, self.groups, rates)
+        return building + self.groups * each + self.pairs * pair_seconds(bits, self.groups, rates)
 
 
 def best_collisions(level: Level, bits: int, room: int, capacity: int, rates: Rates) -> Collisions | None:
@@ -86,15 +90,16 @@ def _keys(words: Words, first: int, width: int) -> np.typing.NDArray[np.uint16]:
 
 def _buckets(words: Words, size: int, positions: int, first: int, width: int) -> tuple[Words, Indices, Indices]:
     """The list sorted by key; where each bucket starts; and for each p, its entries under position p."""
-    keys = _keys(words, first, width)
-    ends = np.minimum(binomials(positions, size), len(words)).tolist()
+    ends = np.minimum(binomials(positions, size), len(words))
     sizes = np.zeros((positions + 1, 2**width), np.int64)
-    for p, (start, stop) in enumerate(zip([0, *ends], ends, strict=False)):
-        if stop > start:
-            sizes[p] = np.bincount(keys[start:stop], minlength=2**width)
-    np.cumsum(sizes, axis=0, out=sizes)
-    order = np.argsort(keys.astype(np.uint8) if width <= 8 else keys, kind="stable")
-    return words.take(order, 0), np.cumsum(sizes[-1]) - sizes[-1], sizes
+    if native.module:
+        native.module.sort_words(words, first, width, ends, in_order := np.empty_like(words), sizes)
+    else:
+        keys = _keys(words, first, width)
+        for p, (start, stop) in enumerate(itertools.pairwise([0, *ends.tolist()])):
+            sizes[p] = sizes[p - 1] + np.bincount(keys[start:stop], minlength=2**width)
+        in_order = words.take(np.argsort(keys, kind="stable"), 0)
+    return in_order, np.cumsum(sizes[-1]) - sizes[-1], sizes
 
 
 def collision_jobs(steps: Words, plan: Collisions, bits: int, offset: int) -> Iterator[Pairs]:

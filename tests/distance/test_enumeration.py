@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from gpucodes import Z4Code
+from gpucodes import Z4Code, native
 from gpucodes.arrays import pack, unpack
 from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.codes.linear import from_gray_bits, gray_bits, no_tick
@@ -62,7 +62,9 @@ def test_quaternary_levels_hold_each_message_or_its_negative(weight):
 @pytest.mark.parametrize(
     ("groups", "width", "left", "right"), [(1, 5, 1, 2), (3, 3, 1, 1), (4, 2, 0, 2), (7, 10, 1, 2)]
 )
-def test_collisions_hold_exactly_the_words_that_vanish_on_a_group(groups, width, left, right):
+@pytest.mark.parametrize("compiled", [True, False])
+def test_collisions_hold_exactly_the_words_that_vanish_on_a_group(groups, width, left, right, compiled, monkeypatch):
+    monkeypatch.setattr(native, "module", native.module if compiled else None)
     rng = np.random.default_rng(groups)
     rows = np.concatenate([rng.random((11, 70)) < 1 / width, np.eye(11)], axis=1).astype(np.uint8)
     words = [rows[list(chosen)].sum(axis=0) % 2 for chosen in itertools.combinations(range(11), 4)]
