@@ -20,9 +20,36 @@ def _binomial(modulus: int, length: int) -> Any:
     return _over(modulus, [-1, *[0] * (length - 1), 1])
 
 
+def _coset(member: int, modulus: int) -> set[int]:
+    """The orbit of `member` under doubling."""
+    coset = {member % modulus}
+    while (member := 2 * member % modulus) not in coset:
+        coset.add(member)
+    return coset
+
+
+def _cyclotomic_factors(order: int) -> list[Any]:
+    """The factors over GF(2) of a cyclotomic polynomial, which all have the degree of the coset of 1.
+
+    The sum of x^j over a coset is its own square, so it is 0 or 1 modulo each factor. These sums span all such
+    polynomials, and so tell any two factors apart. A general method takes seconds at the longest lengths.
+    """
+    from flint import fmpz_poly
+
+    degree, factors = len(_coset(1, order)), [_over(2, fmpz_poly.cyclotomic(order).coeffs())]
+    for member in range(1, order, 2):
+        if unsplit := [factor for factor in factors if factor.degree() > degree]:
+            coset = _coset(member, order)
+            idempotent = _over(2, [j in coset for j in range(order)])
+            halves = ((common := factor.gcd(idempotent), factor // common) for factor in unsplit)
+            factors = [factor for factor in factors if factor.degree() == degree]
+            factors += [half for both in halves for half in both if half.degree()]
+    return factors
+
+
 @functools.lru_cache(maxsize=64)
 def _binary_factors(length: int) -> list[Any]:
-    factors = [factor for factor, _ in _binomial(2, length).factor()[1]]
+    factors = (f for order in range(1, length + 1) if length % order == 0 for f in _cyclotomic_factors(order))
     return sorted(factors, key=lambda f: (f.degree(), [int(c) for c in reversed(f.coeffs())]))
 
 
@@ -33,11 +60,11 @@ def _cyclic_factors(length: int) -> tuple[Polynomial, ...]:
     Let f = gh + 2e over Z4, with βh = 1 modulo g over GF(2). Then g + 2(βe mod g) is monic and divides f.
     FLINT aborts the process on a division whose leading coefficient is no unit, so every divisor is monic.
     """
-    rest, lifted = _binomial(4, length), []
+    rest, h, lifted = _binomial(4, length), _binomial(2, length), []
     for g in _binary_factors(length):
-        h = _over(2, rest.coeffs()) // g
+        h //= g
         g4 = _over(4, g.coeffs())
-        error = _over(2, [int(c) // 2 for c in (rest - g4 * _over(4, h.coeffs())).coeffs()])
+        error = _over(2, [int(c) // 2 for c in (rest % g4).coeffs()])
         beta = (h % g).xgcd(g)[1]
         g4 += 2 * _over(4, (beta * error % g).coeffs())
         rest //= g4

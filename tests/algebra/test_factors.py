@@ -1,4 +1,5 @@
 import functools
+import math
 
 import numpy as np
 import pytest
@@ -21,6 +22,15 @@ def binomial(length, constant):
 
 def cyclotomic_cosets(n):
     return {frozenset(s * pow(2, e, n) % n for e in range(n)) for s in range(n)}
+
+
+def irreducible_count(n):
+    """The factors of x^n − 1 over GF(2): the units mod each divisor, over the order of 2 there."""
+    return sum(
+        sum(math.gcd(a, d) == 1 for a in range(d)) // next(e for e in range(1, d + 1) if pow(2, e, d) == 1 % d)
+        for d in range(1, n + 1)
+        if n % d == 0
+    )
 
 
 def test_the_units_are_the_elements_with_an_inverse():
@@ -64,6 +74,7 @@ def test_factors_multiply_back_and_are_as_many_as_the_cosets(length):
 def test_the_lift_is_graeffes(lengths):
     for length in lengths:
         factors = hensel.factors(length)
+        assert len(factors) == irreducible_count(length)
         for factor in factors:
             residue = factor.coefficients[:, 0] & 1
             square = np.convolve(residue * 1.0, residue * (-1.0) ** np.arange(len(residue)))[::2]
