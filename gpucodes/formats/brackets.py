@@ -189,13 +189,13 @@ def _one_bracket(inside: str, line: int, flat: bool, shape: Shape) -> list[bytes
     inside = re.sub(r"\.\.\.[ \t]*\n", " ", inside)
     if _QUOTED_ROWS.fullmatch(inside):
         inside = re.sub(r"""["']\s*+,?""", lambda quote: ";" + blanked(quote[0]), inside)
-    elif flat and ";" not in inside:
+    elif ";" not in inside:
         if shape.doubt:
             raise InputError(
                 f"line {line}: the shape of this flat list is unclear from {shown(shape.doubt)}; "
                 "give its rows and columns as numbers before it, or put each row in its own brackets"
             )
-        if shape.stated:
+        if flat and shape.stated:
             return _flat_rows(inside, line, shape)
     if ";" not in inside and (not flat or re.search(r",[ \t]*+\n", inside)):
         row = read_rows([Row(line, inside)])
@@ -229,7 +229,7 @@ def read_brackets(text: str) -> list[bytes] | None:
         return None
     whole = _check_one_list(text, groups)
     flat = len(groups) == 1 and whole is groups[0]
-    shape = declared_shape(text, whole.start, whole.end, flat)
+    shape = declared_shape(text, whole.start, max(whole.end, groups[-1].end), flat)
     check_size(line_at(text, whole.start), shape.rows, shape.length)
     found, line, position = [], 1, 0
     for group in groups:

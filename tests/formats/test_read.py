@@ -227,6 +227,7 @@ REFUSED = [
     (f"Matrix(Z4, 10, [{LONG}])", "shape.*unclear"),
     (f"G = reshape([{BY_COLUMN}], 4, 10);", "shape.*unclear"),
     (f"np.array([{LONG}]).reshape(k, n)", "shape.*unclear"),
+    (f"np.array([[{LONG}]]).reshape(k, n)", "shape.*unclear"),
     (f"a = [{LONG}]\nG = [a[i : i + n] for i in starts]", "shape.*unclear"),
     (f"G = [{FLAT}]", "4 rows or one"),
     (" ".join(SAMPLE), "4 rows or one"),
@@ -311,6 +312,7 @@ def test_written_and_read_again(matrix):
         *(format_matrix(matrix, form) for form in FORMATS),
         spaced,
         str(matrix),
+        str(tuple(map(tuple, matrix))) if len(matrix) > 1 else spaced,
         str(np.array(matrix)),
         f"[{spaced}]",
     ):
