@@ -28,8 +28,8 @@ class Toolbox:
         self.proof, self.group, self._forced = proof, group, options.method
         self.allowed = [name for name in _CANDIDATES if name != options.avoid]
 
-    @cached_property
     def _cover(self) -> Cover:
+        """A cover for one method: sets that another had begun could not be drawn again to fit the next."""
         code = self.proof.code
         return Cover(code.residue(), np.arange(code.n), self.group.orbits, self.proof.runner.tick)
 
@@ -39,11 +39,11 @@ class Toolbox:
 
     @cached_property
     def information_sets(self) -> InformationSets:
-        return InformationSets(self.proof, self._cover)
+        return InformationSets(self.proof, self._cover())
 
     @cached_property
     def residue(self) -> Method:
-        return Residue(self.proof, self._cover, self.group, collide=self._forced == "collision" or None)
+        return Residue(self.proof, self._cover(), self.group, collide=self._forced == "collision" or None)
 
     @cached_property
     def dual(self) -> Method:
