@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 import subprocess
 import sys
 import tempfile
@@ -22,6 +23,7 @@ _SEARCHES = (
     ("--family cyclic --lengths 47,71 --all", "cyclic_all.csv"),
 )
 _KEYS = "n", "k1", "k2"
+LENGTH_63_SECONDS = 1200
 
 
 def search() -> Iterator[Row]:
@@ -42,13 +44,15 @@ def length63() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         options = ["--lengths", "63", "--backend", "cpu", "--time-limit", "60", "--db", f"{folder}/codes.db"]
         began = time.perf_counter()
+        command = [sys.executable, "-P", "-m", "gpucodes", "search", *options]
+        # Only after Ctrl-C does a search wait for its workers, whose memory counts. Background jobs ignore it.
         with subprocess.Popen(
-            [sys.executable, "-P", "-m", "gpucodes", "search", *options], stdout=subprocess.DEVNULL
+            command, stdout=subprocess.DEVNULL, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
         ) as process:
             try:
-                process.wait(1200)
+                process.wait(LENGTH_63_SECONDS)
             except subprocess.TimeoutExpired:
-                process.terminate()
+                process.send_signal(signal.SIGINT)
         seconds = time.perf_counter() - began
         proven = sum(code.status == "best" for code in gpucodes.read_store(f"{folder}/codes.db"))
     peak = getrusage(RUSAGE_CHILDREN).ru_maxrss / 1024
