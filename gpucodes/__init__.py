@@ -33,6 +33,7 @@ __all__ = [
     "DistanceResult",
     "GpucodesError",
     "GpucodesWarning",
+    "HuntProgress",
     "InputError",
     "Interrupted",
     "OutOfReachError",
@@ -50,16 +51,20 @@ __all__ = [
     "factor",
     "find_symmetries",
     "format_matrix",
+    "format_neighbours",
     "format_report",
     "gray_map",
+    "hunt_codes",
     "lee_weight",
     "minimum_distance",
     "parse_code",
     "plot_report",
     "plot_weights",
+    "quasi_twisted_code",
     "read_code",
     "read_codes",
     "read_known",
+    "read_linear",
     "read_store",
     "reproduce",
     "search_codes",
@@ -68,19 +73,24 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from gpucodes.codes.symmetry import Symmetry
     from gpucodes.codes.z4code import Z4Code, gray_map, lee_weight
-    from gpucodes.constructions import constacyclic_code, factor
+    from gpucodes.constructions import constacyclic_code, factor, quasi_twisted_code
     from gpucodes.distance.minimum import minimum_distance
     from gpucodes.distance.result import DistanceResult, Progress
-    from gpucodes.distance.symmetry import Symmetry, find_symmetries
+    from gpucodes.distance.symmetry import find_symmetries
     from gpucodes.distance.weights import weight_distribution
     from gpucodes.doctor import Diagnosis, diagnose
     from gpucodes.formats.read import parse_code, read_code, read_codes
     from gpucodes.formats.write import format_matrix
+    from gpucodes.hunt.dispatch import HuntProgress
+    from gpucodes.hunt.run import hunt_codes
     from gpucodes.info import CodeInfo, code_info
     from gpucodes.plots import plot_report, plot_weights
     from gpucodes.reproduction import Reproduction, reproduce
     from gpucodes.search.known import read_known
+    from gpucodes.search.linear import read_linear
+    from gpucodes.search.neighbours import format_neighbours
     from gpucodes.search.records import StoredCode
     from gpucodes.search.render import format_report
     from gpucodes.search.report import read_store
@@ -89,19 +99,24 @@ if TYPE_CHECKING:
 else:
     # Names load on first use, so that `gpucodes --help` does not wait for NumPy.
     _HOMES = {
+        "codes.symmetry": "Symmetry",
         "codes.z4code": "Z4Code gray_map lee_weight",
-        "constructions": "constacyclic_code factor",
+        "constructions": "constacyclic_code factor quasi_twisted_code",
         "distance.minimum": "minimum_distance",
         "distance.result": "DistanceResult Progress",
-        "distance.symmetry": "Symmetry find_symmetries",
+        "distance.symmetry": "find_symmetries",
         "distance.weights": "weight_distribution",
         "doctor": "Diagnosis diagnose",
         "formats.read": "parse_code read_code read_codes",
         "formats.write": "format_matrix",
+        "hunt.dispatch": "HuntProgress",
+        "hunt.run": "hunt_codes",
         "info": "CodeInfo code_info",
         "plots": "plot_report plot_weights",
         "reproduction": "Reproduction reproduce",
         "search.known": "read_known",
+        "search.linear": "read_linear",
+        "search.neighbours": "format_neighbours",
         "search.records": "StoredCode",
         "search.render": "format_report",
         "search.report": "read_store",

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 _MOST_PANELS = 100
+_MARGIN_BITS = 3
 
 
 def check_plot_file(path: str | os.PathLike[str]) -> None:
@@ -64,13 +65,30 @@ def plot_weights(distribution: Mapping[int, int], path: str | os.PathLike[str]) 
     _save(figure, path)
 
 
+def _draw_linear(axes: Any, codes: list[StoredCode], linear: Mapping[tuple[int, int], int]) -> dict[str, Any]:
+    """Draw the table over the sizes of some codes of one length, and star those that beat it."""
+    length, sizes, legend = codes[0].image[0], [code.image[1] for code in codes], {}
+    near = range(min(sizes) - _MARGIN_BITS, max(sizes) + _MARGIN_BITS + 1)
+    if any((length, bits) in linear for bits in near):
+        steps = [bits / 2 for bits in near], [linear.get((length, bits), math.nan) for bits in near]
+        (legend["best known binary linear"],) = axes.step(*steps, where="mid", color="0.45", linewidth=1, zorder=1)
+    if wins := [(c.image[1] / 2, c.bounds[0]) for c in codes if c.bounds[0] > linear.get(c.image, math.inf)]:
+        (legend["beats it"],) = axes.plot(*zip(*wins, strict=True), "C1*", markersize=11, zorder=1.5)
+    axes.margins(y=0.12)
+    return legend
+
+
 def plot_report(
     codes: Iterable[StoredCode],
     path: str | os.PathLike[str],
     *,
     known: Mapping[tuple[int, int, int], int] | None = None,
+    linear: Mapping[tuple[int, int], int] | None = None,
 ) -> None:
-    """Draw distance against dimension, k1 + k2/2, in a panel for each length, beside the published values."""
+    """Draw distance against dimension, k1 + k2/2, in a panel for each length, beside the published values.
+
+    `linear` adds the best known binary linear codes with the length and size of the Gray images.
+    """
     panels: dict[int, list[StoredCode]] = {}
     for code in codes:
         panels.setdefault(code.result.n, []).append(code)
@@ -79,7 +97,7 @@ def plot_report(
     columns = min(len(panels), max(3, math.ceil(math.sqrt(len(panels)))))
     rows = -(-len(panels) // columns)
     figure = _figure(path, max(6.5, 3.4 * columns), 2.6 * rows + 0.9)
-    legend = {}
+    legend: dict[str, Any] = {}
     for index, (n, found) in enumerate(sorted(panels.items()), 1):
         axes = figure.add_subplot(rows, columns, index, title=f"n = {n}")
         for label, face, is_open in ("found", "C0", False), ("open, with its bounds", "white", True):
@@ -91,9 +109,14 @@ def plot_report(
         for label, table, style in ("the paper", table_distances(), "C3x"), ("known", known or {}, "C2+"):
             if published := [(k1 + k2 / 2, d) for (length, k1, k2), d in table.items() if length == n]:
                 (legend[label],) = axes.plot(*zip(*published, strict=True), style, markersize=7)
-        axes.set_ylim(bottom=0, top=axes.get_ylim()[1] * 1.05)
+        if linear:
+            legend |= _draw_linear(axes, found, linear)
+        else:
+            axes.set_ylim(bottom=0, top=axes.get_ylim()[1] * 1.05)
         _whole_ticks(axes)
     figure.supxlabel("dimension, $k_1 + k_2/2$")
     figure.supylabel("minimum Lee distance")
-    figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=len(legend))
+    figure.legend(
+        legend.values(), legend.keys(), loc="outside upper center", ncols=min(len(legend), max(3, 2 * columns))
+    )
     _save(figure, path)

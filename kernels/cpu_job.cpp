@@ -18,6 +18,7 @@ i64 spans(i64 count, i64 span) { return (count + span - 1) / span; }
 struct Path {
     const char* name;
     void (*scan)(Shared&, const Task&, const Scratch&);
+    void (*screen)(Batch&);
 };
 
 std::vector<Path> paths() {
@@ -28,12 +29,18 @@ std::vector<Path> paths() {
         if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
             __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
             __builtin_cpu_supports("avx512cd"))
-            found.push_back({"avx512", scan_avx512});
-        found.push_back({"avx2", scan_avx2});
+            found.push_back({"avx512", scan_avx512, screen_avx512});
+        found.push_back({"avx2", scan_avx2, screen_avx2});
     }
 #endif
-    found.push_back({"portable", scan_portable});
+    found.push_back({"portable", scan_portable, screen_portable});
     return found;
+}
+
+Path path_named(const std::string& instruction_set) {
+    for (const Path& path : paths())
+        if (instruction_set == path.name) return path;
+    throw std::invalid_argument("this processor cannot run " + instruction_set);
 }
 
 u64* aligned(u64* memory) { return reinterpret_cast<u64*>((reinterpret_cast<uintptr_t>(memory) + 63) & ~uintptr_t(63)); }
@@ -46,12 +53,23 @@ std::vector<std::string> instruction_sets() {
     return names;
 }
 
+void screen(Batch& batch, const std::string& instruction_set, int threads) {
+    const auto share = path_named(instruction_set).screen;
+    std::vector<std::thread> helpers;
+    helpers.reserve(threads);
+    try {
+        for (i64 i = 1; i < std::min<i64>(threads, batch.count); i++) helpers.emplace_back([&] { share(batch); });
+    } catch (const std::system_error&) {
+        // The threads that started do all the candidates.
+    }
+    share(batch);
+    for (std::thread& helper : helpers) helper.join();
+}
+
 Job::Job(const Pairs& pairs, const Lifter& lifter, Mode mode, int below, const std::string& instruction_set,
          int threads, size_t capacity)
     : shared_{pairs, lifter, mode, below, 0, 0, report, this}, capacity_(capacity) {
-    for (const Path& path : paths())
-        if (instruction_set == path.name) scan_ = path.scan;
-    if (!scan_) throw std::invalid_argument("this processor cannot run " + instruction_set);
+    scan_ = path_named(instruction_set).scan;
     if (mode == HISTOGRAM) counts_.resize(pairs.bits + 1);
 
     few_span_ = std::clamp<i64>(131072 / (pairs.bits + 1), 64, MAX_FEW);

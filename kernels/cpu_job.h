@@ -1,4 +1,4 @@
-// One all-pairs scan on worker threads, which the caller polls and may cancel.
+// Work on threads: a screen, and an all-pairs scan that the caller polls and may cancel.
 #pragma once
 
 #include <atomic>
@@ -9,9 +9,13 @@
 #include <vector>
 
 #include "cpu_scan.h"
+#include "cpu_screen.h"
 
 // The instruction sets that this processor can run, fastest first.
 std::vector<std::string> instruction_sets();
+
+// Screen a batch to its end.
+void screen(Batch& batch, const std::string& instruction_set, int threads);
 
 class Job {
 public:

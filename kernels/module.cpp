@@ -94,6 +94,20 @@ void sort_words(Words words, int first, int width, Array<const int64_t, 1> ends,
     sort_into_buckets(words.data(), count, stride, first, width, begin, ends.size(), sorted.data(), sizes.data());
 }
 
+void screen_batch(Array<const uint8_t, 3> matrices, Array<const uint8_t, 2> orders, int below, int weight, int cutoff,
+                  int depth, const std::string& instruction_set, int threads, Array<int32_t, 1> ends,
+                  Array<uint8_t, 2> coefficients) {
+    const size_t count = matrices.shape(0), rows = matrices.shape(1), length = matrices.shape(2);
+    require(rows <= SCREEN_BITS && length <= SCREEN_BITS && orders.shape(1) == length, "bad shape");
+    require(weight <= SCREEN_WEIGHT && (depth == 1 || depth == 2) && threads > 0, "bad stage or threads");
+    require(ends.size() == count && coefficients.size() == count * rows, "bad room for the results");
+    for (size_t i = 0; i < orders.size(); i++) require(orders.data()[i] < length, "no such column");
+    Batch batch{matrices.data(), orders.data(), i64(count), int(rows), int(length), int(orders.shape(0)),
+                Stage{below, weight, cutoff, depth}, ends.data(), coefficients.data(), 0};
+    nb::gil_scoped_release release;
+    screen(batch, instruction_set, threads);
+}
+
 }  // namespace
 
 NB_MODULE(_native, m) {
@@ -103,6 +117,8 @@ NB_MODULE(_native, m) {
     m.def("instruction_sets", instruction_sets);
     m.def("echelon", reduce, "matrix"_a.noconvert(), "order"_a, "binary"_a, "tick"_a);
     m.def("sort_words", sort_words, "words"_a, "first"_a, "width"_a, "ends"_a, "sorted"_a.noconvert(), "sizes"_a.noconvert());
+    m.def("screen", screen_batch, "matrices"_a, "orders"_a, "below"_a, "weight"_a, "cutoff"_a, "depth"_a,
+          "instruction_set"_a, "threads"_a, "ends"_a.noconvert(), "coefficients"_a.noconvert());
     nb::class_<Scan>(m, "Scan")
         .def(nb::init<Words, Words, Words, Array<const int64_t, 2>, int, int, u64, int, int, std::optional<LifterFields>,
                       const std::string&, int, size_t>(),

@@ -41,5 +41,9 @@ def test_the_codes_found_beat_the_paper(cli):
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([\w/.]+\.md)\)", page.read_text("utf-8"))]
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\(([\w/.]+\.(?:md|jsonl))[#)]", page.read_text("utf-8"))
+    ]
     assert links and all((page.parent / link).is_file() for page, link in links)

@@ -38,13 +38,30 @@ def _cyclotomic_factors(order: int) -> list[Any]:
 
     degree, factors = len(_coset(1, order)), [_over(2, fmpz_poly.cyclotomic(order).coeffs())]
     for member in range(1, order, 2):
-        if unsplit := [factor for factor in factors if factor.degree() > degree]:
-            coset = _coset(member, order)
-            idempotent = _over(2, [j in coset for j in range(order)])
-            halves = ((common := factor.gcd(idempotent), factor // common) for factor in unsplit)
-            factors = [factor for factor in factors if factor.degree() == degree]
-            factors += [half for both in halves for half in both if half.degree()]
+        unsplit = [factor for factor in factors if factor.degree() > degree]
+        if not unsplit:
+            break
+        coset = _coset(member, order)
+        idempotent = _over(2, [j in coset for j in range(order)])
+        halves = ((common := factor.gcd(idempotent), factor // common) for factor in unsplit)
+        factors = [factor for factor in factors if factor.degree() == degree]
+        factors += [half for both in halves for half in both if half.degree()]
     return factors
+
+
+@functools.lru_cache(maxsize=256)
+def idempotents(length: int, order: int) -> list[list[int]]:
+    """The primitive idempotents of Z4[x]/(x^length − 1) in whose ideals x has this order, as coefficients.
+
+    Over GF(2), the idempotent of a factor f with the cofactor h is h·(1/h mod f). Its square over Z4 lifts it.
+    """
+    found = []
+    for factor in _cyclotomic_factors(order):
+        cofactor = _binomial(2, length) // factor
+        binary = cofactor * (cofactor % factor).xgcd(factor)[1]
+        lifted = _over(4, binary.coeffs()) ** 2 % _binomial(4, length)
+        found.append([int(lifted[i]) for i in range(length)])
+    return sorted(found)
 
 
 @functools.lru_cache(maxsize=64)

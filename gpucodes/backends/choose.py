@@ -107,3 +107,8 @@ def choose_backend(name: str, threads: int | None = None, devices: Sequence[int]
         warn_once(f"NumPy does the CPU's work, which is far slower: {NOT_BUILT}")
     host = CpuBackend(threads) if native.module else NumpyBackend(threads)
     return AutoBackend(host, devices) if cupy_installed() else host
+
+
+def choose_screener(name: str, threads: int) -> CpuBackend | NumpyBackend:
+    """The back end that screens beside the one called `name`. Screening runs on the host."""
+    return NumpyBackend(threads) if name == "numpy" or native.module is None else CpuBackend(threads)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from gpucodes import native
-from gpucodes.arrays import Indices
+from gpucodes.arrays import Digits, Indices
 from gpucodes.backends.base import POLL_SECONDS, Backend, Rates, Scan
 from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
+from gpucodes.backends.screen import Screener, Stage, Verdicts
 from gpucodes.errors import BackendUnavailableError
 
 NOT_BUILT = (
@@ -52,7 +53,7 @@ class _CpuScan(Scan):
         self._job.cancel()
 
 
-class CpuBackend(Backend):
+class CpuBackend(Backend, Screener):
     """C++ on `threads` threads. The environment variable GPUCODES_CPU_PATH forces an instruction set."""
 
     name = "cpu"
@@ -69,10 +70,16 @@ class CpuBackend(Backend):
             )
         self.rates = _RATES[self.instruction_set].shared_by(threads)
         self._threads = threads
-        self._job = native.module.Scan
+        self._job, self._screen = native.module.Scan, native.module.screen
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         tables = lifter and (lifter.checks, lifter.slots, lifter.masks, lifter.levels, lifter.rows, lifter.effort)
         lists = pairs.left, pairs.right, pairs.shifts, pairs.blocks
         task = pairs.bits, pairs.offset, pairs.swaps, int(mode), below, tables
         return _CpuScan(self._job(*lists, *task, self.instruction_set, self._threads, self.capacity))
+
+    def screen(self, matrices: Digits, stage: Stage) -> Verdicts:
+        rounds, coefficients = np.empty(len(matrices), np.int32), np.empty(matrices.shape[:2], np.uint8)
+        settings = stage.below, stage.weight, stage.cutoff, stage.depth
+        self._screen(matrices, stage.orders, *settings, self.instruction_set, self._threads, rounds, coefficients)
+        return Verdicts(rounds, coefficients)

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.arrays import Words
+from gpucodes.arrays import Digits, Words
 from gpucodes.backends.base import Backend, Rates, Scan
 from gpucodes.backends.numpy_lift import lift_bounds
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs, move
+from gpucodes.backends.screen import Screener, Stage, Verdicts, screen_in_numpy
 from gpucodes.backends.threaded import ThreadedScan, Worker
 
 _TILE = 2**16
@@ -107,7 +108,7 @@ class _NumpyWorker(Worker):
             scan.report(batch[batch[:, 3] < below])
 
 
-class NumpyBackend(Backend):
+class NumpyBackend(Backend, Screener):
     """Plain NumPy. Its calls release the GIL, but are too short for more than a few threads to help."""
 
     name = "numpy"
@@ -119,3 +120,6 @@ class NumpyBackend(Backend):
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         small = mode in (Mode.MINIMUM, Mode.HISTOGRAM) and pairs.count * (pairs.bits + 64) < 2**28
         return ThreadedScan(self._workers, pairs, mode, below, lifter, self.capacity, inline=small)
+
+    def screen(self, matrices: Digits, stage: Stage) -> Verdicts:
+        return screen_in_numpy(matrices, stage)

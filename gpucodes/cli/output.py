@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import sys
 import time
 from collections.abc import Mapping
@@ -13,7 +14,7 @@ import click
 from gpucodes.distance.result import YEAR, duration
 
 if TYPE_CHECKING:
-    from gpucodes import Progress, SearchProgress
+    from gpucodes import HuntProgress, Progress, SearchProgress
 
 _BAR_AFTER_SECONDS = 0.3
 _ANNOUNCE_OVER_SECONDS = 10
@@ -40,7 +41,9 @@ def emit(as_json: bool, name: str | None, data: Mapping[str, Any], text: str) ->
 class Display:
     """Progress: a bar on a terminal once work has lasted a moment, and a line when the work will be long."""
 
-    def __init__(self) -> None:
+    def __init__(self, linear: Mapping[tuple[int, int], int] | None = None) -> None:
+        self.last_hunt: HuntProgress | None = None
+        self._linear = linear or {}
         self._began = time.monotonic()
         self._bar: Any = None
         self._announced = 0.0
@@ -87,3 +90,16 @@ class Display:
         """Show the state of a search."""
         seen = f"{state.codes_seen:,} of {state.codes:,} codes seen"
         self._show(f"{state.types_finished} of {state.types} types", state.types_finished / max(1, state.types), seen)
+
+    def hunt(self, state: HuntProgress) -> None:
+        """Show the state of a hunt, and a line for each new find."""
+        self.last_hunt = state
+        for code in state.new:
+            n, k1, k2 = code.shape
+            line = f"found after {state.elapsed:.1f} s: n = {n}, type 4^{k1} 2^{k2}, {code.result.claim()}"
+            if code.image in self._linear:
+                line += f", against {self._linear[code.image]} in the linear table"
+            note(line)
+        left = "no limit" if state.remaining == math.inf else f"{state.remaining:.0f} s left"
+        speed = f"{state.candidates / max(state.elapsed, 1e-3):,.0f} candidates a second"
+        self._show(f"{state.finds} found, {speed}", state.elapsed / (state.elapsed + state.remaining), left)

@@ -1,7 +1,8 @@
-"""The commands that work on a result store: search, report and verify."""
+"""The commands that work on a result store: hunt, search, report and verify."""
 
 from __future__ import annotations
 
+import secrets
 from typing import Any
 
 import click
@@ -12,10 +13,67 @@ from gpucodes.cli.output import Display, emit, note
 
 DEFAULT_STORE = "gpucodes.db"
 
+_db = click.option("--db", metavar="FILE", help=f"The result store to write and resume.  [default: {DEFAULT_STORE}]")
+_workers = options.together(
+    click.option("--workers", type=int, metavar="N", help="Local processes.  [default: one a GPU, or else one a core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+)
+
+
+def _tables(known: str | None, linear: str | None) -> dict[str, Any]:
+    return {
+        "known": None if known is None else gpucodes.read_known(known),
+        "linear": None if linear is None else gpucodes.read_linear(linear),
+    }
+
 
 def _print(text: str) -> None:
     if text:
         click.echo(text)
+
+
+@click.command()
+@click.option("--lengths", required=True, metavar="80-128", help="Lengths over Z4, up to 256.")
+@click.option("--dimensions", "--dimension", metavar="20-30,34", help="Only these values of k1.")
+@click.option("--k2", metavar="0-2", help="Only these values of k2.  [default: 0-2; 0-8 with a table; 0 with a target]")
+@click.option("--linear", metavar="FILE", help="Aim above this CSV of binary linear codes: n, k, lower, upper.")
+@click.option("--known", metavar="FILE", help="Aim above this CSV of Z4 codes: n, k1, k2, d.")
+@click.option("--target", type=int, metavar="D", help="Aim at this distance, and stop once each cell has it.")
+@click.option("--budget", type=float, metavar="SECONDS", default=60, show_default=True, help="The time to spend.")
+@click.option("--seed", type=int, metavar="N", help="Repeat the draws of a hunt into an empty store.")
+@_db
+@_workers
+@options.hardware
+@options.memory
+@options.as_json
+def hunt(lengths: str, known: str | None, linear: str | None, db: str | None, as_json: bool, **settings: Any) -> None:
+    """Draw random quasi-twisted codes, and prove those that beat a table.
+
+    With no table and no target, it aims above its own best.
+
+    \b
+    Example:
+      gpucodes hunt --lengths 86 --dimensions 28 --target 38 --db hunt.db
+    """
+    tables = _tables(known, linear)
+    if settings["seed"] is None:
+        settings["seed"] = secrets.randbits(32)
+    try:
+        with Display(linear=tables["linear"]) as display:
+            codes = gpucodes.hunt_codes(lengths, db or DEFAULT_STORE, progress=display.hunt, **tables, **settings)
+    except KeyboardInterrupt:
+        note(f"the finds so far are in {db or DEFAULT_STORE}; the same command goes on with new draws")
+        raise
+    if codes:
+        _print(gpucodes.format_report(codes, "json" if as_json else "table", cyclic=False, **tables))
+    if state := display.last_hunt:
+        waiting = f", {state.waiting} open for a later run" if state.waiting else ""
+        counts = f"{state.candidates:,} candidates, {state.finds} found{waiting}"
+        note(f"{counts}, in {state.elapsed:.1f} s with seed {settings['seed']}")
+    else:
+        note("nothing was drawn: the store meets every aim, or the budget left no time")
+    if not db:
+        note(f"the results are stored in {DEFAULT_STORE}; --db names another file")
 
 
 @click.command()
@@ -27,11 +85,10 @@ def _print(text: str) -> None:
 @options.gray
 @click.option("--dimensions", "--dimension", metavar="10-20,24", help="Only these values of k1.")
 @click.option("--all", "every", is_flag=True, help="Prove every code, not only the best of each type.")
-@click.option("--db", metavar="FILE", help=f"The result store to write and resume.  [default: {DEFAULT_STORE}]")
+@_db
 @click.option("--dry-run", is_flag=True, help="Only count the codes.")
 @options.time_limit("For each code; one that needs more stays open.")
-@click.option("--workers", type=int, metavar="N", help="Local processes.  [default: one a GPU, or else one a core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@_workers
 @options.hardware
 @options.memory
 @options.as_json
@@ -73,20 +130,39 @@ def search(
 @click.option("--all", "every", is_flag=True, help="Every code, not only the best of each type.")
 @click.option("--format", "notation", **options.choice("table", "json", "csv", "latex", "magma"))
 @click.option("--known", metavar="FILE", help="Compare with this CSV of n, k1, k2, d.")
+@click.option("--linear", metavar="FILE", help="Grade the binary images against this CSV of n, k, lower, upper.")
+@click.option("--wins", is_flag=True, help="Only the codes that beat --linear, and follow from no other.")
+@click.option("--neighbours", is_flag=True, help="List the other cells of --linear that the wins carry to.")
+@click.option("--rows", is_flag=True, help="Add the generator matrix to json or csv.")
 @options.plot
 @options.as_json
-def report(file: str, every: bool, notation: str, known: str | None, plot: str | None, as_json: bool) -> None:
-    """Show the codes in a result store, beside the paper's.
+def report(
+    file: str, every: bool, notation: str, wins: bool, neighbours: bool, rows: bool, plot: str | None, **settings: Any
+) -> None:
+    """Show the codes in a result store, beside published ones.
 
     \b
     Example:
       gpucodes report twisted.db --format latex --plot twisted.png
     """
-    table = None if known is None else gpucodes.read_known(known)
+    from gpucodes.search.neighbours import independent, winners
+
+    notation = "json" if settings.pop("as_json") else notation
+    tables = _tables(**settings)
+    if (wins or neighbours) and tables["linear"] is None:
+        raise click.UsageError("--wins and --neighbours need a table: give --linear FILE")
     codes = gpucodes.read_store(file, every=every)
+    if tables["linear"] and codes and not any(code.image in tables["linear"] for code in codes):
+        note("warning: the table of linear codes has no cell for any of these codes")
+    if wins:
+        codes = independent(winners(codes, tables["linear"]))
+    if neighbours:
+        text = gpucodes.format_neighbours(codes, tables["linear"], notation)
+    else:
+        text = gpucodes.format_report(codes, notation, rows=rows, **tables)
     if plot:
-        gpucodes.plot_report(codes, plot, known=table)
-    _print(gpucodes.format_report(codes, "json" if as_json else notation, known=table))
+        gpucodes.plot_report(codes, plot, **tables)
+    _print(text)
 
 
 @click.command()
@@ -123,4 +199,4 @@ def verify(file: str, as_json: bool, **settings: Any) -> int:
     return 1 if total["failed"] else 0
 
 
-COMMANDS = search, report, verify
+COMMANDS = hunt, search, report, verify

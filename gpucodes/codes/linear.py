@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
 
 import numpy as np
@@ -24,6 +25,12 @@ def product(a: Digits, b: Digits) -> Digits:
         return row
     exact = a.astype(np.float32) @ b.astype(np.float32)
     return (exact.astype(np.int32) & 3).astype(np.uint8)
+
+
+def random_combinations(rows: Digits, count: int, seed: bytes) -> Digits:
+    """Sums of random multiples of the rows, the same for the same seed."""
+    noise = np.frombuffer(hashlib.shake_128(seed).digest(count * len(rows)), np.uint8)
+    return product(noise.reshape(count, len(rows)) & 3, rows)
 
 
 def lee_weights(words: Digits) -> Indices:

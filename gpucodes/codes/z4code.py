@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from gpucodes.arrays import Digits, Indices, from_digit_string
 from gpucodes.codes.linear import complement, echelon, gray_bits, lee_weights, product
+from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.errors import InputError
 from gpucodes.limits import MAX_LENGTH, MAX_ROWS
 
@@ -75,7 +77,7 @@ class Z4Code:
     """The immutable code that the rows of an integer matrix span over Z4.
 
     `rows` is a list of lists or of digit strings, or a NumPy or CuPy array; entries are read mod 4. Rows may
-    be zero or dependent.
+    be zero or dependent. `symmetries` are automorphisms that proofs may use; each is checked here.
 
     >>> code = Z4Code([[1, 1, 1, 1], [0, 2, 0, 2], [2, 2, 2, 2]])
     >>> code
@@ -84,7 +86,7 @@ class Z4Code:
     (True, 2)
     """
 
-    def __init__(self, rows: ArrayLike) -> None:
+    def __init__(self, rows: ArrayLike, *, symmetries: Sequence[Symmetry | Sequence[int]] = ()) -> None:
         self._rows = _frozen(as_matrix(rows))
         reduced, self._pivots = echelon(self._rows)
         twos: Digits = reduced[self.k1 :] >> 1
@@ -93,6 +95,7 @@ class Z4Code:
             twos, self._two_pivots = echelon(twos, binary=True)
             free = (free + 2 * product(free[:, self._two_pivots] >> 1, twos[: self.k2])) & 3
         self._generator = _frozen(np.concatenate([free, 2 * twos[: self.k2]]))
+        self._symmetries = checked(self, symmetries)
 
     @property
     def n(self) -> int:
@@ -123,6 +126,11 @@ class Z4Code:
     def generator_matrix(self) -> Digits:
         """k1 rows of order 4, then k2 of order 2, in the code's own coordinates. Equal codes have equal ones."""
         return self._generator
+
+    @property
+    def symmetries(self) -> tuple[Symmetry, ...]:
+        """The automorphisms that the code was made with. `find_symmetries` looks for more."""
+        return self._symmetries
 
     @cached_property
     def _order(self) -> Indices:
@@ -155,7 +163,7 @@ class Z4Code:
 
     def dual(self) -> Z4Code:
         """The dual code, of type 4^(n − k1 − k2) 2^k2."""
-        return Z4Code(self.parity_check_matrix)
+        return Z4Code(self.parity_check_matrix, symmetries=self._symmetries)
 
     def residue(self) -> Digits:
         """A basis of the binary code {c mod 2}."""

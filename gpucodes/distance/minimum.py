@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
+from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.codes.z4code import Z4Code, check_code
 from gpucodes.distance.options import METHODS, Options
 from gpucodes.distance.planner import Planner
 from gpucodes.distance.result import DistanceResult, Progress
-from gpucodes.distance.symmetry import Symmetry, checked
 from gpucodes.errors import InputError
 from gpucodes.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
 
@@ -63,7 +63,7 @@ def minimum_distance(
         time_limit=seconds_or_forever("the time limit", time_limit),
         at_least=None if at_least is None else whole_number("at_least", at_least, 1),
         memory=whole_number("memory, in bytes,", memory, MIN_MEMORY),
-        symmetries=tuple(checked(code, symmetries)),
+        symmetries=checked(code, symmetries),
         find_symmetry=find_symmetry,
         checkpoint=checkpoint,
         progress=progress,

@@ -6,8 +6,8 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from gpucodes.codes.symmetry import Symmetry
 from gpucodes.distance.result import DistanceResult, Progress
-from gpucodes.distance.symmetry import Symmetry
 from gpucodes.limits import DEFAULT_MEMORY
 
 METHODS = ("auto", "exhaustive", "information-sets", "residue", "collision", "dual")

@@ -11,13 +11,14 @@ from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.checkpoint import Checkpoint
 from gpucodes.distance.dual import Dual
 from gpucodes.distance.exhaustive import Exhaustive
+from gpucodes.distance.group import Group
 from gpucodes.distance.information_sets import InformationSets
 from gpucodes.distance.options import Options
 from gpucodes.distance.probe import probe
 from gpucodes.distance.proof import Method, Proof
 from gpucodes.distance.result import DistanceResult, Progress
 from gpucodes.distance.runner import Runner
-from gpucodes.distance.symmetry import Group, search_group
+from gpucodes.distance.symmetry import search_group
 from gpucodes.distance.toolbox import Toolbox
 from gpucodes.errors import DeviceError, Interrupted
 
@@ -47,7 +48,8 @@ class Planner:
         self._options, self._backend = options, backend
         self._runner = Runner(backend, options.memory, self._tick)
         self._proof = Proof(code, self._runner, options.at_least)
-        self._tools = Toolbox(self._proof, Group(code.n, options.symmetries), options)
+        symmetries = (*options.symmetries, *code.symmetries) if options.find_symmetry else options.symmetries
+        self._tools = Toolbox(self._proof, Group(code.n, symmetries), options)
         self._symmetry_sought = not options.find_symmetry
         self._credited = self._tools.allowed[-1] if options.method == "auto" else options.method
         self._running: Method | None = None
@@ -90,7 +92,7 @@ class Planner:
             checkpoint = Checkpoint(options.checkpoint, proof)
             self._credited = checkpoint.method or self._credited
             self._tick()
-            self._seek_symmetry(multipliers=True)
+            self._seek_symmetry(thorough=True)
             checkpoint.restore(self._tools.searches())
             self._checkpoint = checkpoint
             self._save()
@@ -106,7 +108,7 @@ class Planner:
             elif seconds > options.affordable:
                 return
             elif not self._symmetry_sought and seconds > _SYMMETRY_SECONDS and options.method != "exhaustive":
-                self._seek_symmetry(multipliers=seconds > 40 * _SYMMETRY_SECONDS)
+                self._seek_symmetry(thorough=seconds > 40 * _SYMMETRY_SECONDS)
             elif not self._backend_changes(seconds):
                 # Planning costs as much as a small step, so a plan stands until there is news or time has passed.
                 target, until = proof.target, time.perf_counter() + _REVIEW_SECONDS
@@ -120,7 +122,7 @@ class Planner:
             return
         if method in (Exhaustive.name, Dual.name):
             self._estimate = method, self._choose()[1]  # it hardly depends on the upper bound
-        fresh = self._checkpoint is None and self._options.known is None and not self._options.symmetries
+        fresh = self._checkpoint is None and self._options.known is None and not tools.group.generators
         if fresh and method == "auto" and self._proof.code.k2 <= 4 and InformationSets.name in tools.allowed:
             tools.information_sets.open()
             self._credit(tools.information_sets)
@@ -183,11 +185,11 @@ class Planner:
         probe(self._proof, self._probes, deep and self._backend.name != "numpy")
         self._probe_seconds += time.perf_counter() - began
 
-    def _seek_symmetry(self, multipliers: bool) -> None:
+    def _seek_symmetry(self, thorough: bool) -> None:
         if not self._symmetry_sought:
             self._symmetry_sought = True
             known = self._tools.group
-            group = search_group(self._proof.code, known, multipliers=multipliers, tick=self._tick)
+            group = search_group(self._proof.code, known, thorough=thorough, tick=self._tick)
             if group is not known:
                 self._tools = Toolbox(self._proof, group, self._options)
                 self._runner.cursors.clear()

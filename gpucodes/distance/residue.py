@@ -17,11 +17,11 @@ from gpucodes.backends.pairs import Hits, Lifter, Pairs, lightest
 from gpucodes.distance.chains import ChainSearch
 from gpucodes.distance.costs import Surcharge
 from gpucodes.distance.cover import Cover, shuffled
+from gpucodes.distance.group import Group
 from gpucodes.distance.lifting import LiftTables, level_lifting_seconds, offer_best_lift
 from gpucodes.distance.messages import STEP_SECONDS
 from gpucodes.distance.proof import UNBOUNDED, Method, Proof
 from gpucodes.distance.sets import Frame, SetSearch, binary_divisor
-from gpucodes.distance.symmetry import Group
 
 MASKS = 1024
 """Images of finished sets to test a word against. Beyond this many, lifting it again is cheaper."""

@@ -11,12 +11,12 @@ import numpy as np
 from gpucodes.distance.cover import Cover
 from gpucodes.distance.dual import Dual
 from gpucodes.distance.exhaustive import Exhaustive
+from gpucodes.distance.group import Group
 from gpucodes.distance.information_sets import InformationSets
 from gpucodes.distance.options import Options
 from gpucodes.distance.proof import Method, Proof
 from gpucodes.distance.residue import Residue
 from gpucodes.distance.sets import SetSearch
-from gpucodes.distance.symmetry import Group
 
 _CANDIDATES = {kind.name: kind for kind in (Exhaustive, Dual, InformationSets, Residue)}
 

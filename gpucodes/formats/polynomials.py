@@ -150,7 +150,7 @@ def _coefficient_list(text: str) -> list[str] | None:
     return inner.split() if re.fullmatch(r"(?:-?[0-9iIu][0-9iIu+]*+\s++)++-?[0-9iIu][0-9iIu+]*+", inner) else None
 
 
-def parse_polynomial(text: str, order: str | None = None) -> Polynomial:
+def parse_polynomial(text: object, order: str | None = None) -> Polynomial:
     """A polynomial in x. A list of coefficients is read only if its `order` is given."""
     if not isinstance(text, str):
         raise InputError(f"a polynomial is given as text, such as 'x^2 + 3ix + 1', not as {type(text).__name__}")

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.constructions import quasi_twisted_code
 from gpucodes.errors import InputError
 from gpucodes.formats.text import Source, decode, line_at, read_bytes
 from gpucodes.limits import MAX_LENGTH, MAX_ROWS
@@ -46,16 +47,30 @@ def _npy(data: bytes) -> Z4Code:
     )
 
 
+def _recipe_code(record: dict[str, Any]) -> Z4Code:
+    """The quasi-twisted code of a recipe, which must have the type that the record states."""
+    if record.get("ring", "z4") != "z4":
+        raise InputError("'blocks' build a code over Z4: 'ring' must be z4")
+    optional: dict[str, Any] = {key: record.get(key) for key in ("border", "block_sizes", "coefficients")}
+    code = quasi_twisted_code(record.get("length", 0), record["blocks"], lam=record.get("lambda", 1), **optional)
+    for key, built in ("n", code.n), ("k1", code.k1), ("k2", code.k2):
+        if record.get(key, built) != built:
+            raise InputError(f"the recipe gives {key} = {built}, not the {key} that the object states")
+    return code
+
+
 def _json_code(record: Any) -> tuple[str | None, Z4Code]:
     if not isinstance(record, dict):
         raise InputError("expected a JSON object with the key 'rows'")
+    name = record.get("name")
+    name = name if name is None or isinstance(name, str) else json.dumps(name)
     rows = next((record[key] for key in ("rows", "matrix", "generator_matrix", "G") if key in record), None)
+    if rows is None and "blocks" in record:
+        return name, _recipe_code(record)
     if not isinstance(rows, list) or not rows:
         raise InputError("the object needs 'rows', a list of digit strings")
     if len(rows) > MAX_ROWS:
         raise InputError(f"there are more rows than the limit of {MAX_ROWS}")
-    name = record.get("name")
-    name = name if name is None or isinstance(name, str) else json.dumps(name)
     if all(isinstance(row, str) for row in rows):
         return name, Z4Code([row.replace(" ", "") for row in rows])
     if not all(isinstance(row, list) for row in rows):

@@ -37,6 +37,7 @@ _PLAIN = {
     **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
     **dict.fromkeys(["\u2502", *map(chr, range(0x239B, 0x23A7))], "|"),  # the pieces of tall brackets too
 }
+SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0\xc4\xa1]{3,10}[!?]|NV\b)"
 NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 
 

@@ -16,24 +16,27 @@ from typing import Any
 
 from gpucodes.backends.choose import warn_once
 from gpucodes.errors import DeviceError, GpucodesError, InputError
-from gpucodes.search.tasks import Outcome, Resources, Task, run_task
+from gpucodes.search.resources import Heartbeat, Resources, Work, run_task
 
 _WAIT_SECONDS = 0.2
 CONNECT_SECONDS = 10
 _KEPT = "what is stored is kept, and the same command resumes"
 
-Finished = list[tuple[Task, Outcome]]
+Finished = list[tuple[Any, Any]]
+"""Tasks with their outcomes."""
 
 
 class Executor(ABC):
     """Runs tasks, in any order."""
+
+    heartbeat: Heartbeat | None = None
 
     @abstractmethod
     def slots(self) -> int:
         """How many tasks can run at once."""
 
     @abstractmethod
-    def submit(self, task: Task, alone: bool) -> None:
+    def submit(self, task: Work, alone: bool) -> None:
         """Queue a task. If it is `alone`, no other comes before it ends, so it may use the whole machine."""
 
     @abstractmethod
@@ -50,17 +53,17 @@ class Inline(Executor):
 
     def __init__(self, resources: Resources) -> None:
         self._resources = resources
-        self._tasks: list[Task] = []
+        self._tasks: list[Work] = []
 
     def slots(self) -> int:
         return 1
 
-    def submit(self, task: Task, alone: bool) -> None:
+    def submit(self, task: Work, alone: bool) -> None:
         self._tasks.append(task)
 
     def collect(self) -> Finished:
         task = self._tasks.pop(0)
-        return [(task, run_task(task, self._resources))]
+        return [(task, run_task(task, self._resources, self.heartbeat))]
 
     def close(self) -> None:
         self._tasks.clear()
@@ -75,8 +78,8 @@ class LocalWorkers(Executor):
 
     def __init__(self, shares: Sequence[Resources], whole: Resources) -> None:
         self._whole = whole
-        self._tasks: queue.SimpleQueue[tuple[Task, bool] | None] = queue.SimpleQueue()
-        self._results: queue.SimpleQueue[tuple[Task, Outcome | BaseException, list[str]]] = queue.SimpleQueue()
+        self._tasks: queue.SimpleQueue[tuple[Work, bool] | None] = queue.SimpleQueue()
+        self._results: queue.SimpleQueue[tuple[Work, Any, list[str]]] = queue.SimpleQueue()
         environment = os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
         command, pipe = [sys.executable, "-P", "-m", "gpucodes.search.worker"], subprocess.PIPE
@@ -103,7 +106,7 @@ class LocalWorkers(Executor):
     def slots(self) -> int:
         return len(self._processes)
 
-    def submit(self, task: Task, alone: bool) -> None:
+    def submit(self, task: Work, alone: bool) -> None:
         self._tasks.put((task, alone))
 
     def collect(self) -> Finished:
@@ -143,7 +146,7 @@ class Cluster(Executor):
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         self._resources = resources
-        self._tasks: dict[str, tuple[Task, Any]] = {}
+        self._tasks: dict[str, tuple[Work, Any]] = {}
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._slots = 0
 
@@ -157,7 +160,7 @@ class Cluster(Executor):
             warn_once("the Dask scheduler has no workers yet; waiting for some")
         return max(1, self._slots)
 
-    def submit(self, task: Task, alone: bool) -> None:
+    def submit(self, task: Work, alone: bool) -> None:
         future = self._client.submit(run_task, task, self._resources, pure=False)
         self._tasks[future.key] = task, future
         future.add_done_callback(self._done.put)

@@ -42,7 +42,7 @@ class Member(NamedTuple):
 
 def ring_of(family: str) -> str:
     """The ring of a family's ideals."""
-    return "z4" if family in ("twisted", "cyclic") else "z4+iz4"
+    return "z4+iz4" if family in ("constacyclic", "ideals") else "z4"
 
 
 def default_variants(family: str) -> tuple[str, ...]:

@@ -1,15 +1,22 @@
-"""A code as a search stores and reports it."""
+"""A code as a search or a hunt stores and reports it, and the tallies of a hunt."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.constructions import constacyclic_code
 from gpucodes.distance.result import DistanceResult
 from gpucodes.search.families import ring_of
+
+HUNTED = "quasi-twisted"
+"""The family of the codes that a hunt stores."""
+
+Shape = tuple[int, int, int]
+"""n, k1 and k2."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +38,27 @@ class StoredCode:
     status: str = ""
     """Set when read for a report. ``best``: no code of its type that was searched has a larger distance.
     ``open``: that is not settled yet. ``exact``: the distance is proven, and it is not the one shown as best.
-    ``dropped``: its witness shows that it cannot beat the best."""
+    ``dropped``: its witness shows that it cannot beat the best. ``best found``: the best of its type that a hunt
+    has proven; a better one may exist in its family."""
+    recipe: QuasiTwisted | None = None
+    """The blocks and generators of a hunted code."""
+    target: int = 0
+    """The distance that a hunted code was drawn to reach."""
+
+    @property
+    def shape(self) -> Shape:
+        """n, k1 and k2."""
+        return self.result.n, self.result.k1, self.result.k2
+
+    @property
+    def image(self) -> tuple[int, int]:
+        """The length of its Gray image, and the binary logarithm of its size."""
+        return 2 * self.result.n, 2 * self.result.k1 + self.result.k2
+
+    @property
+    def undecided(self) -> bool:
+        """Whether it is a survivor of a hunt whose target is neither proven nor refuted."""
+        return self.bounds[0] < self.target <= self.bounds[1]
 
     @property
     def bounds(self) -> tuple[int, int]:
@@ -40,6 +67,8 @@ class StoredCode:
 
     def code(self, *, interleave: bool = False) -> Z4Code:
         """Rebuild the code from its generators."""
+        if self.recipe:
+            return self.recipe.code()
         return constacyclic_code(
             self.length,
             self.generators,
@@ -55,7 +84,8 @@ class StoredCode:
         """The recipe and the result, as ``report --format json`` prints them."""
         recipe = {"family": self.family, "ring": ring_of(self.family), "length": self.length, "lambda": self.lam}
         layout = {"generators": list(self.generators), "gray": self.gray, "twist": self.twist}
-        return recipe | layout | self.result.to_dict() | {"status": self.status, "version": self.version}
+        state = {"status": self.status, "version": self.version}
+        return recipe | layout | self.result.to_dict() | state | (self.recipe.to_dict() if self.recipe else {})
 
     def __repr__(self) -> str:
         result = self.result
@@ -65,3 +95,49 @@ class StoredCode:
 def leading(codes: Iterable[StoredCode]) -> StoredCode:
     """The code with the best proven bound, and among equals the most promising."""
     return max(codes, key=lambda code: code.bounds)
+
+
+def hunted(
+    recipe: QuasiTwisted, result: DistanceResult, target: int, version: str, time_limit: float = 0.0
+) -> StoredCode:
+    """The record of a code that a hunt drew."""
+    return StoredCode(
+        family=HUNTED,
+        length=recipe.blocks.length,
+        lam=str(recipe.blocks.sign % 4),
+        gray=None,
+        twist=None,
+        exponents="",
+        generators=tuple(recipe.block_texts()),
+        result=result,
+        time_limit=time_limit,
+        version=version,
+        recipe=recipe,
+        target=target,
+    )
+
+
+class TallyKey(NamedTuple):
+    """A design at one aim in one cell."""
+
+    n: int
+    k1: int
+    k2: int
+    target: int
+    design: str
+
+
+class Tally(NamedTuple):
+    """The work of hunts on a design."""
+
+    draws: int = 0
+    candidates: int = 0
+    """The draws that reached the screen."""
+    survivors: int = 0
+    refuted: int = 0
+    """The survivors in which a proof found a light word."""
+    seconds: float = 0.0
+
+    def plus(self, other: Tally) -> Tally:
+        """Both together."""
+        return Tally(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))  # type: ignore[arg-type]

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from gpucodes.codes.construct import parse_map
+from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.errors import InputError
 from gpucodes.formats.polynomials import parse_element, parse_polynomial
 from gpucodes.formats.write import format_matrix
@@ -16,6 +17,7 @@ from gpucodes.search.records import StoredCode
 from gpucodes.search.report import Entry, entries, verdict
 
 _OPEN = "open: a bound is not closed, or another code of this type may still do better"
+_FOUND = "best found: the best that a random hunt met; its family may hold better"
 
 
 def _printable(text: str) -> str:
@@ -30,7 +32,19 @@ def _versus(code: StoredCode, published: int | None) -> str:
     return "" if published is None else f"{verdict(code, published)} {published}"
 
 
+def _layout(blocks: Blocks) -> str:
+    return "+".join(map(str, blocks.sizes)) + (f", border {blocks.border}" if blocks.border else "")
+
+
+def _generators(code: StoredCode) -> str:
+    if code.recipe:
+        return " | ".join("; ".join(code.recipe.pieces(word)) for word in code.recipe.generators)
+    return _printable("; ".join(code.generators))
+
+
 def _construction(code: StoredCode) -> str:
+    if code.recipe:
+        return f"lambda {code.lam}, blocks {_layout(code.recipe.blocks)}"
     gray = f", gray {code.gray}" if code.gray and code.gray != "01,11" else ""
     return _printable(f"twist {code.twist}" if code.twist else f"lambda {code.lam}{gray}")
 
@@ -43,17 +57,20 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _table(lines: list[Entry]) -> str:
-    rows = [("n", "k1", "k2", "d", "status", "paper", "known", "binary image", "family", "construction", "generators")]
+    heads = "paper", "known", "linear", "binary image", "family", "construction", "generators"
+    rows = [("n", "k1", "k2", "d", "status", *heads)]
     for entry in lines:
         code, result = entry.code, entry.code.result
-        generators = _printable("; ".join(code.generators))
+        generators = _generators(code)
         if entry.cyclic and entry.cyclic[0] != "plain":
             generators += f"  [Z4-cyclic, {entry.cyclic[0]}: {'; '.join(entry.cyclic[1])}]"
         shape = str(result.n), str(result.k1), str(result.k2), _distance(code), code.status
         image = f"({2 * result.n}, 2^{2 * result.k1 + result.k2}, {_distance(code)})"
-        marks = _versus(code, entry.paper), _versus(code, entry.known)
+        marks = _versus(code, entry.paper), _versus(code, entry.known), _versus(code, entry.linear)
         rows.append((*shape, *marks, image, code.family, _construction(code), generators))
-    return aligned(rows) + (f"\n{_OPEN}" if any(entry.code.status == "open" for entry in lines) else "")
+    statuses = {entry.code.status for entry in lines}
+    notes = [text for status, text in (("open", _OPEN), ("best found", _FOUND)) if status in statuses]
+    return "\n".join([aligned(rows), *notes])
 
 
 def _json(lines: list[Entry]) -> str:
@@ -63,17 +80,25 @@ def _json(lines: list[Entry]) -> str:
 def _cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
-    text = "; ".join(value) if isinstance(value, list) else value
+    text = value
+    if isinstance(value, list):
+        items = list(map(str, value))
+        text = (" | " if any(";" in item for item in items) else "; ").join(items)
     # A spreadsheet would take these for the start of a formula.
     return f"'{text}" if isinstance(text, str) and re.match(r"\s*[-=+@]|[\t\r]", text) else text
 
 
-def _csv(lines: list[Entry]) -> str:
+def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
+    """Objects as CSV under one header, with an empty cell for a key that one lacks."""
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
-    for number, row in enumerate(entry.to_dict() for entry in lines):
-        writer.writerows([*([] if number else [row]), map(_cell, row.values())])
+    keys = list(dict.fromkeys(key for row in sorted(rows, key=len) for key in row))
+    writer.writerows([keys, *([_cell(row.get(key)) for key in keys] for row in rows)] if rows else [])
     return output.getvalue().rstrip("\n")
+
+
+def _csv(lines: list[Entry]) -> str:
+    return csv_text([entry.to_dict() for entry in lines])
 
 
 def _math(polynomial: str) -> str:
@@ -86,9 +111,28 @@ def _small_matrix(text: str) -> str:
     return rf"\left(\begin{{smallmatrix}}{a}&{b}\\{c}&{d}\end{{smallmatrix}}\right)"
 
 
+def _latex_recipe(entry: Entry) -> tuple[str, str]:
+    """The construction and the generators."""
+    code, cyclic = entry.code, entry.cyclic
+    if code.recipe:
+        blocks = code.recipe.blocks
+        sizes = "+".join(map(str, blocks.sizes + (1,) * blocks.border))
+        words = (" ".join(code.recipe.pieces(word)) for word in code.recipe.generators)
+        breakable = (re.sub(r"(\d{4})(?=\d)", r"\1\\allowbreak{}", word) for word in words)
+        return rf"$\lambda={code.lam}$, ${sizes}$", r"\newline ".join(rf"\texttt{{({word})}}" for word in breakable)
+    how = f"M={_small_matrix(code.twist)}" if code.twist else rf"\lambda={parse_element(code.lam)}"
+    how += f",\\ A={_small_matrix(code.gray)}" if code.gray and code.gray != "01,11" else ""
+    generators = ", ".join(map(_math, code.generators))
+    if cyclic and cyclic[0] != "plain":
+        generators += rf"\newline cyclic over $\mathbf{{Z}}_4$ ({cyclic[0]}): " + ", ".join(map(_math, cyclic[1]))
+    return f"${how}$", generators
+
+
 def _latex(lines: list[Entry]) -> str:
     marks = {"beats": "$>$", "ties": "$=$", "trails": "$<$", "undecided": "?", None: ""}
-    compared = [name for name in ("paper", "known") if any(getattr(entry, name) is not None for entry in lines)]
+    footnotes = {"open": (r"\dagger", _OPEN), "best found": (r"\ast", _FOUND)}
+    tables = "paper", "known", "linear"
+    compared = [name for name in tables if any(getattr(entry, name) is not None for entry in lines)]
     heads = ["$n$", "Type", "$d_L$", *map(str.title, compared), "Gray image", "Construction", "Generators"]
     text = [
         r"% Needs \usepackage{amsmath,array,booktabs,longtable}",
@@ -99,27 +143,23 @@ def _latex(lines: list[Entry]) -> str:
         r"\midrule\endhead",
     ]
     for entry in lines:
-        code, result, cyclic = entry.code, entry.code.result, entry.cyclic
+        code, result = entry.code, entry.code.result
         d = _distance(code).replace("..", r"\text{--}")
-        how = f"M={_small_matrix(code.twist)}" if code.twist else rf"\lambda={parse_element(code.lam)}"
-        how += f",\\ A={_small_matrix(code.gray)}" if code.gray and code.gray != "01,11" else ""
-        generators = ", ".join(map(_math, code.generators))
-        if cyclic and cyclic[0] != "plain":
-            generators += rf"\newline cyclic over $\mathbf{{Z}}_4$ ({cyclic[0]}): " + ", ".join(map(_math, cyclic[1]))
+        footnote = rf"\rlap{{$^{footnotes[code.status][0]}$}}" if code.status in footnotes else ""
         others = [getattr(entry, name) for name in compared]
         cells = [
             str(result.n),
             f"$4^{{{result.k1}}}2^{{{result.k2}}}$",
-            f"${d}$" + r"\rlap{$^\dagger$}" * (code.status == "open"),
+            f"${d}${footnote}",
             *("" if other is None else f"{marks[verdict(code, other)]}\\,{other}" for other in others),
             f"$({2 * result.n}, 2^{{{2 * result.k1 + result.k2}}}, {d})$",
-            f"${how}$",
-            generators,
+            *_latex_recipe(entry),
         ]
         text.append(" & ".join(cells) + r" \\")
     text += [r"\bottomrule", r"\end{longtable}}"]
-    if any(entry.code.status == "open" for entry in lines):
-        text.append(rf"\noindent$^\dagger$ {_OPEN.capitalize()}.")
+    for status, (mark, meaning) in footnotes.items():
+        if any(entry.code.status == status for entry in lines):
+            text.append(rf"\noindent$^{mark}$ {meaning.capitalize()}.\par")
     return "\n".join(text)
 
 
@@ -127,7 +167,7 @@ def _magma(lines: list[Entry]) -> str:
     text = ["// Each block rebuilds a code, checks its size and witness, and has Magma compute its distance."]
     for entry in lines:
         code, result, (lower, upper) = entry.code, entry.code.result, entry.code.bounds
-        recipe = f"{code.family}, length {code.length}, {_construction(code)}: {'; '.join(code.generators)}"
+        recipe = f"{code.family}, length {code.length}, {_construction(code)}: {_generators(code)}"
         witness = ",".join(re.findall("[0-3]", result.witness or ""))
         text += [
             "",
@@ -140,6 +180,8 @@ def _magma(lines: list[Entry]) -> str:
             f"assert {lower} le d and d le {upper};",
             f'print "n = {result.n}, type 4^{result.k1} 2^{result.k2}, d =", d;',
         ]
+        if entry.linear is not None:
+            text.append(f"// Against the table of binary linear codes, its Gray image {_versus(code, entry.linear)}.")
     return "\n".join(text)
 
 
@@ -157,12 +199,18 @@ def format_report(
     format: str = "table",
     *,
     known: Mapping[tuple[int, int, int], int] | None = None,
+    linear: Mapping[tuple[int, int], int] | None = None,
     cyclic: bool = True,
+    rows: bool = False,
 ) -> str:
-    """Codes as a table, json, csv, latex or magma, marked against the paper and `known` (from `read_known`).
+    """Codes as a table, json, csv, latex or magma, marked against the paper, `known` (from `read_known`) and
+    `linear` (from `read_linear`).
 
-    `cyclic` adds the Z4 generators of each code that is cyclic, which means rebuilding them all.
+    `cyclic` adds the Z4 generators of each code that is cyclic, which means rebuilding them all. `rows` adds the
+    generator matrix to json and csv.
     """
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    return FORMATS[format](entries(codes, known, cyclic))
+    if rows and format not in ("json", "csv"):
+        raise InputError(f"the rows of the matrix go with the formats json and csv, not {format}")
+    return FORMATS[format](entries(codes, known=known or {}, linear=linear or {}, structure=cyclic, with_rows=rows))

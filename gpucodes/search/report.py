@@ -11,6 +11,7 @@ from typing import Any
 
 from gpucodes.codes.structure import cyclic_generators
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.formats.write import digit_rows
 from gpucodes.paper import table_distances
 from gpucodes.search.records import StoredCode
 from gpucodes.search.store import Store
@@ -19,7 +20,7 @@ from gpucodes.search.store import Store
 def read_store(db: str | os.PathLike[str], *, every: bool = False) -> list[StoredCode]:
     """The best code of each (n, k1, k2) in a result store, over all the searches in it; or `every` code."""
     with contextlib.closing(Store(db)) as store:
-        return [code for shape in store.shapes() for code in store.judged(shape)[: None if every else 1]]
+        return [code for shape in store.shapes() for code in store.ranked(shape)[: None if every else 1]]
 
 
 def verdict(code: StoredCode, published: int | None) -> str | None:
@@ -39,13 +40,16 @@ class Entry:
     code: StoredCode
     paper: int | None
     known: int | None
+    linear: int | None
+    """The distance of the best known binary linear code with the length and size of its Gray image."""
     structure: bool
     """Whether to rebuild the code and see if it is cyclic."""
+    with_rows: bool
 
     @cached_property
     def cyclic(self) -> tuple[str, list[str]] | None:
         """The layout in which the Z4 code is cyclic, if there is one, and its generators."""
-        if not self.structure:
+        if not self.structure or self.code.recipe:
             return None
         code = self.code.code()
         if self.code.family == "cyclic":
@@ -67,13 +71,23 @@ class Entry:
             "versus_paper": verdict(self.code, self.paper),
             "known_distance": self.known,
             "versus_known": verdict(self.code, self.known),
+            "linear_distance": self.linear,
+            "versus_linear": verdict(self.code, self.linear),
+            **({"rows": digit_rows(self.code.code().generator_matrix)} if self.with_rows else {}),
         }
 
 
 def entries(
-    codes: Iterable[StoredCode], known: Mapping[tuple[int, int, int], int] | None, structure: bool
+    codes: Iterable[StoredCode],
+    *,
+    known: Mapping[tuple[int, int, int], int],
+    linear: Mapping[tuple[int, int], int],
+    structure: bool,
+    with_rows: bool,
 ) -> list[Entry]:
-    """Each code beside the paper's distance and the known one for its type."""
+    """Each code beside the paper's distance, the known one for its type, and the linear one for its image."""
     paper = table_distances()
-    shapes = ((code, (code.result.n, code.result.k1, code.result.k2)) for code in codes)
-    return [Entry(code, paper.get(shape), (known or {}).get(shape), structure) for code, shape in shapes]
+    return [
+        Entry(code, paper.get(code.shape), known.get(code.shape), linear.get(code.image), structure, with_rows)
+        for code in codes
+    ]

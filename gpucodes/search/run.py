@@ -5,19 +5,18 @@ from __future__ import annotations
 import contextlib
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from gpucodes.backends.choose import choose_backend, cupy_installed, usable_cores, warn_once
-from gpucodes.backends.cuda_setup import device_numbers, load_cupy
-from gpucodes.errors import BackendUnavailableError, InputError
-from gpucodes.limits import DEFAULT_MEMORY, MAX_THREADS, MIN_MEMORY, seconds_or_forever, whole_number
-from gpucodes.search.executors import Cluster, Executor, Inline, LocalWorkers
+from gpucodes.limits import DEFAULT_MEMORY, seconds_or_forever
+from gpucodes.search.executors import Executor
 from gpucodes.search.families import CodeType, Family
 from gpucodes.search.race import Race
 from gpucodes.search.records import StoredCode
-from gpucodes.search.scope import Numbers, make_scope
+from gpucodes.search.resources import whole_machine
+from gpucodes.search.scope import Numbers, make_scope, member_count
 from gpucodes.search.store import Store
-from gpucodes.search.tasks import Resources, Task
+from gpucodes.search.tasks import Task
+from gpucodes.search.workforce import open_executor
 
 _INLINE_MEMBERS = 200
 """A search of so few codes is over before workers could start."""
@@ -31,37 +30,6 @@ class SearchProgress:
     codes: int
     types_finished: int
     types: int
-
-
-def _visible_devices(whole: Resources) -> list[int]:
-    if whole.backend == "cuda" or whole.devices is not None:
-        return device_numbers(load_cupy(), whole.devices)
-    try:
-        return device_numbers(load_cupy(), None) if whole.backend == "auto" and cupy_installed() else []
-    except BackendUnavailableError as error:
-        warn_once(f"using the CPU, because {error}")
-        return []
-
-
-def share_out(whole: Resources, workers: int | None, devices: Sequence[int], host: str) -> list[Resources]:
-    """A share for each worker, with no core or device in two. `host` is the back end of those with no device."""
-    count = workers or len(devices) or whole.threads
-    if whole.backend == "cuda" and count > len(devices):
-        raise InputError(f"{count} workers would share {len(devices)} CUDA devices; use at most one worker for each")
-    shares = []
-    for i in range(count):
-        threads, own = max(1, (whole.threads + i) // count), tuple(devices[i::count])
-        shares.append(replace(whole, backend=whole.backend if own else host, threads=threads, devices=own or None))
-    return shares
-
-
-def _executor(whole: Resources, workers: int | None, members: int) -> Executor:
-    if workers is None and members <= _INLINE_MEMBERS:
-        choose_backend(whole.backend, whole.threads, whole.devices)
-        return Inline(whole)
-    host = choose_backend(whole.backend if whole.backend != "cuda" else "auto", whole.threads, whole.devices).name
-    shares = share_out(whole, workers, _visible_devices(whole), host)
-    return LocalWorkers(shares, whole) if len(shares) > 1 else Inline(shares[0])
 
 
 class _Dispatcher:
@@ -96,7 +64,8 @@ class _Dispatcher:
         slots = self._executor.slots()
         tasks: list[Task] = []
         # A second task for each worker hides the time that a reply and the store take.
-        while (busy := self._running + len(tasks)) < 2 * slots - (slots == 1):
+        most = 2 * slots if slots > 1 else 1
+        while (busy := self._running + len(tasks)) < most:
             if not (task := self._next_task(eager=busy < slots)):
                 break
             tasks.append(task)
@@ -161,19 +130,12 @@ def search_codes(
     """
     scope = make_scope(lengths, family, lambdas, gray, dimensions)
     limit = seconds_or_forever("the time limit", time_limit)
-    workers = None if workers is None else whole_number("workers", workers, 1, MAX_THREADS)
-    if workers and scheduler:
-        raise InputError("choose either local workers or a scheduler")
-    threads = (
-        (1 if scheduler else usable_cores()) if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
-    )
-    memory = whole_number("memory, in bytes,", memory, MIN_MEMORY)
-    whole = Resources(backend, threads, None if devices is None else tuple(devices), memory)
+    whole = whole_machine(workers, scheduler, backend, threads, devices, memory)
     types = {each: scope.types(each) for each in scope.families}
-    members = sum(len(each.variants) * sum(sizes.values()) for each, sizes in types.items())
+    members = sum(member_count(each, sizes) for each, sizes in types.items())
     type_count = sum(map(len, types.values()))
 
-    executor = Cluster(scheduler, whole) if scheduler else _executor(whole, workers, members)
+    executor = open_executor(whole, workers, scheduler, small=members <= _INLINE_MEMBERS)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
 
         def races() -> Iterator[Race]:

@@ -20,7 +20,8 @@ Numbers = str | int | Iterable[int]
 """A number, several, or text such as ``3-31,47``."""
 
 
-def _spans(numbers: Numbers, name: str, least: int, most: int) -> list[range]:
+def spans(numbers: Numbers, name: str, least: int, most: int) -> list[range]:
+    """The ranges that a user's numbers stand for."""
     if isinstance(numbers, range) and numbers.step == 1 and len(numbers[:2]) > 1:
         ends = [(numbers.start, numbers.stop - 1)]
     elif isinstance(numbers, str):
@@ -41,6 +42,11 @@ def _spans(numbers: Numbers, name: str, least: int, most: int) -> list[range]:
     return [range(first, last + 1) for first, last in ends]
 
 
+def member_count(family: Family, types: dict[CodeType, int]) -> int:
+    """The codes of these types, over all the variants of a family."""
+    return len(family.variants) * sum(types.values())
+
+
 @dataclass(frozen=True)
 class Scope:
     """A family at each length, and the values of k1 to keep."""
@@ -59,7 +65,7 @@ class Scope:
 
     def count(self, family: Family) -> int:
         """The codes to search at one length."""
-        return family.size() if self.dimensions is None else len(family.variants) * sum(self.types(family).values())
+        return family.size() if self.dimensions is None else member_count(family, self.types(family))
 
 
 def make_scope(
@@ -72,8 +78,8 @@ def make_scope(
     """Check the options of a search."""
     if family not in FAMILIES:
         raise InputError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
-    spans = _spans(lengths, "length", 1, MAX_LENGTH // (1 if family == "cyclic" else 2))
-    if even := [span[0] for span in spans if len(span) == 1 and span[0] % 2 == 0]:
+    ranges = spans(lengths, "length", 1, MAX_LENGTH // (1 if family == "cyclic" else 2))
+    if even := [span[0] for span in ranges if len(span) == 1 and span[0] % 2 == 0]:
         raise InputError(f"a search needs odd lengths, and {even[0]} is even (a range takes its odd members)")
     if ring_of(family) == "z4" and gray is not None:
         raise InputError(f"the {family} family is over Z4, and takes no Gray matrix")
@@ -91,7 +97,7 @@ def make_scope(
     kept = (
         None
         if dimensions is None
-        else frozenset(k for span in _spans(dimensions, "dimension", 0, MAX_LENGTH) for k in span)
+        else frozenset(k for span in spans(dimensions, "dimension", 0, MAX_LENGTH) for k in span)
     )
-    odd = sorted({length for span in spans for length in span if length % 2})
+    odd = sorted({length for span in ranges for length in span if length % 2})
     return Scope([Family(family, length, gray, variants) for length in odd], kept)

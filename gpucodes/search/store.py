@@ -1,58 +1,24 @@
-"""The SQLite result store. Its format is described in docs/search.md."""
+"""The SQLite result store. Its format is described in docs/store.md."""
 
 from __future__ import annotations
 
 import contextlib
-import json
 import os
 import sqlite3
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gpucodes.distance.result import DistanceResult
+from gpucodes import __version__
 from gpucodes.errors import StoreError
-from gpucodes.search.families import FAMILIES, CodeType, Family, Member
-from gpucodes.search.records import StoredCode, leading
+from gpucodes.search import schema
+from gpucodes.search.families import CodeType, Family, Member
+from gpucodes.search.records import Shape, StoredCode, Tally, TallyKey, leading
+from gpucodes.search.rows import Row, hunted_code, row_of, searched_code
 
-APPLICATION_ID = int.from_bytes(b"Z4gc", "big")
-VERSION = 1
 BUSY_SECONDS = 60.0
-
-_SCHEMA = (
-    """CREATE TABLE codes (
-        family TEXT NOT NULL, length INTEGER NOT NULL, gray TEXT NOT NULL, variant TEXT NOT NULL,
-        exponents TEXT NOT NULL, generators TEXT NOT NULL,
-        n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL,
-        lower INTEGER NOT NULL, upper INTEGER NOT NULL, witness TEXT NOT NULL,
-        method TEXT NOT NULL, backend TEXT NOT NULL, seconds REAL NOT NULL,
-        time_limit REAL NOT NULL, version TEXT NOT NULL,
-        PRIMARY KEY (n, k1, k2, family, gray, variant, exponents)
-    ) WITHOUT ROWID""",
-    """CREATE TABLE searches (
-        n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL,
-        family TEXT NOT NULL, gray TEXT NOT NULL, variant TEXT NOT NULL, members REAL NOT NULL,
-        every INTEGER NOT NULL,
-        PRIMARY KEY (n, k1, k2, family, gray, variant)
-    ) WITHOUT ROWID""",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
-)
-# Bounds only ever tighten, so writers need not know of each other.
-_MERGE = f"""INSERT INTO codes VALUES ({", ".join("?" * 17)})
-    ON CONFLICT (n, k1, k2, family, gray, variant, exponents) DO UPDATE SET
-    witness = CASE WHEN excluded.upper < upper THEN excluded.witness ELSE witness END,
-    method = CASE WHEN excluded.lower > lower THEN excluded.method ELSE method END,
-    backend = CASE WHEN excluded.lower > lower THEN excluded.backend ELSE backend END,
-    lower = max(lower, excluded.lower), upper = min(upper, excluded.upper), seconds = seconds + excluded.seconds,
-    time_limit = max(time_limit, excluded.time_limit), version = excluded.version"""
-_ANNOUNCE = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?, ?, ?)
-    ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET every = max(every, excluded.every)"""
-_COLUMN_TYPES = (str, int, str, str, str, str, int, int, int, int, int, str, str, str, float, float, str)
-
-Shape = tuple[int, int, int]
 
 # Closing any descriptor of a file drops all the POSIX locks that the process holds on it. So no thread may
 # read a header while another is inside SQLite.
@@ -67,14 +33,24 @@ class Store:
         self._check_header(create)
         with self._guard("open"):
             self._db = sqlite3.connect(self.path.absolute(), timeout=BUSY_SECONDS, isolation_level=None)
-            self._blank = not self._db.execute("PRAGMA user_version").fetchone()[0]
-        if self._blank and create:
-            with self._transaction():
-                for statement in () if self._db.execute("PRAGMA user_version").fetchone()[0] else _SCHEMA:
+        if self._version() == 0:
+            if not create:
+                self.close()
+                raise StoreError(f"{self.path} is empty, not a result store")
+            self._migrate()
+
+    def _version(self) -> int:
+        version: int = self._select("PRAGMA user_version")[0][0]
+        return version
+
+    def _migrate(self) -> None:
+        """Bring the file to the newest format. Another writer may have done so first."""
+        with self._transaction():
+            version = self._db.execute("PRAGMA user_version").fetchone()[0]
+            for number, statements in enumerate(schema.MIGRATIONS[version:], version + 1):
+                for statement in statements:
                     self._db.execute(statement)
-        elif self._blank:
-            self.close()
-            raise StoreError(f"{self.path} is empty, not a result store")
+                self._db.execute(f"PRAGMA user_version = {number}")
 
     def _check_header(self, create: bool) -> None:
         """Judge the file before SQLite opens it, since even opening may write."""
@@ -87,11 +63,11 @@ class Store:
             raise StoreError(f"cannot open the result store {self.path}: {error.strerror}") from None
         if not header:
             return
-        if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72], "big") != APPLICATION_ID:
+        if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72], "big") != schema.APPLICATION_ID:
             raise StoreError(f"{self.path} is not a gpucodes result store; it is left untouched")
-        if (version := int.from_bytes(header[60:64], "big")) != VERSION:
+        if not 1 <= (version := int.from_bytes(header[60:64], "big")) <= schema.VERSION:
             raise StoreError(
-                f"{self.path} has store format {version}, and this gpucodes reads format {VERSION}: "
+                f"{self.path} has store format {version}, and this gpucodes reads up to {schema.VERSION}: "
                 "it needs a newer gpucodes, and is left untouched"
             )
 
@@ -122,73 +98,93 @@ class Store:
             for variant in family.variants
         ]
         with self._transaction():
-            self._db.executemany(_ANNOUNCE, rows)
+            self._db.executemany(schema.ANNOUNCE, rows)
 
     def merge(self, codes: Iterable[StoredCode]) -> None:
         """Add codes, or tighten the bounds of those already there."""
-        rows = [
-            (
-                c.family,
-                c.length,
-                c.gray or "",
-                c.twist or c.lam,
-                c.exponents,
-                json.dumps(c.generators),
-                *vars(c.result).values(),
-                c.time_limit,
-                c.version,
-            )
-            for c in codes
-        ]
+        rows = [(schema.MERGE_FIND if code.recipe else schema.MERGE_CODE, row_of(code)) for code in codes]
         with self._transaction():
-            self._db.executemany(_MERGE, rows)
+            for statement, row in rows:
+                self._db.execute(statement, row)
+
+    def begin_hunt(self, seed: int) -> int:
+        """Record a hunt, and return its number. A store of format 1 gains the tables of hunts here."""
+        self._migrate()
+        with self._transaction():
+            return self._db.execute("INSERT INTO hunts VALUES (NULL, ?, ?)", (seed, __version__)).lastrowid or 0
+
+    def add_tallies(self, tallies: Mapping[TallyKey, Tally]) -> None:
+        """Add to the tallies of hunts."""
+        with self._transaction():
+            self._db.executemany(schema.ADD_TALLY, [(*key, *tally) for key, tally in tallies.items()])
+
+    def tallies(self) -> dict[TallyKey, Tally]:
+        """The tallies of all hunts so far."""
+        rows = self._select("SELECT * FROM tallies")
+        return {TallyKey(*row[:5]): Tally(*row[5:]) for row in rows if all(isinstance(n, int) for n in row[5:9])}
 
     def _select(self, query: str, *parameters: object) -> list[Any]:
         with self._guard("read"):
             return self._db.execute(query, parameters).fetchall()
 
-    def _code(self, row: tuple[Any, ...]) -> StoredCode:
-        try:
-            family, length, gray, variant, exponents, generators, *result, time_limit, version = row
-            texts = json.loads(generators)
-            sound = tuple(map(type, row)) == _COLUMN_TYPES and family in FAMILIES and isinstance(texts, list)
-        except (ValueError, TypeError):
-            sound = False
-        if not sound or not all(isinstance(text, str) for text in texts):
-            raise StoreError(f"the result store {self.path} has a damaged row: {str(row)[:200]}")
-        lam, twist = ("1", variant) if family == "twisted" else (variant, None)
-        return StoredCode(
-            family,
-            length,
-            lam,
-            gray or None,
-            twist,
-            exponents,
-            tuple(texts),
-            DistanceResult(*result),
-            time_limit,
-            version,
-        )
+    def _codes(self, read: Callable[[Row], StoredCode], query: str, *parameters: object) -> list[StoredCode]:
+        codes = []
+        for row in self._select(query, *parameters):
+            try:
+                codes.append(read(row))
+            except (ValueError, RecursionError):
+                raise StoreError(f"the result store {self.path} has a damaged row: {str(row)[:200]}") from None
+        return codes
 
     def find(self, family: Family, code_type: CodeType, member: Member) -> StoredCode | None:
         """What is stored about one member."""
         query = "SELECT * FROM codes WHERE (n, k1, k2, family, gray, variant, exponents) = (?, ?, ?, ?, ?, ?, ?)"
-        rows = self._select(query, family.n, *code_type, family.name, family.gray or "", *member)
-        return self._code(rows[0]) if rows else None
+        codes = self._codes(searched_code, query, family.n, *code_type, family.name, family.gray or "", *member)
+        return codes[0] if codes else None
+
+    def finds(self, shape: Shape | None = None) -> list[StoredCode]:
+        """The codes that hunts have stored: all, or those of one shape."""
+        if self._version() < 2:
+            return []
+        if shape is None:
+            return self._codes(hunted_code, "SELECT * FROM finds")
+        return self._codes(hunted_code, "SELECT * FROM finds WHERE (n, k1, k2) = (?, ?, ?)", *shape)
 
     def shapes(self) -> list[Shape]:
         """Each (n, k1, k2) that has a code."""
-        return self._select("SELECT DISTINCT n, k1, k2 FROM codes ORDER BY n, k1, k2")
+        hunts = " UNION SELECT n, k1, k2 FROM finds" if self._version() >= 2 else ""
+        return self._select(f"SELECT DISTINCT n, k1, k2 FROM codes{hunts} ORDER BY n, k1, k2")
+
+    def judged_finds(self, shape: Shape) -> list[StoredCode]:
+        """The hunted codes of one shape with their status, the leading one first."""
+        codes = sorted(self.finds(shape), key=lambda c: (c.bounds[0] >= c.target, c.undecided, c.bounds), reverse=True)
+        proven = codes[0].bounds[0] if codes and codes[0].bounds[0] >= codes[0].target else 0
+
+        def status(code: StoredCode) -> str:
+            if proven and code is codes[0]:
+                return "best found"
+            if code.undecided and code.bounds[1] > proven:
+                return "open"
+            return "exact" if code.result.exact and code.bounds[0] >= code.target else "dropped"
+
+        return [replace(code, status=status(code)) for code in codes]
+
+    def ranked(self, shape: Shape) -> list[StoredCode]:
+        """The searched and the hunted codes of one shape. The better of the two leading ones comes first."""
+        searched, found = self.judged(shape), self.judged_finds(shape)
+        if searched and found and found[0].bounds[0] > searched[0].bounds[0]:
+            return found + searched
+        return searched + found
 
     def judged(self, shape: Shape, family: Family | None = None) -> list[StoredCode]:
-        """The codes of one shape with their status, the leading one first; of one family if that is given."""
+        """The searched codes of one shape with their status, the leading one first; of one family if it is given."""
         where, parameters = (
             "WHERE (n, k1, k2) = (?, ?, ?)",
             [*shape, *([] if family is None else [family.name, family.gray or "", *family.variants])],
         )
         if family:
             where += f" AND family = ? AND gray = ? AND variant IN ({', '.join('?' * len(family.variants))})"
-        codes = [self._code(row) for row in self._select(f"SELECT * FROM codes {where}", *parameters)]
+        codes = self._codes(searched_code, f"SELECT * FROM codes {where}", *parameters)
         if not codes:
             return []
         members = self._select(f"SELECT total(members) FROM searches {where}", *parameters)[0][0]

@@ -1,4 +1,4 @@
-"""The unit of work of a search, the same in this process, in a local worker and on a Dask cluster."""
+"""The unit of work of a search."""
 
 from __future__ import annotations
 
@@ -15,19 +15,10 @@ from gpucodes.distance.result import DistanceResult
 from gpucodes.errors import DeviceError
 from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.search.records import StoredCode
+from gpucodes.search.resources import Heartbeat, Resources
 
 PROBE_SECONDS = 0.004
 """A probe goes on to the proof where the estimate for that is no more than this."""
-
-
-@dataclass(frozen=True)
-class Resources:
-    """What one task may use."""
-
-    backend: str
-    threads: int
-    devices: tuple[int, ...] | None
-    memory: int
 
 
 Leader = tuple[Member, DistanceResult | None]
@@ -48,6 +39,10 @@ class Task:
     """The best upper bound among the codes that wait. A long proof that falls under it goes back among them."""
     time_limit: float
 
+    def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Outcome:
+        """Do the task."""
+        return _solve_classes(self, resources)
+
 
 Outcome = list[tuple[Member, list[StoredCode]]]
 """For each leader, the codes of its class; its own comes first."""
@@ -65,7 +60,7 @@ def _solve(code: Z4Code, known: DistanceResult | None, floor: int, task: Task, r
     return prove(code, choose_backend(resources.backend, resources.threads, resources.devices), options)
 
 
-def run_task(task: Task, resources: Resources) -> Outcome:
+def _solve_classes(task: Task, resources: Resources) -> Outcome:
     """Solve each leader, then carry its witness to each code of its class and check it there."""
     family, floor, outcome = task.family, task.floor or 0, []
     for leader, known in task.leaders:

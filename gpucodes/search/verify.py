@@ -69,7 +69,7 @@ def verify_store(
     limit, device = (seconds_or_forever("the time limit", time_limit), choose_backend(backend, threads, devices))
     with contextlib.closing(Store(db)) as store:
         for shape in store.shapes():
-            for rank, stored in enumerate(store.judged(shape)):
+            for rank, stored in enumerate(store.ranked(shape)):
                 try:
                     code = stored.code()
                     problem = _problem(stored, code)

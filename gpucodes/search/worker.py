@@ -11,7 +11,7 @@ import warnings
 from typing import Any
 
 from gpucodes.errors import GpucodesError
-from gpucodes.search.tasks import Outcome, run_task
+from gpucodes.search.resources import run_task
 
 
 def _listen(inbox: queue.SimpleQueue[Any]) -> None:
@@ -30,7 +30,6 @@ def main() -> None:
     os.dup2(2, 1)  # stray output from a library must not corrupt the replies
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
     while True:
-        outcome: Outcome | BaseException
         with warnings.catch_warnings(record=True) as remarks:
             try:
                 outcome = run_task(*inbox.get())

@@ -16,12 +16,13 @@ import gpucodes
 from gpucodes.backends.choose import usable_cores
 from gpucodes.backends.cpu import instruction_sets
 
+import hunts
 import kernels
 import proofs
 import searches
 
-USUAL = kernels.kernel, proofs.paper, proofs.hard, proofs.qr80, searches.search, kernels.host, kernels.cuda
-SLOW = kernels.memory, proofs.planner, proofs.guava, proofs.qr104, searches.length63
+USUAL = kernels.kernel, proofs.paper, proofs.hard, proofs.qr80, searches.search, hunts.hunt, kernels.host, kernels.cuda
+SLOW = kernels.memory, proofs.planner, proofs.guava, proofs.qr104, searches.length63, hunts.screen, hunts.cells
 
 
 def machine() -> dict[str, object]:

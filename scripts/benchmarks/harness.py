@@ -16,7 +16,9 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
-PUBLISHED = ROOT.parent / "shared" / "cases" / "published.jsonl"
+SHARED = ROOT.parent / "shared"
+PUBLISHED = SHARED / "cases" / "published.jsonl"
+LINEAR = SHARED / "cases" / "binary_linear.csv"
 
 
 @dataclass(frozen=True)

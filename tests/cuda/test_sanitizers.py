@@ -16,7 +16,9 @@ THREAD = ("-fsanitize=thread",)
 # One build of the scan stands in for all three paths; the flags decide which it is.
 CPU = (
     *(f"-D{name}=scan_portable" for name in ("SCAN_ENTRY", "scan_avx2", "scan_avx512")),
+    *(f"-D{name}=screen_portable" for name in ("SCREEN_ENTRY", "screen_avx2", "screen_avx512")),
     KERNELS / "cpu_job.cpp",
+    KERNELS / "cpu_screen.cpp",
     KERNELS / "cpu_scan.cpp",
 )
 CUDA = ("-DCUDA_KERNELS",)

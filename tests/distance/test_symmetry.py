@@ -3,7 +3,7 @@ import pytest
 
 from gpucodes import InputError, Symmetry, Z4Code, constacyclic_code, factor, find_symmetries, minimum_distance
 from gpucodes.distance import planner, symmetry
-from gpucodes.distance.symmetry import Group
+from gpucodes.distance.group import Group
 
 import oracle
 from support import hard_code

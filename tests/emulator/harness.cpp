@@ -187,11 +187,36 @@ static void check_lift(int limbs) {
     require(!naive.empty() && run(LIFT_SCAN, p, lifter, LIFT, below, 3 * count).hits == naive, "lift");
 }
 
+#ifndef CUDA_KERNELS
+// Every other candidate has a row of weight 1, and the screen must give a light word for just those.
+static void check_screen(int rows, int length) {
+    const int count = 6, rounds = 2, below = 3;
+    std::vector<unsigned char> matrices(count * rows * length), orders(rounds * length), coefficients(count * rows);
+    for (unsigned char& digit : matrices) digit = rng() % 4;
+    for (int c = 0; c < count; c += 2)
+        for (int i = 0; i < length; i++) matrices[(c * rows + c) * length + i] = i == length - 1;
+    for (int i = 0; i < length; i++) orders[i] = i, orders[length + i] = length - 1 - i;
+    std::vector<int> ends(count);
+    Batch batch{matrices.data(), orders.data(), count, rows, length, rounds, Stage{below, 2, 2, 2}, ends.data(), coefficients.data(), 0};
+    screen(batch, "portable", 3);
+    for (int c = 0; c < count; c++) {
+        int weight = 0;
+        for (int i = 0; i < length; i++) {
+            int digit = 0;
+            for (int j = 0; j < rows; j++) digit += coefficients[c * rows + j] * matrices[(c * rows + j) * length + i];
+            weight += std::min(digit % 4, 4 - digit % 4);
+        }
+        require(c % 2 ? ends[c] < 0 : ends[c] >= 0 && weight > 0 && weight < below, "screen");
+    }
+}
+#endif
+
 int main() {
     for (const auto& [name, bits] : scans()) check_scan(name, bits);
     for (int limbs : {1, 2, 4}) check_lift(limbs);
 #ifndef CUDA_KERNELS
     check_choices<1>(12, 5), check_choices<2>(19, 4), check_choices<4>(33, 3), check_choices<1>(MOST_SLOTS, 2);
+    check_screen(7, 61), check_screen(64, 128), check_screen(70, 256);
 #endif
     std::puts("all kernels agree");
 }

@@ -17,9 +17,9 @@ import pytest
 
 from gpucodes import InputError, StoreError, read_store, search_codes, verify_store
 from gpucodes.search import executors
-from gpucodes.search.run import share_out
+from gpucodes.search.resources import Resources
 from gpucodes.search.store import Store
-from gpucodes.search.tasks import Resources
+from gpucodes.search.workforce import share_out
 
 from support import DATA, process, start, table
 
@@ -151,7 +151,7 @@ def test_a_foreign_or_newer_file_is_refused_untouched(kind, tmp_path):
         if kind == "newer":
             search_codes(3, path)
         with contextlib.closing(sqlite3.connect(path)) as db:
-            db.executescript("CREATE TABLE more (x); PRAGMA user_version = 2")
+            db.executescript("CREATE TABLE more (x); PRAGMA user_version = 99")
     before = path.read_bytes()
     for attempt in lambda: search_codes(3, path), lambda: read_store(path), lambda: list(verify_store(path)):
         with pytest.raises(StoreError, match="newer" if kind == "newer" else "not a gpucodes result store"):

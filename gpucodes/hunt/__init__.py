@@ -1,0 +1,1 @@
+"""A random search of quasi-twisted codes. docs/hunt.md describes it."""
