@@ -26,6 +26,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BackendUnavailableError",
+    "BinaryCode",
+    "BinaryCodeInfo",
+    "BinaryResult",
     "Check",
     "CodeInfo",
     "DeviceError",
@@ -38,12 +41,15 @@ __all__ = [
     "Interrupted",
     "OutOfReachError",
     "Progress",
+    "Reading",
     "Reproduction",
     "SearchProgress",
     "StoreError",
     "StoredCode",
     "Symmetry",
     "Z4Code",
+    "binary_cyclic_code",
+    "binary_quasi_cyclic_code",
     "code_info",
     "constacyclic_code",
     "count_codes",
@@ -61,6 +67,7 @@ __all__ = [
     "plot_report",
     "plot_weights",
     "quasi_twisted_code",
+    "read_all",
     "read_code",
     "read_codes",
     "read_known",
@@ -73,19 +80,27 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from gpucodes.codes.binary import BinaryCode
     from gpucodes.codes.symmetry import Symmetry
     from gpucodes.codes.z4code import Z4Code, gray_map, lee_weight
-    from gpucodes.constructions import constacyclic_code, factor, quasi_twisted_code
+    from gpucodes.constructions import (
+        binary_cyclic_code,
+        binary_quasi_cyclic_code,
+        constacyclic_code,
+        factor,
+        quasi_twisted_code,
+    )
     from gpucodes.distance.minimum import minimum_distance
-    from gpucodes.distance.result import DistanceResult, Progress
+    from gpucodes.distance.result import BinaryResult, DistanceResult, Progress
     from gpucodes.distance.symmetry import find_symmetries
     from gpucodes.distance.weights import weight_distribution
     from gpucodes.doctor import Diagnosis, diagnose
-    from gpucodes.formats.read import parse_code, read_code, read_codes
+    from gpucodes.formats.read import parse_code, read_all, read_code, read_codes
+    from gpucodes.formats.reading import Reading
     from gpucodes.formats.write import format_matrix
     from gpucodes.hunt.dispatch import HuntProgress
     from gpucodes.hunt.run import hunt_codes
-    from gpucodes.info import CodeInfo, code_info
+    from gpucodes.info import BinaryCodeInfo, CodeInfo, code_info
     from gpucodes.plots import plot_report, plot_weights
     from gpucodes.reproduction import Reproduction, reproduce
     from gpucodes.search.known import read_known
@@ -99,19 +114,21 @@ if TYPE_CHECKING:
 else:
     # Names load on first use, so that `gpucodes --help` does not wait for NumPy.
     _HOMES = {
+        "codes.binary": "BinaryCode",
         "codes.symmetry": "Symmetry",
         "codes.z4code": "Z4Code gray_map lee_weight",
-        "constructions": "constacyclic_code factor quasi_twisted_code",
+        "constructions": "binary_cyclic_code binary_quasi_cyclic_code constacyclic_code factor quasi_twisted_code",
         "distance.minimum": "minimum_distance",
-        "distance.result": "DistanceResult Progress",
+        "distance.result": "BinaryResult DistanceResult Progress",
         "distance.symmetry": "find_symmetries",
         "distance.weights": "weight_distribution",
         "doctor": "Diagnosis diagnose",
-        "formats.read": "parse_code read_code read_codes",
+        "formats.read": "parse_code read_all read_code read_codes",
+        "formats.reading": "Reading",
         "formats.write": "format_matrix",
         "hunt.dispatch": "HuntProgress",
         "hunt.run": "hunt_codes",
-        "info": "CodeInfo code_info",
+        "info": "BinaryCodeInfo CodeInfo code_info",
         "plots": "plot_report plot_weights",
         "reproduction": "Reproduction reproduce",
         "search.known": "read_known",

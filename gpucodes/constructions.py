@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from gpucodes.algebra import hensel
+from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, Element, check_constant
 from gpucodes.arrays import Digits, from_digit_string
 from gpucodes.codes import construct
+from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.errors import GpucodesWarning, InputError
-from gpucodes.formats.polynomials import parse_element, parse_polynomial
+from gpucodes.formats.polynomials import letters_in, parse_element, parse_polynomial
 from gpucodes.formats.text import plain, shown
 from gpucodes.limits import MAX_LENGTH, MAX_ROWS, whole_number
 
@@ -28,7 +31,51 @@ def factor(length: int, *, lam: str | int = 1, ring: str = "z4+iz4") -> list[str
     """
     constant = parse_element(lam)
     check_constant(constant, ring)
-    return [str(f) for f in hensel.factors(whole_number("the length", length, 1, MAX_LENGTH), constant)]
+    factors = hensel.factors(whole_number("the length", length, 1, MAX_LENGTH), constant)
+    return [str(Polynomial(f.coefficients & 1) if ring == "gf2" else f) for f in factors]
+
+
+def _polynomials(generators: object, coefficients: str | None, square: Element | None) -> tuple[list[Polynomial], bool]:
+    """The generators of an ideal, and whether any is written with u."""
+    texts = [generators] if isinstance(generators, str) or not isinstance(generators, Sequence) else generators
+    polynomials = [parse_polynomial(text, coefficients, square) for text in texts]
+    if not polynomials:
+        raise InputError("a construction needs at least one generator")
+    return polynomials, "u" in letters_in(texts)
+
+
+def _check_binary(texts: Iterable[object]) -> None:
+    """Refuse a coefficient other than 0 or ±1, which is a sign of another ring."""
+    for text in map(str, texts):
+        terms = re.sub(r"(?:\^|\*\*)\s*[{(]?\s*\d+", "", text.rpartition("=")[2])
+        if re.search("[2-9]", terms) or letters_in([text]) & set("iIu"):
+            raise InputError(f"the polynomial {shown(text)} has a coefficient other than 0 or 1, so it is not binary")
+
+
+def binary_cyclic_code(
+    length: int, generators: str | Sequence[str], *, coefficients: str | None = None, warn: bool = True
+) -> BinaryCode:
+    """The ideal that `generators` generate over GF(2) modulo x^length − 1. The options are as in `constacyclic_code`.
+
+    >>> binary_cyclic_code(7, "x^3 + x + 1")
+    <BinaryCode [7, 4]>
+    """
+    length = whole_number("the length", length, 1, MAX_LENGTH)
+    polynomials = [Polynomial(g.coefficients & 1) for g in _polynomials(generators, coefficients, None)[0]]
+    _check_binary(_several(generators, "the generators"))
+    for g in polynomials if warn else ():
+        if g.degree < 0 or ((Polynomial.term(ONE, length) + Polynomial.term(ONE)).remainder(g).coefficients & 1).any():
+            remark = f"{shown(str(g))} does not divide x^{length} - 1 over GF(2); using the ideal that it generates"
+            warnings.warn(remark, GpucodesWarning, stacklevel=2)
+    return construct.binary_cyclic_code(polynomials, length)
+
+
+def _u_squared(value: str | int, ring: str) -> Element:
+    if ring != "z4+iz4":
+        raise InputError(f"--u-squared makes the ring Z4+uZ4, so it cannot go with the ring {ring}")
+    if not re.fullmatch(r"[-+*\s0-9]*(?:u[-+*\s0-9]*)?", str(value)):
+        raise InputError(f"u squared must be a + bu, such as 0, 2, u or 1+2u, not {shown(str(value))}")
+    return parse_element(value, "u squared", Element(0))
 
 
 def constacyclic_code(
@@ -41,6 +88,7 @@ def constacyclic_code(
     interleave: bool = False,
     twist: str | None = None,
     coefficients: str | None = None,
+    u_squared: str | int | None = None,
     warn: bool = True,
 ) -> Z4Code:
     """The Z4 code of the ideal that `generators` generate modulo x^length − lam, for any length.
@@ -50,11 +98,18 @@ def constacyclic_code(
     `coefficients`, "ascending" or "descending", allows generators to be strings of coefficients. A generator
     that does not divide x^length − lam gives a GpucodesWarning, unless `warn` is false.
 
+    With `u_squared`, such as 0 or ``"1+2u"``, the ring is Z4[u]/(u² − u_squared) in place of z4+iz4. Without it,
+    u stands for i, with a warning.
+
     >>> constacyclic_code(15, "x^4 + 2x^2 + 3ix + 1", lam="i")
     <Z4Code of length 30 and type 4^22 2^0>
     """
-    constant = parse_element(lam)
-    check_constant(constant, ring)
+    if ring == "gf2":
+        raise InputError("this builds Z4 codes; binary_cyclic_code builds those over gf2")
+    square = None if u_squared is None else _u_squared(u_squared, ring)
+    constant = parse_element(lam, "lambda", square)
+    if square is None:
+        check_constant(constant, ring)
     if ring != "z4" and twist is not None:
         raise InputError("a twist doubles a code over Z4: it needs the ring z4")
     if ring == "z4" and (gray is not None or (interleave and twist is None)):
@@ -64,12 +119,14 @@ def constacyclic_code(
     length = whole_number(name, length, 1, MAX_LENGTH // (1 + doubled))
     gray_map = construct.parse_map(construct.PAPER_GRAY if gray is None else gray, "Gray")
     twist_map = None if twist is None else construct.parse_map(twist, "twist")
-    texts = [generators] if isinstance(generators, str) or not isinstance(generators, Sequence) else generators
-    polynomials = [parse_polynomial(text, coefficients) for text in texts]
-    if not polynomials:
-        raise InputError("a construction needs at least one generator")
+    polynomials, has_u = _polynomials(generators, coefficients, square)
+    if square is not None:
+        return construct.u_ring_image(polynomials, length, constant, square, gray_map, interleave)
     if ring == "z4" and any(g.coefficients[:, 1].any() for g in polynomials):
-        raise InputError("a generator over z4 cannot contain i")
+        raise InputError("a generator over z4 cannot contain i or u")
+    if warn and (has_u or "u" in str(lam)):
+        taken = "u is taken for i, so u^2 = -1; for another ring Z4+uZ4, state u^2 with --u-squared"
+        warnings.warn(taken, GpucodesWarning, stacklevel=2)
     remarks = [remark for g in polynomials if (remark := construct.divisibility_remark(g, length, constant, ring))]
     for remark in remarks if warn else ():
         warnings.warn(remark, GpucodesWarning, stacklevel=2)
@@ -179,9 +236,30 @@ def quasi_twisted_code(
             _block_digits(text, size, constant, coefficients) for text, size in zip(row, layout.sizes, strict=True)
         ]
         words.append(np.concatenate([*parts, digits]))
+    letters_in(itertools.chain(*rows))
     code = QuasiTwisted.of(layout, np.array(words)).code()
     full = np.flatnonzero(np.repeat(np.equal(layout.sizes, length), layout.sizes))
     if warn and 0 < len(full) < layout.n and Z4Code(code.rows[:, full]).size < code.size:
         remark = "some codewords are zero on all the full blocks: the border or a short block does not follow from them"
         warnings.warn(remark, GpucodesWarning, stacklevel=2)
     return code
+
+
+def binary_quasi_cyclic_code(
+    length: int,
+    blocks: str | Sequence[str | Sequence[str]],
+    *,
+    border: str | Sequence[str] | None = None,
+    block_sizes: Sequence[int] | None = None,
+    coefficients: str | None = None,
+) -> BinaryCode:
+    """The binary code spanned by the shifts of each row of polynomials, given as to `quasi_twisted_code`.
+
+    >>> binary_quasi_cyclic_code(4, "1; x^2 + x + 1")
+    <BinaryCode [8, 4]>
+    """
+    lifted = quasi_twisted_code(
+        length, blocks, border=border, block_sizes=block_sizes, coefficients=coefficients, warn=False
+    )
+    _check_binary(itertools.chain(*_block_rows(blocks), _several(border or (), "the border")))
+    return BinaryCode(lifted.residue(), symmetries=lifted.symmetries)

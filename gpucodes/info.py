@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from typing import overload
 
 from numpy.typing import ArrayLike
 
+from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.linear import product
 from gpucodes.codes.structure import cyclic_generators, has_linear_image, is_self_orthogonal
-from gpucodes.codes.z4code import Z4Code, check_code
+from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.symmetry import find_symmetries
 
 
@@ -32,14 +36,53 @@ class CodeInfo:
     binary_linear: bool
 
 
-def code_info(code: Z4Code | ArrayLike) -> CodeInfo:
+@dataclass(frozen=True)
+class BinaryCodeInfo:
+    """The structure of a binary code."""
+
+    n: int
+    k: int
+    dual_k: int
+    self_orthogonal: bool
+    self_dual: bool
+    even: bool
+    doubly_even: bool
+    symmetries: list[str]
+    cyclic_generators: list[str] | None
+
+
+def _binary_info(code: BinaryCode) -> BinaryCodeInfo:
+    rows = code.generator_matrix
+    orthogonal, weights = not (product(rows, rows.T) & 1).any(), rows.sum(axis=1)
+    generators = cyclic_generators(code.doubled())
+    return BinaryCodeInfo(
+        n=code.n,
+        k=code.k,
+        dual_k=code.n - code.k,
+        self_orthogonal=orthogonal,
+        self_dual=orthogonal and 2 * code.k == code.n,
+        even=not (weights % 2).any(),
+        doubly_even=orthogonal and not (weights % 4).any(),
+        symmetries=[symmetry.name for symmetry in find_symmetries(code)],
+        cyclic_generators=generators
+        and [re.sub(r"(?<![\d^])2$", "1", doubled).replace("2x", "x") for doubled in generators],
+    )
+
+
+@overload
+def code_info(code: BinaryCode) -> BinaryCodeInfo: ...
+@overload
+def code_info(code: Z4Code | ArrayLike) -> CodeInfo: ...
+def code_info(code: Code | ArrayLike) -> CodeInfo | BinaryCodeInfo:
     """Describe a code.
 
     >>> info = code_info(["1111", "0202", "0022"])
     >>> info.self_dual, info.cyclic_generators, info.binary_linear
     (True, ['x^3 + x^2 + x + 1', '2x + 2'], True)
     """
-    code = check_code(code)
+    if isinstance(code, BinaryCode):
+        return _binary_info(code)
+    code = over_z4(code)
     orthogonal, dimension = is_self_orthogonal(code), 2 * code.k1 + code.k2
     return CodeInfo(
         n=code.n,

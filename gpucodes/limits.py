@@ -14,6 +14,10 @@ MAX_FILE_BYTES = 256 * 2**20
 MAX_NESTING = 32
 MAX_DEGREE = 16384
 MAX_POLYNOMIAL_CHARACTERS = 200_000
+SCRIPT_WORK = 2**28
+"""The matrix entries, or as much other work, that a script may compute beyond its own size."""
+SCRIPT_STEPS = 50_000
+"""The expressions that its loops may evaluate beyond that."""
 MAX_THREADS = 1024
 DEFAULT_MEMORY = 2 * 2**30
 MIN_MEMORY = 16 * 2**20

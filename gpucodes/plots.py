@@ -51,8 +51,8 @@ def _whole_ticks(axes: Any) -> None:
     axes.set_axisbelow(True)
 
 
-def plot_weights(distribution: Mapping[int, int], path: str | os.PathLike[str]) -> None:
-    """Draw a weight distribution, on a logarithmic scale."""
+def plot_weights(distribution: Mapping[int, int], path: str | os.PathLike[str], *, binary: bool = False) -> None:
+    """Draw a weight distribution, on a logarithmic scale. That of a `binary` code has Hamming weights."""
     figure = _figure(path, 7, 4)
     axes = figure.subplots()
     # Counts can exceed the range of a float, so the axis holds their logarithms.
@@ -61,7 +61,7 @@ def plot_weights(distribution: Mapping[int, int], path: str | os.PathLike[str]) 
     axes.plot(weights, logarithms, "o", markersize=4)
     _whole_ticks(axes)
     axes.yaxis.set_major_formatter(lambda value, _: f"$10^{{{value:.0f}}}$")
-    axes.set(xlabel="Lee weight", ylabel="codewords")
+    axes.set(xlabel="Hamming weight" if binary else "Lee weight", ylabel="codewords")
     _save(figure, path)
 
 

@@ -68,6 +68,12 @@ class Polynomial:
         product = np.convolve(self.coefficients @ (1, 1j), other.coefficients @ (1, 1j))
         return Polynomial(product.view(np.float64))
 
+    def times(self, other: Polynomial, square: Element) -> Polynomial:
+        """The product over the ring Z4+uZ4 with u² = `square`, where b is the coefficient of u."""
+        top = Polynomial.real(self.coefficients[:, 1]) * Polynomial.real(other.coefficients[:, 1])
+        # The ordinary product has −1 for u², so add what that lacks.
+        return self * other + top * Polynomial([[square.a + 1, square.b]])
+
     def remainder(self, monic: Polynomial) -> Polynomial:
         """The remainder on division by a monic polynomial."""
         rest, size = self.padded(0), monic.degree + 1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gpucodes.errors import InputError
 
-RINGS = ("z4+iz4", "z4")
+RINGS = ("z4+iz4", "z4", "gf2")
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,13 @@ class Element:
 
     def __mul__(self, other: Element) -> Element:
         return Element((self.a * other.a - self.b * other.b) % 4, (self.a * other.b + self.b * other.a) % 4)
+
+    def times(self, other: Element, square: Element) -> Element:
+        """The product in the ring Z4+uZ4 with u² = `square`, where b is the coefficient of u."""
+        top = self.b * other.b
+        return Element(
+            (self.a * other.a + top * square.a) % 4, (self.a * other.b + self.b * other.a + top * square.b) % 4
+        )
 
     def __neg__(self) -> Element:
         return Element(-self.a % 4, -self.b % 4)
@@ -50,6 +57,6 @@ def check_constant(constant: Element, ring: str) -> None:
     """Refuse an unknown ring, or a λ that is no unit of it."""
     if ring not in RINGS:
         raise InputError(f"unknown ring {ring!r}; choose from {', '.join(RINGS)}")
-    units = UNITS[:2] if ring == "z4" else UNITS
+    units = {"gf2": UNITS[:1], "z4": UNITS[:2], "z4+iz4": UNITS}[ring]
     if constant not in units:
         raise InputError(f"lambda = {constant} is not a unit of {ring}; the units are {', '.join(map(str, units))}")

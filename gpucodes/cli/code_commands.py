@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import gpucodes
-from gpucodes.cli import options
-from gpucodes.cli.options import NamedCodes
-from gpucodes.cli.output import Display, emit, note, quoted
-from gpucodes.errors import DeviceError, InputError, Interrupted
+from gpucodes.cli import naming, options
+from gpucodes.cli.naming import Batch
+from gpucodes.cli.output import Display, note, quoted
+from gpucodes.errors import DeviceError, InputError, Interrupted, OutOfReachError
 
 if TYPE_CHECKING:
-    from gpucodes import DistanceResult, Symmetry
+    from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Symmetry
 
 
-def _single(codes: NamedCodes, option: str, value: object) -> None:
+def _single(codes: Batch, option: str, value: object) -> None:
     if value and len(codes) > 1:
-        raise InputError(f"{option} is for one code, and the file holds {len(codes)}")
+        raise InputError(f"{option} is for one code, and there are {len(codes)}")
 
 
 def _symmetry(text: str) -> Symmetry:
@@ -32,7 +32,7 @@ def _symmetry(text: str) -> Symmetry:
 
 
 def _distance_text(result: DistanceResult, at_least: int | None) -> str:
-    text = f"n = {result.n}, type 4^{result.k1} 2^{result.k2}, {result.claim()}"
+    text = result.summary()
     if result.lower is None or result.upper is None:
         return text
     kind = "proven" if result.exact else "bounds only, NOT exact"
@@ -44,7 +44,7 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
 
 
 @click.command()
-@options.code
+@naming.code
 @click.option("--method", **options.choice("auto", "exhaustive", "information-sets", "residue", "collision", "dual"))
 @options.time_limit("Stop with the bounds reached.")
 @click.option("--at-least", type=int, metavar="D", help="Stop once d >= D is proven or refuted.")
@@ -56,10 +56,10 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
 @options.hardware
 @options.memory
 @options.as_json
-def distance(codes: NamedCodes, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, **settings: Any) -> None:
-    """Prove the minimum Lee distance of a code.
+def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, **settings: Any) -> None:
+    """Prove the minimum Lee distance of a code, or the Hamming distance of a binary one.
 
-    FILE is a matrix in any usual notation, a .jsonl file of many, or - for standard input.
+    FILE holds matrices in any usual notation, a script, or a table of polynomials; - is standard input.
 
     \b
     Example:
@@ -67,33 +67,34 @@ def distance(codes: NamedCodes, as_json: bool, symmetry: tuple[str, ...], no_sym
     """
     _single(codes, "--checkpoint", settings["checkpoint"])
     settings |= {"symmetries": [_symmetry(text) for text in symmetry], "find_symmetry": not no_symmetry}
-    for name, code in codes:
+    for named in codes:
         result = None
         try:
             with Display() as display:
-                result = gpucodes.minimum_distance(code, progress=display.proof, **settings)
+                result = gpucodes.minimum_distance(named.code, progress=display.proof, **settings)
         except (Interrupted, DeviceError) as stop:
             result = stop.result
             raise
         finally:
             if result:
-                emit(as_json, name, result.to_dict(), _distance_text(result, settings["at_least"]))
+                named.emit(as_json, result.to_dict(), _distance_text(result, settings["at_least"]))
 
 
 @click.command()
-@options.code
+@naming.code
 @options.plot
 @click.option("--force", is_flag=True, help="Go ahead even if the estimate is over a day.")
 @options.hardware
 @options.memory
 @options.as_json
-def weights(codes: NamedCodes, as_json: bool, plot: str | None, force: bool, **settings: Any) -> None:
+def weights(codes: Batch, as_json: bool, plot: str | None, force: bool, **settings: Any) -> None:
     """Count the codewords of each Lee weight, on the code or its dual.
 
     \b
     Example:
       gpucodes weights --ring z4 --length 7 --generator "x^3 + 2x^2 + x + 3"
     """
+    from gpucodes.codes.binary import described, parameters
     from gpucodes.plots import check_plot_file
 
     _single(codes, "--plot", plot)
@@ -101,74 +102,83 @@ def weights(codes: NamedCodes, as_json: bool, plot: str | None, force: bool, **s
         check_plot_file(plot)
     if force:
         settings["max_seconds"] = None
-    for name, code in codes:
-        with Display() as display:
-            counts = gpucodes.weight_distribution(code, progress=display.proof, **settings)
-        lines = [
-            f"n = {code.n}, type 4^{code.k1} 2^{code.k2}",
-            "weight  words",
-            *(f"{w:6}  {c}" for w, c in counts.items()),
-        ]
-        emit(as_json, name, {"n": code.n, "k1": code.k1, "k2": code.k2, "distribution": counts}, "\n".join(lines))
+    for named in codes:
+        try:
+            with Display() as display:
+                counts = gpucodes.weight_distribution(named.code, progress=display.proof, **settings)
+        except OutOfReachError as error:
+            codes.fail(named.name, error)
+            continue
+        lines = [described(named.code), "weight  words", *(f"{w:6}  {c}" for w, c in counts.items())]
+        named.emit(as_json, parameters(named.code) | {"distribution": counts}, "\n".join(lines))
         if plot:
-            gpucodes.plot_weights(counts, plot)
+            gpucodes.plot_weights(counts, plot, binary=isinstance(named.code, gpucodes.BinaryCode))
+
+
+def _z4_facts(facts: CodeInfo, result: DistanceResult) -> dict[str, str]:
+    d = "-" if result.upper is None else result.distance or f"{result.lower}..{result.upper}"
+    linear = "linear" if facts.binary_linear else "not linear"
+    return {
+        "dual type": f"4^{facts.dual_k1} 2^{facts.dual_k2}",
+        **_common_facts(facts),
+        "negacyclic": "; ".join(facts.negacyclic_generators or ["no"]),
+        "binary image": f"({facts.binary_length}, 2^{facts.binary_log2_size}, {d}), {linear}",
+    }
+
+
+def _binary_facts(facts: BinaryCodeInfo) -> dict[str, str]:
+    even = "yes, doubly even" if facts.doubly_even else "yes" if facts.even else "no"
+    return {"dual dimension": str(facts.dual_k), **_common_facts(facts), "even": even}
+
+
+def _common_facts(facts: CodeInfo | BinaryCodeInfo) -> dict[str, str]:
+    return {
+        "self-orthogonal": "yes, self-dual" if facts.self_dual else "yes" if facts.self_orthogonal else "no",
+        "symmetry found": "; ".join(facts.symmetries) or "none",
+        "cyclic": "; ".join(facts.cyclic_generators or ["no"]),
+    }
 
 
 @click.command()
-@options.code
+@naming.code
 @options.time_limit("The time to spend on the distance of the binary image.", 2)
 @options.hardware
 @options.as_json
-def info(codes: NamedCodes, as_json: bool, **settings: Any) -> None:
+def info(codes: Batch, as_json: bool, **settings: Any) -> None:
     """Describe a code: its type, dual, symmetry and binary image.
 
     \b
     Example:
       gpucodes info --length 15 --generator "x^2 + x + 1" --interleave
     """
-    for name, code in codes:
+    for named in codes:
         with Display() as display:
-            result = gpucodes.minimum_distance(code, progress=display.proof, **settings)
-        facts = gpucodes.code_info(code)
-        d = "-" if result.upper is None else result.distance or f"{result.lower}..{result.upper}"
-        image = (
-            f"({facts.binary_length}, 2^{facts.binary_log2_size}, {d}), {'' if facts.binary_linear else 'not '}linear"
-        )
-        lines = {
-            "dual type": f"4^{facts.dual_k1} 2^{facts.dual_k2}",
-            "self-orthogonal": "yes, self-dual" if facts.self_dual else "yes" if facts.self_orthogonal else "no",
-            "symmetry found": "; ".join(facts.symmetries) or "none",
-            "cyclic": "; ".join(facts.cyclic_generators or ["no"]),
-            "negacyclic": "; ".join(facts.negacyclic_generators or ["no"]),
-            "binary image": image,
-        }
-        text = [
-            f"n = {code.n}, type 4^{code.k1} 2^{code.k2}, {result.claim()}",
-            *(f"{k:16} {v}" for k, v in lines.items()),
-        ]
-        bounds = {
-            key: value for key, value in result.to_dict().items() if key in ("distance", "lower", "upper", "exact")
-        }
-        emit(as_json, name, dataclasses.asdict(facts) | bounds, "\n".join(text))
+            result = gpucodes.minimum_distance(named.code, progress=display.proof, **settings)
+        facts = gpucodes.code_info(named.code)
+        lines = _z4_facts(facts, result) if isinstance(facts, gpucodes.CodeInfo) else _binary_facts(facts)
+        text = [result.summary(), *(f"{label:16} {value}" for label, value in lines.items())]
+        keys = "ring", "distance", "lower", "upper", "exact"
+        bounds = {key: value for key, value in result.to_dict().items() if key in keys}
+        named.emit(as_json, dataclasses.asdict(facts) | bounds, "\n".join(text))
 
 
 @click.command()
-@options.code
+@naming.code
 @click.option("--format", "notation", **options.choice("digits", "csv", "json", "magma", "gap", "sage", "latex"))
-@click.option("--dual", is_flag=True, help="Write the dual code.")
 @click.option("--standard-form", is_flag=True, help="Reduce to standard form, which may permute the columns.")
 @options.as_json
-def matrix(codes: NamedCodes, notation: str, dual: bool, standard_form: bool, as_json: bool) -> None:
+def matrix(codes: Batch, notation: str, standard_form: bool, as_json: bool) -> None:
     """Write the generator matrix of a code.
 
     \b
     Example:
       gpucodes matrix --length 7 --generator "x^3 + 2x^2 + x + 3" --format magma
     """
+    from gpucodes.codes.binary import parameters
     from gpucodes.formats.write import COMMENTS, digit_rows
 
-    for number, (name, given) in enumerate(codes, 1):
-        code, extra = given.dual() if dual else given, {}
+    for number, named in enumerate(codes, 1):
+        code, extra = named.code, {}
         rows = code.rows
         if standard_form:
             rows, order = code.standard_form()
@@ -176,12 +186,12 @@ def matrix(codes: NamedCodes, notation: str, dual: bool, standard_form: bool, as
             if extra["columns"] != sorted(extra["columns"]):
                 note(f"the standard form takes the columns in the order {' '.join(map(str, extra['columns']))}")
         if as_json or notation == "json":
-            emit(True, name, {"n": code.n, "k1": code.k1, "k2": code.k2, "rows": digit_rows(rows), **extra}, "")
+            named.emit(True, {**parameters(code), "rows": digit_rows(rows), **extra}, "")
             continue
         if len(codes) > 1:
-            title = quoted(name or str(number)) if notation in COMMENTS else json.dumps(name or str(number))
+            title = (quoted if notation in COMMENTS else json.dumps)(named.name or str(number))
             click.echo(f"{COMMENTS.get(notation, '')}Code {title.replace(',', ';').rstrip(chr(92))}")
-        click.echo(gpucodes.format_matrix(rows, notation))
+        click.echo(gpucodes.format_matrix(type(code)(rows) if standard_form else code, notation))
 
 
 COMMANDS = distance, weights, info, matrix

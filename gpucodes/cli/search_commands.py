@@ -138,7 +138,7 @@ def search(
 @options.as_json
 def report(
     file: str, every: bool, notation: str, wins: bool, neighbours: bool, rows: bool, plot: str | None, **settings: Any
-) -> None:
+) -> int:
     """Show the codes in a result store, beside published ones.
 
     \b
@@ -146,6 +146,7 @@ def report(
       gpucodes report twisted.db --format latex --plot twisted.png
     """
     from gpucodes.search.neighbours import independent, winners
+    from gpucodes.search.report import is_contradicted
 
     notation = "json" if settings.pop("as_json") else notation
     tables = _tables(**settings)
@@ -163,6 +164,7 @@ def report(
     if plot:
         gpucodes.plot_report(codes, plot, **tables)
     _print(text)
+    return 1 if is_contradicted(file) else 0
 
 
 @click.command()

@@ -11,6 +11,7 @@ import numpy as np
 from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
 from gpucodes.algebra.ring import ONE, UNITS, Element
 from gpucodes.arrays import Digits, Indices
+from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.errors import InputError
 from gpucodes.limits import MAX_LENGTH
@@ -109,6 +110,33 @@ def gray_image(
 ) -> Z4Code:
     """The image of an ideal over Z4+iZ4: the span of the images of xʲg and i·xʲg."""
     return _ideal(generators, length, constant, gray, interleave, divisor)
+
+
+def u_ring_image(
+    generators: Sequence[Polynomial], length: int, constant: Element, square: Element, gray: Map, interleave: bool
+) -> Z4Code:
+    """The Gray image of an ideal over Z4+uZ4 with u² = `square`: the span of the images of xʲg and u·xʲg."""
+    times_u = np.array([[0, square.a], [1, square.b]])
+    times_constant = constant.a * np.eye(2, dtype=np.int64) + constant.b * times_u
+    if (times_constant[0, 0] * times_constant[1, 1] - times_constant[0, 1] * times_constant[1, 0]) % 2 == 0:
+        raise InputError(f"lambda = {str(constant).replace('i', 'u')} is not a unit of this ring")
+    code = Z4Code(np.zeros((1, 2 * length), np.uint8))
+    for generator in generators:
+        laps = generator.padded(length * (generator.degree // length + 1)).reshape(-1, length, 2)
+        word = np.einsum("lab,ljb->aj", powers(times_constant % 4, len(laps)), laps) & 3
+        rows = list(code.generator_matrix)
+        for _ in range(length):
+            for image in (gray @ word & 3), (gray @ times_u @ word & 3):
+                rows.append((image.T if interleave else image).astype(np.uint8).ravel())
+            word = np.column_stack([times_constant @ word[:, -1] & 3, word[:, :-1]])
+        code = Z4Code(np.array(rows))
+    return Z4Code(code.generator_matrix)
+
+
+def binary_cyclic_code(generators: Sequence[Polynomial], length: int) -> BinaryCode:
+    """The ideal of GF(2)[x]/(x^length − 1)."""
+    doubled = cyclic_code([generator + generator for generator in generators], length, ONE)
+    return BinaryCode(doubled.generator_matrix >> 1)
 
 
 def twisted_double(code: Z4Code, twist: Map, *, interleave: bool = False) -> Z4Code:

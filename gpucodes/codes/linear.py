@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from gpucodes import native
 from gpucodes.arrays import Digits, Indices, pack, unpack
+from gpucodes.errors import InputError
+from gpucodes.limits import whole_number
 
 Tick = Callable[[], None]
 """Called now and then during long work, which it may end by raising."""
@@ -104,3 +106,13 @@ def complement(columns: Indices, length: int) -> Indices:
     rest = np.ones(length, bool)
     rest[columns] = False
     return np.flatnonzero(rest)
+
+
+def kept_columns(positions: Iterable[int], length: int) -> Indices:
+    """The columns that remain once some positions, which count from 0, are taken out."""
+    taken = [whole_number("a position, counting from 0,", position, 0, length - 1) for position in positions]
+    if len(set(taken)) < len(taken):
+        raise InputError("a position is listed twice")
+    if len(taken) == length:
+        raise InputError("that would leave no position")
+    return complement(np.array(taken, np.int64), length)

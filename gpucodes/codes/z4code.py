@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpucodes.arrays import Digits, Indices, from_digit_string
-from gpucodes.codes.linear import complement, echelon, gray_bits, lee_weights, product
+from gpucodes.codes.linear import complement, echelon, gray_bits, kept_columns, lee_weights, product
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.errors import InputError
 from gpucodes.limits import MAX_LENGTH, MAX_ROWS
@@ -165,6 +165,18 @@ class Z4Code:
         """The dual code, of type 4^(n − k1 − k2) 2^k2."""
         return Z4Code(self.parity_check_matrix, symmetries=self._symmetries)
 
+    def punctured(self, positions: Iterable[int]) -> Z4Code:
+        """The code without some positions, which count from 0."""
+        return Z4Code(self._rows[:, kept_columns(positions, self.n)])
+
+    def shortened(self, positions: Iterable[int]) -> Z4Code:
+        """The words that are zero at some positions, which count from 0, without those positions."""
+        return self.dual().punctured(positions).dual()
+
+    def extended(self) -> Z4Code:
+        """The code with one more position, which makes the entries of each word sum to 0."""
+        return Z4Code(np.column_stack([self._rows, 3 * self._rows.sum(axis=1) % 4]))
+
     def residue(self) -> Digits:
         """A basis of the binary code {c mod 2}."""
         return self._generator[: self.k1] & 1
@@ -193,11 +205,6 @@ class Z4Code:
 
     def __repr__(self) -> str:
         return f"<Z4Code of length {self.n} and type 4^{self.k1} 2^{self.k2}>"
-
-
-def check_code(code: object) -> Z4Code:
-    """A code as it is, or the code of a matrix."""
-    return code if isinstance(code, Z4Code) else Z4Code(as_matrix(code))
 
 
 def lee_weight(word: ArrayLike) -> int:

@@ -38,9 +38,13 @@ class Checkpoint:
         self._cursors: dict[str, Any] = {}
         self.method: str | None = self._state.get("method")
         """The method that proved the stored lower bound."""
+
+    def resume_bounds(self) -> None:
+        """Give the proof the stored witness and lower bound."""
+        proof = self._proof
         if self._state:
             proof.offer(from_digit_string(self._state["witness"]))
-            proof.lower = max(proof.lower, self._state["lower"])
+            proof.adopt(self._state["lower"])
             # Work done under a lower threshold passed over words that now matter. A histogram has none.
             valid = self._state["target"] >= proof.target
             self._stored = self._state["searches"] if valid else {}
@@ -82,7 +86,10 @@ class Checkpoint:
                 search.levels = stored["levels"][: len(stored["sets"])]
 
     def save(self, searches: Sequence[SetSearch], method: str) -> None:
-        """Replace the file in one step, so that a crash or a full disk leaves the old one whole."""
+        """Replace the file in one step, so that a crash or a full disk leaves the old one whole.
+
+        Of a refuted proof, only the witness is kept.
+        """
         proof = self._proof
         mine = {
             s.label: {"sets": [p.tolist() for p in s.cover.sets[: s.cover.fixed]], "levels": s.levels} for s in searches
@@ -93,8 +100,8 @@ class Checkpoint:
             "method": method,
             "witness": digit_string(proof.best[1]),
             "target": proof.target,
-            "searches": mine,
-            "cursors": proof.runner.cursors,
+            "searches": {} if proof.refuted else mine,
+            "cursors": {} if proof.refuted else proof.runner.cursors,
         }
         text = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _digest(state), "state": state})
         partial = self._path.with_name(f"{self._path.name}.{os.getpid()}.partial")

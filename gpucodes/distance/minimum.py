@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
+from gpucodes.codes.binary import BinaryCode, Code, over_z4
 from gpucodes.codes.symmetry import Symmetry, checked
-from gpucodes.codes.z4code import Z4Code, check_code
+from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.options import METHODS, Options
 from gpucodes.distance.planner import Planner
-from gpucodes.distance.result import DistanceResult, Progress
-from gpucodes.errors import InputError
+from gpucodes.distance.result import BinaryResult, DistanceResult, Progress, halved
+from gpucodes.errors import DeviceError, InputError, Interrupted
 from gpucodes.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
 
 
@@ -26,8 +28,36 @@ def prove(code: Z4Code, backend: Backend, options: Options) -> DistanceResult:
     return Planner(code, backend, options).run()
 
 
+def prove_again(code: Z4Code, backend: Backend, options: Options) -> DistanceResult:
+    """`prove` from stored bounds. If a codeword refutes them, the result has that word and no lower bound of theirs."""
+    try:
+        return prove(code, backend, options)
+    except DeviceError as error:
+        if error.result and options.known and (error.result.upper or 0) < (options.known.lower or 0):
+            return error.result
+        raise
+
+
+def _prove_binary(doubled: Z4Code, backend: Backend, options: Options) -> BinaryResult:
+    """`prove` for the code of twice the words of a binary one, with the options and the result in binary terms."""
+    progress = options.progress
+
+    def halving(state: Progress) -> None:
+        if progress:
+            progress(replace(state, lower=halved(state.lower), upper=halved(state.upper)))
+
+    at_least = None if options.at_least is None else 2 * options.at_least
+    try:
+        return BinaryResult.of(prove(doubled, backend, replace(options, at_least=at_least, progress=halving)))
+    except Interrupted as stop:
+        raise Interrupted(BinaryResult.of(stop.result)) from None
+    except DeviceError as error:
+        error.result = error.result and BinaryResult.of(error.result)
+        raise
+
+
 def minimum_distance(
-    code: Z4Code | ArrayLike,
+    code: Code | ArrayLike,
     *,
     method: str = "auto",
     backend: str = "auto",
@@ -41,7 +71,8 @@ def minimum_distance(
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> DistanceResult:
-    """Prove the minimum Lee distance of a code, or of the code that a matrix spans.
+    """Prove the minimum Lee distance of a code, or of the Z4 code that a matrix spans. For a `BinaryCode`,
+    every weight is a Hamming weight.
 
     The result is exact unless `time_limit` (seconds) ends the proof, or `at_least` does: that stops once
     d ≥ at_least is proven or refuted. `memory` is a budget in bytes for lists. `symmetries` are checked
@@ -55,7 +86,7 @@ def minimum_distance(
     >>> minimum_distance(octacode, time_limit=0).distance is None
     True
     """
-    code = check_code(code)
+    binary, code = isinstance(code, BinaryCode), over_z4(code)
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
     options = Options(
@@ -68,4 +99,4 @@ def minimum_distance(
         checkpoint=checkpoint,
         progress=progress,
     )
-    return prove(code, choose_backend(backend, threads, devices), options)
+    return (_prove_binary if binary else prove)(code, choose_backend(backend, threads, devices), options)

@@ -60,7 +60,9 @@ class Planner:
         """For each method, the estimate for the finished part of a step that it had to leave."""
         self._estimate: tuple[str, float] | None = None
         self._probes, self._probe_seconds = 0, 0.0
-        self._checkpoint: Checkpoint | None = None
+        self._checkpoint = None if options.checkpoint is None else Checkpoint(options.checkpoint, self._proof)
+        self._resumed = False
+        """Whether the checkpoint's work has been taken over, so that saving loses none of it."""
 
     def run(self) -> DistanceResult:
         """Work until the bounds meet or a limit is reached."""
@@ -72,6 +74,8 @@ class Planner:
             self._save()
             raise Interrupted(self._result()) from None
         except DeviceError as error:
+            if self._proof.refuted:
+                self._save()
             error.result = self._result()
             raise
         return self._result()
@@ -87,14 +91,15 @@ class Planner:
         if known := options.known:
             proof.offer(from_digit_string(known.witness or ""))
             self._probes = 1000 * proof.upper  # other seeds than those that gave this word
-            proof.lower, self._credited = max(proof.lower, known.lower or 0), known.method
-        if options.checkpoint is not None:
-            checkpoint = Checkpoint(options.checkpoint, proof)
+            proof.adopt(known.lower or 0)
+            self._credited = known.method
+        if checkpoint := self._checkpoint:
+            checkpoint.resume_bounds()
             self._credited = checkpoint.method or self._credited
             self._tick()
             self._seek_symmetry(thorough=True)
             checkpoint.restore(self._tools.searches())
-            self._checkpoint = checkpoint
+            self._resumed = True
             self._save()
         self._tick()
         self._open()
@@ -244,6 +249,6 @@ class Planner:
             raise _Replan
 
     def _save(self) -> None:
-        if self._checkpoint:
+        if self._checkpoint and (self._resumed or self._proof.refuted):
             self._checkpoint.save(self._tools.searches(), self._credited)
             self._saved = time.perf_counter()

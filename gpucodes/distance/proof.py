@@ -24,6 +24,10 @@ def round_up(value: int, divisor: int) -> int:
     return -(-value // divisor) * divisor
 
 
+def _contradiction(weight: int) -> DeviceError:
+    return DeviceError(f"a word of weight {weight} contradicts earlier work, which is discarded")
+
+
 class Proof:
     """Bounds on the distance of a nonzero code. Methods look for words lighter than `target`."""
 
@@ -36,6 +40,8 @@ class Proof:
         # The parity of the Lee weight is the sum of the entries mod 2, so even generators give an even code.
         self.divisor = 1 if (weights & 1).any() else 2
         self.lower = self.divisor
+        self.refuted = False
+        """Whether a codeword has contradicted a lower bound. None of the work so far may then be used."""
         # One attribute, so that Ctrl-C cannot part the bound from its witness.
         self.best = UNBOUNDED, rows[0]
         self.offer(rows[weights.argmin()])
@@ -59,9 +65,16 @@ class Proof:
             if weight == 0 or word not in self.code:
                 raise DeviceError("the back end reported a word that is no nonzero codeword")
             if weight < self.lower:
-                self.lower = self.divisor
-                raise DeviceError(f"a word of weight {weight} contradicts earlier work, which is discarded")
+                self.refuted, self.lower, self.best = True, self.divisor, (weight, word)
+                raise _contradiction(weight)
             self.best = weight, word
+
+    def adopt(self, lower: int) -> None:
+        """Take over the lower bound of an earlier proof, unless a word already seen refutes it."""
+        if lower > self.upper:
+            self.refuted, self.lower = True, self.divisor
+            raise _contradiction(self.upper)
+        self.lower = max(self.lower, lower)
 
     def take(self, pairs: Pairs, hits: Hits) -> None:
         """Offer the lightest of some hits among Gray-coded words in the code's own column order."""

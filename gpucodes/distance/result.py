@@ -47,8 +47,41 @@ class DistanceResult:
             return "no nonzero word"
         return f"d = {self.upper}" if self.exact else f"{self.lower} <= d <= {self.upper}"
 
+    def summary(self) -> str:
+        """The length, the size and the claim."""
+        return f"n = {self.n}, type 4^{self.k1} 2^{self.k2}, {self.claim()}"
+
     def __repr__(self) -> str:
-        return f"<DistanceResult: n = {self.n}, type 4^{self.k1} 2^{self.k2}, {self.claim()}>"
+        return f"<DistanceResult: {self.summary()}>"
+
+
+def halved(weight: int | None) -> int | None:
+    """The Hamming weight of a binary word whose double has this Lee weight."""
+    return None if weight is None else weight // 2
+
+
+@dataclass(frozen=True, repr=False)
+class BinaryResult(DistanceResult):
+    """Proven bounds on the minimum Hamming distance of a binary code, which has 2^k2 words; k1 is 0."""
+
+    @classmethod
+    def of(cls, doubled: DistanceResult) -> BinaryResult:
+        """The result for a binary code, from that for the Z4 code of twice its words."""
+        witness = doubled.witness and doubled.witness.replace("2", "1")
+        changed: dict[str, Any] = {"lower": halved(doubled.lower), "upper": halved(doubled.upper), "witness": witness}
+        return cls(**vars(doubled) | changed)
+
+    @property
+    def k(self) -> int:
+        """The dimension."""
+        return self.k2
+
+    def to_dict(self) -> dict[str, Any]:
+        rest = {key: value for key, value in super().to_dict().items() if key not in ("k1", "k2")}
+        return {"ring": "gf2", "n": self.n, "k": self.k} | rest
+
+    def summary(self) -> str:
+        return f"binary, n = {self.n}, k = {self.k}, {self.claim()}"
 
 
 @dataclass(frozen=True)

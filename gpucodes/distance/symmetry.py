@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpucodes.arrays import Digits, Indices
+from gpucodes.codes.binary import Code, over_z4
 from gpucodes.codes.linear import Tick, echelon, no_tick, random_combinations
 from gpucodes.codes.symmetry import Symmetry
-from gpucodes.codes.z4code import Z4Code, check_code
+from gpucodes.codes.z4code import Z4Code
 from gpucodes.distance.borders import bordered_shifts
 from gpucodes.distance.group import Group
 
@@ -155,11 +156,11 @@ def search_group(code: Z4Code, known: Group, *, thorough: bool, tick: Tick = no_
     return finder.group
 
 
-def find_symmetries(code: Z4Code | ArrayLike) -> tuple[Symmetry, ...]:
+def find_symmetries(code: Code | ArrayLike) -> tuple[Symmetry, ...]:
     """Automorphisms found among shifts and multipliers, with any signs. They need not generate the whole group.
 
     >>> find_symmetries(["1100", "0110", "0011"])
     (<Symmetry of 4 positions: shift by 1>, <Symmetry of 4 positions: times 3>)
     """
-    code = check_code(code)
+    code = over_z4(code)
     return search_group(code, Group(code.n, code.symmetries), thorough=True).generators

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from numpy.typing import ArrayLike
 
 from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.z4code import Z4Code, check_code
+from gpucodes.codes.binary import BinaryCode, Code, over_z4
 from gpucodes.distance.dual import macwilliams
 from gpucodes.distance.exhaustive import count_weights, counting_seconds
 from gpucodes.distance.result import Progress, duration
@@ -18,7 +18,7 @@ from gpucodes.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whol
 
 
 def weight_distribution(
-    code: Z4Code | ArrayLike,
+    code: Code | ArrayLike,
     *,
     backend: str = "auto",
     threads: int | None = None,
@@ -27,23 +27,26 @@ def weight_distribution(
     max_seconds: float | None = 86400,
     progress: Callable[[Progress], None] | None = None,
 ) -> dict[int, int]:
-    """The number of codewords of each Lee weight that occurs, counted on the smaller of code and dual.
+    """The number of codewords of each Lee weight that occurs, counted on the smaller of code and dual. For a
+    `BinaryCode`, the weights are Hamming weights.
 
     Raises OutOfReachError at once if the estimate exceeds `max_seconds`; None lifts that limit.
 
     >>> weight_distribution(["10003121", "01001231", "00103332", "00012311"])
     {0: 1, 6: 112, 8: 30, 10: 112, 16: 1}
     """
-    code, began = check_code(code), time.perf_counter()
+    binary, code, began = isinstance(code, BinaryCode), over_z4(code), time.perf_counter()
     limit, device = seconds_or_forever("max_seconds", max_seconds), choose_backend(backend, threads, devices)
-    k1 = min(code.k1, code.n - code.k1 - code.k2)
-    method = "exhaustive" if k1 == code.k1 else "dual"
-    device.expect(counting_seconds(code.n, k1, code.k2, device.rates))
-    estimate = counting_seconds(code.n, k1, code.k2, device.rates)
+    dual_rank = code.n - code.k1 - code.k2
+    dual_type = (0, dual_rank) if binary else (dual_rank, code.k2)
+    k1, k2 = min((code.k1, code.k2), dual_type)
+    method = "exhaustive" if (k1, k2) == (code.k1, code.k2) else "dual"
+    device.expect(counting_seconds(code.n, k1, k2, device.rates))
+    estimate = counting_seconds(code.n, k1, k2, device.rates)
     if estimate > limit:
         raise OutOfReachError(
             f"the weight distribution is out of reach: the code has 2^{2 * code.k1 + code.k2} words and its dual "
-            f"2^{2 * (code.n - code.k1) - code.k2}, and the estimate for the smaller is {duration(estimate)}, "
+            f"2^{2 * dual_type[0] + dual_type[1]}, and the estimate for the smaller is {duration(estimate)}, "
             f"over the limit of {limit:,.0f} s"
         )
 
@@ -54,7 +57,12 @@ def weight_distribution(
             progress(Progress(None, None, method, elapsed, max(0.0, estimate - runner.credit) * pace))
 
     runner = Runner(device, whole_number("memory, in bytes,", memory, MIN_MEMORY), tick)
-    counts = count_weights(code.parity_check_matrix if method == "dual" else code.generator_matrix, k1, runner, method)
+    rows = code.parity_check_matrix if method == "dual" else code.generator_matrix
+    if binary and method == "dual":
+        rows = 2 * rows[:dual_rank] & 3
+    counts = count_weights(rows, k1, runner, method)
+    if binary:
+        counts = counts[::2]
     if method == "dual":
         counts = list(macwilliams(counts))
     if counts[0] != 1 or sum(counts) != code.size:

@@ -6,10 +6,12 @@ import re
 from collections.abc import Iterator
 
 from gpucodes.errors import InputError
-from gpucodes.formats.text import Line, blanked, check_size, line_at, lines
+from gpucodes.formats.table import split_tables
+from gpucodes.formats.text import Line, LineCounter, blanked, check_size, line_at, lines
 
 _NAME = r"\{(\w{0,8}[mM]atrix\*?|array|tabular)\}"
 _BEGIN = re.compile(rf"\\begin\s?{_NAME}(?:\s?\[\w{{1,2}}\])?")
+_END = re.compile(rf"\\end\s?{_NAME}")
 _SPECIFICATION = re.compile(r"\s*+\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}")
 _BREAK = re.compile(r"\\\\\*?(?:\[[-\d.]{1,8}\w\w\])?|\\cr\b|\\tabularnewline\b")
 _DECORATION = re.compile(
@@ -41,33 +43,55 @@ def _rows(body: str, line: int) -> Iterator[Line]:
         line, start = line + body.count("\n", start, match.end()), match.end()
 
 
-def latex_lines(text: str) -> Iterator[Line]:
-    """The text around the matrix as it is, and each row of the matrix as comma-separated values."""
-    begin = _BEGIN.search(text)
-    if begin is None:
-        if not _BREAK.search(text):
-            yield from lines(text.replace("&", ","))
-        else:
-            yield from _rows(text, 1)
-        return
-    if another := _BEGIN.search(text, begin.end()):
-        raise InputError(
-            f"line {line_at(text, another.start())}: a second matrix or a block begins; a file holds one matrix"
-        )
-    specification = _SPECIFICATION.match(text, begin.end()) if begin[1] in ("array", "tabular") else None
-    start = (specification or begin).end()
-    end = re.compile(rf"\\end\s?{_NAME}").search(text, start)
-    if end is None:
-        raise InputError(f"line {line_at(text, begin.start())}: the {begin[1]} is never ended; is the file cut short?")
-    before, after = text[: begin.start()].rstrip()[-40:], text[end.end() :].lstrip()[:40]
-    if re.match(r"(?:\\right\S|[)\]])?\s*\^", after) or re.search(
-        r"(?:=\s*\d|\bI(?:_\S+)?\s*\S*)\s*(?:\\left\S)?$", before
-    ):
-        raise InputError(
-            f"line {line_at(text, begin.start())}: the matrix is part of an expression, which is not evaluated"
-        )
-    yield from (
-        Line(line.number, f"text {line.text}") if "\\" in line.text else line for line in lines(text[: begin.start()])
+def _cells_as_blocks(rows: list[Line]) -> list[Line]:
+    """Where most rows have runs of digits between their ampersands, each digit is an entry."""
+    runs = [
+        row for row in rows if re.fullmatch(r"[\d ]++(?:,[\d ]++)++", row.text) and re.search(r"\d{3}|0\d", row.text)
+    ]
+    if 2 * len(runs) <= len(rows):
+        return rows
+    return [Line(number, re.sub(r"(?<=\d) *+, *+(?=\d)", " ", text)) for number, text in rows]
+
+
+def _check_alone(text: str, begin: re.Match[str], stop: int, line: int) -> None:
+    before, after = text[max(0, begin.start() - 200) : begin.start()].rstrip(), text[stop : stop + 200].lstrip()
+    opening, closing = r"(?:\\left\\?\S|[(\[])?", r"(?:\\right\\?\S|[)\]])?"
+    follows = re.match(
+        rf"{closing}\s*(?:[\^+*'|]|\\(?:cdot|times|otimes|oplus|mid|middle)\b|{opening}\s*\\begin)", after
     )
-    yield from _rows(text[start : end.start()], line_at(text, start))
-    yield from lines(text[end.end() :], line_at(text, end.end()))
+    precedes = re.search(
+        rf"(?:=\s*\d|[+*|]|\\(?:cdot|times|otimes|oplus|mid)|\bI(?:_\S+)?\s*\S*|\\end\{{\w+\}}\s*{closing})\s*{opening}$",
+        before,
+    )
+    listed = not before.endswith("&") and (text[stop : stop + 80].lstrip(" \t").startswith("\n\n") or not after)
+    if (follows and not (listed and "begin" in follows[0])) or (precedes and not _after_a_blank_line(text, begin)):
+        raise InputError(f"line {line}: the matrix is part of an expression, which is not evaluated")
+
+
+def _after_a_blank_line(text: str, begin: re.Match[str]) -> bool:
+    return bool(re.search(r"\n\s*\n\s*(?:\\left\S)?\s*$", text[max(0, begin.start() - 40) : begin.start()]))
+
+
+def latex_matrices(text: str, split: bool) -> Iterator[tuple[str, list[Line]]]:
+    """For each matrix: the text just before it, and its rows as comma-separated values among the lines around it."""
+    if not _BEGIN.search(text):
+        rows = list(_rows(text, 1) if _BREAK.search(text) else lines(text.replace("&", ",")))
+        yield from split_tables(_cells_as_blocks(rows), text) if split else [("", _cells_as_blocks(rows))]
+        return
+    position, line_of = 0, LineCounter(text)
+    while begin := _BEGIN.search(text, position):
+        lead, line = list(lines(text[position : begin.start()], line_of(position))), line_of(begin.start())
+        specification = _SPECIFICATION.match(text, begin.end()) if begin[1] in ("array", "tabular") else None
+        start = (specification or begin).end()
+        end = _END.search(text, start)
+        if end is None:
+            raise InputError(f"line {line}: the {begin[1]} is never ended; is the file cut short?")
+        if inner := _BEGIN.search(text, start, end.start()):
+            raise InputError(f"line {line_of(inner.start())}: a matrix inside a matrix is not evaluated")
+        _check_alone(text, begin, end.end(), line)
+        part = [Line(number, f"text {words}" if "\\" in words else words) for number, words in lead]
+        part += _cells_as_blocks(list(_rows(text[start : end.start()], line_of(start))))
+        position = end.end()
+        if not _BEGIN.search(text, position):
+            part += lines(text[position:], line_of(position))
+        yield " ".join(words for _, words in lead[-2:]), part or [Line(line, "")]

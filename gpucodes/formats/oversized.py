@@ -18,8 +18,12 @@ _LONG_RUN = re.compile(rf"(?<!{_IN_ROW}){_IN_ROW}{{{MAX_LENGTH + 1},}}+|^(?:-?\d
 _SURE_ROW = r"""\n(?:[ \t"'|,;]*+-?[0-3](?:\.0*+)?){5}"""
 
 
-def _refuse_after(text: str, row_mark: str, most: int) -> None:
-    if past := next(itertools.islice(re.finditer(row_mark, text), most, None), None):
+def _refuse_after(text: str, row_mark: str, most: int, matrix_end: str | None = None) -> None:
+    """Refuse more than `most` rows, unless a matrix ends among them."""
+    marks = re.finditer(row_mark, text)
+    first = next(marks, None)
+    past = next(itertools.islice(marks, most - 1, None), None)
+    if first and past and not (matrix_end and re.compile(matrix_end).search(text, first.start(), past.start())):
         check_size(line_at(text, past.end()), rows=MAX_ROWS + 1)
 
 
@@ -46,7 +50,7 @@ def _refuse_a_long_row(text: str, head: str) -> None:
             return
 
 
-def refuse_oversized(text: str) -> None:
+def refuse_oversized(text: str, split: bool) -> None:
     """Raise if there are too many rows, or an early one is too long."""
     head = text[:_HEAD]
     if len(text) < 2 * MAX_ROWS or "/*" in head or "(*" in head:
@@ -54,11 +58,15 @@ def refuse_oversized(text: str) -> None:
     if any(bracket * (MAX_NESTING + 1) in head for bracket in "([{"):
         return  # the reader refuses that at once
     _refuse_a_long_row(text, head)
+    if split:
+        return
     if "\\\\" in head:
-        _refuse_after(text, r"\\\\", MAX_ROWS + SPARE_LINES)
+        _refuse_after(text, r"\\\\", MAX_ROWS + SPARE_LINES, r"\\end")
     elif any(bracket in head for bracket in "([{"):
         for opener in (re.escape(bracket) for bracket in "([{" if bracket in head):
-            _refuse_after(text, rf"{opener}(?<!\w.)\s*+-?[0-3]\.?[\s,]++-?[0-3]\b", MAX_ROWS)
+            _refuse_after(
+                text, rf"{opener}(?<!\w.)\s*+-?[0-3]\.?[\s,]++-?[0-3]\b", MAX_ROWS, r"[A-Za-z]|[\])}]\s*+[\])}]"
+            )
     elif "Column" not in head and text.count("\n") >= MAX_ROWS:
         _refuse_after(text, r"""\n[ \t"'|]*+-?\w""", MAX_ROWS + SPARE_LINES)
         _refuse_after(text, _SURE_ROW, MAX_ROWS - bool(re.match(_SURE_ROW, f"\n{head}")))

@@ -6,6 +6,7 @@ import re
 
 from gpucodes.errors import InputError
 from gpucodes.formats.rows import Row, read_rows, resembles_row
+from gpucodes.formats.table import Table
 from gpucodes.formats.text import Line, check_size, lines, shown
 
 _HEADING = re.compile(r"\s*+(?:Columns? \d{1,9}(?: (?:through|and) \d{1,9})?:?|(?:\[,\d{1,9}\]\s*+)++)\s*+")
@@ -19,7 +20,7 @@ def is_paged(text: str) -> bool:
     )
 
 
-def read_pages(text: str) -> list[bytes]:
+def read_pages(text: str) -> Table:
     """The rows, joined across the pages."""
     pages: list[tuple[Line, list[Row]]] = []
     around: list[Line] = []
@@ -54,4 +55,5 @@ def read_pages(text: str) -> list[bytes]:
     for line in around:
         if resembles_row(line.text, len(blocks[-1][0])) or "*" in line.text:
             raise InputError(f"line {line.number}: {shown(line.text)} looks like a damaged row, or a scale factor")
-    return [b"".join(parts) for parts in zip(*blocks, strict=True)]
+    joined = [b"".join(parts) for parts in zip(*blocks, strict=True)]
+    return Table(joined, pages[0][1][0].number, pages[-1][1][-1].number, around)

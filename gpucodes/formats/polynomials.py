@@ -1,8 +1,9 @@
-"""Polynomials over Z4+iZ4 as people type them."""
+"""Polynomials over Z4+iZ4, or over Z4+uZ4 with another u², as people type them."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -23,7 +24,8 @@ _LAYOUT = re.compile(
 )
 _TIMES = re.compile(r"\\cdot|\\times|[\xb7\xd7\u22c5\u2217]")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_ATOMS: dict[str, Terms] = {**{x: {1: ONE} for x in "xX"}, **{i: {0: Element(0, 1)} for i in "iIu"}}
+_MINUS_ONE = Element(3)
+_NAME = re.compile(r"^[a-hp-t]\w{0,9}(?:\{\w{1,4}\})?(?:\([A-Za-z]\))?\s*+:?=")
 _WORK = 10**9
 """A bound on the multiplications that one polynomial may ask for."""
 
@@ -40,10 +42,20 @@ def _add(total: Terms, degree: int, value: Element) -> None:
     total[degree] = Element((old.a + value.a) % 4, (old.b + value.b) % 4)
 
 
+def _variables(text: str) -> list[str]:
+    """The letters that could be the variable, with x first if it is among them."""
+    letters = dict.fromkeys(re.findall("(?![iIu])[A-Za-z\u03b1-\u03c9]", text.replace("X", "x")))
+    return sorted(letters, key=lambda letter: letter != "x")
+
+
 class _Parser:
     """sum := [sign] product (sign product)*;  product := power ([*] power)*;  power := atom [^ exponent]."""
 
-    def __init__(self, text: str, original: str) -> None:
+    def __init__(self, text: str, original: str, u_squared: Element | None) -> None:
+        self._square = _MINUS_ONE if u_squared is None else u_squared
+        self._atoms: dict[str, Terms] = {letter: {0: Element(0, 1)} for letter in ("iIu" if u_squared is None else "u")}
+        variables = _variables(text)[:1]
+        self._atoms |= {letter: {1: ONE} for letter in ("xX" if variables == ["x"] else variables)}
         self._tokens = ["", *reversed(re.findall(r"[0-9]+|\S", text))]
         self._original, self._work = original, 0
 
@@ -67,7 +79,7 @@ class _Parser:
     def whole(self) -> Polynomial:
         terms = self._sum(0)
         if self._tokens[-1]:
-            raise self._unexpected("+, - or the end (the variable is x, and i may be written I or u)")
+            raise self._unexpected("+, - or the end (a polynomial has one variable, and i may be written I or u)")
         return _dense(terms)
 
     def _sum(self, depth: int) -> Terms:
@@ -87,7 +99,7 @@ class _Parser:
     def _product(self, depth: int) -> Terms:
         product = self._power(depth)
         # A bare number does not continue a product: x2 or 1 2 is a slip.
-        while self._take("*") or self._tokens[-1] in _ATOMS or self._tokens[-1] in _CLOSERS:
+        while self._take("*") or self._tokens[-1] in self._atoms or self._tokens[-1] in _CLOSERS:
             product = self._times(product, self._power(depth))
         return product
 
@@ -97,12 +109,12 @@ class _Parser:
         sparse, dense = 4000 * len(f) * len(g), max(f) * max(g) + 2000 * (max(f) + max(g)) + 10**5
         self._charge(min(sparse, dense))
         if dense < sparse:
-            rows = (_dense(f) * _dense(g)).coefficients.tolist()
+            rows = _dense(f).times(_dense(g), self._square).coefficients.tolist()
             return {degree: Element(a, b) for degree, (a, b) in enumerate(rows) if a or b} or {0: Element(0)}
         product: Terms = {}
         for i, a in f.items():
             for j, b in g.items():
-                _add(product, i + j, a * b)
+                _add(product, i + j, a.times(b, self._square))
         return product
 
     def _power(self, depth: int) -> Terms:
@@ -117,8 +129,8 @@ class _Parser:
             raise self.fail(f"the exponent {shown(digits)} is past the limit of {MAX_DEGREE} on the degree")
         if opener and not self._take(_CLOSERS[opener]):
             raise self._unexpected(repr(_CLOSERS[opener]))
-        if len(base) == 1:
-            return {degree * int(digits): value ** int(digits) for degree, value in base.items()}
+        if list(base.values()) == [ONE]:
+            return {max(base) * int(digits): ONE}
         power = {0: ONE}
         for bit in bin(int(digits))[2:]:
             power = self._times(power, power)
@@ -128,8 +140,8 @@ class _Parser:
     def _atom(self, depth: int) -> Terms:
         if self._at_number():
             return {0: Element(int(self._tokens.pop()[-2:]) % 4)}
-        if letter := self._take(*_ATOMS):
-            return _ATOMS[letter]
+        if letter := self._take(*self._atoms):
+            return self._atoms[letter]
         if not (opener := self._take(*_CLOSERS)):
             raise self._unexpected("a number, x, i or a bracket")
         terms = self._sum(depth + 1)
@@ -141,7 +153,7 @@ class _Parser:
 def _coefficient_list(text: str) -> list[str] | None:
     """The items of ``3121``, ``3 1 2 1`` or ``[3, 1, 2i, 1]``; None for anything else."""
     inner = text.strip("[]() ")
-    if re.search("[xX^]", inner):
+    if "^" in inner or _variables(inner):
         return None
     if "," in inner:
         return text.strip()[1:-1].split(",") if text.strip()[0] + text.strip()[-1] in ("[]", "()") else text.split(",")
@@ -150,20 +162,37 @@ def _coefficient_list(text: str) -> list[str] | None:
     return inner.split() if re.fullmatch(r"(?:-?[0-9iIu][0-9iIu+]*+\s++)++-?[0-9iIu][0-9iIu+]*+", inner) else None
 
 
-def parse_polynomial(text: object, order: str | None = None) -> Polynomial:
-    """A polynomial in x. A list of coefficients is read only if its `order` is given."""
+def _clean(text: str) -> str:
+    clean = _TIMES.sub("*", _LAYOUT.sub(" ", plain(text))).replace("**", "^").strip().rstrip(";.")
+    clean = re.sub(f"[{_SUPERSCRIPTS}]+", lambda m: "^" + "".join(str(_SUPERSCRIPTS.index(c)) for c in m[0]), clean)
+    return _NAME.sub("", clean)
+
+
+def letters_in(texts: Iterable[object]) -> set[str]:
+    """The letters of some polynomials, which must all have the same variable."""
+    joined = " ".join(_clean(text) for text in texts if isinstance(text, str))
+    if len(variables := _variables(joined)) > 1:
+        raise InputError(f"the polynomials have different variables, {variables[0]} and {variables[1]}")
+    return set(re.findall("[A-Za-z]", joined))
+
+
+def parse_polynomial(text: object, order: str | None = None, u_squared: Element | None = None) -> Polynomial:
+    """A polynomial in any one letter. A list of coefficients is read only if its `order` is given.
+
+    With `u_squared`, a coefficient's second part is that of u, and i is refused.
+    """
     if not isinstance(text, str):
         raise InputError(f"a polynomial is given as text, such as 'x^2 + 3ix + 1', not as {type(text).__name__}")
     if len(text) > MAX_POLYNOMIAL_CHARACTERS:
         raise InputError(f"the polynomial is longer than the limit of {MAX_POLYNOMIAL_CHARACTERS} characters")
     if order not in (None, *ORDERS):
         raise InputError(f"the order of coefficients is ascending or descending, not {order!r}")
-    clean = _TIMES.sub("*", _LAYOUT.sub(" ", plain(text))).replace("**", "^").strip().rstrip(";.")
-    clean = re.sub(f"[{_SUPERSCRIPTS}]+", lambda m: "^" + "".join(str(_SUPERSCRIPTS.index(c)) for c in m[0]), clean)
-    clean = re.sub(r"^[a-hp-t]\w{0,9}(?:\{\w{1,4}\})?(?:\([xX]\))?\s*+:?=", "", clean)
+    clean = _clean(text)
+    if u_squared is not None and re.search("[iI]", clean):
+        raise InputError(f"the polynomial {shown(text)} has i, but with --u-squared the ring has only u")
     items = _coefficient_list(clean)
     if items is None:
-        return _Parser(clean, text).whole()
+        return _Parser(clean, text, u_squared).whole()
     if order is None:
         raise InputError(
             f"the polynomial {shown(text)} is a string of coefficients, whose order must be stated: "
@@ -173,18 +202,19 @@ def parse_polynomial(text: object, order: str | None = None) -> Polynomial:
         raise InputError(f"the polynomial's degree is past the limit of {MAX_DEGREE}")
     if wrong := next((item for item in items if re.search(r"[4-9]|\d\d", item)), None):
         raise InputError(f"malformed polynomial {shown(text)}: the coefficient {shown(wrong)} is not from -3 to 3")
-    values = {item: _Parser(item, text).whole().coefficient(0) for item in set(items)}
+    values = {item: _Parser(item, text, u_squared).whole().coefficient(0) for item in set(items)}
     return _dense(dict(enumerate(values[item] for item in (items if order == "ascending" else items[::-1]))))
 
 
-def parse_element(value: str | int, name: str = "lambda") -> Element:
+def parse_element(value: str | int, name: str = "lambda", u_squared: Element | None = None) -> Element:
     """An element of the ring, such as ``1+2i`` or ``-1``."""
-    if unit := UNITS_BY_NAME.get(str(value)):
+    if u_squared is None and (unit := UNITS_BY_NAME.get(str(value))):
         return unit
     try:
-        constant = parse_polynomial(str(value))
+        constant = None if _variables(_clean(str(value))) else parse_polynomial(str(value), None, u_squared)
     except InputError:
         constant = None
     if constant is None or constant.degree > 0:
-        raise InputError(f"{name} must be an element of the ring, such as 1, 3, i or 1+2i, not {shown(str(value))}")
+        examples = "1, 3, i or 1+2i" if u_squared is None else "1, 3, u or 1+2u"
+        raise InputError(f"{name} must be an element of the ring, such as {examples}, not {shown(str(value))}")
     return constant.coefficient(0)

@@ -1,135 +1,120 @@
-"""The one matrix reader. docs/formats.md states its rules."""
+"""The one reader of codes. docs/formats.md states its rules."""
 
 from __future__ import annotations
 
-import io
-import json
 import os
 import re
-from collections.abc import Iterator
+import warnings
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
+from gpucodes.codes.binary import Code
+from gpucodes.errors import GpucodesWarning, InputError
+from gpucodes.formats.claims import BINARY_HINT, Claims
+from gpucodes.formats.notations import check_matrix_wishes, text_readings
+from gpucodes.formats.reading import Reading, Wishes
+from gpucodes.formats.recipes import ring_named
+from gpucodes.formats.records import is_json, json_readings, npy_matrix
+from gpucodes.formats.text import Source, decode, read_bytes
 
-from gpucodes.codes.z4code import Z4Code
-from gpucodes.constructions import quasi_twisted_code
-from gpucodes.errors import InputError
-from gpucodes.formats.text import Source, decode, line_at, read_bytes
-from gpucodes.limits import MAX_LENGTH, MAX_ROWS
-
-
-def _checked_array(values: Any) -> Z4Code:
-    """The code of an array from a file, where an entry outside −3 to 3 is a sign of another ring."""
-    code = Z4Code(values)
-    wrong = np.argwhere((np.atleast_2d(values) > 3) | (np.atleast_2d(values) < -3))
-    if len(wrong):
-        row, column = wrong[0]
-        value = np.atleast_2d(values)[row, column]
-        raise InputError(f"row {row + 1}: entry {column + 1} is {value}, not an integer from -3 to 3")
-    return code
+_CONSTRUCTION = {"length", "lam", "gray", "twist", "interleave", "coefficients", "u_squared"}
 
 
-def _npy(data: bytes) -> Z4Code:
-    stream, npy = io.BytesIO(data), np.lib.format
-    try:
-        header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
-        shape, fortran, dtype = header(stream)
-    except Exception:
-        raise InputError("the .npy header is damaged") from None
-    if dtype.kind not in "iubf" or not 1 <= len(shape) <= 2 or min(shape) < 0:
-        raise InputError(f"the .npy file holds an array of {dtype} with shape {shape}, not a matrix of integers")
-    if shape[-1] > MAX_LENGTH or shape[0] > MAX_ROWS:
-        raise InputError(f"the array has shape {shape}; the limit is {MAX_ROWS} rows of {MAX_LENGTH}")
-    if len(data) - stream.tell() != np.prod(shape) * dtype.itemsize:
-        raise InputError("the .npy file is cut short, or holds more than one array")
-    return _checked_array(
-        np.frombuffer(data, dtype, offset=stream.tell()).reshape(shape, order="F" if fortran else "C")
+def _wishes(
+    *,
+    ring: str | None = None,
+    split: bool = False,
+    parity_check: bool = False,
+    pick: str | int | None = None,
+    **construction: Any,
+) -> Wishes:
+    if unknown := construction.keys() - _CONSTRUCTION:
+        raise InputError(f"a file takes no option {min(unknown)!r}: give either a FILE or a construction, not both")
+    return Wishes(
+        ring=None if ring is None else ring_named(ring),
+        split=split,
+        parity_check=parity_check,
+        pick=None if pick is None else str(pick),
+        construction=construction,
     )
 
 
-def _recipe_code(record: dict[str, Any]) -> Z4Code:
-    """The quasi-twisted code of a recipe, which must have the type that the record states."""
-    if record.get("ring", "z4") != "z4":
-        raise InputError("'blocks' build a code over Z4: 'ring' must be z4")
-    optional: dict[str, Any] = {key: record.get(key) for key in ("border", "block_sizes", "coefficients")}
-    code = quasi_twisted_code(record.get("length", 0), record["blocks"], lam=record.get("lambda", 1), **optional)
-    for key, built in ("n", code.n), ("k1", code.k1), ("k2", code.k2):
-        if record.get(key, built) != built:
-            raise InputError(f"the recipe gives {key} = {built}, not the {key} that the object states")
-    return code
+def _picked(readings: list[Reading], pick: str) -> Reading:
+    named = [reading for reading in readings if reading.name == pick]
+    if len(named) > 1:
+        raise InputError(f"{len(named)} codes are named {pick!a}; pick one by its number")
+    if named:
+        return named[0]
+    if re.fullmatch("[0-9]{1,9}", pick) and 1 <= int(pick) <= len(readings):
+        return readings[int(pick) - 1]
+    raise InputError(f"no code is named {pick!a}; give a name from the file, or a number from 1 to {len(readings)}")
 
 
-def _json_code(record: Any) -> tuple[str | None, Z4Code]:
-    if not isinstance(record, dict):
-        raise InputError("expected a JSON object with the key 'rows'")
-    name = record.get("name")
-    name = name if name is None or isinstance(name, str) else json.dumps(name)
-    rows = next((record[key] for key in ("rows", "matrix", "generator_matrix", "G") if key in record), None)
-    if rows is None and "blocks" in record:
-        return name, _recipe_code(record)
-    if not isinstance(rows, list) or not rows:
-        raise InputError("the object needs 'rows', a list of digit strings")
-    if len(rows) > MAX_ROWS:
-        raise InputError(f"there are more rows than the limit of {MAX_ROWS}")
-    if all(isinstance(row, str) for row in rows):
-        return name, Z4Code([row.replace(" ", "") for row in rows])
-    if not all(isinstance(row, list) for row in rows):
-        raise InputError("each of 'rows' must be a digit string, or each a list of integers")
-    Z4Code(rows)  # names the cause if they are no matrix
-    return name, _checked_array(np.array(rows))
+def _readings(content: bytes | str, wishes: Wishes) -> list[Reading]:
+    if isinstance(content, bytes) and content.startswith(b"\x93NUMPY"):
+        check_matrix_wishes(wishes)
+        code, remarks = Claims("", wishes).code_of(npy_matrix(content), None, 1)
+        readings = [Reading(code, remarks=remarks)]
+    else:
+        text = decode(content) if isinstance(content, bytes) else content
+        readings = list(json_readings(text, wishes)) if is_json(text) else text_readings(text, wishes)
+    if wishes.pick is not None:
+        return [_picked(readings, wishes.pick)]
+    if len(readings) == 1 and not readings[0].titled:
+        only = readings[0]
+        return [replace(only, name=None, what=f"{only.name} = {only.what}" if only.name and only.what else only.what)]
+    return readings
 
 
-def _json_codes(text: str) -> Iterator[tuple[str | None, Z4Code]]:
-    decoder, skip = json.JSONDecoder(), re.compile(r"(?:\s++|(?:#|//)[^\n]*+)*+")
-    position = 0
-    while (gap := skip.match(text, position)) and (start := gap.end()) < len(text):
-        try:
-            record, position = decoder.raw_decode(text, start)
-            yield _json_code(record)
-        except json.JSONDecodeError as error:
-            raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
-        except RecursionError:
-            raise InputError(f"line {line_at(text, start)}: the JSON is nested past the limit") from None
-        except ValueError as error:
-            raise InputError(f"line {line_at(text, start)}: {error}") from None
+def read_all(source: Source, **options: Any) -> list[Reading]:
+    """Every code of a file or binary stream, each with where it was read, or else with its problem.
+
+    The options are those of the command line: `ring`, `split`, `parity_check` and `pick`; and for a file of
+    polynomials `length`, `lam`, `gray`, `twist`, `interleave`, `coefficients` and `u_squared`. InputError is raised
+    only for what spoils the whole file.
+    """
+    wishes, prefix = _wishes(**options), f"{os.fspath(source)}: " if isinstance(source, str | os.PathLike) else ""
+    try:
+        readings = _readings(read_bytes(source), wishes)
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None
+    return [replace(each, problem=prefix + each.problem) if each.problem else each for each in readings]
 
 
-def parse_code(text: str) -> Z4Code:
-    """The code that a matrix in any of the usual notations spans.
+def _codes(readings: list[Reading]) -> list[tuple[str | None, Code]]:
+    codes = []
+    for reading in readings:
+        if reading.code is None:
+            raise InputError(reading.problem)
+        codes.append((reading.name, reading.code))
+    for remark in dict.fromkeys(remark for reading in readings for remark in reading.remarks):
+        if remark != BINARY_HINT:
+            warnings.warn(remark, GpucodesWarning, stacklevel=3)
+    return codes
+
+
+def _only(codes: list[tuple[str | None, Code]]) -> Code:
+    if len(codes) != 1:
+        raise InputError(f"there are {len(codes)} codes, not one matrix; read_codes reads them all")
+    return codes[0][1]
+
+
+def parse_code(text: str, **options: Any) -> Code:
+    """The one code of a text: a matrix in any of the usual notations, or a script. The options are as in `read_all`.
 
     >>> parse_code("G := Matrix(Integers(4), 2, 3, [1,0,-1, 0,2,2]);")
     <Z4Code of length 3 and type 4^1 2^1>
     """
     if not isinstance(text, str):
         raise InputError(f"expected text, not {type(text).__name__}")
-    return _only(_text_codes(text))
+    return _only(_codes(_readings(text, _wishes(**options))))
 
 
-def _only(codes: list[tuple[str | None, Z4Code]]) -> Z4Code:
-    if len(codes) != 1:
-        raise InputError(f"there are {len(codes)} codes, not one; read_codes reads them all")
-    return codes[0][1]
+def read_codes(source: Source, **options: Any) -> list[tuple[str | None, Code]]:
+    """The codes of `read_all` with their names. The first problem raises InputError."""
+    return _codes(read_all(source, **options))
 
 
-def _text_codes(text: str) -> list[tuple[str | None, Z4Code]]:
-    if re.match(r'(?:[\s\ufeff]++|(?:#|//)[^\r\n]*+)*+\{\s*+"[^\W\d]', text):
-        return list(_json_codes(text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")))
-    from gpucodes.formats.notations import text_code  # its patterns are slow to compile
-
-    return [(None, text_code(text))]
-
-
-def read_codes(source: Source) -> list[tuple[str | None, Z4Code]]:
-    """The codes in a file or binary stream, with their names: many for JSON lines, otherwise one with no name."""
-    try:
-        data = read_bytes(source)
-        return [(None, _npy(data))] if data.startswith(b"\x93NUMPY") else _text_codes(decode(data))
-    except InputError as error:
-        if isinstance(source, str | os.PathLike):
-            raise InputError(f"{os.fspath(source)}: {error}") from None
-        raise
-
-
-def read_code(source: Source) -> Z4Code:
-    """The code in a matrix file or binary stream, in any of the usual notations and encodings."""
-    return _only(read_codes(source))
+def read_code(source: Source, **options: Any) -> Code:
+    """The one code of a file or binary stream, in any of the usual notations and encodings."""
+    return _only(_codes(read_all(source, **options)))

@@ -6,6 +6,9 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from gpucodes.arrays import Digits
 from gpucodes.errors import InputError
 from gpucodes.formats.text import Entries, check_size, rectangle
 from gpucodes.limits import MAX_LENGTH
@@ -43,6 +46,8 @@ def resembles_row(text: str, length: int) -> bool:
     if found and all(map(_MISSING.fullmatch, found)):
         return True
     blocks = [token for token in found if 2 * sum(map(token.count, "0123")) > len(token) > 1]
+    if blocks:
+        blocks += [token for token in found if token in ("0", "1", "2", "3")]
     digits = sum(sum(map(block.count, "0123")) for block in blocks)
     if len(found) > 2 and all(token[0].isalpha() for token in found) and len(set(found)) == len(found):
         return False
@@ -116,3 +121,10 @@ def read_rows(rows: list[Row]) -> list[bytes]:
         values.append((row.number, _digit_row(row) if blocks else entries.row(row.cells, row.number)))
         del row.cells
     return rectangle(values)
+
+
+def as_array(rows: list[bytes]) -> Digits:
+    """Rows of one length as a matrix."""
+    if not rows or not rows[0]:
+        raise InputError("the matrix has no entries")
+    return np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1)

@@ -6,8 +6,10 @@ must a line outside that resembles one.
 
 from __future__ import annotations
 
+import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from gpucodes.errors import InputError
 from gpucodes.formats.rows import Row, check_size_line, digit_blocks, entry_count, read_rows, resembles_row, tokens
@@ -20,6 +22,19 @@ _ROWS_ON_ONE_LINE = re.compile(r"\s*+-?\d++[ ,]++-?\d[^;]*+;\s*+-?\d")
 _SIZE_LINE = re.compile(r"(?:[1-9]\d{0,4}|0)(?: (?:[1-9]\d{0,4}|0)){0,2}")
 _LABEL = re.compile(r"\s*+(?:[^\W\d]\w{0,20}+(?: ?\d++)?\s*+(?::=|[:=])|\d++[:)])")
 _INDEX_NAMES = {"#", "index", "idx", "id", "row", "rows", "no", "no.", "nr", "unnamed:0"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of a matrix, from line `first` to line `last`."""
+
+    rows: list[bytes]
+    first: int
+    last: int
+    around: list[Line]
+    """Its titles and notes."""
+    parted: bool = False
+    """Whether blank lines or comments stand between some of the rows, and not all."""
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -117,11 +132,49 @@ def _rows_of_one_line(row: Row) -> list[Row]:
     )
 
 
-def read_table(source: Iterable[Line]) -> list[bytes]:
+def _is_ruled(line: Line) -> bool:
+    return bool(_RULE.fullmatch(line.text) and _DRAWN.search(line.text))
+
+
+def _is_empty(line: Line) -> bool:
+    """Whether it is a blank row of a spreadsheet."""
+    return not line.text.strip(' \t,;"')
+
+
+def split_tables(source: Iterable[Line], original: str) -> Iterator[tuple[str, list[Line]]]:
+    """The lines of each matrix with its titles, and the last title or comment before it in the `original` text.
+
+    A matrix ends at a blank line, a comment or a title.
+    """
+    raw, heading = original.split("\n"), ""
+    part: list[Line] = []
+    previous = last_row = width = 0
+    for line in (line for line in source if not _is_empty(line)):
+        row = Row(*line)
+        is_row = not _is_ruled(line) and (row.numeric or resembles_row(line.text, max(width, 5)))
+        is_title = not is_row and re.search(r"[^\W\d]{3}|[:=]\s*$", line.text)
+        if width and (line.number > previous + 1 or is_title):
+            yield heading, part
+            part, width = [], 0
+        if is_row and not width:
+            before = (text for text in reversed(raw[last_row : line.number - 1]) if re.search(r"[^\W\d]", text))
+            heading = next(before, "")
+        if is_row:
+            last_row, width = line.number, max(1, entry_count(row, digit_blocks([row])))
+        part.append(line)
+        previous = line.number
+    if width:
+        yield heading, part
+
+
+def read_table(source: Iterable[Line]) -> Table:
     """The rows among some lines."""
     found: list[Row] = []
+    drawn = set()
     for line in source:
-        if not (_RULE.fullmatch(line.text) and _DRAWN.search(line.text)):
+        if _is_ruled(line):
+            drawn |= set() if _is_empty(line) else {line.number}
+        else:
             found.append(Row(*line))
             check_size(line.number, len(found) - SPARE_LINES)
     if len(found) == 1 and _ROWS_ON_ONE_LINE.match(found[0].text) and "." not in "".join(found[0].cells):
@@ -142,7 +195,10 @@ def read_table(source: Iterable[Line]) -> list[bytes]:
     length = entry_count(rows[-1], digit_blocks(rows[-64:]))
     for row in rows:
         if not row.numeric and not resembles_row(row.text, length):
-            raise InputError(f"line {row.number}: {shown(row.text)} stands between the rows, and is not a row")
+            raise InputError(
+                f"line {row.number}: {shown(row.text)} stands between the rows, and is not a row; "
+                "if the file holds several matrices, add --split"
+            )
     damaged = [row for row in titles + notes if resembles_row(row.text, length)]
     damaged += [row for row in notes if len(row.cells) == length > 2 and re.search(r"\S[,;\t]\S", row.text)]
     values = read_rows(sorted(rows + damaged, key=lambda row: row.number))
@@ -150,4 +206,6 @@ def read_table(source: Iterable[Line]) -> list[bytes]:
         raise InputError(f"line {damaged[0].number}: {shown(damaged[0].text)} looks like a damaged row")
     for number, numbers in sizes:
         check_size_line(number, numbers, len(values), length)
-    return values
+    gaps = [not drawn.issuperset(range(one.number + 1, other.number)) for one, other in itertools.pairwise(rows)]
+    around = [Line(row.number, row.text) for row in titles + notes]
+    return Table(values, rows[0].number, rows[-1].number, around, parted=any(gaps) and not all(gaps))

@@ -104,6 +104,21 @@ def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
 
 
+class LineCounter:
+    """`line_at` for one text, which is quick for positions near the last one."""
+
+    def __init__(self, text: str) -> None:
+        self._text, self._position, self._line = text, 0, 1
+
+    def __call__(self, position: int) -> int:
+        if position >= self._position:
+            self._line += self._text.count("\n", self._position, position)
+        else:
+            self._line -= self._text.count("\n", position, self._position)
+        self._position = position
+        return self._line
+
+
 def blanked(text: str) -> str:
     """A space and the line breaks of `text`, to stand in for it."""
     return " " + "\n" * text.count("\n")

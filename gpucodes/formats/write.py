@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpucodes.arrays import Digits, digit_string
-from gpucodes.codes.z4code import Z4Code, as_matrix
+from gpucodes.codes.binary import BinaryCode, Code
+from gpucodes.codes.z4code import as_matrix
 from gpucodes.errors import InputError
 
 FORMATS = ("digits", "csv", "json", "magma", "gap", "sage", "latex")
@@ -20,7 +21,7 @@ def digit_rows(matrix: Digits) -> list[str]:
     return [digit_string(row) for row in (matrix if len(matrix) else np.zeros((1, matrix.shape[1]), np.uint8))]
 
 
-def format_matrix(code: Z4Code | ArrayLike, format: str = "digits") -> str:
+def format_matrix(code: Code | ArrayLike, format: str = "digits") -> str:
     """A matrix, or the rows that a code was made from, as digits, csv, json, magma, gap, sage or latex.
 
     >>> print(format_matrix([[1, 0, 3], [0, 2, 2]], "sage"))
@@ -29,21 +30,22 @@ def format_matrix(code: Z4Code | ArrayLike, format: str = "digits") -> str:
       [0,2,2]
     ])
     """
-    rows = digit_rows(code.rows if isinstance(code, Z4Code) else as_matrix(code))
+    rows = digit_rows(code.rows if isinstance(code, Code) else as_matrix(code))
+    binary = isinstance(code, BinaryCode)
     if format == "digits":
         return "\n".join(rows)
     if format == "csv":
         return "\n".join(map(",".join, rows))
     if format == "json":
-        return json.dumps({"rows": rows})
+        return json.dumps({"ring": "gf2", "rows": rows} if binary else {"rows": rows})
     if format == "latex":
         body = " \\\\\n".join(map(" & ".join, rows))
         return f"\\left(\\begin{{array}}{{*{{{len(rows[0])}}}{{c}}}}\n{body}\n\\end{{array}}\\right)"
     nested = ",\n".join(f"  [{','.join(row)}]" for row in rows)
     if format == "magma":
-        return f"C := LinearCode(Matrix(Integers(4), [\n{nested}\n]));"
+        return f"C := LinearCode(Matrix({'GF(2)' if binary else 'Integers(4)'}, [\n{nested}\n]));"
     if format == "gap":
-        return f"G := [\n{nested}\n] * One(ZmodnZ(4));"
+        return f"G := [\n{nested}\n] * One({'GF(2)' if binary else 'ZmodnZ(4)'});"
     if format == "sage":
-        return f"G = matrix(Zmod(4), [\n{nested}\n])"
+        return f"G = matrix({'GF(2)' if binary else 'Zmod(4)'}, [\n{nested}\n])"
     raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")

@@ -100,6 +100,7 @@ def hunt_codes(
     executor = open_executor(whole, workers, scheduler, small)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
         run = store.begin_hunt(seed)
+        store.reopen_refuted()
         ranking.earlier = store.tallies()
         for stored in store.finds():
             if stored.bounds[0] >= stored.target:

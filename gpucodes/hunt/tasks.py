@@ -14,7 +14,7 @@ from gpucodes import __version__
 from gpucodes.arrays import Digits
 from gpucodes.backends.choose import choose_backend, choose_screener
 from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.distance.minimum import prove
+from gpucodes.distance.minimum import prove, prove_again
 from gpucodes.distance.options import Options
 from gpucodes.hunt import mending
 from gpucodes.hunt.designs import Design
@@ -170,7 +170,9 @@ class Proving:
         )
         # A code far above its target may be out of reach exactly. Then the target alone is proven.
         far_above = stored.bounds[1] > stored.target + 1
-        result = prove(code, backend, replace(options, affordable=1 + 5 * self.estimate if far_above else math.inf))
+        result = prove_again(
+            code, backend, replace(options, affordable=1 + 5 * self.estimate if far_above else math.inf)
+        )
         left = self.time_limit - (time.monotonic() - began)
         if left > 0 and (result.lower or 0) < stored.target <= (result.upper or 0):
             result = prove(code, backend, replace(options, known=result, at_least=stored.target, time_limit=left))

@@ -20,6 +20,7 @@ from gpucodes.algebra.polynomial import multiplication_matrix
 from gpucodes.algebra.ring import UNITS
 from gpucodes.arrays import Digits, Indices
 from gpucodes.codes.construct import format_map, powers
+from gpucodes.codes.symmetry import Symmetry
 
 MATRICES = np.array([m for m in itertools.product(range(4), repeat=4) if (m[0] * m[3] - m[1] * m[2]) % 2]).reshape(
     -1, 2, 2
@@ -54,15 +55,11 @@ class Isometry:
     sources: Indices
     signs: Digits
 
-    def forward(self, word: Digits) -> Digits:
-        """The image of a word of the member."""
-        return word[self.sources] * self.signs & 3
-
-    def backward(self, image: Digits) -> Digits:
-        """The word of the member with this image."""
-        word = np.empty_like(image)
-        word[self.sources] = image * self.signs & 3
-        return word
+    def onto(self, other: Isometry) -> Symmetry:
+        """The signed permutation from this member, through the normal form, to the member of `other`."""
+        images, signs = np.empty_like(self.sources), np.empty_like(self.signs)
+        images[self.sources], signs[self.sources] = other.sources, self.signs * other.signs & 3
+        return Symmetry(images.tolist(), signs.tolist(), "isometry")
 
 
 NormalForm = tuple[bytes, dict[int, Isometry]]

@@ -39,7 +39,8 @@ class StoredCode:
     """Set when read for a report. ``best``: no code of its type that was searched has a larger distance.
     ``open``: that is not settled yet. ``exact``: the distance is proven, and it is not the one shown as best.
     ``dropped``: its witness shows that it cannot beat the best. ``best found``: the best of its type that a hunt
-    has proven; a better one may exist in its family."""
+    has proven; a better one may exist in its family. ``refuted``: its witness contradicts the lower bound that was
+    stored, which is left out."""
     recipe: QuasiTwisted | None = None
     """The blocks and generators of a hunted code."""
     target: int = 0

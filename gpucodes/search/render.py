@@ -17,6 +17,7 @@ from gpucodes.search.records import StoredCode
 from gpucodes.search.report import Entry, entries, verdict
 
 _OPEN = "open: a bound is not closed, or another code of this type may still do better"
+_REFUTED = "refuted: its witness contradicts the lower bound that was stored; search this type again"
 _FOUND = "best found: the best that a random hunt met; its family may hold better"
 
 
@@ -69,7 +70,9 @@ def _table(lines: list[Entry]) -> str:
         marks = _versus(code, entry.paper), _versus(code, entry.known), _versus(code, entry.linear)
         rows.append((*shape, *marks, image, code.family, _construction(code), generators))
     statuses = {entry.code.status for entry in lines}
-    notes = [text for status, text in (("open", _OPEN), ("best found", _FOUND)) if status in statuses]
+    notes = [
+        text for status, text in (("open", _OPEN), ("best found", _FOUND), ("refuted", _REFUTED)) if status in statuses
+    ]
     return "\n".join([aligned(rows), *notes])
 
 
@@ -130,7 +133,7 @@ def _latex_recipe(entry: Entry) -> tuple[str, str]:
 
 def _latex(lines: list[Entry]) -> str:
     marks = {"beats": "$>$", "ties": "$=$", "trails": "$<$", "undecided": "?", None: ""}
-    footnotes = {"open": (r"\dagger", _OPEN), "best found": (r"\ast", _FOUND)}
+    footnotes = {"open": (r"\dagger", _OPEN), "best found": (r"\ast", _FOUND), "refuted": (r"\ddagger", _REFUTED)}
     tables = "paper", "known", "linear"
     compared = [name for name in tables if any(getattr(entry, name) is not None for entry in lines)]
     heads = ["$n$", "Type", "$d_L$", *map(str.title, compared), "Gray image", "Construction", "Generators"]

@@ -14,13 +14,24 @@ from gpucodes.codes.z4code import Z4Code
 from gpucodes.formats.write import digit_rows
 from gpucodes.paper import table_distances
 from gpucodes.search.records import StoredCode
+from gpucodes.search.refutation import warn_refuted
 from gpucodes.search.store import Store
 
 
 def read_store(db: str | os.PathLike[str], *, every: bool = False) -> list[StoredCode]:
-    """The best code of each (n, k1, k2) in a result store, over all the searches in it; or `every` code."""
+    """The best code of each (n, k1, k2) in a result store, over all the searches in it; or `every` code.
+
+    A lower bound that the store contradicts is left out, with a GpucodesWarning.
+    """
     with contextlib.closing(Store(db)) as store:
+        warn_refuted(store.refutations())
         return [code for shape in store.shapes() for code in store.ranked(shape)[: None if every else 1]]
+
+
+def is_contradicted(db: str | os.PathLike[str]) -> bool:
+    """Whether a store holds a lower bound above the witness of the same code."""
+    with contextlib.closing(Store(db)) as store:
+        return bool(store.refutations())
 
 
 def verdict(code: StoredCode, published: int | None) -> str | None:

@@ -137,6 +137,7 @@ def search_codes(
 
     executor = open_executor(whole, workers, scheduler, small=members <= _INLINE_MEMBERS)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
+        store.reopen_refuted()
 
         def races() -> Iterator[Race]:
             for each, sizes in types.items():

@@ -46,7 +46,7 @@ MIGRATIONS = _TO_FORMAT_1, _TO_FORMAT_2
 """Entry v takes a store of format v to the next. Format 0 is an empty file."""
 VERSION = len(MIGRATIONS)
 
-# Bounds only ever tighten, so writers need not know of each other.
+# Bounds only tighten here, so writers need not know of each other. The store then voids those that cross.
 _TIGHTEN = """DO UPDATE SET
     witness = CASE WHEN excluded.upper < upper THEN excluded.witness ELSE witness END,
     method = CASE WHEN excluded.lower > lower THEN excluded.method ELSE method END,
@@ -57,6 +57,11 @@ MERGE_CODE = f"""INSERT INTO codes VALUES ({", ".join("?" * len(CODE_TYPES))})
     ON CONFLICT (n, k1, k2, family, gray, variant, exponents) {_TIGHTEN}"""
 MERGE_FIND = f"""INSERT INTO finds VALUES ({", ".join("?" * len(FIND_TYPES))})
     ON CONFLICT (n, k1, k2, length, sign, sizes, generators) {_TIGHTEN}"""
+# These take the first nine values of a row.
+CODE_BOUNDS = """SELECT lower, upper FROM codes
+    WHERE (n, k1, k2, family, gray, variant, exponents) = (?7, ?8, ?9, ?1, ?3, ?4, ?5)"""
+FIND_BOUNDS = """SELECT lower, upper FROM finds
+    WHERE (n, k1, k2, length, sign, sizes, generators) = (?7, ?8, ?9, ?1, ?2, ?3, ?5)"""
 ANNOUNCE = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?, ?, ?)
     ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET every = max(every, excluded.every)"""
 ADD_TALLY = """INSERT INTO tallies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
@@ -64,3 +69,5 @@ ADD_TALLY = """INSERT INTO tallies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
     draws = draws + excluded.draws, candidates = candidates + excluded.candidates,
     survivors = survivors + excluded.survivors, refuted = refuted + excluded.refuted,
     seconds = seconds + excluded.seconds"""
+REFUTED = """SELECT n, k1, k2, max(lower), min(upper) FROM {table} WHERE lower > upper GROUP BY n, k1, k2"""
+VOID = "UPDATE {table} SET lower = ?, time_limit = 0 WHERE (n, k1, k2) = (?, ?, ?) AND lower > ?"

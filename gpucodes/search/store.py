@@ -16,6 +16,7 @@ from gpucodes.errors import StoreError
 from gpucodes.search import schema
 from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.search.records import Shape, StoredCode, Tally, TallyKey, leading
+from gpucodes.search.refutation import NO_BOUND, Refutation, trusted, warn_refuted
 from gpucodes.search.rows import Row, hunted_code, row_of, searched_code
 
 BUSY_SECONDS = 60.0
@@ -101,11 +102,35 @@ class Store:
             self._db.executemany(schema.ANNOUNCE, rows)
 
     def merge(self, codes: Iterable[StoredCode]) -> None:
-        """Add codes, or tighten the bounds of those already there."""
-        rows = [(schema.MERGE_FIND if code.recipe else schema.MERGE_CODE, row_of(code)) for code in codes]
+        """Add codes, or tighten the bounds of those already there. Bounds that cross are voided, with a warning."""
+        codes, refuted = list(codes), []
         with self._transaction():
-            for statement, row in rows:
-                self._db.execute(statement, row)
+            for code in codes:
+                row = row_of(code)
+                self._db.execute(schema.MERGE_FIND if code.recipe else schema.MERGE_CODE, row)
+                bounds = schema.FIND_BOUNDS if code.recipe else schema.CODE_BOUNDS
+                ((lower, upper),) = self._db.execute(bounds, row[:9]).fetchall()
+                if lower > upper:
+                    refuted.append(Refutation("finds" if code.recipe else "codes", code.shape, lower, upper))
+            self._void(refuted)
+        warn_refuted(refuted)
+
+    def _void(self, refuted: list[Refutation]) -> None:
+        for each in refuted:
+            self._db.execute(schema.VOID.format(table=each.table), (NO_BOUND, *each.shape, each.weight))
+
+    def refutations(self) -> list[Refutation]:
+        """The types in which a stored witness is lighter than its code's lower bound."""
+        tables = ("codes", "finds") if self._version() >= 2 else ("codes",)
+        found = ((table, row) for table in tables for row in self._select(schema.REFUTED.format(table=table)))
+        return [Refutation(table, row[:3], *row[3:]) for table, row in found]
+
+    def reopen_refuted(self) -> None:
+        """Void the bounds that the store itself contradicts, with a warning."""
+        if refuted := self.refutations():
+            with self._transaction():
+                self._void(refuted)
+            warn_refuted(refuted)
 
     def begin_hunt(self, seed: int) -> int:
         """Record a hunt, and return its number. A store of format 1 gains the tables of hunts here."""
@@ -157,10 +182,14 @@ class Store:
 
     def judged_finds(self, shape: Shape) -> list[StoredCode]:
         """The hunted codes of one shape with their status, the leading one first."""
-        codes = sorted(self.finds(shape), key=lambda c: (c.bounds[0] >= c.target, c.undecided, c.bounds), reverse=True)
+        codes = sorted(
+            trusted(self.finds(shape)), key=lambda c: (c.bounds[0] >= c.target, c.undecided, c.bounds), reverse=True
+        )
         proven = codes[0].bounds[0] if codes and codes[0].bounds[0] >= codes[0].target else 0
 
         def status(code: StoredCode) -> str:
+            if code.status:
+                return code.status
             if proven and code is codes[0]:
                 return "best found"
             if code.undecided and code.bounds[1] > proven:
@@ -184,7 +213,7 @@ class Store:
         )
         if family:
             where += f" AND family = ? AND gray = ? AND variant IN ({', '.join('?' * len(family.variants))})"
-        codes = self._codes(searched_code, f"SELECT * FROM codes {where}", *parameters)
+        codes = trusted(self._codes(searched_code, f"SELECT * FROM codes {where}", *parameters))
         if not codes:
             return []
         members = self._select(f"SELECT total(members) FROM searches {where}", *parameters)[0][0]
@@ -194,6 +223,8 @@ class Store:
         settled = len(codes) >= members and all(code.bounds[1] <= floor for code in codes)
 
         def status(code: StoredCode) -> str:
+            if code.status:
+                return code.status
             if code is best:
                 return "best" if settled else "open"
             unsettled = code.bounds[1] > floor or (code.family, code.gray or "", code.twist or code.lam) in all_wanted

@@ -9,7 +9,7 @@ from gpucodes import __version__
 from gpucodes.arrays import digit_string, from_digit_string
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.distance.minimum import prove
+from gpucodes.distance.minimum import prove_again
 from gpucodes.distance.options import Options
 from gpucodes.distance.result import DistanceResult
 from gpucodes.errors import DeviceError
@@ -57,11 +57,11 @@ def _solve(code: Z4Code, known: DistanceResult | None, floor: int, task: Task, r
         useless_below=floor + 1,
         rival=task.rival,
     )
-    return prove(code, choose_backend(resources.backend, resources.threads, resources.devices), options)
+    return prove_again(code, choose_backend(resources.backend, resources.threads, resources.devices), options)
 
 
 def _solve_classes(task: Task, resources: Resources) -> Outcome:
-    """Solve each leader, then carry its witness to each code of its class and check it there."""
+    """Solve each leader, then carry its bounds to its class, by maps that are checked on the generators."""
     family, floor, outcome = task.family, task.floor or 0, []
     for leader, known in task.leaders:
         own = family.generators(leader)
@@ -73,9 +73,11 @@ def _solve_classes(task: Task, resources: Resources) -> Outcome:
         for member, (forward, backward) in sorted(family.isometric(leader).items(), key=lambda item: item[0] != leader):
             generators, image = own, witness
             if member != leader:
-                generators, image = family.generators(member), backward.backward(forward.forward(witness))
-                if image not in family.build(member, generators):
-                    raise DeviceError(f"the witness of {leader} does not carry over to {member}")
+                generators, isometry = family.generators(member), forward.onto(backward)
+                other = family.build(member, generators)
+                if other.size != code.size or isometry.apply(code.generator_matrix) not in other:
+                    raise DeviceError(f"the code {leader} does not carry over to {member}")
+                image = isometry.apply(witness)
             twist = member.variant if family.name == "twisted" else None
             codes.append(
                 StoredCode(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
@@ -13,7 +13,7 @@ from gpucodes.codes.z4code import Z4Code, lee_weight
 from gpucodes.distance.minimum import prove as prove_distance
 from gpucodes.distance.options import Options
 from gpucodes.distance.result import Progress
-from gpucodes.errors import InputError
+from gpucodes.errors import InputError, StoreError
 from gpucodes.limits import seconds_or_forever
 from gpucodes.search.records import StoredCode
 from gpucodes.search.store import Store
@@ -40,13 +40,20 @@ def _problem(stored: StoredCode, code: Z4Code) -> str | None:
         return "the witness is not a codeword"
     if lee_weight(result.witness) != upper:
         return f"the witness weighs {lee_weight(result.witness)}, not {upper}"
+    if stored.status == "refuted":
+        return f"the bounds are out of order: the witness of weight {upper} refutes the stored lower bound"
     return None if 1 <= lower <= upper else f"the bounds {lower} and {upper} are out of order"
 
 
-def _second_proof(stored: StoredCode, code: Z4Code, backend: Backend, options: Options) -> Check:
+def _second_proof(stored: StoredCode, code: Z4Code, backend: Backend, options: Options, store: Store) -> Check:
     again = prove_distance(code, backend, options)
     if (again.upper or 0) < stored.bounds[0]:
-        return Check(stored, f"the codeword {again.witness} weighs only {again.upper}")
+        problem = f"the codeword {again.witness} weighs only {again.upper}"
+        try:
+            store.merge([replace(stored, result=again)])
+        except StoreError as error:
+            problem += f", and the false bound stays in the store: {error}"
+        return Check(stored, problem)
     confirmed = (again.lower or 0) >= stored.bounds[0]
     return Check(stored, None, again.method if confirmed else None, not confirmed)
 
@@ -64,7 +71,8 @@ def verify_store(
     """Rebuild each stored code from its generators, and check its type and witness.
 
     With `prove`, the lower bound of the best code of each type is proven again by the cheapest method other
-    than the stored one, within `time_limit` seconds each.
+    than the stored one, within `time_limit` seconds each. A lighter word that this finds is stored, which voids the
+    bound.
     """
     limit, device = (seconds_or_forever("the time limit", time_limit), choose_backend(backend, threads, devices))
     with contextlib.closing(Store(db)) as store:
@@ -81,4 +89,4 @@ def verify_store(
                     options = Options(
                         time_limit=limit, at_least=stored.bounds[0], avoid=stored.result.method, progress=progress
                     )
-                    yield _second_proof(stored, code, device, options)
+                    yield _second_proof(stored, code, device, options, store)

@@ -1,3 +1,4 @@
+import contextlib
 import io
 import json
 
@@ -147,6 +148,17 @@ FORMS = [
     rows(" ", "* {}"),
     "rows:\n" + rows(", ", "  - [{}]"),
     rows(" ", "\u23a2{}\u23a5", "\n\u23a2   \u23a5\n"),
+    "%%MatrixMarket matrix array integer general\n% a comment\n4 10\n" + BY_COLUMN.replace(",", "\n"),
+    "\\begin{array}{cc}" + "\\\\".join(f"{row[:4]} & {row[4:]}" for row in SAMPLE) + "\\end{array}",
+    f"n := 20; n := 10;\nG := Matrix(Z4, n, [{LONG}]);",
+    f"Generator matrix: {NESTED}",
+    f"The matrix is {NESTED}.",
+    f"Title (2024)\nG (over Z4) = {NESTED}",
+    rows(",", "g{j}: [{}]"),
+    rows(",", "[{}]", ", "),
+    rows("", "g{j} = {}") + "\n(a note)",
+    f">>> G\n{np.array(ROWS)!r}\n>>> G.shape\n(4, 10)",
+    f"gap> G;\n{NESTED}\ngap> Length(G);\n4",
     PAGED,
     f" Columns 1 through 8:\n{page(0, 8)}\n Columns 9 and 10:\n{page(8, 10)}",
     "> G\n" + r_page(0, 7) + r_page(7, 10),
@@ -193,16 +205,12 @@ REFUSED = [
     ("G over $\\mathbb{Z}_{8}$\n" + SPACED, "another ring"),
     (f"\nmatrix(GF(4), {NESTED})", "line 2.*another ring"),
     (f"Matrix(Integers(8), {NESTED})", "another ring"),
-    (f"{NESTED} * Z(2)", "another ring"),
+    (f"{NESTED} * Z(2)", "not 0 or 1"),
     (f"np.array({NESTED}) % 3", "another ring"),
     ("[[ZmodnZObj(1, 8)]]", "another ring"),
-    (f"G = {NESTED}\nH = {NESTED}", "line 2.*one matrix"),
+    (f"G = {NESTED}\nH = {NESTED}", "line 2.*parity-check"),
     (f"[{NESTED}, {NESTED}]", "one matrix"),
-    (f"G = [{SPACED}];\nH = [{SPACED}];", "one matrix"),
-    (f"Transpose(Matrix(Z4, {NESTED}))", "not evaluated"),
-    (f"2*Matrix(Z4, {NESTED})", "not evaluated"),
-    (f"G = [{SPACED}]';", "not evaluated"),
-    (f"np.array({NESTED}).T", "not evaluated"),
+    (f"G = [{SPACED}];\nG2 = [{SPACED}];", "one matrix"),
     (NESTED[:-1], "never closed"),
     (NESTED.replace("[1, 0, 0, 3, 1, 2, 1, 1, 3, 0]", "[a, b, c]"), "line 1"),
     (rows(" ", "[{}]")[:-1], "line 4"),
@@ -223,18 +231,19 @@ REFUSED = [
     ('{"rows": ["12"]}\n{"name": 3}', "line 2.*'rows'"),
     ('{"rows": ["12"', "not valid JSON"),
     (f"G := Matrix(Z4, k, n, [{LONG}]);", "shape.*unclear"),
-    (f"n := 10; n := 20;\nG := Matrix(Z4, n, [{LONG}]);", "shape.*unclear"),
     (f"Matrix(Z4, 10, [{LONG}])", "shape.*unclear"),
     (f"G = reshape([{BY_COLUMN}], 4, 10);", "shape.*unclear"),
     (f"np.array([{LONG}]).reshape(k, n)", "shape.*unclear"),
     (f"np.array([[{LONG}]]).reshape(k, n)", "shape.*unclear"),
-    (f"a = [{LONG}]\nG = [a[i : i + n] for i in starts]", "shape.*unclear"),
+    (f"a = [{LONG}]\nG = [a[i : i + n] for i in starts]", "line 2.*not evaluated"),
     (f"G = [{FLAT}]", "4 rows or one"),
     (" ".join(SAMPLE), "4 rows or one"),
     (f"np.array({NESTED})[:2]", "not evaluated"),
     (f"column_matrix({NESTED})", "not evaluated"),
     ("CirculantMatrix([1, 0, 3, 2, 1])", "not evaluated"),
-    ("%%MatrixMarket matrix coordinate integer general\n2 2 2\n1 1 1\n2 2 3", "Matrix Market"),
+    ("%%MatrixMarket matrix coordinate integer general\n2 2 3\n1 1 1\n2 2 3", "line 2.*cut short"),
+    ("%%MatrixMarket matrix coordinate integer general\n2 2 2\n1 1 1\n1 1 3", "line 4.*given before"),
+    ("%%MatrixMarket matrix array complex general\n1 1\n1 1", "Matrix Market"),
     ("5 x 10\n" + SPACED, "line 1.*states the size"),
     (PAGED.replace("Column 10", "Column 11"), "line 11.*does not fit"),
     (PAGED.replace("Column 10\n\n   0", "Column 10\n\n"), "line 11.*3 rows"),
@@ -344,3 +353,10 @@ def test_one_damaged_entry_is_never_passed_over(text):
         for damage in "", "x", "?", "7", "11":
             with pytest.raises(InputError):
                 parse_code(text[:at] + damage + text[at + 1 :])
+
+
+@pytest.mark.parametrize("text", FORMS, ids=range(len(FORMS)))
+def test_a_letter_for_an_entry_never_gives_another_code(text):
+    for at in [at for at, character in enumerate(text) if character in "0123"][:: 1 + len(text) // 60]:
+        with contextlib.suppress(InputError):
+            assert parse_code(text[:at] + "x" + text[at + 1 :]).rows.tolist() == ROWS, at

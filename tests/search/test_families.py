@@ -77,7 +77,7 @@ def test_classes_partition_the_family_and_are_isometric(name, length, options):
             assert (code.k1, code.k2) == code_type
             for member, (forward, backward) in family.isometric(leader).items():
                 assert sorted(forward.sources) == list(range(code.n)) and set(forward.signs) <= {1, 3}
-                image = Z4Code([backward.backward(forward.forward(row)) for row in code.generator_matrix])
+                image = Z4Code(forward.onto(backward).apply(code.generator_matrix))
                 assert image == family.build(member, family.generators(member))
     assert len(seen) == family.size() and max(seen.values()) == 1
 

@@ -122,7 +122,7 @@ def test_verify_proves_the_best_codes_by_another_method(store):
         ("witness = '1' || substr(replace(replace(witness, '1', '0'), '3', '0'), 2)", "not a codeword"),
         ("upper = upper + 1", "witness weighs"),
         ("generators = '[\"x + 3\"]'", "type"),
-        ("generators = '[\"y\"]'", "cannot be rebuilt"),
+        ("generators = '[\"x+\"]'", "cannot be rebuilt"),
         ("lower = 0", "out of order"),
     ],
 )

@@ -1,0 +1,198 @@
+"""The options that name the codes of a command, and going through those codes."""
+
+from __future__ import annotations
+
+import functools
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import gpucodes
+from gpucodes.cli import options
+from gpucodes.cli.output import emit, note, quoted
+from gpucodes.errors import InputError
+
+if TYPE_CHECKING:
+    from gpucodes import Reading
+    from gpucodes.codes.binary import Code
+
+Change = tuple[str, list[int]]
+"""dual, puncture, shorten or extend, with positions from 1."""
+
+
+@dataclass(frozen=True)
+class Named:
+    """A code, with its name and the keys that say where it came from."""
+
+    code: Code
+    name: str | None
+    origin: dict[str, Any]
+
+    def emit(self, as_json: bool, data: dict[str, Any], text: str) -> None:
+        """Write a result for this code."""
+        emit(as_json, self.name, data | self.origin, text)
+
+
+def _changed(code: Code, change: Change) -> Code:
+    verb, positions = change
+    if verb == "dual":
+        return code.dual()
+    if verb == "extend":
+        return code.extended()
+    if max(positions) > code.n:
+        raise InputError(f"cannot {verb} at position {max(positions)}: the code has length {code.n}")
+    places = [position - 1 for position in positions]
+    return code.punctured(places) if verb == "puncture" else code.shortened(places)
+
+
+@dataclass
+class Batch:
+    """The codes of a command. Going through them reports each one that is bad, and goes on."""
+
+    readings: list[tuple[str | None, Reading]]
+    """Each with its file, if there are several."""
+    changes: list[Change]
+    failures: int = 0
+    _said: set[str] = field(default_factory=set)
+
+    def __len__(self) -> int:
+        return len(self.readings)
+
+    def fail(self, name: str | None, cause: object) -> None:
+        """Report a code that has no result."""
+        self.failures += 1
+        note(f"error: {cause}" if name is None else f"error: {quoted(name)}: {cause}")
+
+    def _tell(self, name: str | None, reading: Reading) -> None:
+        from gpucodes.formats.claims import BINARY_HINT
+
+        prefix = "" if name is None else f"{quoted(name)}: "
+        if reading.what:
+            note(f"{prefix}read from line {reading.line}: {quoted(reading.what)}")
+        for remark in reading.remarks:
+            if remark != BINARY_HINT:
+                note(f"warning: {prefix}{remark}")
+            elif remark not in self._said:
+                note(f"hint: {prefix}{remark}")
+                self._said.add(remark)
+
+    def __iter__(self) -> Iterator[Named]:
+        numbers: dict[str | None, int] = {}
+        for file, reading in self.readings:
+            numbers[file] = numbers.get(file, 0) + 1
+            name = reading.name
+            if name is None and len(self) > 1 and (file or not reading.titled):
+                name = str(numbers[file]) if file is None else file if numbers[file] == 1 else f"{file}:{numbers[file]}"
+            if reading.code is None:
+                self.fail(None if name == file else name, reading.problem)
+                continue
+            self._tell(name, reading)
+            try:
+                code = functools.reduce(_changed, self.changes, reading.code)
+            except InputError as error:
+                self.fail(name, error)
+                continue
+            origin: dict[str, Any] = {} if file is None else {"file": file}
+            if reading.what:
+                origin["source"] = {"line": reading.line, "read": reading.what}
+            yield Named(code, name, origin)
+
+
+def _numbers(text: str, meaning: str) -> list[int]:
+    if not re.fullmatch(r" *[1-9][0-9]{0,3}( *[,;+ ] *[1-9][0-9]{0,3})* *", text):
+        raise click.BadParameter(f"{text!r} is not a list of {meaning}")
+    return [int(number) for number in re.findall("[0-9]+", text)]
+
+
+def _block_sizes(_context: object, _parameter: object, text: str | None) -> list[int] | None:
+    return None if text is None else _numbers(text, "block sizes, such as 21,21,7")
+
+
+def _note_change(context: click.Context, parameter: click.Parameter, value: int | tuple[str, ...]) -> None:
+    """Click calls this for the options in the order in which they were typed."""
+    if (value if isinstance(value, int) else len(value)) > 1:
+        raise click.BadParameter("give it once; a list of positions is written 1,5")
+    if value:
+        positions = [] if isinstance(value, int) else _numbers(value[0], "positions from 1, such as 1,5")
+        context.meta.setdefault("changes", []).append((parameter.name, positions))
+
+
+def _file_readings(file: str, settings: dict[str, Any], alone: bool) -> list[Reading]:
+    try:
+        return gpucodes.read_all(sys.stdin.buffer if file == "-" else file, **settings)
+    except InputError as error:
+        if alone:
+            raise
+        return [gpucodes.Reading(None, problem=str(error))]
+
+
+def _readings(files: tuple[str, ...], settings: dict[str, Any]) -> list[tuple[str | None, Reading]]:
+    from gpucodes.formats.recipes import constructed
+
+    if files and settings.keys() & {"generator", "blocks", "border", "block_sizes"}:
+        raise InputError("give either a matrix FILE or the options of a construction, not both")
+    if files:
+        alone = len(files) == 1
+        return [(None if alone else file, each) for file in files for each in _file_readings(file, settings, alone)]
+    if "length" not in settings or not settings.keys() & {"generator", "blocks"}:
+        raise click.UsageError("name a code: give a matrix FILE, or --length and --generator or --blocks")
+    if settings.keys() & {"pick", "split"}:
+        raise InputError("--pick and --split go with a FILE")
+    checks, built = settings.pop("parity_check", False), constructed(settings)
+    return [(None, gpucodes.Reading(built.dual() if checks else built))]
+
+
+def _change_option(name: str, **settings: Any) -> Any:
+    return click.option(name, callback=_note_change, expose_value=False, **settings)
+
+
+def code(command: options.Command) -> options.Command:
+    """The options that name codes. The command gets them as a Batch, and ends with status 2 if any was bad."""
+    names = ["pick", "split", "parity_check", "length", "generator", "blocks", "block_sizes", "border"]
+    names += ["lam", "ring", "u_squared", "gray", "interleave", "twist", "coefficients"]
+
+    @functools.wraps(command)
+    def with_codes(files: tuple[str, ...], **others: Any) -> int:
+        given = options.given(**{name: others.pop(name) for name in names})
+        settings = {name: value for name, value in given.items() if value != ()}
+        changes = click.get_current_context().meta.get("changes", [])
+        if len(changes) > 1:
+            note(f"the changes are made in this order: {', '.join(verb for verb, _ in changes)}")
+        batch = Batch(_readings(files, settings), changes)
+        command(batch, **others)
+        return 2 if batch.failures else 0
+
+    return options.together(
+        click.argument("files", nargs=-1, metavar="[FILE]..."),
+        click.option("--pick", metavar="NAME", help="One code of a file, by name or by number from 1."),
+        click.option("--split", is_flag=True, help="Blank lines and comments separate matrices."),
+        click.option("--parity-check", is_flag=True, help="The matrix holds checks, not generators."),
+        click.option("--length", type=int, metavar="N", help="Build a code modulo x^N - lambda."),
+        click.option("--generator", multiple=True, metavar="POLY", help="A generator of an ideal; repeatable."),
+        click.option(
+            "--blocks", multiple=True, metavar='"F1; F2"', help="A generator of a quasi-twisted code; repeatable."
+        ),
+        click.option("--block-sizes", metavar="21,21,7", callback=_block_sizes, help="For blocks shorter than N."),
+        click.option("--border", multiple=True, metavar="DIGITS", help="Constant columns, once for each --blocks."),
+        options.lam,
+        options.ring,
+        click.option("--u-squared", metavar="VALUE", help="Work over Z4[u]/(u^2 - VALUE), such as 0, 2, u or 1+2u."),
+        options.gray,
+        click.option("--interleave", is_flag=True, help="Interleave the two halves of the image."),
+        click.option("--twist", metavar="AB,CD", help="With --ring z4: the twisted double of the code."),
+        click.option(
+            "--coefficients",
+            type=click.Choice(["ascending", "descending"]),
+            help="The order of a string of coefficients.",
+        ),
+        _change_option("--dual", count=True, help="Take the dual. These four apply in the order given."),
+        _change_option("--puncture", multiple=True, metavar="1,5", help="Delete these positions."),
+        _change_option(
+            "--shorten", multiple=True, metavar="1,5", help="Keep the words that are 0 there, and delete them."
+        ),
+        _change_option("--extend", count=True, help="Add a position that makes each word sum to 0."),
+    )(with_codes)

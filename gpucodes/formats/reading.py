@@ -1,0 +1,37 @@
+"""What the user says about a file, and what comes of reading it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from gpucodes.codes.binary import Code
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """The options of a reader."""
+
+    ring: str | None = None
+    split: bool = False
+    parity_check: bool = False
+    pick: str | None = None
+    construction: dict[str, Any] = field(default_factory=dict)
+    """For a file of polynomials: the length, lam and so on, where the file does not give them."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One code of a file, or the reason why it cannot be read."""
+
+    code: Code | None
+    name: str | None = None
+    line: int = 1
+    what: str | None = None
+    """What was read at that line; None for a bare matrix."""
+    problem: str | None = None
+    """Why `code` is None."""
+    remarks: tuple[str, ...] = ()
+    """Doubts that the user should hear."""
+    titled: bool = False
+    """Whether the name, or the lack of one, is the code's own, rather than that of a variable or a heading."""

@@ -1,0 +1,314 @@
+"""Following the statements of a script. What is not understood makes unknown all that it may have changed."""
+
+from __future__ import annotations
+
+import itertools
+import re
+
+from gpucodes.algebra.polynomial import Polynomial
+from gpucodes.errors import InputError
+from gpucodes.formats.claims import JOINED, Claims, is_heading
+from gpucodes.formats.rows import Row, resembles_row, tokens
+from gpucodes.formats.script.evaluation import ASKS, Evaluator, Question, rank_of_name
+from gpucodes.formats.script.expressions import Node
+from gpucodes.formats.script.statements import Statement, Statements
+from gpucodes.formats.script.tokens import Scanner
+from gpucodes.formats.script.values import (
+    Built,
+    Flat,
+    Items,
+    Matrix,
+    Number,
+    Poly,
+    PolynomialRing,
+    Rank,
+    Unknown,
+    Value,
+    as_matrix,
+    undefined_name,
+)
+from gpucodes.formats.text import Line, shown
+from gpucodes.limits import MAX_LENGTH
+
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*+")
+_PIECES = re.compile(r";|\b(?:then|do|else|repeat|try)\b")
+_ASSIGNS = re.compile(r"(?s).*(?::=|(?<![=!<>])=(?!=)|<-)")
+_BINDS = re.compile(r"(?:~ *+|\b(?:for|as|global|del|delete|clear|read|readi) ++|\bUnbind\()([\w, ]*+)")
+_ROW_LIKE = re.compile(r"[\[({][\s\[({]*+(?:-?[0-3]\.?[\s,]++){2}|(?:\b[0-3], ?){4}")
+_ASKED = re.compile(rf"({ASKS}) ?\( *+(?:(\w++) *+[):])?")
+_SHOWS = re.compile(r"(?i)print|display|show|disp|generator_?mat(?:rix)?")
+_MOST_LOOP_DEPTH = 4
+_REACH = 4 * MAX_LENGTH
+
+
+class Interpreter:
+    """One pass over a script. `prompted` has the numbers of the lines that a user typed in a transcript."""
+
+    def __init__(self, scanner: Scanner, prompted: set[int], claims: Claims) -> None:
+        self._scanner, self._dialect, self._prompted, self._claims = scanner, scanner.dialect, prompted, claims
+        self._statements = Statements(scanner)
+        self.evaluator = Evaluator(scanner, self._span)
+        self.evaluator.called_text = self._may_have_run
+        self.prose: list[Line] = []
+        """The text that is no statement, and no output of one."""
+        self.titles: dict[Value, list[Line]] = {}
+        """The prose just before each value."""
+        self.remarks: dict[Value, tuple[str, ...]] = {}
+        self.statement_count = 0
+        self._lead: list[Line] = []
+        self._command: tuple[Statement, Value] | None = None
+        self._after_rows = False
+
+    def _span(self, matrix: Matrix) -> Built:
+        self.evaluator.charge(matrix.rows.size * (1 + len(matrix.rows) // 256))
+        line = self._scanner.line_at(self._current.start)
+        return Built(*self._claims.span(matrix.rows, matrix.ring, line, in_script=True))
+
+    def run(self, start: int, stop: int, depth: int = 0) -> None:
+        """Follow the statements in a stretch of the text."""
+        for statement in self._statements.between(start, stop):
+            self._current, line = statement, self._scanner.line_at(statement.start)
+            typed = line in self._prompted
+            if statement.kind == "prose" and not (typed and statement.nodes):
+                self._take_prose(statement, line, typed)
+                continue
+            self.statement_count += 1
+            value = self._follow(statement, line, typed, depth)
+            if typed:
+                self._command = statement, value
+            self._lead, self._after_rows = [], statement.kind == "rows"
+
+    def _take_prose(self, statement: Statement, line: int, typed: bool) -> None:
+        text = self._scanner.without_comments(self._scanner.text[statement.start : statement.end])
+        self._lead.append(Line(line, text))
+        if typed:
+            self._not_followed(statement, line)
+            self._command = statement, Unknown("")
+        elif not self._command:
+            self.prose.append(Line(line, text))
+            mentioned = self.evaluator.variables.keys() & set(_NAME.findall(text))
+            if mentioned and re.search(r"=.*\S|[(\[;~]", text) and not is_heading(text):
+                self._not_followed(statement, line)
+
+    def _follow(self, statement: Statement, line: int, typed: bool, depth: int) -> Value:
+        evaluator, kind = self.evaluator, statement.kind
+        if kind == "assign":
+            return self._assign(statement, evaluator.value(statement.nodes[0]))
+        printed = kind == "rows" or (kind == "evaluate" and _is_data(statement.nodes[0]))
+        if printed and self._command and not typed:
+            return self._output(statement, line)
+        if kind == "rows":
+            return self._rows(statement, line)
+        if kind in ("evaluate", "prose"):
+            values = [self._kept(evaluator.value(node, alone=True)) for node in statement.nodes]
+            return values[0]
+        if kind == "definition":
+            body = self._scanner.text[statement.start : statement.end]
+            for name in statement.names:
+                evaluator.variables[name] = Unknown(
+                    f"line {line}: the function {shown(name)} is not evaluated", body=body
+                )
+        elif kind == "loop" and depth < _MOST_LOOP_DEPTH and (items := self._loop_items(statement)):
+            for item in items:
+                evaluator.variables[statement.names[0]] = item
+                evaluator.charge(steps=1 + (statement.body_end - statement.body) // 16)
+                self.run(statement.body, statement.body_end, depth + 1)
+        elif kind != "quit" and (typed or not self._command or ":=" in self._text(statement)):
+            self._not_followed(statement, line)
+        return Unknown("")
+
+    def _text(self, statement: Statement) -> str:
+        return self._scanner.without_comments(self._scanner.text[statement.start : statement.end])
+
+    def _kept(self, value: Value) -> Value:
+        self.evaluator.results.append(value)
+        self.titles.setdefault(value, self._lead)
+        return value
+
+    def _assign(self, statement: Statement, value: Value) -> Value:
+        name, variables = statement.names[0], self.evaluator.variables
+        if isinstance(value, Unknown) and value.undefined:
+            value = Unknown(value.cause)
+        variables[name], value.name = value, value.name or name
+        for variable in statement.names[1:]:
+            if isinstance(value, PolynomialRing):
+                variables[variable] = Poly(Polynomial.real([0, 1]), value.ring)
+            elif isinstance(value, Unknown):
+                variables[variable] = Unknown(value.cause)
+            else:
+                variables[variable] = Unknown(f"line {value.line}: {shown(variable)} is not evaluated")
+        return self._kept(value)
+
+    def _loop_items(self, statement: Statement) -> list[Value] | None:
+        """What a loop runs over, if that is known and nothing leaves the loop early."""
+        if re.search(r"\b(?:break|continue|return|else|quit|exit)\b", self._text(statement)):
+            return None
+        items = self.evaluator.value(statement.nodes[0])
+        if isinstance(items, Items) and not items.is_matrix and not items.ring:
+            return items.items
+        is_range = statement.nodes[0].kind == "list" and isinstance(items, Flat) and ".." in items.source
+        return [Number(number) for number in items.integers()] if isinstance(items, Flat) and is_range else None
+
+    def _rows(self, statement: Statement, line: int) -> Value:
+        """Bracketed rows: one matrix, or with --split one for each run of lines."""
+        nodes, text = statement.nodes, self._scanner.text
+        if self._after_rows and not self._claims.wishes.split and not _announces(self._lead):
+            between = shown(self._lead[0].text) if self._lead else "something"
+            raise InputError(
+                f"line {self._lead[0].number if self._lead else line}: {between} stands between the rows, and is "
+                "not a row; if the file holds several matrices, add --split"
+            )
+        parted = [_is_gap(text[one.end : other.start]) for one, other in itertools.pairwise(nodes)]
+        starts = [0, *(at for at, gap in enumerate(parted, 1) if gap and self._claims.wishes.split), len(nodes)]
+        for first, last in itertools.pairwise(starts):
+            value = self._kept(self._printed_matrix(nodes[first:last]))
+        if any(parted) and not all(parted) and not self._claims.wishes.split:
+            self.remarks[value] = (JOINED,)
+        return value
+
+    def _printed_matrix(self, nodes: tuple[Node, ...]) -> Value:
+        rows: list[Value] = [Flat(Row(self._scanner.line_at(node.start), node.text)) for node in nodes]
+        if nodes[0].kind != "numbers":
+            value = self.evaluator.value(nodes[0])
+        elif len(rows) == 1 and not (_announces(self._lead) or self._claims.wishes.split):
+            value = rows[0]
+        else:
+            value = rows[0] if len(rows) == 1 and rows[0].rank == Rank.MATRIX else Items(rows)
+        value.line, value.source = self._scanner.line_at(nodes[0].start), "the printed matrix"
+        headed = any(is_heading(title.text) for title in self._lead)
+        if damaged := self._damaged_neighbour(nodes):
+            value = Unknown(f"line {damaged.number}: {shown(damaged.text)} looks like a damaged row")
+            value.rank, value.line = Rank.CODE if headed else Rank.MATRIX, damaged.number
+        if not headed or damaged:
+            return value
+        try:
+            code = self._claims.headed_code(as_matrix(value).rows, value.line, self._lead)
+        except InputError as error:
+            return Unknown(str(error), Rank.CODE)
+        built = Built(*code)
+        built.line, built.source = value.line, "the printed code"
+        return built
+
+    def _damaged_neighbour(self, nodes: tuple[Node, ...]) -> Line | None:
+        """The line before or after some printed rows, if it may be one of them."""
+        text, first = self._scanner.text, self._current.nodes[0]
+        before = self._scanner.without_comments(text[max(0, first.start - _REACH) : first.start])
+        before = re.sub(r"\n[^\n\[(]*+\Z", "", before).rstrip()
+        self._scanner.move_to(self._current.end)
+        after = self._scanner.token.start
+        neighbours = (
+            Line(self._scanner.line_at(first.start) - 1, before.rpartition("\n")[2]),
+            Line(self._scanner.line_at(after), text[after : after + _REACH].partition("\n")[0]),
+        )
+        length = len(tokens(nodes[0].text))
+        for line in neighbours if first.kind == "numbers" else ():
+            if line.number in self._prompted or is_heading(line.text) or re.search(r":=|=|^[\d ]{1,12}$", line.text):
+                continue
+            bracketed = line.text.lstrip(" -")[:1] == text[first.start] and not re.search(r"<|[A-Za-z]{4}", line.text)
+            if bracketed or resembles_row(line.text, length):
+                return line
+        return None
+
+    def _output(self, statement: Statement, line: int) -> Value:
+        """What a transcript prints is the value of the command before it, and matters only if that is unknown."""
+        assert self._command
+        (command, known), headed = self._command, any(is_heading(title.text) for title in self._lead)
+        subject = command.names[0] if command.kind == "assign" else _subject(command.nodes)
+        if not isinstance(known, Unknown) or not (headed or subject):
+            doubt = Unknown(f"line {line}: this is the output of {shown(self._text(command))}, which is not evaluated")
+            doubt.rank = Rank.ROW if isinstance(known, Unknown) else Rank.NONE
+            return self._kept(doubt)
+        value, old = self._printed_matrix(statement.nodes), self.evaluator.variables.get(subject or "")
+        if old is not None and not isinstance(old, Unknown):
+            return value
+        if known.name is None and subject is None:
+            self._command = None
+        known.used, value.name = True, subject
+        value.checks = known.checks or (old is not None and old.checks)
+        if "generator" in self._text(command).lower() and command.kind != "assign" and value.rank == Rank.MATRIX:
+            value = self._code_of_printed(value)
+        if old is not None:
+            old.used = True
+        if subject:
+            self.evaluator.variables[subject] = value
+            questions = self.evaluator.questions
+            for at, (function, about) in enumerate(questions[-16:], max(0, len(questions) - 16)):
+                if about is old or undefined_name(about) == subject:
+                    questions[at] = Question(function, value)
+        return self._kept(value)
+
+    def _code_of_printed(self, generators: Value) -> Value:
+        try:
+            code: Value = self._span(as_matrix(generators))
+        except InputError as error:
+            code = Unknown(str(error), Rank.CODE)
+        code.name, code.line, code.source = generators.name, generators.line, "the printed generator matrix"
+        return code
+
+    def _not_followed(self, statement: Statement, line: int) -> None:
+        text = self._text(statement)
+        word = "statement" if statement.kind in ("broken", "prose") else "block"
+        self._may_have_run(text, line, f"the {word} {shown(text.strip().partition(chr(10))[0])}")
+
+    def _may_have_run(self, text: str, line: int, what: str = "the call of a function of the file") -> None:
+        """Make unknown whatever some text may have assigned, changed, built or asked."""
+        evaluator, cause = self.evaluator, f"line {line}: {what} is not evaluated"
+        evaluator.charge(steps=1 + len(text) // 16)
+        names = set(_NAME.findall(text))
+        own_scope = self._dialect.magma and what.startswith("the call")
+        assigned = set() if own_scope else self._assigned_in(text)
+        held = {name: evaluator.look_up(name, line) for name in names if name in evaluator.variables}
+        for value in held.values():
+            if isinstance(value, Unknown) and value.body and value.body != text:
+                text += self._scanner.without_comments(value.body)
+                assigned |= set() if self._dialect.magma else self._assigned_in(value.body)
+        for function, subject in _ASKED.findall(text):
+            plain = subject in held and subject not in assigned and not what.startswith("the call")
+            evaluator.questions.append(Question(function, held[subject] if plain else Unknown(cause, Rank.CODE)))
+        if re.search(r"\b(?:load|attach|Read|exec|eval|restore|globals)\b|\bclear(?: all)? *+(?:;|$)", text):
+            evaluator.forget_all(cause)
+        rank = max((rank_of_name(name) for name in re.findall(r"\b(\w++) ?[(<]", text)), default=Rank.NONE)
+        rank = max(rank, Rank.MATRIX if _ROW_LIKE.search(text) else Rank.NONE)
+        for value in held.values():
+            if not self._dialect.magma:
+                evaluator.spoil(value, cause)
+            if assigned:
+                rank, value.used = max(rank, value.rank), True
+        result = Unknown(cause, rank)
+        result.line = line
+        evaluator.variables |= dict.fromkeys(assigned, result)
+        evaluator.results.append(result)
+
+    def _assigned_in(self, text: str) -> set[str]:
+        """More than the names that some text may assign: all on the left of an assignment, and all that it binds."""
+        pieces = _PIECES.split(text) if self._dialect.colon_equals else re.split(r"[;\n]", text)
+        left_sides = [match[0] for piece in pieces if (match := _ASSIGNS.match(piece))]
+        sides = [re.sub(r"\[[^\[\]]*+\]", "", side) for side in left_sides] + _BINDS.findall(text)
+        called = set(re.findall(r"\b(\w++) ?\(", text)) - self.evaluator.variables.keys()
+        return set(_NAME.findall(" ".join(sides))) - called
+
+
+def _is_data(node: Node) -> bool:
+    """Whether an expression is a list, written out as a program prints it."""
+    if node.kind == "call" and node.parts[0].text in ("array", "matrix", "tensor"):
+        return True
+    return node.kind in ("numbers", "list", "stack")
+
+
+def _subject(nodes: tuple[Node, ...]) -> str | None:
+    """The variable that a command shows, if it is no more than ``C``, ``print(C)`` or ``GeneratorMatrix(C)``."""
+    node = nodes[0] if len(nodes) == 1 else None
+    while node and node.kind == "call" and _SHOWS.fullmatch(node.parts[0].text):
+        inner = node.parts[0].parts if node.parts[0].kind == "member" else node.parts[1:]
+        node = inner[0] if len(inner) == 1 else None
+    return node.text if node and node.kind == "name" else None
+
+
+def _is_gap(between: str) -> bool:
+    """Whether a blank line or a comment stands between two rows."""
+    return any(not re.fullmatch(r" *+\[[-+ ]++\] *+", line) for line in between.split("\n")[1:-1])
+
+
+def _announces(lead: list[Line]) -> bool:
+    """Whether some prose begins a new matrix."""
+    return any(is_heading(text) or re.search(r"(?i)matrix[^\n]{0,40}[:=] *+$", text) for _, text in lead)
