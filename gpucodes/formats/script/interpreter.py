@@ -94,6 +94,12 @@ class Interpreter:
         evaluator, kind = self.evaluator, statement.kind
         if kind == "assign":
             return self._assign(statement, evaluator.value(statement.nodes[0]))
+        if kind == "rows" and self._after_rows and not (typed or self._claims.wishes.split or _announces(self._lead)):
+            number, between = self._lead[0] if self._lead else (line, "something")
+            raise InputError(
+                f"line {number}: {shown(between)} stands between the rows, and is not a row; "
+                "if the file holds several matrices, add --split"
+            )
         printed = kind == "rows" or (kind == "evaluate" and _is_data(statement.nodes[0]))
         if printed and self._command and not typed:
             return self._output(statement, line)
@@ -152,12 +158,6 @@ class Interpreter:
     def _rows(self, statement: Statement, line: int) -> Value:
         """Bracketed rows: one matrix, or with --split one for each run of lines."""
         nodes, text = statement.nodes, self._scanner.text
-        if self._after_rows and not self._claims.wishes.split and not _announces(self._lead):
-            between = shown(self._lead[0].text) if self._lead else "something"
-            raise InputError(
-                f"line {self._lead[0].number if self._lead else line}: {between} stands between the rows, and is "
-                "not a row; if the file holds several matrices, add --split"
-            )
         parted = [_is_gap(text[one.end : other.start]) for one, other in itertools.pairwise(nodes)]
         starts = [0, *(at for at, gap in enumerate(parted, 1) if gap and self._claims.wishes.split), len(nodes)]
         for first, last in itertools.pairwise(starts):
