@@ -82,7 +82,10 @@ def _matrix_readings(text: str, words: str, claims: Claims) -> list[Reading]:
         return found
     if claims.wishes.split:
         return list(_each_table(split_tables(lines(without_comments(text)), text), claims))
-    return [_table_reading(read_table(lines(without_comments(text))), claims, None)]
+    table = read_table(lines(without_comments(text)))
+    if table.around and len(table.rows[0]) == len(table.rows) == 1:
+        raise InputError(f"no matrix found: line {table.first} has only one number")
+    return [_table_reading(table, claims, None)]
 
 
 def text_readings(text: str, wishes: Wishes) -> list[Reading]:

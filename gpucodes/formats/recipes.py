@@ -27,7 +27,9 @@ _COLUMNS = {
 }
 _HEADER_LINES = 20
 _POLYNOMIAL = re.compile(r"(?<![A-Za-z])[a-z]\s?(?:\^|\*\*|[\xb2\xb3\u2074-\u2079])|(?<![A-Za-z])[xy] ?[-+] ?\d")
-_RING_NAMES = {"z4": "z4", "z4iz4": "z4+iz4", "gf2": "gf2", "f2": "gf2", "z2": "gf2", "binary": "gf2"}
+_RING_NAMES = {"z4iz4": "z4+iz4", "binary": "gf2"}
+_RING_NAMES |= dict.fromkeys(("z4", "z4z", "zz4", "zmod4", "integers4", "integerring4", "4"), "z4")
+_RING_NAMES |= dict.fromkeys(("gf2", "f2", "z2", "z2z", "zmod2", "2"), "gf2")
 
 
 def ring_named(name: object) -> str:

@@ -69,8 +69,11 @@ def _json_matrix(rows: Any) -> Digits:
 
 
 def _json_reading(record: dict[str, Any], name: str | None, line: int, claims: Claims) -> Reading:
-    ring = ring_named(record["ring"]) if record.get("ring") is not None else None
-    rows = next((record[key] for key in _ROW_KEYS if key in record), None)
+    rows, stated = next((record[key] for key in _ROW_KEYS if key in record), None), record.get("ring")
+    # A report gives the ring of the polynomials beside the rows of their image over Z4.
+    if rows is not None and re.fullmatch(r"(?i)z4 ?\+ ?[a-z]z4", str(stated)):
+        stated = "z4"
+    ring = None if stated is None else ring_named(stated)
     if rows is None and record.keys() & {"blocks", "generator", "generators"}:
         own = {key: record[field] for field, key in _RECIPE_KEYS.items() if record.get(field) not in (None, [])}
         if "blocks" in own:
@@ -79,8 +82,7 @@ def _json_reading(record: dict[str, Any], name: str | None, line: int, claims: C
             raise InputError("the recipe has no polynomial")
         code, remarks = recipe_code(own | ({"ring": ring} if ring else {}), record, claims.wishes)
     else:
-        # A report gives the ring of the polynomials beside the rows of their image over Z4.
-        code, remarks = claims.code_of(_json_matrix(rows), "z4" if ring == "z4+iz4" else ring, line)
+        code, remarks = claims.code_of(_json_matrix(rows), ring, line)
     return Reading(code, name, line, remarks=remarks, titled=True)
 
 

@@ -28,7 +28,9 @@ def sheet(path: str | os.PathLike[str]) -> Iterator[list[Line]]:
 def filled_lines(text: str) -> list[Line]:
     """The lines that are not blank, ruled or plainly comments."""
     return [
-        line for line in lines(text) if line.text.strip(' \t,;|"-:') and not line.text.lstrip('" ').startswith("# ")
+        line
+        for line in lines(text)
+        if line.text.strip(' \t,;|"-:') and not line.text.lstrip('" ').startswith(("# ", "```"))
     ]
 
 
@@ -54,6 +56,10 @@ def header_columns(cells: list[str], names: Names) -> dict[str, int]:
 
 def whole(cell: str) -> int | None:
     """The whole number in a cell, however a spreadsheet formats it."""
+    # Scientific notation counts only if it shows every digit.
+    if scientific := re.fullmatch(r"([1-9])(?:[.,]([0-9]+))?[eE]\+?0*([0-4])", cell):
+        digits, size = scientific[1] + (scientific[2] or ""), int(scientific[3]) + 1
+        return int(digits[:size]) if len(digits) >= size and not digits[size:].strip("0") else None
     # Three zeros could be a thousands separator.
     match = re.fullmatch(r'(?:=")?\+?([0-9]{1,5})(?:[.,](?!000$)0*)?"?', cell)
     return int(match[1]) if match else None

@@ -94,7 +94,8 @@ def _announces_index(header: Row, width: int) -> bool:
     """Whether a header leaves the first of `width` columns without a name, or names it as row numbers."""
     names = tokens(header.text.replace("Unnamed: 0", "unnamed:0"))
     if len(names) == width - 1:
-        return (len(names) > 1 and _counts_up(names)) or header.text.lstrip('"')[:1] in ",;\t"
+        nearly_counts = len(names) > 4 and sum(name != str(at) for at, name in enumerate(names)) == 1
+        return (len(names) > 1 and _counts_up(names)) or nearly_counts or header.text.lstrip('"')[:1] in ",;\t"
     if len(names) != width or width < 3 or names[0][-1:].isdigit() != (names[0] == "unnamed:0"):
         return False
     return names[0].lower() in _INDEX_NAMES or (_counts_up(names[1:]) and (width > 5 or not names[1].isdigit()))

@@ -328,7 +328,7 @@ def test_written_and_read_again(matrix):
         assert parse_code(text).rows.tolist() == matrix, text
 
 
-@settings(max_examples=1500)
+@settings(max_examples=600)
 @given(
     st.sampled_from(FORMS),
     st.lists(

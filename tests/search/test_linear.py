@@ -22,6 +22,7 @@ def table(tmp_path, content):
     "content",
     [
         "n,k,lower,upper\n16,8,5,5\n15,7,5,5\n172,56,37,54\n",
+        "```csv\nn,k,d\n1.6E+01,8E+00,5.00E+00\n15,7,5\n1.72E+02,56,37\n```",
         "16 8 5 5\n15 7 5 5\n172 56 37 54",
         "n,k,d\n16,8,5\n15,7,5\n172,56,37-54\n",
         "n,k,d\n16,8,5\n15,7,5\n172,56,37\u201354\n",
@@ -41,7 +42,8 @@ def test_a_range_that_became_a_date_is_refused(tmp_path, cell):
 
 
 @pytest.mark.parametrize(
-    "row", ["20,10,,6", "20,10,7,6", "20,10", "20,30,2,2", "20,10,6,6,6", "#DIV/0!,10,6,6", "20,10,5.5,6"]
+    "row",
+    ["20,10,,6", "20,10,7,6", "20,10", "20,30,2,2", "20,10,6,6,6", "#DIV/0!,10,6,6", "20,10,5.5,6", "1.2E+02,10,6,6"],
 )
 def test_a_malformed_row_is_refused(tmp_path, row):
     with pytest.raises(InputError, match="line 3"):

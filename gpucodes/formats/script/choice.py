@@ -16,10 +16,9 @@ from gpucodes.errors import InputError
 from gpucodes.formats.claims import Claims, HoldsChecks
 from gpucodes.formats.reading import Reading
 from gpucodes.formats.rows import check_size_line, resembles_row, tokens
-from gpucodes.formats.script.evaluation import TooMuchWork
 from gpucodes.formats.script.interpreter import Interpreter
 from gpucodes.formats.script.statements import without_prompts
-from gpucodes.formats.script.tokens import Scanner, dialect_of
+from gpucodes.formats.script.tokens import Scanner, TooMuchWork, dialect_of
 from gpucodes.formats.script.values import Built, Flat, Items, Rank, Unknown, Value, as_matrix
 from gpucodes.formats.text import Line, shown
 from gpucodes.limits import MAX_LENGTH

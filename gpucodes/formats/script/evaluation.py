@@ -11,7 +11,7 @@ from gpucodes.formats.rows import Row
 from gpucodes.formats.script import algebra_calls, code_calls, matrix_calls  # noqa: F401 (they fill RULES)
 from gpucodes.formats.script.calls import RULES, Call
 from gpucodes.formats.script.expressions import Node
-from gpucodes.formats.script.tokens import Scanner
+from gpucodes.formats.script.tokens import Scanner, TooMuchWork
 from gpucodes.formats.script.values import (
     Basis,
     Built,
@@ -50,10 +50,6 @@ _LOADS = {"load", "attach", "Read", "exec", "eval", "source", "run", "include"}
 _MODULES = {"np", "numpy", "pd", "torch", "sympy", "sp", "codes", "gpucodes"}
 
 
-class TooMuchWork(Exception):
-    """The script is past the limit on work."""
-
-
 class Question(NamedTuple):
     """A call that asks for a distance."""
 
@@ -63,7 +59,7 @@ class Question(NamedTuple):
 
 def rank_of_name(name: str) -> Rank:
     """What an unknown function's name says of its result."""
-    if re.search(r"(?i)code(?!word)", name) and not re.search("(?i)[de][en]code", name):
+    if re.search(r"(?i)code(?!word)|dual", name) and not re.search("(?i)[de][en]code", name):
         return Rank.CODE
     return Rank.MATRIX if re.search(r"(?i)circ|matri|mat$", name) else Rank.NONE
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from gpucodes.errors import InputError
 from gpucodes.formats.text import LineCounter, blanked
+from gpucodes.limits import SCRIPT_STEPS
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,13 @@ def dialect_of(words: str) -> Dialect:
         magma=colon_equals and bool(_MAGMA.search(words)),
         python=not colon_equals and bool(_PYTHON.search(words)),
     )
+
+
+class TooMuchWork(Exception):
+    """The script is past the limit on work."""
+
+
+_READS_A_STEP = 6
 
 
 class Token(NamedTuple):
@@ -85,9 +93,13 @@ class Scanner:
         self._numbers = re.compile(rf"(?:[-+0-9\s.,;|]++|(?<=[0-9.])[eE]|{comments}|\\\n)*+", flags)
         self._comment = re.compile(rf"{comments}|\\(?=\n)", flags)
         self.previous_end = 0
+        self._reads_left = _READS_A_STEP * (SCRIPT_STEPS + len(text))
         self.token = self._read(0)
 
     def _read(self, position: int) -> Token:
+        self._reads_left -= 1
+        if self._reads_left < 0:
+            raise TooMuchWork
         gap = self._gap.match(self.text, position)
         start = gap.end() if gap else position
         if self.text.startswith("/*", start) and not self.dialect.python:
