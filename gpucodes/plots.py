@@ -106,8 +106,15 @@ def plot_report(
                 x, lower, upper = zip(*points, strict=True)
                 axes.vlines(x, lower, upper, color="C0", linewidth=1)
                 (legend[label],) = axes.plot(x, lower, "o", color="C0", markerfacecolor=face, markersize=4)
+        sizes = [code.image[1] for code in found]
+        # Against a linear table, a difference of 1 has to show, so published codes far away are left out.
+        least, most = (min(sizes) - _MARGIN_BITS, max(sizes) + _MARGIN_BITS) if linear else (0, 2 * n)
         for label, table, style in ("the paper", table_distances(), "C3x"), ("known", known or {}, "C2+"):
-            if published := [(k1 + k2 / 2, d) for (length, k1, k2), d in table.items() if length == n]:
+            if published := [
+                (k1 + k2 / 2, d)
+                for (length, k1, k2), d in table.items()
+                if length == n and least <= 2 * k1 + k2 <= most
+            ]:
                 (legend[label],) = axes.plot(*zip(*published, strict=True), style, markersize=7)
         if linear:
             legend |= _draw_linear(axes, found, linear)

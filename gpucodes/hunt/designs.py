@@ -23,6 +23,8 @@ from gpucodes.codes.quasi_twisted import Blocks
 
 _MOST_SHORT_BLOCKS = 2
 _MOST_BORDER = 3
+_MOST_DESIGNS = 10_000
+"""On one layout."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,11 +143,12 @@ def layouts(n: int, full_blocks: range) -> Iterator[Blocks]:
                         yield Blocks(length, 1 if length % 2 else -1, (length,) * count + chosen + (1,) * border)
 
 
-def step_choices(blocks: Blocks, most_bits: int, most_k2: int) -> Indices:
+def step_choices(blocks: Blocks, least_bits: int, most_bits: int, most_k2: int) -> Indices:
     """The steps of the designs on some blocks, one in each row.
 
     The constituents of a short order repeat their entries, so they get at most one rank above their share. No block
-    may be zero throughout, and some constituent must have the full period.
+    may be zero throughout, and some constituent must have the full period. Of very many designs, a fixed sample
+    is taken.
     """
     ring = ring_of(blocks.length)
     room = 2 * ring.width * ring.counts * ring.ranks(blocks)
@@ -160,7 +163,11 @@ def step_choices(blocks: Blocks, most_bits: int, most_k2: int) -> Indices:
             allowed = choices[:, index] > 0
         else:
             allowed = choices[:, index] <= room[index] * steps[:, last:] / room[last] + 2 * ring.width
-        old, new = np.nonzero(allowed & (bits <= most_bits) & (k2 <= most_k2))
+        reaches = bits + ring.bits(room)[:index].sum() >= least_bits
+        old, new = np.nonzero(allowed & reaches & (bits <= most_bits) & (k2 <= most_k2))
+        if len(old) > _MOST_DESIGNS:
+            sample = np.random.default_rng(0).choice(len(old), _MOST_DESIGNS, replace=False)
+            old, new = old[sample], new[sample]
         steps, bits, k2 = steps[old] + choices[new], bits[old, new], k2[old, new]
     for size in set(blocks.sizes):
         steps = steps[steps[:, size % ring.orders == 0].any(axis=1)]

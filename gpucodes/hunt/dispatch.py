@@ -153,7 +153,10 @@ class Dispatcher:
 
     def _hear_proof(self, stored: StoredCode) -> None:
         survivor = next(each for each in self._survivors if each.stored.recipe == stored.recipe)
-        self._store.merge([stored])
+        if survivor.choice and stored.bounds[1] < stored.target:
+            self._store.forget(stored)
+        else:
+            self._store.merge([stored])
         survivor.stored, survivor.running, survivor.timed_out = stored, False, stored.undecided
         if not stored.undecided:
             self._survivors.remove(survivor)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 
 from gpucodes.arrays import Indices
 from gpucodes.codes.quasi_twisted import Blocks
+from gpucodes.errors import GpucodesWarning
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.designs import Design, Multiplier, layouts, multipliers, ring_of, step_choices
 from gpucodes.hunt.odds import Floats, Odds, log_light_words, odds_of
@@ -70,7 +73,7 @@ def _rated(aims: Aims, n: int, numbers: Indices, full_blocks: range) -> Iterator
     lookup = np.full((n + 1, n + 1), -1)
     lookup[k1, k2] = numbers
     for blocks in layouts(n, full_blocks):
-        steps = step_choices(blocks, int((2 * k1 + k2).max()), int(k2.max()))
+        steps = step_choices(blocks, int((2 * k1 + k2).min()), int((2 * k1 + k2).max()), int(k2.max()))
         cells = lookup[ring_of(blocks.length).code_type(steps)]
         steps, cells = steps[cells >= 0], cells[cells >= 0]
         if len(cells):
@@ -94,15 +97,21 @@ def _best_designs(aims: Aims, n: int, numbers: Indices, limit: float) -> Iterato
         yield rated[source].prospect(row)
 
 
-def plan_prospects(aims: Aims, most_difficulty: float, affordable: NDArray[np.bool_]) -> list[Prospect]:
-    """The best few designs of each cell.
+def plan_prospects(
+    aims: Aims, most_difficulty: float, affordable: NDArray[np.bool_], lengths: list[int], seconds: float
+) -> list[Prospect]:
+    """The best few designs of each cell, for as many of the `lengths` as can be planned in some `seconds`.
 
     Designs that are too difficult, and cells whose proofs are not affordable, count only if there are no others.
     """
-    everywhere = np.ones_like(affordable)
+    everywhere, deadline = np.ones_like(affordable), time.monotonic() + seconds
+    prospects: list[Prospect] = []
     for limit, allowed in (most_difficulty, affordable), (most_difficulty, everywhere), (np.inf, everywhere):
-        prospects: list[Prospect] = []
-        for n in np.unique(aims.n).tolist():
+        for planned, n in enumerate(lengths):
+            if prospects and time.monotonic() > deadline:
+                remark = f"there is time to plan only {planned} of the {len(lengths)} lengths; give a larger budget"
+                warnings.warn(remark, GpucodesWarning, stacklevel=4)
+                break
             numbers = np.flatnonzero((aims.n == n) & (aims.current > 0) & allowed)
             light = (2 * aims.k1 + aims.k2)[numbers] + log_light_words(n)[np.minimum(aims.current[numbers], 2 * n + 1)]
             numbers = numbers[light <= np.log2(limit * _LARGEST_GROUP * n)]
@@ -110,7 +119,7 @@ def plan_prospects(aims: Aims, most_difficulty: float, affordable: NDArray[np.bo
                 prospects += _best_designs(aims, n, numbers, limit)
         if prospects:
             break
-    return prospects
+    return sorted(prospects, key=lambda prospect: prospect.cell)
 
 
 def at_target(prospect: Prospect, target: int) -> Prospect:

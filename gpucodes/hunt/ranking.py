@@ -7,6 +7,7 @@ for many designs, so that chance falls with each batch that fails, and is scaled
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -31,6 +32,7 @@ _KIND_PRIOR, _KIN_PRIOR = 2.0, 1.0
 """The odds count as this many wins of a kind, and the kind's record as this many wins of a block length's."""
 _DIFFICULTY_RANGE = 12.0, 25.0
 """Designs are planned up to the difficulty that the budget could meet, but within this range."""
+_LEAST_PLANNING_SECONDS, _PLANNING_SHARE = 1.0, 0.3
 _PRICED_AT_ONCE = 64
 _MOST_ORBITS = 50.0
 """More light orbits than this do not make a rejection faster."""
@@ -88,13 +90,15 @@ class Choice:
 class Ranking:
     """The prospects of a hunt, as arrays. Costs start as lower estimates, and are worked out once they matter."""
 
-    def __init__(self, aims: Aims, rates: Rates, effort: int, budget: float, workers: int) -> None:
+    def __init__(self, aims: Aims, rates: Rates, effort: int, budget: float, workers: int, seed: int) -> None:
         self._aims, self._rates, self._effort = aims, rates, effort
         self.earlier: Mapping[TallyKey, Tally] = {}
         """The tallies of earlier runs."""
         most_difficulty = np.clip(math.log(1 + budget * workers / DRAW_SECONDS) - 2, *_DIFFICULTY_RANGE)
         affordable = least_proof_seconds(aims.n, aims.k1, aims.current, rates) <= budget
-        prospects = plan_prospects(aims, most_difficulty, affordable)
+        lengths = np.random.default_rng(seed).permutation(np.unique(aims.n)).tolist()
+        seconds = max(_LEAST_PLANNING_SECONDS, _PLANNING_SHARE * budget)
+        prospects = plan_prospects(aims, most_difficulty, affordable, lengths, seconds)
         if not prospects:
             n, k1, k2 = aims.cells[0]
             raise InputError(
@@ -227,10 +231,12 @@ class Ranking:
     def choose(self, busy: Collection[Shape], time_left: float) -> Choice | None:
         """The best prospect outside the busy cells; None if there is none."""
         self._follow_aims()
+        deadline = time.monotonic() + _PLANNING_SHARE * time_left
         while True:
             costs = self._costs(busy, time_left)
             hopeful = np.flatnonzero(~self._priced & (costs < costs[self._priced].min(initial=np.inf)))
-            if not len(hopeful):
+            in_a_hurry = time.monotonic() > deadline and costs[self._priced].min(initial=np.inf) < np.inf
+            if in_a_hurry or not len(hopeful):
                 break
             for each in hopeful[np.argsort(costs[hopeful])[:_PRICED_AT_ONCE]].tolist():
                 self._price(each)

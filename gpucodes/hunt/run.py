@@ -92,7 +92,7 @@ def hunt_codes(
     host = choose_screener(
         backend, whole.threads if small or scheduler else max(1, whole.threads // (workers or whole.threads))
     )
-    ranking = Ranking(aims, host.rates, host.lift_effort, seconds, workers or whole.threads)
+    ranking = Ranking(aims, host.rates, host.lift_effort, seconds, workers or whole.threads, seed)
     if ranking.least_difficulty > _HOPELESS_DIFFICULTY:
         odds = f"one in 10^{ranking.least_difficulty / math.log(10):.0f}"
         warnings.warn(f"the best odds for a draw are {odds} or worse; expect no find", GpucodesWarning, stacklevel=2)

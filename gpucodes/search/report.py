@@ -25,7 +25,8 @@ def read_store(db: str | os.PathLike[str], *, every: bool = False) -> list[Store
     """
     with contextlib.closing(Store(db)) as store:
         warn_refuted(store.refutations())
-        return [code for shape in store.shapes() for code in store.ranked(shape)[: None if every else 1]]
+        codes = [code for shape in store.shapes() for code in store.ranked(shape)[: None if every else 1]]
+    return [code for code in codes if every or code.status != "dropped"]
 
 
 def is_contradicted(db: str | os.PathLike[str]) -> bool:

@@ -60,8 +60,9 @@ MERGE_FIND = f"""INSERT INTO finds VALUES ({", ".join("?" * len(FIND_TYPES))})
 # These take the first nine values of a row.
 CODE_BOUNDS = """SELECT lower, upper FROM codes
     WHERE (n, k1, k2, family, gray, variant, exponents) = (?7, ?8, ?9, ?1, ?3, ?4, ?5)"""
-FIND_BOUNDS = """SELECT lower, upper FROM finds
-    WHERE (n, k1, k2, length, sign, sizes, generators) = (?7, ?8, ?9, ?1, ?2, ?3, ?5)"""
+_THE_FIND = "FROM finds WHERE (n, k1, k2, length, sign, sizes, generators) = (?7, ?8, ?9, ?1, ?2, ?3, ?5)"
+FIND_BOUNDS = f"SELECT lower, upper {_THE_FIND}"
+FORGET_FIND = f"DELETE {_THE_FIND} AND lower < target"
 ANNOUNCE = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?, ?, ?)
     ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET every = max(every, excluded.every)"""
 ADD_TALLY = """INSERT INTO tallies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)

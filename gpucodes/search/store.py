@@ -115,6 +115,11 @@ class Store:
             self._void(refuted)
         warn_refuted(refuted)
 
+    def forget(self, survivor: StoredCode) -> None:
+        """Delete a survivor of a hunt that has missed its target."""
+        with self._transaction():
+            self._db.execute(schema.FORGET_FIND, row_of(survivor)[:9])
+
     def _void(self, refuted: list[Refutation]) -> None:
         for each in refuted:
             self._db.execute(schema.VOID.format(table=each.table), (NO_BOUND, *each.shape, each.weight))

@@ -11,7 +11,7 @@ import pytest
 
 import gpucodes
 from gpucodes import GpucodesWarning, hunt_codes, read_store, verify_store
-from gpucodes.hunt import tasks
+from gpucodes.hunt import ranking, tasks
 from gpucodes.search.store import Store
 
 import oracle
@@ -101,6 +101,15 @@ def test_a_screen_that_passes_everything_accepts_nothing(tmp_path, monkeypatch):
     assert oracle.distance(found.code().rows) == found.result.distance >= 18
 
 
+def test_a_survivor_that_its_proof_refutes_is_only_counted(tmp_path, monkeypatch):
+    prove = tasks.prove
+    monkeypatch.setattr(tasks, "plan_stages", lambda *_: [])
+    monkeypatch.setattr(tasks, "prove", lambda code, backend, given: prove(code, backend, replace(given, time_limit=0)))
+    hunt_codes(34, tmp_path / "db", seed=1, **CELL | {"dimensions": 17, "target": 12})
+    with contextlib.closing(Store(tmp_path / "db")) as store:
+        assert len(store.finds()) == 1 and sum(tally.refuted for tally in store.tallies().values()) > 0
+
+
 def test_sigkill_and_ctrl_c_lose_no_find(tmp_path):
     path, rng, kept = tmp_path / "db", random.Random(0), set()
     for sent in signal.SIGKILL, signal.SIGINT, signal.SIGKILL:
@@ -181,6 +190,12 @@ def test_a_hunt_that_cannot_start_says_why_and_writes_nothing(cli, tmp_path, opt
     (tmp_path / "known.csv").write_text("n,k1,k2,d\n8,4,0,5\n")
     done = cli("hunt", *options.split(), "--db", "db")
     assert done.status == 2 and cause in done.err and not (tmp_path / "db").exists()
+
+
+def test_planning_stops_with_its_share_of_the_budget(tmp_path, monkeypatch):
+    monkeypatch.setattr(ranking, "_LEAST_PLANNING_SECONDS", -1)
+    with pytest.warns(GpucodesWarning, match="only 1 of the 20 lengths"):
+        hunt_codes("21-40", tmp_path / "db", budget=0, backend="cpu", workers=1)
 
 
 def test_a_hopeless_target_gets_a_warning(tmp_path):

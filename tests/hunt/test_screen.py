@@ -66,7 +66,7 @@ def test_a_back_end_cannot_reject_without_a_light_word(coefficient):
 def test_draws_have_the_shift_and_the_type_of_their_design(n):
     rng = np.random.default_rng(n)
     for blocks in layouts(n, range(2, 4)):
-        choices = step_choices(blocks, n, 4)
+        choices = step_choices(blocks, 0, n, 4)
         for steps in choices[rng.permutation(len(choices))[:3]]:
             for multiplier in multipliers(blocks.length):
                 design = Design(blocks, tuple(steps.tolist()), multiplier)
