@@ -68,7 +68,7 @@ void screen(Batch& batch, const std::string& instruction_set, int threads) {
 
 Job::Job(const Pairs& pairs, const Lifter& lifter, Mode mode, int below, const std::string& instruction_set,
          int threads, size_t capacity)
-    : shared_{pairs, lifter, mode, below, 0, 0, report, this}, capacity_(capacity) {
+    : shared_{pairs, lifter, suits_lanes(lifter, pairs.stride), mode, below, 0, 0, report, this}, capacity_(capacity) {
     scan_ = path_named(instruction_set).scan;
     if (mode == HISTOGRAM) counts_.resize(pairs.bits + 1);
 

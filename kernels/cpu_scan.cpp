@@ -144,7 +144,7 @@ template <int LIMBS> void count_pairs(const Scan& s) {
 void SCAN_ENTRY(Shared& shared, const Task& task, const Scratch& scratch) {
     const Pairs& p = shared.pairs;
     const Sides side = sides(p, *task.block);
-    u32 waiting[BATCH + 8 * TILE_BYTES + 8];
+    u32 waiting[MOST_WAITING];
     Scan s{shared, p, task, scratch, side, side.many + (side.many_first + task.many) * p.stride, 0, false, 0, waiting};
     for (i64 i = 0; i < task.few_count; i++)
         for (int limb = 0; limb < p.stride; limb++)

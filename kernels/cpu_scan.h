@@ -11,6 +11,7 @@ constexpr i64 TILE_BYTES = 128;  // the widest row of a tile
 struct Shared {
     Pairs pairs;
     Lifter lifter;
+    bool lanes;  // see suits_lanes
     Mode mode;
     int below, cancelled, extra_filter_bits;  // accessed atomically
     void (*report)(void* job, const Hit& hit);
@@ -37,6 +38,21 @@ constexpr int HISTOGRAM_COPIES = 4;
 constexpr int SURE_MASKS = 8;  // see Lifter in gpucodes/backends/pairs.py
 
 INLINE i64 mask_entries(int stride) { return 64 * stride + 32; }
+
+constexpr int LANE_SLOTS = 128;
+
+// Whether cpu_lanes.h can filter the lifts: the slots are few, and each other bit r of a word owns no row but r.
+INLINE bool suits_lanes(const Lifter& f, int stride) {
+    bool suits = f.checks && f.slot_count <= LANE_SLOTS && lesser(f.limbs, 2) <= stride;
+    for (int at = 0; suits && at < 64 * stride; at++) {
+        if (f.slots[at / 64] >> at % 64 & 1) continue;
+        for (int i = 0; i < f.limbs; i++) {
+            const u64 own_row = i == at / 64 ? 1ull << at % 64 : 0;
+            if (f.checks[at * 2 * f.limbs + i] & ~own_row) suits = false;
+        }
+    }
+    return suits;
+}
 
 INLINE int load(const int& value) { return __atomic_load_n(&value, __ATOMIC_RELAXED); }
 

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "cpu_choice.h"
+#include "cpu_lanes.h"
 #include "cpu_scan.h"
 #include "cpu_vector.h"
 
 namespace {
 
-constexpr int BATCH = 4096;
+constexpr int BATCH = 4096, MOST_WAITING = BATCH + 8 * TILE_BYTES + 8;
 
 struct Scan {
     Shared& shared;
@@ -101,9 +102,36 @@ template <int STRIDE> INLINE int apply_masks(const Scan& s, int count) {
                     return weight_within(word_of(s, pair, stride), mask, stride) > level;
                 });
         }
-        if ((before - count) * 200 < work) break;
+        if ((before - count) * (s.shared.lanes ? 50 : 200) < work) break;
     }
     return count;
+}
+
+// Drop pairs whose words have no light lift. They go by the 2s that they can afford, so that lanes stay in step.
+template <int STRIDE> int drop_unliftable(const Scan& s, int count, int below) {
+    u32 affording[LANE_TWOS + 2][MOST_WAITING];
+    int counts[LANE_TWOS + 2] = {};
+    for (int i = 0; i < count; i++) {
+        const int twos = lesser<u32>(LANE_TWOS + 1, u32(below - 1 - weigh<STRIDE>(s, s.waiting[i])) / 2);
+        affording[twos][counts[twos]++] = s.waiting[i];
+    }
+    const Lifter& f = s.shared.lifter;
+    const int stride = STRIDE ? STRIDE : s.pairs.stride;
+    const auto word = [&](u32 pair) { return word_of(s, pair, stride); };
+    static_assert(LANE_TWOS == 3, "one call for each number");
+    counts[0] = keep_liftable<0, 1, STRIDE>(f, affording[0], counts[0], stride, word);
+    counts[1] = keep_liftable<1, 1, STRIDE>(f, affording[1], counts[1], stride, word);
+    if (f.limbs == 1) {
+        counts[2] = keep_liftable<2, 1, STRIDE>(f, affording[2], counts[2], stride, word);
+        counts[3] = keep_liftable<3, 1, STRIDE>(f, affording[3], counts[3], stride, word);
+    } else {
+        counts[2] = keep_liftable<2, 2, STRIDE>(f, affording[2], counts[2], stride, word);
+        counts[3] = keep_liftable<3, 2, STRIDE>(f, affording[3], counts[3], stride, word);
+    }
+    int kept = 0;
+    for (int twos = 0; twos <= LANE_TWOS + 1; twos++)
+        for (int i = 0; i < counts[twos]; i++) s.waiting[kept++] = affording[twos][i];
+    return kept;
 }
 
 // Act on a pair that was under the threshold.
@@ -130,6 +158,7 @@ template <int STRIDE> void sift(Scan& s) {
     if (!s.weighed) count = keep(s.waiting, count, [&](u32 pair) { return weigh<STRIDE>(s, pair) < below; });
     s.false_survivors += s.waiting_count - count;
     count = apply_masks<STRIDE>(s, count);
+    if (s.shared.lanes && count > 1) count = drop_unliftable<STRIDE == 2 ? 2 : 0>(s, count, below);
     for (int i = 0; i < count; i++) accept(s, s.waiting[i], weigh<STRIDE>(s, s.waiting[i]));
     s.waiting_count = 0;
 }

@@ -109,17 +109,17 @@ def quasi_cyclic_rows(seed):
 
 
 @functools.cache
-def lightest_lifts(n, k1, k2):
-    code = gpucodes.Z4Code(oracle.random_rows(np.random.default_rng(n), n, k1, k2))
+def lightest_lifts(code):
     words, least = oracle.codewords(code.rows), {}
     for residue, weight in zip(map(bytes, words & 1), oracle.LEE[words].sum(axis=1).tolist(), strict=True):
-        least[residue] = min(weight, least.get(residue, 2 * n))
-    return code, least
+        least[residue] = min(weight, least.get(residue, 2 * code.n))
+    return least
 
 
-def lift_problem(n, k1, k2, masks=None, levels=()):
+def lift_problem(n, k1, k2, masks=None, levels=(), rows=None):
     """Every residue word of a code as a pair, and the weight of its lightest lift."""
-    code, least = lightest_lifts(n, k1, k2)
+    code = gpucodes.Z4Code(oracle.random_rows(np.random.default_rng(n), n, k1, k2) if rows is None else rows)
+    least = lightest_lifts(code)
     residues = np.array([list(residue) for residue in least], np.uint8)
     packed = pack(residues)
     frame, masks = (Frame(np.arange(n), packed, packed, packed[0], False), residues[:0] if masks is None else masks)

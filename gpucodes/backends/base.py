@@ -27,6 +27,8 @@ class Rates(NamedTuple):
     """One elementary step of a lift."""
     choice: float
     """One choice of a deep lift."""
+    lane: float = 0.0
+    """One elementary step of the filter before a shallow lift; 0 on a back end that has none."""
 
     def shared_by(self, workers: int) -> Rates:
         """The rates of so many equal workers together."""

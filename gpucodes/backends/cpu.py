@@ -20,9 +20,9 @@ NOT_BUILT = (
 )
 
 _RATES = {
-    "avx512": Rates(bit=1.1e-12, tally=9e-10, line=5e-8, block=1.5e-6, lift=2e-9, choice=2e-10),
-    "avx2": Rates(bit=2.4e-12, tally=9e-10, line=8e-8, block=1.5e-6, lift=2.5e-9, choice=3e-10),
-    "portable": Rates(bit=5e-12, tally=3e-9, line=8e-8, block=1.5e-6, lift=5e-9, choice=8e-10),
+    "avx512": Rates(bit=1.1e-12, tally=9e-10, line=5e-8, block=1.5e-6, lift=2e-9, choice=2e-10, lane=5e-11),
+    "avx2": Rates(bit=2.4e-12, tally=9e-10, line=8e-8, block=1.5e-6, lift=2.5e-9, choice=3e-10, lane=7e-11),
+    "portable": Rates(bit=5e-12, tally=3e-9, line=8e-8, block=1.5e-6, lift=5e-9, choice=8e-10, lane=1.4e-10),
 }
 
 

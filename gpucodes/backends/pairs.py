@@ -16,6 +16,8 @@ Hits = NDArray[np.int32]
 
 NO_HITS: Hits = np.empty((0, 4), np.int32)
 EVEN_BITS = 0x5555555555555555
+LANE_TWOS, LANE_SLOTS = 3, 128
+"""The most 2s, and the most slots, of a lift that kernels/cpu_lanes.h filters."""
 LIFT_DEPTH = 5
 LIFT_ROWS = 256
 # As arrays, which NumPy combines faster than scalars.

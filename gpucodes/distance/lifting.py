@@ -10,38 +10,53 @@ from numpy.typing import NDArray
 
 from gpucodes.arrays import Digits, Words, pack
 from gpucodes.backends.base import Rates
-from gpucodes.backends.pairs import LIFT_DEPTH, LIFT_ROWS, Hits, Lifter, Pairs, lightest
+from gpucodes.backends.pairs import LANE_SLOTS, LANE_TWOS, LIFT_DEPTH, LIFT_ROWS, Hits, Lifter, Pairs, lightest
 from gpucodes.codes.linear import echelon, product
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.distance.cover import Cover, shuffled
+from gpucodes.distance.cover import Cover
 from gpucodes.distance.proof import Proof
 from gpucodes.distance.runner import approximately
 from gpucodes.distance.sets import Frame, SetSearch
 
 _HOST_SECONDS = 3e-3
+_LANE_BITS = 28
+"""About the live rows that folding leaves in a lane."""
 
 
 class LiftTables:
-    """The parity checks of a code, for `Lifter`.
+    """The parity checks of a code, for `Lifter`, systematic on the frame that lists the words.
 
-    Past LIFT_ROWS checks the rest are left out. That punctures the code, which can only make lifts lighter.
+    Position r of the frame owns row r. Rows past LIFT_ROWS are left out. That punctures the code, which can only make
+    lifts lighter.
     """
 
     def __init__(self, code: Z4Code) -> None:
-        rank = code.k1 + code.k2
-        checks = code.parity_check_matrix[shuffled(code.n - rank, 0)[:LIFT_ROWS]].T
-        self._rows = checks.shape[1]
-        limbs = next(limbs for limbs in (1, 2, 4) if self._rows <= 64 * limbs)
-        self._checks = np.concatenate([pack(checks & 1, limbs), pack(checks >> 1, limbs)], axis=1)
-        self._slots = np.zeros((1, code.n), np.uint8)
-        self._slots[0, code.standard_form()[1][:rank]] = 1
+        self._code = code
+        self._known: dict[bytes, tuple[Words, Words, int]] = {}
+
+    def _tables(self, frame: Frame) -> tuple[Words, Words, int]:
+        """The checks, the slots and the number of rows."""
+        n, rank = self._code.n, self._code.k1 + self._code.k2
+        # A frame has its information set last, and elimination takes its pivots from the front.
+        backwards = Z4Code(self._code.generator_matrix[:, frame.order[::-1]])
+        positions = n - 1 - backwards.standard_form()[1]
+        slots, owners = positions[:rank], positions[rank:]
+        kept = np.flatnonzero(owners < LIFT_ROWS)
+        rows = int(owners[kept].max(initial=-1)) + 1
+        columns = np.zeros((64 * frame.steps.shape[1], rows), np.uint8)
+        columns[:n, owners[kept]] = backwards.parity_check_matrix[kept, ::-1].T
+        limbs = next(limbs for limbs in (1, 2, 4) if rows <= 64 * limbs)
+        is_slot = np.zeros((1, n), np.uint8)
+        is_slot[0, slots] = 1
+        return np.concatenate([pack(columns & 1, limbs), pack(columns >> 1, limbs)], axis=1), pack(is_slot), rows
 
     def lifter(self, frame: Frame, masks: Digits, levels: NDArray[np.int32], effort: int) -> Lifter:
         """The tables in the column order of `frame`."""
-        checks: Words = np.zeros((64 * frame.steps.shape[1], self._checks.shape[1]), np.uint64)
-        checks[: len(frame.order)] = self._checks[frame.order]
-        slots, masks_in_order = pack(self._slots[:, frame.order]), pack(masks[:, frame.order])
-        return Lifter(checks, slots, masks_in_order, levels, self._rows, effort)
+        key = frame.order.tobytes()
+        if key not in self._known:
+            self._known[key] = self._tables(frame)
+        checks, slots, rows = self._known[key]
+        return Lifter(checks, slots, pack(masks[:, frame.order]), levels, rows, effort)
 
 
 @functools.lru_cache(maxsize=256)
@@ -56,6 +71,14 @@ def _choices(count: int, most: int) -> float:
     """About the largest number of ways to choose at most `most` of `count`, saturating like `approximately`."""
     size = min(most, count // 2)
     return math.exp(min(230, math.lgamma(count + 1) - math.lgamma(size + 1) - math.lgamma(count - size + 1)))
+
+
+def _filter_seconds(own: float, rank: int, spare: int, rates: Rates) -> float:
+    """The cost of the filter for a word with so many slots of its `own`, which can afford `spare` 2s."""
+    entering, erasing = 30 * own, own * own / 2
+    if spare:
+        entering, erasing = entering + 12 * (rank - own), own * rank
+    return (entering + erasing + _choices(rank, spare) / 2) * rates.lane
 
 
 @functools.lru_cache(maxsize=1024)
@@ -77,6 +100,10 @@ def _lift_seconds(n: int, rank: int, below: int, rates: Rates, effort: int) -> N
         else:
             each = rank * (6 + rank / 8) * rates.lift + choices * rates.choice
             costs[weight] = steps * rates.lift + (spare > 1) * min(1 + live // rank, spare + 1) * limbs * each
+        if rates.lane and spare <= LANE_TWOS and rank <= LANE_SLOTS:
+            own = weight * rank / n
+            passed = min(1.0, _choices(rank + _LANE_BITS, spare) / 2 ** max(0, min(_LANE_BITS, live + own) - own))
+            costs[weight] = _filter_seconds(own, rank, spare, rates) + passed * costs[weight]
     return costs
 
 
@@ -89,7 +116,8 @@ def level_lifting_seconds(
     possible = slice(-level % divisor, len(chances), divisor)
     # Earlier sets, and their images, have already listed many of a level's words.
     new = 0.1 if symmetric else 0.6
-    each = float(chances[possible] @ (costs[possible] * new + 30 * rates.lift))
+    sifting = 300 * rates.lane if rates.lane else 30 * rates.lift
+    each = float(chances[possible] @ (costs[possible] * new + sifting))
     return approximately(math.comb(k1, level)) * each * divisor if level else 0.0
 
 

@@ -114,6 +114,21 @@ def test_lifts_are_exact(kernel, n, k1, k2):
         assert hits_of(kernel, pairs, Mode.LIFT, below, lifter) == wanted
 
 
+@pytest.mark.parametrize(("n", "k1", "k2"), [(40, 7, 0), (45, 5, 4), (64, 7, 1), (90, 7, 0), (140, 6, 2)])
+def test_shallow_lifts_are_exact_at_every_threshold(kernel, n, k1, k2):
+    """Sparse rows give lifts with few 2s, which the filter of the cpu back end must all pass."""
+    rng = np.random.default_rng(n)
+    rows = np.concatenate(
+        [rng.integers(0, 2, (k1, n)) + 2 * (rng.random((k1, n)) < 0.05), 2 * (rng.random((k2, n)) < 0.3)]
+    )
+    rows[:k1, k1:] *= rng.random((k1, n - k1)) < 0.35
+    pairs, lifter, residues, least = lift_problem(n, k1, k2, rows=rows)
+    assert {0, 1, 2, 3} <= set((least - residues.sum(axis=1)) // 2)
+    for below in range(1, int(least.max()) + 2, 1 if kernel.name == "cpu" else 7):
+        wanted = [(0, 0, j, weight) for j, weight in enumerate(least.tolist()) if weight < below]
+        assert hits_of(kernel, pairs, Mode.LIFT, below, lifter) == wanted
+
+
 @pytest.mark.parametrize(("n", "k2"), [(40, 9), (52, 10), (75, 9), (150, 9)])
 def test_deep_lifts_over_many_slots_are_exact_or_left_to_the_host(kernel, n, k2):
     pairs, lifter, residues, least = lift_problem(n, 4, k2)

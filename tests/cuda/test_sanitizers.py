@@ -76,8 +76,20 @@ def test_on_arm():
         ("lift.h", "(below - 1 - weight) / 2", "(below - 3 - weight) / 2", (), "wrong answer: lift"),
         ("cpu_choice.h", "ones = least - 1 - size", "ones = least - 2 - size", CPU, "wrong answer: choices"),
         ("cpu_choice.h", "j < count && size", "j + 1 < count && size", CPU, "wrong answer: choices"),
+        ("cpu_lanes.h", "excess<TWOS>(c.column, f.slot_count", "excess<TWOS>(c.column, 2", CPU, "wrong answer: lanes"),
+        ("cpu_lanes.h", "Lanes(c.own > u32(j))", "Lanes(c.own > u32(j + 1))", CPU, "wrong answer: lanes"),
     ],
-    ids=["barrier", "atomic", "bounds", "coset-bound", "lift-threshold", "key-threshold", "last-slot"],
+    ids=[
+        "barrier",
+        "atomic",
+        "bounds",
+        "coset-bound",
+        "lift-threshold",
+        "key-threshold",
+        "last-slot",
+        "lane-slots",
+        "lane-pivots",
+    ],
 )
 def test_a_broken_kernel_is_caught(file, written, broken, flags, complaint, tmp_path):
     source = (KERNELS / file).read_text()

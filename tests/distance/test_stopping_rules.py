@@ -27,6 +27,7 @@ from gpucodes.distance.runner import Runner
 from gpucodes.distance.symmetry import Group
 
 import oracle
+from census import ListingProof, ListingRunner, take_census
 from support import lift_problem
 
 
@@ -50,6 +51,13 @@ def example(kind, seed):
     return Z4Code(rows), oracle.distance(rows)
 
 
+def method_named(name, proof, symmetries):
+    group = Group(proof.code.n, symmetries)
+    cover = Cover(proof.code.residue(), np.arange(proof.code.n), group.orbits, no_tick)
+    lifted = Residue(proof, cover, group, collide=name == "collision")
+    return {"sets": InformationSets(proof, cover), "dual": Dual(proof, lambda: lifted)}.get(name, lifted)
+
+
 def step_through(kind, method, backend="cpu", seeds=120):
     for seed in range(seeds):
         code, distance = example(kind, seed)
@@ -57,12 +65,7 @@ def step_through(kind, method, backend="cpu", seeds=120):
             continue
         runner = slow_runner(backend) if seed % 4 else Runner(choose_backend(backend, 1), 2**30, no_tick)
         proof = Proof(code, runner, None)
-        group = Group(code.n, gpucodes.find_symmetries(code) if kind == "symmetric" else ())
-        cover = Cover(code.residue(), np.arange(code.n), group.orbits, no_tick)
-        lifted = Residue(proof, cover, group, collide=method == "collision")
-        searcher = {"sets": InformationSets(proof, cover), "dual": Dual(proof, lambda found=lifted: found)}.get(
-            method, lifted
-        )
+        searcher = method_named(method, proof, gpucodes.find_symmetries(code) if kind == "symmetric" else ())
         for _ in range(200):
             proof.rule_out(searcher.unseen())
             assert proof.lower <= distance <= proof.upper, seed
@@ -72,9 +75,21 @@ def step_through(kind, method, backend="cpu", seeds=120):
         assert proof.lower == proof.upper == distance, seed
 
 
-def along_chains():
+def census(kind, method, seeds=25):
+    orbits = 0
+    for seed in range(seeds):
+        code, distance = example(kind, seed)
+        if distance is not None and code.size <= 2**12:
+            runner = ListingRunner(slow_runner().backend, 2**30, no_tick)
+            proof = ListingProof(code, runner, distance + 1 + seed % 3)
+            symmetries = gpucodes.find_symmetries(code) if kind == "symmetric" else ()
+            orbits += take_census(proof, method_named(method, proof, symmetries), symmetries)
+    assert orbits > seeds
+
+
+def along_chains(check):
     with mock.patch.object(sets.SetSearch, "cost", lambda *_: 1e6), mock.patch.object(chains, "_MASK_SHARE", 0):
-        step_through("symmetric", "residue")
+        check("symmetric", "residue")
 
 
 def slow_runner(backend="cpu"):
@@ -107,7 +122,14 @@ CHECKS = {
     "sets, symmetric": lambda: step_through("symmetric", "sets"),
     "residue": lambda: step_through("plain", "residue", seeds=200),
     "residue, symmetric": lambda: step_through("symmetric", "residue"),
-    "chains": along_chains,
+    "chains": lambda: along_chains(step_through),
+    "census of sets": lambda: census("plain", "sets"),
+    "census of sets, symmetric": lambda: census("symmetric", "sets"),
+    "census of residues": lambda: census("plain", "residue"),
+    "census of residues, symmetric": lambda: census("symmetric", "residue"),
+    "census of chains": lambda: along_chains(census),
+    "census of collisions": lambda: census("binary", "collision"),
+    "census with a divisor": lambda: census("divisible", "residue"),
     "residue, numpy": lambda: step_through("plain", "residue", "numpy", seeds=60),
     "torsion": lambda: step_through("binary", "residue"),
     "divisible": lambda: step_through("divisible", "residue"),
@@ -155,6 +177,21 @@ EARLY = {
     "dual": ("dual", Dual, "unseen", "self._distance or 1", "(self._distance or 0) + 1"),
     "lift on the host": ("host lift", lifting, "offer_best_lift", "search.unseen())", "search.unseen() + 1)"),
     "lift in NumPy": ("numpy lift", numpy_lift, "_coset_weights", "np.maximum(proven,", "np.maximum(proven + 1,"),
+}
+# The census must catch these too.
+EARLY |= {
+    f"{rule}, by census": (check, *EARLY[rule][1:])
+    for rule, check in {
+        "cover over Z4": "census of sets",
+        "cover with orbits": "census of sets, symmetric",
+        "residue bound": "census of residues",
+        "residue threshold": "census of residues",
+        "words listed before": "census of residues, symmetric",
+        "chain floors": "census of chains",
+        "chain bound": "census of chains",
+        "collision groups": "census of collisions",
+        "divisible weights": "census with a divisor",
+    }.items()
 }
 
 

@@ -13,6 +13,7 @@
 #else
 #include "cpu_choice.h"
 #include "cpu_job.h"
+#include "cpu_lanes.h"
 #endif
 
 using Words = std::vector<u64>;
@@ -188,6 +189,34 @@ static void check_lift(int limbs) {
 }
 
 #ifndef CUDA_KERNELS
+// The filter keeps each word that has a lift with TWOS 2s, and few that have none.
+template <int TWOS, int N> static void check_lanes(int slots) {
+    const int rows = 64 * N - slots, count = 203;
+    Words checks = random_words(64 * N * 2 * N), words = random_words(count * N), is_slot(N), scratch(N * (slots + 8));
+    for (int c = 0; c < 64 * N; c++) {
+        is_slot[c / 64] |= u64(c >= rows) << c % 64;
+        for (int i = 0; i < 2 * N; i++)
+            checks[c * 2 * N + i] = c >= rows ? checks[c * 2 * N + i] & counted(rows, i % N) : u64(i == c / 64) << c % 64;
+    }
+    const Lifter f{checks.data(), is_slot.data(), nullptr, nullptr, 1 << 18, 0, slots, rows, N};
+    std::vector<u32> indices;
+    std::set<u32> light;
+    for (int j = 0; j < count; j++) {
+        // Odd words are ones on all the rows that a planted lift with TWOS 2s would break.
+        u64 *word = &words[j * N], low[N] = {}, high[N] = {};
+        for (int i = 0; i < N; i++) word[i] &= rng() & is_slot[i];
+        for (int c = rows, planted = 0; c < 64 * N && j % 2; c++)
+            for (int times = bit(word, c) ? 1 + 2 * (rng() % 2) : planted++ < TWOS ? 2 : 0; times--;)
+                for (int i = 0; i < N; i++) high[i] ^= checks[(2 * c + 1) * N + i] ^ (low[i] & checks[2 * c * N + i]), low[i] ^= checks[2 * c * N + i];
+        for (int i = 0; i < N; i++) word[i] |= high[i];
+        if (lift_word<N>(f, word, N, 0, 2 * TWOS + 1, scratch.data(), 1) <= 2 * TWOS) light.insert(j);
+        indices.push_back(j);
+    }
+    indices.resize(keep_liftable<TWOS, N, 0>(f, indices.data(), count, N, [&](u32 j) { return &words[j * N]; }));
+    require(suits_lanes(f, N) && light.size() >= count / 2 && indices.size() < light.size() + 20, "lanes");
+    require(std::includes(indices.begin(), indices.end(), light.begin(), light.end()), "lanes");
+}
+
 // Every other candidate has a row of weight 1, and the screen must give a light word for just those.
 static void check_screen(int rows, int length) {
     const int count = 6, rounds = 2, below = 3;
@@ -216,6 +245,7 @@ int main() {
     for (int limbs : {1, 2, 4}) check_lift(limbs);
 #ifndef CUDA_KERNELS
     check_choices<1>(12, 5), check_choices<2>(19, 4), check_choices<4>(33, 3), check_choices<1>(MOST_SLOTS, 2);
+    check_lanes<0, 1>(17), check_lanes<1, 1>(9), check_lanes<2, 2>(30), check_lanes<3, 2>(21);
     check_screen(7, 61), check_screen(64, 128), check_screen(70, 256);
 #endif
     std::puts("all kernels agree");
