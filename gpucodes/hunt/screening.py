@@ -84,7 +84,7 @@ class Screen:
             if time.monotonic() > self.deadline:
                 return
             group = alive[start : start + size]
-            if number and planned.seconds > _TYPE_CHECK_SECONDS:
+            if planned.seconds > _TYPE_CHECK_SECONDS:
                 group = group[[self._has_type(matrices[index]) for index in group]]
             found, words = light_words(self.screener, matrices[group], planned.stage)
             screened.candidates += len(found)

@@ -15,19 +15,19 @@ from gpucodes.hunt.odds import Floats, binomial_chances
 Counts = int | Indices
 
 # Rough costs on one core, in seconds. Only their ratios shape a screen.
-_ELIMINATION_STEP = 6e-9
+_ELIMINATION_STEP = 2.5e-9
 _MESSAGE = 1.2e-9
-_LIFT_WORD = 1.2e-9
-_LIFT_ROW = 2e-9
+_LIFT_WORD = 6e-10
+_LIFT_ROW = 3e-9
 DRAW_SECONDS = 2.5e-5
 """Drawing one candidate, and checking the word that rejects it."""
 
 _MOST_ROUND_SECONDS = 0.02
 _MOST_STAGE_SECONDS = 0.2
 _ORDERS = 4096
-_TIERS = (0.0, (0.15, 0.35, 0.75, 1.0)), (0.9, (1.5, 2.0)), (0.995, (2.0, 4.0))
-"""Each tier has the least share of light words that its cutoff must let through, and for each of its stages the
-times that it should meet a light orbit."""
+_STAGE_MEETINGS = 0.4
+"""A stage lasts until it should have met a light orbit this often, of those that earlier stages missed."""
+_MOST_STAGES = 20
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,23 @@ class Planned:
 
 
 @dataclass(frozen=True)
-class _Setting:
-    weight: int
-    cutoff: int
-    depth: int
-    seconds: float
-    """The cost of a round."""
-    chance: float
-    """That a round finds a given light word."""
+class _Settings:
+    """What a round costs and finds. Light words are classed by the weight of their residue."""
+
+    units: Indices
+    """The residue weight of each class."""
+    shares: Floats
+    """The share of each class among the words just under the threshold."""
+    seconds: Floats
+    """Entry (depth − 1, message weight − 1, class): the cost of a round whose cutoff is that class's weight."""
+    chances: Floats
+    """The same entries: the chance that a round finds a given word of that class, if the cutoff lets it through."""
+
+    def best(self, shares: Floats) -> tuple[tuple[int, int, int], float]:
+        """The entry that is likeliest for its cost to find a word of these classes, and its chance."""
+        found = np.maximum((shares * self.chances).cumsum(axis=2), 1e-12)
+        depth, weight, cutoff = map(int, np.unravel_index((found / self.seconds).argmax(), found.shape))
+        return (depth, weight, cutoff), float(found[depth, weight, cutoff])
 
 
 @functools.cache
@@ -85,9 +94,8 @@ def _drawn(total: Counts, marked: Counts, taken: Counts, hits: Counts) -> Floats
     return _choose(marked, hits) * misses / np.maximum(1, _choose(total, taken))
 
 
-@functools.lru_cache(maxsize=4096)
-def _settings(n: int, k1: int, k2: int, below: int) -> list[_Setting]:
-    """For each tier, the setting that is likeliest for its cost to find a word just under the threshold."""
+@functools.lru_cache(maxsize=1024)
+def _settings(n: int, k1: int, k2: int, below: int) -> _Settings:
     heaviest, rows = max(1, min(below - 1, 2 * n - 1)), k1 + k2
     units = np.arange(2 - heaviest % 2, min(heaviest, 2 * n - heaviest) + 1, 2)
     twos = (heaviest - units) // 2
@@ -107,40 +115,39 @@ def _settings(n: int, k1: int, k2: int, below: int) -> list[_Setting]:
     found = _drawn(n, units, k1, weights) * few_twos * (1 - units / (2 * depths * n)) ** k2
     if not k1:
         found = np.broadcast_to(_drawn(n, max(1, heaviest // 2), k2, weights), found.shape)
-    chances = np.maximum((share * found).cumsum(axis=2).cumsum(axis=1), 1e-12)
-    tiers = []
-    for least, _ in _TIERS:
-        worth = chances / seconds * (np.cumsum(share) >= least) * ((depths == 2) | (least == 0))
-        best = depth, weight, cutoff = np.unravel_index(worth.argmax(), worth.shape)
-        setting = _Setting(
-            weight=int(weight) + 1,
-            cutoff=int(units[cutoff]),
-            depth=int(depth) + 1,
-            seconds=float(seconds[best]),
-            chance=float(chances[best]),
-        )
-        tiers.append(setting)
-    return tiers
+    return _Settings(units, share, seconds, found.cumsum(axis=1))
+
+
+@functools.lru_cache(maxsize=64)
+def _all_stages(n: int, k1: int, k2: int, below: int, orbit: int) -> list[Planned]:
+    """Each stage suits the words that those before it are likeliest to have missed."""
+    settings, planned, used = _settings(n, k1, k2, below), [], 0
+    shares = settings.shares
+    for _ in range(_MOST_STAGES):
+        (depth, weight, cutoff), chance = settings.best(shares)
+        seconds = float(settings.seconds[depth, weight, cutoff])
+        most = min(_ORDERS // 2, int(_MOST_STAGE_SECONDS / seconds))
+        rounds = max(1, min(most, math.ceil(_STAGE_MEETINGS / (orbit * chance))))
+        let_through = settings.units <= settings.units[cutoff]
+        missed = shares * np.exp(-np.minimum(20, rounds * orbit * settings.chances[depth, weight] * let_through))
+        stage = Stage(below, weight + 1, int(settings.units[cutoff]), depth + 1, _orders(n, used, rounds))
+        planned.append(Planned(stage, rounds * seconds, -math.log(missed.sum())))
+        shares, used = missed / missed.sum(), used + rounds
+        if sum(each.meetings for each in planned) > _MOST_STAGES * _STAGE_MEETINGS:
+            break
+    return planned
 
 
 def plan_stages(n: int, k1: int, k2: int, below: int, orbit: int, most_seconds: float) -> list[Planned]:
     """Stages for codes whose light words come `orbit` at a time. Those past `most_seconds` in all are left out."""
-    planned: list[Planned] = []
-    used = 0
-    for setting, (_, wanted) in zip(_settings(n, k1, k2, below), _TIERS, strict=True):
-        for meetings in wanted:
-            most = min(_ORDERS // 2, int(_MOST_STAGE_SECONDS / setting.seconds))
-            rounds = max(1, min(most, math.ceil(meetings / (orbit * setting.chance))))
-            most_seconds -= rounds * setting.seconds
-            if planned and most_seconds < 0:
-                return planned
-            stage = Stage(below, setting.weight, setting.cutoff, setting.depth, _orders(n, used, rounds))
-            planned.append(Planned(stage, rounds * setting.seconds, rounds * orbit * setting.chance))
-            used += rounds
-    return planned
+    stages = _all_stages(n, k1, k2, below, orbit)
+    within = np.cumsum([planned.seconds for planned in stages]) <= most_seconds
+    return stages[: max(1, int(within.sum()))]
 
 
+@functools.lru_cache(maxsize=4096)
 def meeting_seconds(n: int, k1: int, k2: int, below: int, orbit: int) -> float:
-    """What it costs to meet a given light orbit once."""
-    setting = _settings(n, k1, k2, below)[0]
-    return setting.seconds / min(1.0, orbit * setting.chance)
+    """What it costs to meet a given light orbit once, at the pace of the first stage."""
+    settings = _settings(n, k1, k2, below)
+    entry, chance = settings.best(settings.shares)
+    return float(settings.seconds[entry]) / min(1.0, orbit * chance)

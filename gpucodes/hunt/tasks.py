@@ -29,7 +29,7 @@ _SHORT_SURVIVORS = 4
 _SHORT_SECONDS = 5e-3
 _SCREEN_SHARE = 0.1
 """A survivor is screened for at most this share of the time that its proof should take."""
-_LEAST_SCREEN_SECONDS = 5e-3
+_LEAST_SCREEN_SECONDS = 0.04
 _PROBE_SECONDS, _PROBE_SHARE = 0.06, 0.03
 _LONGEST_SECONDS = 3.0
 """A task gives up on a design whose candidates keep passing the screen and failing their proofs."""
