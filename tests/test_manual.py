@@ -23,7 +23,12 @@ FOUND = re.findall(
 
 def steady(output):
     """The output without what depends on timing: the method, the time, and which of equal words or codes is shown."""
-    return re.sub(r"(?<=proven); .*|(?<=witness ).*|(?<=  twist ).*", "", output)
+    return re.sub(
+        r"(?<=proven); .*|(?<=witness ).*|(?<=  twist ).*|(?<=  quasi-twisted  ).*| +generators$",
+        "",
+        output,
+        flags=re.MULTILINE,
+    )
 
 
 @pytest.mark.parametrize(("command", "output"), EXAMPLES, ids=range(len(EXAMPLES)))

@@ -65,7 +65,7 @@ def hunt(lengths: str, known: str | None, linear: str | None, db: str | None, as
         note(f"the finds so far are in {db or DEFAULT_STORE}; the same command goes on with new draws")
         raise
     if codes:
-        _print(gpucodes.format_report(codes, "json" if as_json else "table", cyclic=False, **tables))
+        _print(gpucodes.format_report(codes, "json" if as_json else "table", **tables))
     if state := display.last_hunt:
         waiting = f", {state.waiting} open for a later run" if state.waiting else ""
         counts = f"{state.candidates:,} candidates, {state.finds} found{waiting}"

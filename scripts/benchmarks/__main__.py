@@ -21,8 +21,28 @@ import kernels
 import proofs
 import searches
 
-USUAL = kernels.kernel, proofs.paper, proofs.hard, proofs.qr80, searches.search, hunts.hunt, kernels.host, kernels.cuda
-SLOW = kernels.memory, proofs.planner, proofs.guava, proofs.qr104, searches.length63, hunts.screen, hunts.cells
+USUAL = (
+    kernels.kernel,
+    proofs.paper,
+    proofs.hard,
+    proofs.qr80,
+    proofs.binary,
+    searches.search,
+    hunts.hunt,
+    kernels.host,
+    kernels.cuda,
+)
+SLOW = (
+    kernels.memory,
+    proofs.planner,
+    proofs.guava,
+    proofs.qr104,
+    searches.length63,
+    hunts.screen,
+    hunts.cells,
+    hunts.catalogue,
+    proofs.ladder,
+)
 
 
 def machine() -> dict[str, object]:

@@ -10,10 +10,11 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 import gpucodes
 
-from harness import LINEAR, SHARED, Row, Run, require, run
+from harness import LINEAR, ROOT, SHARED, Row, Run, cases, prove, require, run
 
 _PROTOTYPE = SHARED / "prototypes" / "hunt.py"
 _SCREENED_CELLS = (47, 2, 23), (51, 2, 34), (31, 3, 31)
@@ -34,13 +35,13 @@ def hunt() -> Iterator[Row]:
     yield Row("86, 28, 38: median of 9 seeds", statistics.median(seconds), "s", f"at most {max(seconds):.1f} s")
 
 
-def _candidates_a_second(n: int, k1: int, target: int) -> float:
-    """Over whole hunts, with their planning and proofs, one seed after another."""
+def _candidates_a_second(n: int, k1: int, **aim: Any) -> float:
+    """Over whole hunts, with their planning and proofs. After one that meets its target comes the next seed."""
     began, total, seed = time.process_time(), 0, 0
     while (left := _SCREEN_SECONDS - (time.process_time() - began)) > 0:
         seed, states = seed + 1, []
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-            cell = {"dimensions": k1, "target": target, "budget": left, "seed": seed}
+            cell = {"dimensions": k1, "k2": 0, "budget": left, "seed": seed, **aim}
             gpucodes.hunt_codes(n, f"{folder}/db", **cell, backend="cpu", threads=1, progress=states.append)
         total += states[-1].candidates if states else 0
     return total / (time.process_time() - began)
@@ -56,8 +57,10 @@ def screen() -> Iterator[Row]:
         n, arguments = block * count, map(str, (block, count, 0, k1, _SCREEN_SECONDS))
         printed = subprocess.run([sys.executable, _PROTOTYPE, *arguments], capture_output=True, text=True, check=True)
         theirs = float(re.findall(r"(\d+) a second", printed.stdout)[-1])
-        ours = _candidates_a_second(n, k1, table[2 * n, 2 * k1] + 1)
-        yield Row(f"candidates a second in ({n}, {k1})", ours / theirs, "times", f"{ours:,.0f} against {theirs:.0f}")
+        aims = {"a rising aim": {"linear": table}, "its target": {"target": table[2 * n, 2 * k1] + 1}}
+        for label, aim in aims.items():
+            ours = _candidates_a_second(n, k1, **aim)
+            yield Row(f"({n}, {k1}) with {label}", ours / theirs, "times", f"{ours:,.0f} against {theirs:.0f} a second")
 
 
 def cells() -> Iterator[Row]:
@@ -70,3 +73,13 @@ def cells() -> Iterator[Row]:
         wins = [code for code in done.results if code["versus_linear"] == "beats"]
         beaten = {(code["binary_length"], code["binary_log2_size"]) for code in wins}
         yield Row(f"cells beaten in {budget} s, seed {seed}", len(beaten), "", f"{done.megabytes:.0f} MB")
+
+
+def catalogue() -> Iterator[Row]:
+    """Every code of docs/codes.jsonl, proven from its bare matrix."""
+    path = ROOT / "docs" / "codes.jsonl"
+    matrices = run("matrix", path, "--json").results
+    done = prove([matrix | {"d": entry["distance"]} for matrix, entry in zip(matrices, cases(path), strict=True)])
+    seconds = [result["seconds"] for result in done.results]
+    spread = f"median {statistics.median(seconds):.1f} s, at most {max(seconds):.0f} s"
+    yield Row(f"all {len(seconds)} codes of the catalogue", done.seconds, "s", spread)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import gpucodes
 
-from harness import DATA, PUBLISHED, Row, cases, prove, require, run, table
+from harness import DATA, PUBLISHED, SHARED, Row, cases, prove, require, run, table
 
 CPU = "--backend", "cpu"
 
@@ -111,3 +111,21 @@ def guava() -> Iterator[Row]:
         yield Row(
             f"GUAVA / gpucodes, {threads} threads", peer / seconds, "x", f"{seconds:.2f} s, whole process, median of 6"
         )
+
+
+def binary() -> Iterator[Row]:
+    """21 best known binary codes, on one thread."""
+    path = SHARED / "cases" / "magma_timed.jsonl"
+    if not path.exists():
+        yield Row("binary codes", None, note="the codes are not here")
+        return
+    codes = cases(path)
+    yield Row(f"{len(codes)} binary codes, one thread", prove(codes, "--backend", "cpu", "--threads", 1).seconds, "s")
+
+
+def ladder() -> Iterator[Row]:
+    """17 random codes of length 96 and 112, on one thread."""
+    done = prove(cases(DATA / "ladder.jsonl"), "--backend", "cpu", "--threads", 1)
+    for result in done.results:
+        yield Row(result["name"], result["seconds"], "s", result["method"])
+    yield Row("all", done.seconds, "s", f"whole process, {done.megabytes:.0f} MB")
