@@ -11,7 +11,7 @@ The names in `__all__` are the public interface. The modules that hold them are 
 import importlib
 from typing import TYPE_CHECKING
 
-from gpucodes.errors import (
+from gpucodes.common.errors import (
     BackendUnavailableError,
     DeviceError,
     GpucodesError,
@@ -80,32 +80,32 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from gpucodes.backends.doctor import Diagnosis, diagnose
+    from gpucodes.codes.automorphisms import find_symmetries
     from gpucodes.codes.binary import BinaryCode
+    from gpucodes.codes.info import BinaryCodeInfo, CodeInfo, code_info
     from gpucodes.codes.symmetry import Symmetry
     from gpucodes.codes.z4code import Z4Code, gray_map, lee_weight
-    from gpucodes.constructions import (
+    from gpucodes.common.result import BinaryResult, DistanceResult, Progress
+    from gpucodes.distance.minimum import minimum_distance
+    from gpucodes.distance.weights import weight_distribution
+    from gpucodes.formats.constructions import (
         binary_cyclic_code,
         binary_quasi_cyclic_code,
         constacyclic_code,
         factor,
         quasi_twisted_code,
     )
-    from gpucodes.distance.minimum import minimum_distance
-    from gpucodes.distance.result import BinaryResult, DistanceResult, Progress
-    from gpucodes.distance.symmetry import find_symmetries
-    from gpucodes.distance.weights import weight_distribution
-    from gpucodes.doctor import Diagnosis, diagnose
     from gpucodes.formats.read import parse_code, read_all, read_code, read_codes
     from gpucodes.formats.reading import Reading
     from gpucodes.formats.write import format_matrix
     from gpucodes.hunt.dispatch import HuntProgress
     from gpucodes.hunt.run import hunt_codes
-    from gpucodes.info import BinaryCodeInfo, CodeInfo, code_info
-    from gpucodes.plots import plot_report, plot_weights
-    from gpucodes.reproduction import Reproduction, reproduce
+    from gpucodes.paper.reproduction import Reproduction, reproduce
     from gpucodes.search.known import read_known
     from gpucodes.search.linear import read_linear
     from gpucodes.search.neighbours import format_neighbours
+    from gpucodes.search.plots import plot_report, plot_weights
     from gpucodes.search.records import StoredCode
     from gpucodes.search.render import format_report
     from gpucodes.search.report import read_store
@@ -117,20 +117,22 @@ else:
         "codes.binary": "BinaryCode",
         "codes.symmetry": "Symmetry",
         "codes.z4code": "Z4Code gray_map lee_weight",
-        "constructions": "binary_cyclic_code binary_quasi_cyclic_code constacyclic_code factor quasi_twisted_code",
+        "formats.constructions": (
+            "binary_cyclic_code binary_quasi_cyclic_code constacyclic_code factor quasi_twisted_code"
+        ),
         "distance.minimum": "minimum_distance",
-        "distance.result": "BinaryResult DistanceResult Progress",
-        "distance.symmetry": "find_symmetries",
+        "common.result": "BinaryResult DistanceResult Progress",
+        "codes.automorphisms": "find_symmetries",
         "distance.weights": "weight_distribution",
-        "doctor": "Diagnosis diagnose",
+        "backends.doctor": "Diagnosis diagnose",
         "formats.read": "parse_code read_all read_code read_codes",
         "formats.reading": "Reading",
         "formats.write": "format_matrix",
         "hunt.dispatch": "HuntProgress",
         "hunt.run": "hunt_codes",
-        "info": "BinaryCodeInfo CodeInfo code_info",
-        "plots": "plot_report plot_weights",
-        "reproduction": "Reproduction reproduce",
+        "codes.info": "BinaryCodeInfo CodeInfo code_info",
+        "search.plots": "plot_report plot_weights",
+        "paper.reproduction": "Reproduction reproduce",
         "search.known": "read_known",
         "search.linear": "read_linear",
         "search.neighbours": "format_neighbours",

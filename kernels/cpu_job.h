@@ -1,52 +1,73 @@
-// Work on threads: a screen, and an all-pairs scan that the caller polls and may cancel.
+// Work on threads that the caller polls and may cancel.
 #pragma once
 
 #include <atomic>
 #include <condition_variable>
+#include <functional>
+#include <memory>
 #include <mutex>
 #include <string>
 #include <thread>
 #include <vector>
 
+#include "cpu_join.h"
 #include "cpu_scan.h"
 #include "cpu_screen.h"
 
 // The instruction sets that this processor can run, fastest first.
 std::vector<std::string> instruction_sets();
 
+// The kernels that were built for one instruction set.
+struct Path {
+    const char* name;
+    void (*scan)(Shared&, const Task&, const Scratch&);
+    void (*join)(Joiner&, const Product&);
+    void (*screen)(Batch&);
+};
+
+Path path_named(const std::string& instruction_set);
+
 // Screen a batch to its end.
 void screen(Batch& batch, const std::string& instruction_set, int threads);
 
 class Job {
 public:
-    // Starts at once. Once `capacity` hits are waiting, workers pause until take() is called.
-    Job(const Pairs& pairs, const Lifter& lifter, Mode mode, int below, const std::string& instruction_set,
-        int threads, size_t capacity);
-    ~Job();
+    // Once `capacity` records are waiting, workers pause until take() is called.
+    Job(Mode mode, int below, size_t record_bytes, size_t capacity);
+    ~Job() { cancel(); }
 
-    // Wait for the end, a hit or the timeout. True once every worker has ended.
+    // Run `work` on so many threads; with none, run it here and now. It must keep alive all that it uses.
+    void start(std::function<void()> work, i64 threads);
+    // Wait for the end, a record or the timeout. True once every worker has ended.
     bool wait(double seconds);
-    std::vector<Hit> take();
-    void lower(int below);
+    std::vector<char> take();
     void cancel();
-    i64 done() const { return done_; }
-    const std::vector<u64>& counts() const { return counts_; }
+
+    Control control;
+    std::atomic<i64> done{0};
+    std::mutex mutex;
+    std::vector<u64> counts;  // the histogram, under the mutex
 
 private:
-    void work();
-    static void report(void* job, const Hit& hit);
+    void run();
+    static void report(void* job, const void* record);
 
-    Shared shared_;
-    void (*scan_)(Shared&, const Task&, const Scratch&) = nullptr;
-    i64 few_span_;
-    size_t capacity_;
-    std::vector<i64> task_ends_;
-    std::atomic<i64> next_task_{0}, done_{0};
-    std::mutex mutex_;
+    std::function<void()> work_;
+    size_t record_bytes_, capacity_;
     std::condition_variable news_, room_;
-    std::vector<Hit> hits_;
-    std::vector<u64> counts_;
+    std::vector<char> records_;
     int running_ = 0;
     bool out_of_memory_ = false;
     std::vector<std::thread> threads_;
 };
+
+// Its records are hits, and `done` counts pairs.
+std::unique_ptr<Job> start_scan(const Pairs& pairs, Mode mode, int below, const Path& path, int threads, size_t capacity);
+
+// Its records are words, each with its weight, and `done` counts the leading products that are finished.
+std::unique_ptr<Job> start_join(const Join& join, const Lifter& lifter, Mode mode, int below, const Path& path,
+                                int threads, size_t capacity);
+
+inline u64* aligned(u64* memory, uintptr_t bytes = 64) {
+    return reinterpret_cast<u64*>((reinterpret_cast<uintptr_t>(memory) + bytes - 1) & ~(bytes - 1));
+}

@@ -10,9 +10,42 @@
 // are weighed in full.
 //
 // Nothing here may use a library template: the linker could hand this copy to another instruction set.
-#include "cpu_survivors.h"
+#include "cpu_scan.h"
+#include "cpu_vector.h"
 
 namespace {
+
+constexpr int BATCH = 4096, MOST_WAITING = BATCH + 8 * TILE_BYTES + 8;
+
+struct Scan {
+    Shared& shared;
+    const Pairs pairs;
+    const Task& task;
+    const Scratch& scratch;
+    const Sides side;
+    const u64* many;  // the task's first word of the longer side
+    i64 false_survivors;
+    bool weighed;  // whether the waiting pairs were compared on all their bits
+    int waiting_count;
+    u32* waiting;  // the pairs that passed the filter, each as few << MANY_BITS | many
+};
+
+// Weigh every waiting pair in full, and report the light ones.
+__attribute__((noinline)) void flush(Scan& s) {
+    Control& control = s.shared.control;
+    for (int i = 0; i < s.waiting_count; i++) {
+        const i64 few = s.waiting[i] >> MANY_BITS, many = s.waiting[i] % (1 << MANY_BITS);
+        const u64 *a = s.scratch.words + few * s.pairs.stride, *b = s.many + many * s.pairs.stride;
+        int weight = s.pairs.offset;
+        for (int limb = 0; 64 * limb < s.pairs.bits; limb++) weight += popcount((a[limb] ^ b[limb]) & counted(s.pairs.bits, limb));
+        s.false_survivors += weight >= load(control.below);
+        if (!wanted(control, weight)) continue;
+        const Hit hit = make_hit(*s.task.block, s.side, s.side.few_first + s.task.few + few,
+                                 s.side.many_first + s.task.many + many, weight);
+        control.report(control.job, &hit);
+    }
+    s.waiting_count = 0;
+}
 
 INLINE u32 groups_of(const u64* word, int bits) {
     u32 ones = 0;
@@ -69,7 +102,7 @@ template <int LEVELS, int WIDTH> i64 scan_tiles(Scan& s, i64 first, int bits) {
     list_words(s, words, bits, 8 * ACROSS);
     s.weighed = bits == s.pairs.bits;
 
-    while (first < s.task.many_count && !load(s.shared.cancelled)) {
+    while (first < s.task.many_count && !load(s.shared.control.cancelled)) {
         const i64 count = lesser<i64>(64 * ACROSS, s.task.many_count - first);
         const Counter<LEVELS, WIDTH> weights = fill_tile<LEVELS, WIDTH>(s, first, count, bits, s.scratch.offsets);
         Vector present[WIDTH];
@@ -82,7 +115,7 @@ template <int LEVELS, int WIDTH> i64 scan_tiles(Scan& s, i64 first, int bits) {
             Counter<LEVELS, WIDTH> sum;
             for (int w = 0; w < WIDTH; w++)
                 for (int i = 0; i < LEVELS; i++) sum.bit[w][i] = i + 1 < LEVELS ? weights.bit[w][i + 1] : Vector{};
-            const int room = load(s.shared.below) - s.pairs.offset;
+            const int room = load(s.shared.control.below) - s.pairs.offset;
             if (room <= 0) return s.task.many_count;  // nothing that is waiting can pass either
             const u32 name = *at++, limit = lesser(room, bits + 1) + at[0];
             const u32* const stop = at + 2 + at[1];
@@ -98,7 +131,7 @@ template <int LEVELS, int WIDTH> i64 scan_tiles(Scan& s, i64 first, int bits) {
                 u32* out = s.waiting + s.waiting_count;
                 for (int w = 0; w < WIDTH; w++) out = list_bits<ACROSS>(out, less[w], name + first + w * LANES);
                 s.waiting_count = out - s.waiting;
-                if (s.waiting_count >= (s.shared.mode == MINIMUM ? 1 : BATCH)) flush(s);
+                if (s.waiting_count >= (s.shared.control.mode == MINIMUM ? 1 : BATCH)) flush(s);
             }
         }
         if (!s.weighed) flush(s);
@@ -116,16 +149,15 @@ template <int LEVELS, int WIDTH> i64 scan_tiles(Scan& s, i64 first, int bits) {
 // Enough leading bits that a random pair stays under the threshold about once in 20,000 times.
 int filter_bits(const Scan& s) {
     constexpr double deviations = 3.9;
-    const int room = load(s.shared.below) - s.pairs.offset;
-    const double root = (deviations + __builtin_sqrt(deviations * deviations + 8.0 * (room < 1 ? 1 : room) - 4)) / 2;
-    return lesser(s.pairs.bits, int(root * root) + load(s.shared.extra_filter_bits));
+    const int room = load(s.shared.control.below) - s.pairs.offset;
+    return lesser(s.pairs.bits, enough_bits(room, deviations) + load(s.shared.extra_filter_bits));
 }
 
 template <int LIMBS> void count_pairs(const Scan& s) {
     const int limbs = LIMBS ? LIMBS : (s.pairs.bits + 63) / 64, stride = s.pairs.stride;
     const u64 last = counted(s.pairs.bits, limbs - 1);
     u64* __restrict counts = s.scratch.counts;
-    for (i64 first = 0; first < s.task.many_count && !load(s.shared.cancelled); first += 1024 / limbs) {
+    for (i64 first = 0; first < s.task.many_count && !load(s.shared.control.cancelled); first += 1024 / limbs) {
         const i64 stop = lesser(s.task.many_count, first + 1024 / limbs);
         for (i64 few = 0; few < s.task.few_count; few++) {
             const u64 *a = s.scratch.words + few * stride, *b = s.many + first * stride;
@@ -150,7 +182,7 @@ void SCAN_ENTRY(Shared& shared, const Task& task, const Scratch& scratch) {
         for (int limb = 0; limb < p.stride; limb++)
             scratch.words[i * p.stride + limb] = few_limb(p, side, side.few_first + task.few + i, limb);
 
-    if (shared.mode == HISTOGRAM) return p.bits <= 64 ? count_pairs<1>(s) : p.bits <= 128 ? count_pairs<2>(s) : count_pairs<0>(s);
+    if (shared.control.mode == HISTOGRAM) return p.bits <= 64 ? count_pairs<1>(s) : p.bits <= 128 ? count_pairs<2>(s) : count_pairs<0>(s);
 
     if (task.few_count * task.many_count < 512 || task.few_count < 2) {
         for (i64 few = 0; few < task.few_count; few++)

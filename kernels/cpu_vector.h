@@ -76,6 +76,61 @@ INLINE void transpose(Vector* rows, int step) {
     for (int i = 0; i < 8; i++) transpose_eight<1>(rows + 8 * i * step, step);
 }
 
+// In each lane, transpose the 8 x 8 bytes of eight vectors.
+INLINE void transpose_bytes(Vector* v) {
+    for (int i = 0; i < 4; i++) swap_corners<32>(v[i], v[i + 4]);
+    for (int i = 0; i < 4; i++) swap_corners<16>(v[i + (i & 2)], v[i + (i & 2) + 2]);
+    for (int i = 0; i < 4; i++) swap_corners<8>(v[2 * i], v[2 * i + 1]);
+}
+
+constexpr int BYTES = 8 * LANES;
+typedef unsigned char Bytes __attribute__((vector_size(BYTES), may_alias));
+
+// nibble_distances(nibble_table(a), b) is, in each byte, the distance between the four bits of a and those of b.
+#ifdef __AVX2__
+namespace {
+struct NibbleTables {
+    alignas(16) unsigned char of[16][16];
+    constexpr NibbleTables() : of{} {
+        for (int a = 0; a < 16; a++)
+            for (int b = 0; b < 16; b++) of[a][b] = __builtin_popcount(a ^ b);
+    }
+};
+constexpr NibbleTables NIBBLES;
+}  // namespace
+// Keeps the compiler from regrouping a sum, which would take more registers than there are.
+#define KEEP_ORDER(sum) asm("" : "+v"(sum))
+#else
+#define KEEP_ORDER(sum)
+#endif
+
+#if defined(__AVX512F__)
+INLINE Bytes nibble_table(u64 a) { return Bytes(_mm512_broadcast_i32x4(*reinterpret_cast<const __m128i*>(NIBBLES.of[a]))); }
+INLINE Bytes nibble_distances(Bytes table, Bytes b) { return Bytes(_mm512_shuffle_epi8(__m512i(table), __m512i(b))); }
+#elif defined(__AVX2__)
+INLINE Bytes nibble_table(u64 a) { return Bytes(_mm256_broadcastsi128_si256(*reinterpret_cast<const __m128i*>(NIBBLES.of[a]))); }
+INLINE Bytes nibble_distances(Bytes table, Bytes b) { return Bytes(_mm256_shuffle_epi8(__m256i(table), __m256i(b))); }
+#else
+INLINE Bytes nibble_table(u64 a) { return Bytes(Vector{} + a * 0x0101010101010101); }
+INLINE Bytes nibble_distances(Bytes table, Bytes b) {
+    Vector x = Vector(table ^ b);
+    x -= x >> 1 & 0x0505050505050505;
+    return Bytes((x & 0x0303030303030303) + (x >> 2 & 0x0303030303030303));
+}
+#endif
+
+// A bit for each byte of `values` that is at most its limit.
+INLINE u64 at_most(Bytes values, Bytes limits) {
+#if defined(__AVX512F__)
+    return _mm512_cmple_epu8_mask(__m512i(values), __m512i(limits));
+#elif defined(__AVX2__)
+    return u32(_mm256_movemask_epi8(__m256i(values <= limits)));
+#else
+    const Vector flags = (Vector(values <= limits) & 0x8040201008040201) * 0x0101010101010101 >> 56;
+    return flags[0] | flags[1] << 8;
+#endif
+}
+
 // Each bit of a byte as a whole limb. The namespace keeps the table private to one instruction set.
 namespace {
 struct BitMasks {

@@ -10,10 +10,11 @@
 struct Lifter {
     const u64* checks;  // for each coordinate: `limbs` limbs of low bits, then as many of high bits
     const u64* slots;   // which coordinates are slots, laid out like a word
-    const u64* masks;   // finished information sets, laid out like words
-    const int* levels;  // the weight through which each of them is finished
+    const u64* masks;   // laid out like words
+    const int* limits;  // for each mask, the most ones in it for a word of each weight up to `heaviest`
     i64 effort;         // the most choices to try on one information set
-    int mask_count, slot_count, rows, limbs;
+    int mask_count, heaviest, slot_count, rows, limbs;
+    int two;            // what a 2 weighs: 2 or 4
 };
 
 constexpr int LIFT_DEPTH = 5;  // the most slots in one choice
@@ -177,17 +178,11 @@ INLINE int packed_coset_weight(const Columns<N>& x, int count, const Syndrome<N>
 // Scratch limbs for one call of lift_word.
 INLINE i64 lift_plane(const Lifter& f) { return (f.slot_count + LIFT_RUN) / LIFT_RUN * LIFT_RUN; }
 
-template <class Word> INLINE int weight_within(const Word& word, const u64* mask, int stride) {
-    int weight = 0;
-    ROLLED for (int i = 0; i < stride; i++) weight += popcount(word[i] & mask[i]);
-    return weight;
-}
-
-// For a residue word of `weight` < `below`: a lower bound on the Lee weight of its lifts, or at least `below`.
+// For a residue word of `weight` < `below`: a lower bound on the weight of its lifts, or at least `below`.
 template <int N, class Choice = PlainChoice, class Word>
 INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, int below, u64* scratch, i64 step) {
     const Columns<N> x{scratch, lift_plane(f) * step, step};
-    const int spare = (below - 1 - weight) / 2;  // the most 2s that a lighter lift can have
+    const int spare = (below - 1 - weight) / f.two;  // the most 2s that a lighter lift can have
     Syndrome<N> low{}, target{}, live;
     for (int i = 0; i < N; i++) live.limb[i] = counted(f.rows, i);
 
@@ -225,13 +220,13 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
 #if defined(__BMI2__) && !defined(LIFT_INTERLEAVED)
     if constexpr (N > 1)
         if (spare > 1 && weight_of(live) <= 64)
-            return weight + 2 * packed_coset_weight<1, Choice>(x, count, target, live, spare + 1, f.effort);
+            return weight + f.two * packed_coset_weight<1, Choice>(x, count, target, live, spare + 1, f.effort);
     if constexpr (N > 2)
         if (spare > 1 && weight_of(live) <= 128)
-            return weight + 2 * packed_coset_weight<2, Choice>(x, count, target, live, spare + 1, f.effort);
+            return weight + f.two * packed_coset_weight<2, Choice>(x, count, target, live, spare + 1, f.effort);
 #endif
     ROLLED for (int j = 0; j < count; j++) set_column(x, j, column(x, j) & live);
-    return weight + 2 * coset_weight<Choice>(x, count, target, live, spare + 1, f.effort);
+    return weight + f.two * coset_weight<Choice>(x, count, target, live, spare + 1, f.effort);
 }
 
 #endif

@@ -6,9 +6,9 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
 #include <memory>
 
-#include "buckets.h"
 #include "cpu_job.h"
 #include "echelon.h"
 
@@ -18,8 +18,14 @@ namespace {
 
 template <class T, int DIMENSIONS> using Array = nb::ndarray<T, nb::ndim<DIMENSIONS>, nb::c_contig, nb::device::cpu>;
 using Words = Array<const uint64_t, 2>;
-// checks, slots, masks, levels, rows, effort
-using LifterFields = std::tuple<Words, Words, Words, Array<const int32_t, 1>, int, i64>;
+using Table = Array<const int64_t, 2>;
+// checks, slots, masks, limits, rows, two, effort
+using LifterFields = std::tuple<Words, Words, Words, Array<const int32_t, 2>, int, int, i64>;
+// steps, costs, counts
+using ListsFields = std::tuple<Words, Array<const int64_t, 1>, Table>;
+
+constexpr int MOST_KEY_BITS = 20;
+constexpr i64 MOST_ENTRIES = 1 << 26;
 
 void require(bool holds, const char* message) {
     if (!holds) throw std::invalid_argument(message);
@@ -30,41 +36,86 @@ const u64* limbs(const Words& words) { return reinterpret_cast<const u64*>(words
 bool within(i64 first, i64 count, const Words& list) { return first >= 0 && count >= 0 && count <= i64(list.shape(0)) - first; }
 
 Lifter make_lifter(const LifterFields& fields, size_t stride) {
-    const auto& [checks, slots, masks, levels, rows, effort] = fields;
+    const auto& [checks, slots, masks, limits, rows, two, effort] = fields;
     const int width = checks.shape(1) / 2;
     require(checks.shape(0) == 64 * stride && (width == 1 || width == 2 || width == 4), "bad check table");
-    require(slots.size() == stride && masks.shape(1) == stride && masks.shape(0) == levels.size(), "bad masks");
+    require(slots.size() == stride && masks.shape(1) == stride && masks.shape(0) == limits.shape(0), "bad masks");
+    require(two == 2 || two == 4, "bad weight of a 2");
     int slot_count = 0;
     for (size_t i = 0; i < stride; i++) slot_count += popcount(slots.data()[i]);
-    return Lifter{limbs(checks), limbs(slots), limbs(masks), levels.data(), effort, int(levels.size()), slot_count, rows, width};
+    return Lifter{limbs(checks), limbs(slots), limbs(masks), limits.data(), effort,
+                  int(masks.shape(0)), int(limits.shape(1)) - 1, slot_count, rows, width, two};
 }
 
-// A Job, with the arrays that it reads kept alive.
-struct Scan {
-    Words left, right, shifts;
-    Array<const int64_t, 2> blocks;
-    std::optional<LifterFields> lifter;
-    std::unique_ptr<Job> job;
-
-    Scan(Words left, Words right, Words shifts, Array<const int64_t, 2> blocks, int bits, int offset, u64 swaps,
-         int mode, int below, std::optional<LifterFields> lifter, const std::string& instruction_set, int threads,
-         size_t capacity)
-        : left(left), right(right), shifts(shifts), blocks(blocks), lifter(lifter) {
-        const size_t stride = left.shape(1);
-        require(stride > 0 && right.shape(1) == stride && shifts.shape(1) == stride, "the lists differ in width");
-        require(bits > 0 && size_t(bits) <= 64 * stride && 64 * stride <= MAX_BITS, "bad bit count");
-        require(blocks.shape(1) == 5 && threads > 0 && capacity > 0, "bad blocks, threads or capacity");
-        require(mode >= MINIMUM && mode <= LIFT && (mode == LIFT) == lifter.has_value(), "bad mode");
-        const Pairs pairs{limbs(left), limbs(right), limbs(shifts), reinterpret_cast<const Block*>(blocks.data()),
-                          i64(blocks.shape(0)), swaps, int(stride), bits, offset};
-        for (const Block* b = pairs.blocks; b < pairs.blocks + pairs.block_count; b++)
-            require(within(b->left, b->left_count, left) && within(b->right, b->right_count, right) &&
-                        within(b->shift, 1, shifts), "a block lies outside its lists");
-        const Lifter tables = lifter ? make_lifter(*lifter, stride) : Lifter{};
-        nb::gil_scoped_release release;
-        job = std::make_unique<Job>(pairs, tables, Mode(mode), below, instruction_set, threads, capacity);
+Lists make_lists(const ListsFields& fields, size_t stride, int key_bits) {
+    const auto& [steps, costs, counts] = fields;
+    const size_t length = steps.shape(0);
+    require(length > 0 && steps.shape(1) == stride + 1 && costs.size() == length && counts.shape(1) == length, "bad steps");
+    const Lists lists{limbs(steps), reinterpret_cast<const i64*>(counts.data()), reinterpret_cast<const i64*>(costs.data()),
+                      int(length) - 1, int(counts.shape(0))};
+    for (size_t i = 0; i < length; i++) require(lists.steps[i * (stride + 1) + stride] >> key_bits == 0, "a key is too wide");
+    for (i64 state = 0; state < lists.states; state++) {
+        const i64* own = counts_of(lists, state);
+        require(own[0] == 0 || own[0] == 1, "bad counts");
+        for (size_t i = 1; i < length; i++) {
+            const i64 cost = lists.costs[i];
+            require(own[i] >= own[i - 1] && (cost == 0 || cost == 1), "bad counts or costs");
+            if (own[i] == own[i - 1]) continue;
+            require(cost <= state && own[i] - own[i - 1] <= counts_of(lists, state - cost)[i - 1], "bad counts");
+        }
     }
+    return lists;
+}
+
+bool within(const Stretch& s, const Lists& lists) {
+    if (s.state < 0 || s.state >= lists.states || s.first < 0 || s.count <= 0 || s.count > MOST_ENTRIES) return false;
+    return s.count <= counts_of(lists, s.state)[lists.positions] - s.first;
+}
+
+// A Job, with the arrays that it reads kept alive until it has ended.
+struct Running {
+    std::shared_ptr<void> arrays;
+    std::unique_ptr<Job> job;
 };
+
+template <class... T> std::shared_ptr<void> kept(const T&... arrays) { return std::make_shared<std::tuple<T...>>(arrays...); }
+
+Running scan(Words left, Words right, Words shifts, Table blocks, int bits, int offset, u64 swaps, int mode, int below,
+             const std::string& instruction_set, int threads, size_t capacity) {
+    const size_t stride = left.shape(1);
+    require(stride > 0 && right.shape(1) == stride && shifts.shape(1) == stride, "the lists differ in width");
+    require(bits > 0 && size_t(bits) <= 64 * stride && 64 * stride <= MAX_BITS, "bad bit count");
+    require(blocks.shape(1) == 5 && threads > 0 && capacity > 0, "bad blocks, threads or capacity");
+    require(mode == MINIMUM || mode == COLLECT || mode == HISTOGRAM, "bad mode");
+    const Pairs pairs{limbs(left), limbs(right), limbs(shifts), reinterpret_cast<const Block*>(blocks.data()),
+                      i64(blocks.shape(0)), swaps, int(stride), bits, offset};
+    for (const Block* b = pairs.blocks; b < pairs.blocks + pairs.block_count; b++)
+        require(within(b->left, b->left_count, left) && within(b->right, b->right_count, right) &&
+                    within(b->shift, 1, shifts), "a block lies outside its lists");
+    Running running{kept(left, right, shifts, blocks), nullptr};
+    nb::gil_scoped_release release;
+    running.job = start_scan(pairs, Mode(mode), below, path_named(instruction_set), threads, capacity);
+    return running;
+}
+
+Running join(ListsFields heads, ListsFields tails, Table products, int outside, int key_bits, int ones, int mode, int below,
+             std::optional<LifterFields> lifter, const std::string& instruction_set, int threads, size_t capacity) {
+    const size_t stride = std::get<0>(heads).shape(1) - 1;
+    require(stride > 0 && stride <= MAX_BITS / 64 && size_t(outside) <= 64 * stride, "bad bit count");
+    require(key_bits >= 0 && key_bits <= MOST_KEY_BITS, "bad key");
+    require(products.shape(1) == 6 && threads > 0 && capacity > 0, "bad products, threads or capacity");
+    require(mode == LIFT ? lifter.has_value() : !lifter && (mode == MINIMUM || mode == COLLECT), "bad mode");
+    const Join work{make_lists(heads, stride, key_bits), make_lists(tails, stride, key_bits),
+                    reinterpret_cast<const Product*>(products.data()), i64(products.shape(0)),
+                    int(stride), outside, key_bits, ones};
+    for (const Product* p = work.products; p < work.products + work.product_count; p++)
+        require(within(p->heads, work.heads) && within(p->tails, work.tails), "a product lies outside its lists");
+    const Lifter tables = lifter ? make_lifter(*lifter, stride) : Lifter{};
+    Running running{kept(heads, tails, products, lifter), nullptr};
+    nb::gil_scoped_release release;
+    running.job = start_join(work, tables, Mode(mode), below, path_named(instruction_set), threads, capacity);
+    return running;
+}
 
 template <class T> nb::bytes to_bytes(const std::vector<T>& items) {
     return nb::bytes(reinterpret_cast<const char*>(items.data()), items.size() * sizeof(T));
@@ -81,17 +132,6 @@ nb::bytes reduce(Array<uint8_t, 2> matrix, Array<const int64_t, 1> order, bool b
         });
     }
     return to_bytes(pivots);
-}
-
-void sort_words(Words words, int first, int width, Array<const int64_t, 1> ends, Array<uint64_t, 2> sorted,
-                Array<int64_t, 2> sizes) {
-    const size_t count = words.shape(0), stride = words.shape(1);
-    const int64_t *begin = ends.data(), *end = begin + ends.size();
-    require(first >= 0 && width >= 1 && width <= 16 && size_t(first) + width <= 64 * stride, "bad key");
-    require(begin < end && *begin >= 0 && std::is_sorted(begin, end) && size_t(end[-1]) == count, "bad ends");
-    require(sorted.size() == words.size() && sizes.size() == ends.size() << width, "bad room for the results");
-    nb::gil_scoped_release release;
-    sort_into_buckets(words.data(), count, stride, first, width, begin, ends.size(), sorted.data(), sizes.data());
 }
 
 void screen_batch(Array<const uint8_t, 3> matrices, Array<const uint8_t, 2> orders, int below, int weight, int cutoff,
@@ -116,18 +156,17 @@ NB_MODULE(_native, m) {
     nb::set_leak_warnings(false);
     m.def("instruction_sets", instruction_sets);
     m.def("echelon", reduce, "matrix"_a.noconvert(), "order"_a, "binary"_a, "tick"_a);
-    m.def("sort_words", sort_words, "words"_a, "first"_a, "width"_a, "ends"_a, "sorted"_a.noconvert(), "sizes"_a.noconvert());
     m.def("screen", screen_batch, "matrices"_a, "orders"_a, "below"_a, "weight"_a, "cutoff"_a, "depth"_a,
           "instruction_set"_a, "threads"_a, "ends"_a.noconvert(), "coefficients"_a.noconvert());
-    nb::class_<Scan>(m, "Scan")
-        .def(nb::init<Words, Words, Words, Array<const int64_t, 2>, int, int, u64, int, int, std::optional<LifterFields>,
-                      const std::string&, int, size_t>(),
-             "left"_a, "right"_a, "shifts"_a, "blocks"_a, "bits"_a, "offset"_a, "swaps"_a, "mode"_a, "below"_a,
-             "lifter"_a.none(), "instruction_set"_a, "threads"_a, "capacity"_a)
-        .def("wait", [](Scan& s, double seconds) { return s.job->wait(seconds); }, Released())
-        .def("cancel", [](Scan& s) { s.job->cancel(); }, Released())
-        .def("take", [](Scan& s) { return to_bytes(s.job->take()); })
-        .def("counts", [](Scan& s) { return to_bytes(s.job->counts()); })
-        .def("lower", [](Scan& s, int below) { s.job->lower(below); })
-        .def("done", [](Scan& s) { return s.job->done(); });
+    m.def("scan", scan, "left"_a, "right"_a, "shifts"_a, "blocks"_a, "bits"_a, "offset"_a, "swaps"_a, "mode"_a, "below"_a,
+          "instruction_set"_a, "threads"_a, "capacity"_a);
+    m.def("join", join, "heads"_a, "tails"_a, "products"_a, "outside"_a, "key_bits"_a, "ones"_a, "mode"_a, "below"_a,
+          "lifter"_a.none(), "instruction_set"_a, "threads"_a, "capacity"_a);
+    nb::class_<Running>(m, "Running")
+        .def("wait", [](Running& r, double seconds) { return r.job->wait(seconds); }, Released())
+        .def("cancel", [](Running& r) { r.job->cancel(); }, Released())
+        .def("take", [](Running& r) { return to_bytes(r.job->take()); })
+        .def("counts", [](Running& r) { return to_bytes(r.job->counts); })
+        .def("lower", [](Running& r, int below) { lower_to(r.job->control.below, below); })
+        .def("done", [](Running& r) { return r.job->done.load(); });
 }

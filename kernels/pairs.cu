@@ -23,7 +23,7 @@ struct Launch {
     u64* lift_scratch;
     i64 tasks, capacity, mode;
 };
-static_assert(sizeof(Launch) == 192 && sizeof(Tally) == 32, "the host packs these");
+static_assert(sizeof(Launch) == 200 && sizeof(Tally) == 32, "the host packs these");
 
 template <int LIMBS> struct alignas(LIMBS == 1 ? 4 : LIMBS == 2 || LIMBS == 6 ? 8 : 16) Limbs {
     u32 at[LIMBS];
@@ -115,15 +115,22 @@ INLINE int threshold(const Launch& l) {
 #endif
 }
 
+// The weight from which a scan's pairs do not matter.
+INLINE int scan_threshold(const Launch& l) { return l.mode == LIFT ? lesser(threshold(l), l.lifter.heaviest + 1) : threshold(l); }
+
 INLINE void keep(const Launch& l, const Hit& hit) {
     const u64 slot = atomicAdd(&l.tally->hits, 1ull);
     if (slot < u64(l.capacity)) l.hits[slot] = hit;
 }
 
-// Whether a finished information set has listed this word, or an image of it, before.
-INLINE bool listed_before(const Lifter& f, const HitWord& word, int stride) {
-    ROLLED for (int m = 0; m < lesser(f.mask_count, 256); m++)
-        if (weight_within(word, f.masks + i64(m) * stride, stride) <= f.levels[m]) return true;
+// Whether the lifter's masks pass over a word of this weight.
+INLINE bool passed_over(const Lifter& f, const HitWord& word, int stride, int weight) {
+    if (weight > f.heaviest) return true;
+    ROLLED for (int m = 0; m < f.mask_count; m++) {
+        int ones = 0;
+        ROLLED for (int i = 0; i < stride; i++) ones += popcount(word[i] & f.masks[i64(m) * stride + i]);
+        if (ones > f.limits[i64(m) * (f.heaviest + 1) + weight]) return true;
+    }
     return false;
 }
 
@@ -133,7 +140,7 @@ INLINE bool visit(const Launch& l, const Rectangle& r, int few, int many) {
     hit.weight = pair_weight(l.pairs, hit.shift, hit.left, hit.right);
     if (hit.weight >= threshold(l)) return false;
     if (l.mode == MINIMUM && (hit.weight == 0 || atomicMin(&l.tally->below, hit.weight) <= hit.weight)) return true;
-    if (l.mode != LIFT || !listed_before(l.lifter, word_of(l.pairs, hit), l.pairs.stride)) keep(l, hit);
+    if (l.mode != LIFT || !passed_over(l.lifter, word_of(l.pairs, hit), l.pairs.stride, hit.weight)) keep(l, hit);
     return true;
 }
 
@@ -160,7 +167,7 @@ template <int LIMBS, int FOLD, int OWN> INLINE void scan_narrow(const Launch& l)
 
         for (int first = 0; first < r.few_count; first += 32) {
             // The hot loop has no branch: it flags the tile words that some own word may be close to.
-            const int room = threshold(l) - l.pairs.offset, count = lesser(32, r.few_count - first);
+            const int room = scan_threshold(l) - l.pairs.offset, count = lesser(32, r.few_count - first);
             u32 flagged = 0;
             ROLLED for (int j = 0; j < count; j += 4) {
 #pragma unroll
@@ -236,7 +243,7 @@ template <bool COUNT> INLINE void scan_wide(const Launch& l) {
                         for (int k = 0; k < WIDE_OWN; k++) weight[k][j] += estimate<1>(own[k], word);
                     }
                 }
-                const int room = COUNT ? 0 : threshold(l) - l.pairs.offset;
+                const int room = COUNT ? 0 : scan_threshold(l) - l.pairs.offset;
                 u32 close = 0;
 #pragma unroll
                 for (int i = 0; i < WIDE_OWN * WIDE_GROUP; i++) {

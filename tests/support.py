@@ -13,11 +13,12 @@ import numpy as np
 import pytest
 
 import gpucodes
-from gpucodes.arrays import pack
 from gpucodes.backends.cpu import CpuBackend
-from gpucodes.backends.pairs import Lifter, Pairs
-from gpucodes.distance.lifting import LiftTables
-from gpucodes.distance.sets import Frame
+from gpucodes.backends.pairs import Lifter
+from gpucodes.backends.selfcheck import join_of
+from gpucodes.codes.linear import no_tick
+from gpucodes.common.arrays import pack
+from gpucodes.distance.listing.lifts import check_tables
 
 import oracle
 
@@ -81,18 +82,24 @@ def python(script, **settings):
 
 
 class Counting(CpuBackend):
-    """Counts the pairs that it finishes, and is interrupted after every so many scans."""
+    """Is interrupted at every so many scans or joins."""
 
     def __init__(self, patience):
         super().__init__(1)
-        self.patience, self.scans, self.pairs = patience, 0, 0
+        self.patience, self.scans = patience, 0
 
-    def start(self, pairs, mode, below=0, lifter=None):
+    def _count(self):
         self.scans += 1
         if self.scans % self.patience == 0:
             raise KeyboardInterrupt
-        self.pairs += pairs.count
-        return super().start(pairs, mode, below, lifter)
+
+    def start(self, *arguments):
+        self._count()
+        return super().start(*arguments)
+
+    def join(self, *arguments):
+        self._count()
+        return super().join(*arguments)
 
 
 def quasi_cyclic_rows(seed):
@@ -116,12 +123,14 @@ def lightest_lifts(code):
     return least
 
 
-def lift_problem(n, k1, k2, masks=None, levels=(), rows=None):
-    """Every residue word of a code as a pair, and the weight of its lightest lift."""
+def lift_problem(n, k1, k2, masks=None, limits=None, rows=None, two=2):
+    """A join of every residue word of a code, a lifter, the words, and the weight of the lightest lift of each."""
     code = gpucodes.Z4Code(oracle.random_rows(np.random.default_rng(n), n, k1, k2) if rows is None else rows)
     least = lightest_lifts(code)
     residues = np.array([list(residue) for residue in least], np.uint8)
-    packed = pack(residues)
-    frame, masks = (Frame(np.arange(n), packed, packed, packed[0], False), residues[:0] if masks is None else masks)
-    lifter = LiftTables(code).lifter(frame, masks, np.array(levels, np.int32), Lifter.effort)
-    return (Pairs.product(packed[:1] * 0, packed, packed[:1] * 0, n), lifter, residues, np.array(list(least.values())))
+    packed, units = pack(residues), residues.sum(axis=1, dtype=int)
+    checks, slots, row_count = check_tables(code, np.arange(n), no_tick)
+    if masks is None:
+        masks, limits = residues[:0], np.zeros((0, n + 1))
+    lifter = Lifter(checks, slots, pack(masks), limits.astype(np.int32), row_count, two)
+    return join_of(packed[:1] * 0, packed), lifter, residues, units + (np.array([*least.values()]) - units) // 2 * two

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from gpucodes.paper import table_distances
+from gpucodes.paper.claims import table_distances
 
 from support import ROOT
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, UNITS, Element
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 
 
 def _over(modulus: int, coefficients: list[Any]) -> Any:

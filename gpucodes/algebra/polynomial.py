@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpucodes.algebra.ring import ONE, Element
-from gpucodes.arrays import Indices
+from gpucodes.common.arrays import Indices
 
 
 def multiplication_matrix(element: Element) -> Indices:

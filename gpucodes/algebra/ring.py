@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 
 RINGS = ("z4+iz4", "z4", "gf2")
 

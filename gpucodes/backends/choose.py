@@ -8,14 +8,16 @@ import os
 import warnings
 from collections.abc import Sequence
 
-from gpucodes import native
-from gpucodes.backends.base import Backend, Scan
+from gpucodes.backends.base import Backend, Rates
 from gpucodes.backends.cpu import NOT_BUILT, CpuBackend
 from gpucodes.backends.cuda_setup import device_numbers, load_cupy
+from gpucodes.backends.join import Join
 from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
-from gpucodes.errors import BackendUnavailableError, DeviceError, GpucodesWarning, InputError
-from gpucodes.limits import MAX_THREADS, whole_number
+from gpucodes.backends.scan import Scan
+from gpucodes.common import native
+from gpucodes.common.errors import BackendUnavailableError, DeviceError, GpucodesWarning, InputError
+from gpucodes.common.limits import MAX_THREADS, whole_number
 
 NAMES = ("auto", "cuda", "cpu", "numpy")
 CUDA_START_SECONDS = 2.0
@@ -64,7 +66,7 @@ class AutoBackend(Backend):
     _cuda_works: bool | None = None
 
     def __init__(self, host: Backend, devices: Sequence[int] | None) -> None:
-        self.name, self.rates, self.lift_effort = host.name, host.rates, host.lift_effort
+        self.name, self.rates, self.builders = host.name, host.rates, host.builders
         self._host, self._devices = host, devices
         self._device: Backend | None = None
 
@@ -79,15 +81,25 @@ class AutoBackend(Backend):
             warn_once(f"using the {self._host.name} back end, because {error}")
         else:
             AutoBackend._cuda_works = True
-            self.rates, self.lift_effort = self._device.rates, self._device.lift_effort
+            self.rates = self._device.rates
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         rates = self._host.rates
         each = rates.tally * (pairs.bits // 64 + 1) if mode is Mode.HISTOGRAM else rates.bit * pairs.bits
-        if self._device and pairs.count * each * (10 if lifter else 1) >= LAUNCH_SECONDS:
+        if self._device and pairs.count * each >= LAUNCH_SECONDS:
             self.name = self._device.name
             return self._device.start(pairs, mode, below, lifter)
         return self._host.start(pairs, mode, below, lifter)
+
+    def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
+        def seconds(rates: Rates) -> float:
+            pairs = float(join.sizes.sum()) / (1 << join.key_bits)
+            return join.entries * rates.entry + pairs * rates.compare * join.bits * (10 if lifter else 1)
+
+        if self._device and seconds(self._device.rates) + LAUNCH_SECONDS <= seconds(self._host.rates):
+            self.name = self._device.name
+            return self._device.join(join, mode, below, lifter)
+        return self._host.join(join, mode, below, lifter)
 
 
 def choose_backend(name: str, threads: int | None = None, devices: Sequence[int] | None = None) -> Backend:

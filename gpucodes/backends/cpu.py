@@ -6,24 +6,43 @@ import os
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
-from gpucodes import native
-from gpucodes.arrays import Digits, Indices
-from gpucodes.backends.base import POLL_SECONDS, Backend, Rates, Scan
-from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
+from gpucodes.backends.base import Backend, Rates
+from gpucodes.backends.join import Join
+from gpucodes.backends.pairs import Lifter, Mode, Pairs
+from gpucodes.backends.scan import POLL_SECONDS, Scan
 from gpucodes.backends.screen import Screener, Stage, Verdicts
-from gpucodes.errors import BackendUnavailableError
+from gpucodes.common import native
+from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common.errors import BackendUnavailableError
 
 NOT_BUILT = (
     "the compiled kernel was not built; install a C++ compiler and the Python headers (Debian: apt install "
     "g++ python3-dev; macOS: xcode-select --install), then run pip install --force-reinstall . in the checkout"
 )
 
+_AVX2 = Rates(
+    bit=2.4e-12,
+    tally=9e-10,
+    line=8e-8,
+    block=1.5e-6,
+    compare=1.4e-12,
+    entry=9e-9,
+    bucket=3e-8,
+    sift=1e-8,
+    lift=2.5e-9,
+    choice=3e-10,
+    lane=7e-11,
+    effort=2**22,
+)
 _RATES = {
-    "avx512": Rates(bit=1.1e-12, tally=9e-10, line=5e-8, block=1.5e-6, lift=2e-9, choice=2e-10, lane=5e-11),
-    "avx2": Rates(bit=2.4e-12, tally=9e-10, line=8e-8, block=1.5e-6, lift=2.5e-9, choice=3e-10, lane=7e-11),
-    "portable": Rates(bit=5e-12, tally=3e-9, line=8e-8, block=1.5e-6, lift=5e-9, choice=8e-10, lane=1.4e-10),
+    "avx512": _AVX2._replace(bit=1.1e-12, line=5e-8, compare=9e-13, lift=2e-9, choice=2e-10, lane=5e-11),
+    "avx2": _AVX2,
+    "portable": _AVX2._replace(bit=5e-12, tally=3e-9, compare=9e-12, sift=3e-8, lift=5e-9, choice=8e-10, lane=1.4e-10),
 }
+_JOIN_BITS = 192
+"""The most leading bits that kernels/cpu_join.cpp compares before it weighs a pair in full."""
 
 
 def instruction_sets() -> list[str]:
@@ -32,13 +51,12 @@ def instruction_sets() -> list[str]:
 
 
 class _CpuScan(Scan):
-    def __init__(self, job: Any) -> None:
-        self._job = job
+    def __init__(self, job: Any, kind: DTypeLike, width: int) -> None:
+        self._job, self._kind, self._width = job, np.dtype(kind), width
 
-    def poll(self) -> tuple[Hits, bool]:
+    def poll(self) -> tuple[NDArray[Any], bool]:
         complete = self._job.wait(POLL_SECONDS)
-        taken = self._job.take()
-        return np.frombuffer(taken, np.int32).reshape(-1, 4) if taken else NO_HITS, complete
+        return np.frombuffer(self._job.take(), self._kind).reshape(-1, self._width), complete
 
     def lower(self, below: int) -> None:
         self._job.lower(below)
@@ -57,7 +75,6 @@ class CpuBackend(Backend, Screener):
     """C++ on `threads` threads. The environment variable GPUCODES_CPU_PATH forces an instruction set."""
 
     name = "cpu"
-    lift_effort = 2**22
 
     def __init__(self, threads: int, instruction_set: str | None = None) -> None:
         if native.module is None:
@@ -69,17 +86,30 @@ class CpuBackend(Backend, Screener):
                 f"this processor has no {self.instruction_set!r} path; it can run {', '.join(known)}"
             )
         self.rates = _RATES[self.instruction_set].shared_by(threads)
-        self._threads = threads
-        self._job, self._screen = native.module.Scan, native.module.screen
+        self._threads = self.builders = threads
+        self._native = native.module
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
-        tables = lifter and (lifter.checks, lifter.slots, lifter.masks, lifter.levels, lifter.rows, lifter.effort)
         lists = pairs.left, pairs.right, pairs.shifts, pairs.blocks
-        task = pairs.bits, pairs.offset, pairs.swaps, int(mode), below, tables
-        return _CpuScan(self._job(*lists, *task, self.instruction_set, self._threads, self.capacity))
+        task = pairs.bits, pairs.offset, pairs.swaps, int(mode), below
+        job = self._native.scan(*lists, *task, self.instruction_set, self._threads, self.capacity)
+        return _CpuScan(job, np.int32, 4)
+
+    def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
+        if lifter is None and join.outside > _JOIN_BITS and below - join.ones > _JOIN_BITS // 2.5:
+            return super().join(join, mode, below)  # only the scan compares enough bits to rule these pairs out
+        heads, tails = ((lists.steps, lists.costs, lists.counts) for lists in (join.heads, join.tails))
+        tables = None
+        if lifter:
+            tables = lifter.checks, lifter.slots, lifter.masks, lifter.limits, lifter.rows, lifter.two, lifter.effort
+        task = join.products, join.outside, join.key_bits, join.ones, int(mode), below, tables
+        job = self._native.join(heads, tails, *task, self.instruction_set, self._threads, self.capacity)
+        return _CpuScan(job, np.uint64, join.limbs + 1)
 
     def screen(self, matrices: Digits, stage: Stage) -> Verdicts:
         rounds, coefficients = np.empty(len(matrices), np.int32), np.empty(matrices.shape[:2], np.uint8)
         settings = stage.below, stage.weight, stage.cutoff, stage.depth
-        self._screen(matrices, stage.orders, *settings, self.instruction_set, self._threads, rounds, coefficients)
+        self._native.screen(
+            matrices, stage.orders, *settings, self.instruction_set, self._threads, rounds, coefficients
+        )
         return Verdicts(rounds, coefficients)

@@ -6,15 +6,27 @@ import threading
 from collections.abc import Sequence
 
 from gpucodes.backends import cuda_kernels, selfcheck
-from gpucodes.backends.base import Backend, Rates, Scan
+from gpucodes.backends.base import Backend, Rates
 from gpucodes.backends.cuda_device import Device
 from gpucodes.backends.cuda_setup import device_numbers, load_cupy
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
+from gpucodes.backends.scan import Scan
 from gpucodes.backends.threaded import ThreadedScan
 
 # For one multiprocessor, derived from its instruction ceiling and never measured. The planner corrects
 # them by the clock as it goes.
-SM_RATES = Rates(bit=1.2e-12, tally=1.5e-10, line=1e-8, block=1e-6, lift=4e-10, choice=3e-10)
+SM_RATES = Rates(
+    bit=1.2e-12,
+    tally=1.5e-10,
+    line=1e-8,
+    block=1e-6,
+    compare=1.5e-12,
+    entry=1e-7,
+    bucket=2e-6,
+    sift=1e-8,
+    lift=4e-10,
+    choice=3e-10,
+)
 
 _lock = threading.Lock()
 _checked: dict[int, Device] = {}
@@ -28,7 +40,7 @@ class DeviceGroup(Backend):
 
     def __init__(self, devices: Sequence[Device]) -> None:
         self.devices = devices
-        self.rates = SM_RATES.shared_by(sum(device.processors for device in devices))
+        self.rates = SM_RATES.shared_by(sum(device.processors for device in devices))._replace(entry=SM_RATES.entry)
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         return ThreadedScan(self.devices, pairs, mode, below, lifter, self.capacity)

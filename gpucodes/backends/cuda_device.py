@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.arrays import Indices, weights
 from gpucodes.backends import cuda_kernels as kernels
 from gpucodes.backends.cuda_setup import compile_kernels, first_line
 from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
 from gpucodes.backends.threaded import ThreadedScan, Worker, next_size
-from gpucodes.errors import DeviceError
+from gpucodes.common.arrays import Indices, weights
+from gpucodes.common.errors import DeviceError
 
 _BLOCKS_PER_SM = 16
 _MIN_BUDGET = 2**10
@@ -109,9 +109,15 @@ class Device(Worker):
         shape = len(part.blocks), part.swaps, part.left.shape[1], part.bits, part.offset
         launch["pairs"] = (*lists, blocks.data.ptr if blocks is not None else 0, *shape)
         if lifter:
-            tables = map(self._resident, (lifter.checks, lifter.slots, lifter.masks, lifter.levels))
-            sizes = len(lifter.levels), weights(lifter.slots[0]), lifter.rows, lifter.checks.shape[1] // 2
-            launch["lifter"] = (*tables, lifter.effort, *sizes)
+            tables = map(self._resident, (lifter.checks, lifter.slots, lifter.masks, lifter.limits))
+            sizes = (
+                len(lifter.masks),
+                lifter.heaviest,
+                weights(lifter.slots[0]),
+                lifter.rows,
+                lifter.checks.shape[1] // 2,
+            )
+            launch["lifter"] = (*tables, lifter.effort, *sizes, lifter.two)
         return launch
 
     def _launch(self, name: str, launch: NDArray[np.void], grid: int, below: int, capacity: int) -> tuple[Any, Any]:
@@ -134,7 +140,9 @@ class Device(Worker):
     def _scan(self, part: Pairs, scan: ThreadedScan) -> tuple[Any, Indices | None]:
         """One launch over all the blocks of `part`: its hits, on the device, and its histogram."""
         counting, below = scan.mode is Mode.HISTOGRAM, scan.below
-        variant = self.forced or kernels.best_variant(part.bits, below - part.offset, scan in self._exact_for)
+        variant = self.forced or kernels.best_variant(
+            part.bits, scan.weights_below - part.offset, scan in self._exact_for
+        )
         variant = kernels.HISTOGRAM if counting else variant
         few, many = np.sort(part.blocks[:, [1, 3]], axis=1).T
         ends = np.cumsum(-(-few // kernels.FEW) * -(-many // (kernels.THREADS * variant.own)))

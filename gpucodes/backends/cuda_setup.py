@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from gpucodes.backends import cuda_kernels
-from gpucodes.errors import BackendUnavailableError, InputError
-from gpucodes.limits import whole_number
+from gpucodes.common.errors import BackendUnavailableError, InputError
+from gpucodes.common.limits import whole_number
 
 _INSUFFICIENT_DRIVER, _NO_DEVICE = 35, 100
 

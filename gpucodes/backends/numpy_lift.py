@@ -12,8 +12,8 @@ from math import comb
 
 import numpy as np
 
-from gpucodes.arrays import Indices, Words, pack, unpack, weights
 from gpucodes.backends.pairs import LIFT_DEPTH, Lifter
+from gpucodes.common.arrays import Indices, Words, pack, unpack, weights
 
 
 def _exchange(columns: Words, slot: int, allowed: Words) -> Words:
@@ -74,11 +74,11 @@ def _coset_weights(
 def lift_bounds(words: Words, lifter: Lifter, below: int, cancelled: Callable[[], bool]) -> Indices:
     """The bound that `Lifter` defines for each word, capped at `below`. Meaningless once cancelled."""
     bounds = np.full(len(words), below)
-    index = np.flatnonzero(weights(words) < below)
-    for mask, level in zip(lifter.masks, lifter.levels, strict=True):
-        index = index[weights(words[index] & mask) > level]
-        if not len(index):
-            return bounds
+    index = np.flatnonzero(weights(words) < min(below, lifter.heaviest + 1))
+    for mask, limits in zip(lifter.masks, lifter.limits, strict=True):
+        index = index[weights(words[index] & mask) <= limits[weights(words[index])]]
+    if not len(index):
+        return bounds
     weight = weights(words[index])
     limbs = lifter.checks.shape[1] // 2
     low, high = lifter.checks[:, :limbs], lifter.checks[:, limbs:]
@@ -103,9 +103,9 @@ def lift_bounds(words: Words, lifter: Lifter, below: int, cancelled: Callable[[]
         used_up -= bit.any(axis=1)
     columns &= live[:, None]
 
-    spare = (below - 1 - weight) // 2
+    spare = (below - 1 - weight) // lifter.two
     twos = np.minimum(weights(columns[:, -1]), 1)
     deep = (twos > 0) & (spare > 0)
     twos[deep] = _coset_weights(columns[deep], live[deep], used_up[deep], spare[deep] + 1, lifter.effort, cancelled)
-    bounds[index] = np.minimum(below, weight + 2 * twos)
+    bounds[index] = np.minimum(below, weight + lifter.two * twos)
     return bounds

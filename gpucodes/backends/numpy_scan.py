@@ -8,16 +8,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.arrays import Digits, Words
-from gpucodes.backends.base import Backend, Rates, Scan
+from gpucodes.backends.base import Backend, Rates
 from gpucodes.backends.numpy_lift import lift_bounds
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs, move
+from gpucodes.backends.scan import Scan
 from gpucodes.backends.screen import Screener, Stage, Verdicts, screen_in_numpy
 from gpucodes.backends.threaded import ThreadedScan, Worker
+from gpucodes.common.arrays import Digits, Words
 
 _TILE = 2**16
 _TILE_WIDTH = 2**13
 _LIFT_CELLS = 2**17
+_RATES = Rates(
+    bit=4e-11,
+    tally=4e-9,
+    line=2e-8,
+    block=6e-5,
+    compare=6e-11,
+    entry=1e-7,
+    bucket=6e-5,
+    sift=3e-7,
+    lift=8e-8,
+    choice=6e-8,
+)
 
 Tile = tuple[int, int, int, NDArray[Any]]
 """The shift, the first left word, the first right word, and a popcount for each (left, right)."""
@@ -65,7 +78,7 @@ class _NumpyWorker(Worker):
                             np.bitwise_count(xor, out=one if limb else total)
                             if limb:
                                 total += one
-                            if scan.mode is not Mode.HISTOGRAM and int(total.min()) + part.offset >= scan.below:
+                            if scan.mode is not Mode.HISTOGRAM and int(total.min()) + part.offset >= scan.weights_below:
                                 break
                         else:
                             yield shift, a + i, b, total.T if flip else total
@@ -84,7 +97,7 @@ class _NumpyWorker(Worker):
                 if total[i[0], j[0]] >= min(part.bits + 1, scan.below - part.offset):
                     continue
             else:
-                i, j = np.nonzero(total < scan.below - part.offset)
+                i, j = np.nonzero(total < scan.weights_below - part.offset)
             found = np.full(len(i), shift), left + i, right + j, total[i, j].astype(np.int32) + part.offset
             hits = np.stack(found, axis=1).astype(np.int32)
             if scan.lifter is None:
@@ -115,7 +128,7 @@ class NumpyBackend(Backend, Screener):
 
     def __init__(self, threads: int) -> None:
         self._workers = [_NumpyWorker() for _ in range(min(threads, 4))]
-        self.rates = Rates(bit=4e-11, tally=4e-9, line=2e-8, block=6e-5, lift=8e-8, choice=6e-8)
+        self.rates = _RATES
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         small = mode in (Mode.MINIMUM, Mode.HISTOGRAM) and pairs.count * (pairs.bits + 64) < 2**28

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.arrays import Indices, Words
+from gpucodes.common.arrays import Indices, Words
 
 Hits = NDArray[np.int32]
 """One row (shift, left, right, weight) for each pair."""
@@ -34,7 +34,8 @@ class Mode(IntEnum):
     HISTOGRAM = 2
     """Count the pairs of each weight, without the offset."""
     LIFT = 3
-    """Report every pair whose `Lifter` bound is under the threshold, with that bound as its weight."""
+    """Report every pair whose `Lifter` bound is under the threshold, with that bound as its weight.
+    The compiled back end lifts only in a join."""
 
 
 def lightest(hits: Hits) -> Hits:
@@ -139,17 +140,23 @@ class Lifter:
     `checks` has a line for each bit of a word: the low, then the high plane of a column of `rows` checks
     over Z4, in 1, 2 or 4 limbs each. The checks are systematic: a coordinate outside `slots` has a unit or
     zero column. The weight of a pair must be that of its whole word r. With t the fewest coordinates
-    outside r whose 2s, with any 2s inside r, satisfy the checks, the bound is weight(r) + 2t. Where that
+    outside r whose 2s, with any 2s inside r, satisfy the checks, the bound is weight(r) + `two`·t. Where that
     needs more than `effort` choices on an information set, or choices of more than LIFT_DEPTH, the bound
     is only weight(r).
 
-    A word with at most `levels[i]` ones inside some `masks[i]` is passed over: surely for the first
-    eight masks, and for later ones if the back end finds the test worth its cost.
+    A word of weight w is passed over if it has more than `limits[i, w]` ones inside some `masks[i]`, or if
+    `limits` has no column w.
     """
 
     checks: Words
     slots: Words
     masks: Words
-    levels: NDArray[np.int32]
+    limits: NDArray[np.int32]
     rows: int
+    two: int = 2
     effort: int = 2**18
+
+    @property
+    def heaviest(self) -> int:
+        """The last weight that is lifted."""
+        return int(self.limits.shape[1]) - 1

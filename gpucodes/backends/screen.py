@@ -22,8 +22,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.arrays import Digits, Indices, pack, weights
 from gpucodes.codes.linear import echelon
+from gpucodes.common.arrays import Digits, Indices, pack, weights
 
 SCREEN_BITS = 256
 """The most columns, and the most rows, of a candidate."""

@@ -6,29 +6,49 @@ import time
 
 import numpy as np
 
-from gpucodes.arrays import Words, pack, weights
 from gpucodes.backends.base import Backend
+from gpucodes.backends.join import Join, Lists
 from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
-from gpucodes.errors import DeviceError
+from gpucodes.common.arrays import Words, pack, weights
+from gpucodes.common.errors import DeviceError
 
 
 def _words(rng: np.random.Generator, count: int, limbs: int) -> Words:
     return rng.integers(0, 2**64, (count, limbs), dtype=np.uint64)
 
 
-def answer(backend: Backend, pairs: Pairs, mode: Mode, below: int, lifter: Lifter | None = None) -> object:
-    """The result of a scan, in a form that does not depend on the order of the work."""
-    with backend.start(pairs, mode, below, lifter) as scan:
+def answer(backend: Backend, work: Pairs | Join, mode: Mode, below: int, lifter: Lifter | None = None) -> object:
+    """The result of a scan or a join, in a form that does not depend on the order of the work."""
+    scan = (
+        backend.join(work, mode, below, lifter) if isinstance(work, Join) else backend.start(work, mode, below, lifter)
+    )
+    with scan:
         hits = np.concatenate(list(scan))
         if mode is Mode.HISTOGRAM:
             return scan.counts().tolist()
-        return hits[:, 3].min(initial=below) if mode is Mode.MINIMUM else sorted(set(map(tuple, hits.tolist())))
+        return hits[:, -1].min(initial=below) if mode is Mode.MINIMUM else sorted(set(map(tuple, hits.tolist())))
 
 
-def _compare(backend: Backend, what: str, pairs: Pairs, mode: Mode, below: int, lifter: Lifter | None = None) -> None:
-    if answer(backend, pairs, mode, below, lifter) != answer(NumpyBackend(1), pairs, mode, below, lifter):
+def _compare(
+    backend: Backend, what: str, work: Pairs | Join, mode: Mode, below: int, lifter: Lifter | None = None
+) -> None:
+    if answer(backend, work, mode, below, lifter) != answer(NumpyBackend(1), work, mode, below, lifter):
         raise DeviceError(f"the {backend.name} back end failed its self-check: {what} differs from NumPy's")
+
+
+def join_of(heads: Words, tails: Words, key_bits: int = 0) -> Join:
+    """The join of two given lists. Their keys are taken from their first limbs."""
+
+    def lists(words: Words) -> Lists:
+        entries = np.concatenate([words, words[:, :1] % np.uint64(2**key_bits)], axis=1)
+        steps = np.concatenate([np.zeros_like(entries[:1]), entries])
+        return Lists(
+            steps, np.ones(len(steps), np.int64), np.stack([np.ones(len(steps), np.int64), np.arange(len(steps))])
+        )
+
+    bits, product = 64 * heads.shape[1], np.array([[1, 0, len(heads), 1, 0, len(tails)]])
+    return Join(lists(heads), lists(tails), product, bits, outside=bits, key_bits=key_bits, ones=0)
 
 
 def check_scan(backend: Backend, bits: int, modes: tuple[Mode, ...]) -> None:
@@ -41,6 +61,14 @@ def check_scan(backend: Backend, bits: int, modes: tuple[Mode, ...]) -> None:
         _compare(backend, f"the {mode.name.lower()} at {bits} bits", pairs, mode, int(bits / 2 - bits**0.5) + 2)
 
 
+def check_join(backend: Backend, limbs: int) -> None:
+    """Check a join whose buckets have ragged edges."""
+    rng = np.random.default_rng(limbs)
+    join = join_of(_words(rng, 150, limbs), _words(rng, 700, limbs), 2)
+    for mode in Mode.MINIMUM, Mode.COLLECT:
+        _compare(backend, f"the join at {join.bits} bits", join, mode, int(join.bits / 2 - 1.2 * join.bits**0.5))
+
+
 def check_lift(backend: Backend, limbs: int) -> None:
     """Check lifts against sparse tables of `limbs` limbs, so that many cosets have light words."""
     rng = np.random.default_rng(limbs)
@@ -49,12 +77,10 @@ def check_lift(backend: Backend, limbs: int) -> None:
     low, high = np.concatenate([low, np.eye(rows, dtype=np.uint8)]), np.pad(high, ((0, rows), (0, 0)))
     left, right = (pack(rng.random((count, 64 * limbs)) < [0.2] * slots + [1 / rows] * rows) for count in (40, 9))
     is_slot = pack(np.arange(64 * limbs)[None] < slots)
-    lifter = Lifter(
-        np.concatenate([pack(low, limbs), pack(high, limbs)], axis=1), is_slot, is_slot, np.ones(1, np.int32), rows
-    )
-    pairs = Pairs.product(left, right, np.zeros_like(left[:1]), 64 * limbs)
     below = int(np.median(weights(left[:, None] ^ right))) + 4
-    _compare(backend, f"the lift with {rows} checks", pairs, Mode.LIFT, below, lifter)
+    checks, limits = np.concatenate([pack(low, limbs), pack(high, limbs)], axis=1), np.full((1, below - 1), 4, np.int32)
+    lifter = Lifter(checks, is_slot, is_slot, limits, rows)
+    _compare(backend, f"the lift with {rows} checks", join_of(left, right), Mode.LIFT, below, lifter)
 
 
 def check_backend(backend: Backend) -> None:
@@ -62,6 +88,7 @@ def check_backend(backend: Backend) -> None:
     for bits in 50, 124, 300:
         check_scan(backend, bits, (Mode.MINIMUM, Mode.COLLECT, Mode.HISTOGRAM))
     for limbs in 1, 2, 4:
+        check_join(backend, limbs)
         check_lift(backend, limbs)
 
 

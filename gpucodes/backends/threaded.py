@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpucodes.arrays import Indices
-from gpucodes.backends.base import POLL_SECONDS, Scan
 from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
+from gpucodes.backends.scan import POLL_SECONDS, Scan
+from gpucodes.common.arrays import Indices
 
 PART_SECONDS = 0.1
 _MAX_PART = 2**42
@@ -64,10 +64,15 @@ class ThreadedScan(Scan):
         for thread in self._threads:
             thread.start()
 
+    @property
+    def weights_below(self) -> int:
+        """The weight from which a pair does not matter, lifted or not."""
+        return min(self.below, self.lifter.heaviest + 1) if self.lifter else self.below
+
     def _work(self, worker: Worker) -> None:
         # What a pair costs depends on its width and on how many pass the threshold.
         bits = self._pairs.bits
-        kind = self.mode, bits // 32, 16 * (self.below - self._pairs.offset) // bits
+        kind = self.mode, bits // 32, 16 * (self.weights_below - self._pairs.offset) // bits
         try:
             while True:
                 size = worker.sizes.get(kind, worker.first_size)

@@ -13,7 +13,7 @@ import gpucodes
 from gpucodes.cli import naming, options
 from gpucodes.cli.naming import Batch
 from gpucodes.cli.output import Display, note, quoted
-from gpucodes.errors import DeviceError, InputError, Interrupted, OutOfReachError
+from gpucodes.common.errors import DeviceError, InputError, Interrupted, OutOfReachError
 
 if TYPE_CHECKING:
     from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Symmetry
@@ -95,7 +95,7 @@ def weights(codes: Batch, as_json: bool, plot: str | None, force: bool, **settin
       gpucodes weights --ring z4 --length 7 --generator "x^3 + 2x^2 + x + 3"
     """
     from gpucodes.codes.binary import described, parameters
-    from gpucodes.plots import check_plot_file
+    from gpucodes.search.plots import check_plot_file
 
     _single(codes, "--plot", plot)
     if plot:

@@ -12,7 +12,7 @@ import click
 from gpucodes import __version__
 from gpucodes.cli import code_commands, other_commands, search_commands
 from gpucodes.cli.output import note
-from gpucodes.errors import DeviceError, GpucodesError, GpucodesWarning
+from gpucodes.common.errors import DeviceError, GpucodesError, GpucodesWarning
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

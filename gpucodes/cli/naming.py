@@ -14,7 +14,7 @@ import click
 import gpucodes
 from gpucodes.cli import options
 from gpucodes.cli.output import emit, note, quoted
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 
 if TYPE_CHECKING:
     from gpucodes import Reading

@@ -11,7 +11,7 @@ import click
 import gpucodes
 from gpucodes.cli import options
 from gpucodes.cli.output import emit
-from gpucodes.paper import OTHER_SLIPS
+from gpucodes.paper.claims import OTHER_SLIPS
 
 if TYPE_CHECKING:
     from gpucodes import Reproduction

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpucodes.distance.result import YEAR, duration
+from gpucodes.common.result import YEAR, duration
 
 if TYPE_CHECKING:
     from gpucodes import HuntProgress, Progress, SearchProgress

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.arrays import Digits, Indices
 from gpucodes.codes.linear import kept_columns
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code, as_matrix
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common.errors import InputError
 
 
 class BinaryCode:

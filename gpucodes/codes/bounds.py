@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.arrays import Indices
+from gpucodes.common.arrays import Indices
 
 
 def implied_distance(source: tuple[int, int, int], length: ArrayLike, bits: ArrayLike) -> Indices:

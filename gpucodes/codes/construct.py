@@ -10,11 +10,11 @@ import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
 from gpucodes.algebra.ring import ONE, UNITS, Element
-from gpucodes.arrays import Digits, Indices
 from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.errors import InputError
-from gpucodes.limits import MAX_LENGTH
+from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_LENGTH
 
 Map = tuple[tuple[int, int], tuple[int, int]]
 """A 2×2 matrix over Z4, row by row."""

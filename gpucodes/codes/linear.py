@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from gpucodes import native
-from gpucodes.arrays import Digits, Indices, pack, unpack
-from gpucodes.errors import InputError
-from gpucodes.limits import whole_number
+from gpucodes.common import native
+from gpucodes.common.arrays import Digits, Indices, pack, unpack
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import whole_number
 
 Tick = Callable[[], None]
 """Called now and then during long work, which it may end by raising."""

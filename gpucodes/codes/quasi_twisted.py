@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpucodes.arrays import Digits, Indices, digit_string, from_digit_string
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.arrays import Digits, Indices, digit_string, from_digit_string
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.arrays import Digits
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Digits
+from gpucodes.common.errors import InputError
 
-if TYPE_CHECKING:
-    from gpucodes.codes.z4code import Z4Code
+
+class _Code(Protocol):
+    """What a symmetry needs of a `Z4Code`, which itself holds symmetries."""
+
+    @property
+    def n(self) -> int: ...
+
+    @property
+    def generator_matrix(self) -> Digits: ...
+
+    def __contains__(self, words: ArrayLike) -> bool: ...
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +58,7 @@ class Symmetry:
         moved: Digits = signed.take(np.argsort(self.images), axis=-1)
         return moved
 
-    def preserves(self, code: Z4Code) -> bool:
+    def preserves(self, code: _Code) -> bool:
         """Whether it maps the Z4 code, and not only its residue, onto itself."""
         return len(self.images) == code.n and self.apply(code.generator_matrix) in code
 
@@ -57,7 +66,7 @@ class Symmetry:
         return f"<Symmetry of {len(self.images)} positions: {self.name}>"
 
 
-def checked(code: Z4Code, symmetries: Sequence[Symmetry | Sequence[int]]) -> tuple[Symmetry, ...]:
+def checked(code: _Code, symmetries: Sequence[Symmetry | Sequence[int]]) -> tuple[Symmetry, ...]:
     """The caller's symmetries, each of which must preserve the code."""
     passed = []
     for number, given in enumerate(symmetries, 1):

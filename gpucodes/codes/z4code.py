@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.arrays import Digits, Indices, from_digit_string
 from gpucodes.codes.linear import complement, echelon, gray_bits, kept_columns, lee_weights, product
 from gpucodes.codes.symmetry import Symmetry, checked
-from gpucodes.errors import InputError
-from gpucodes.limits import MAX_LENGTH, MAX_ROWS
+from gpucodes.common.arrays import Digits, Indices, from_digit_string
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 
 
 def _row_values(row: Any, number: int) -> Any:

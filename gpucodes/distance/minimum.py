@@ -13,11 +13,11 @@ from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.binary import BinaryCode, Code, over_z4
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.distance.options import METHODS, Options
-from gpucodes.distance.planner import Planner
-from gpucodes.distance.result import BinaryResult, DistanceResult, Progress, halved
-from gpucodes.errors import DeviceError, InputError, Interrupted
-from gpucodes.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
+from gpucodes.common.errors import DeviceError, InputError, Interrupted
+from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
+from gpucodes.common.result import BinaryResult, DistanceResult, Progress, halved
+from gpucodes.distance.planning.options import METHODS, Options
+from gpucodes.distance.planning.planner import Planner
 
 
 def prove(code: Z4Code, backend: Backend, options: Options) -> DistanceResult:

@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.binary import BinaryCode, Code, over_z4
-from gpucodes.distance.dual import macwilliams
-from gpucodes.distance.exhaustive import count_weights, counting_seconds
-from gpucodes.distance.result import Progress, duration
-from gpucodes.distance.runner import Runner
-from gpucodes.errors import DeviceError, OutOfReachError
-from gpucodes.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
+from gpucodes.common.errors import DeviceError, OutOfReachError
+from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
+from gpucodes.common.result import Progress, duration
+from gpucodes.distance.argument.enumerated import macwilliams
+from gpucodes.distance.listing.enumeration import count_weights
+from gpucodes.distance.listing.runner import Runner
+from gpucodes.distance.planning.level_costs import counting_seconds
 
 
 def weight_distribution(
@@ -60,7 +61,7 @@ def weight_distribution(
     rows = code.parity_check_matrix if method == "dual" else code.generator_matrix
     if binary and method == "dual":
         rows = 2 * rows[:dual_rank] & 3
-    counts = count_weights(rows, k1, runner, method)
+    counts = count_weights(rows, k1, runner, method, estimate)
     if binary:
         counts = counts[::2]
     if method == "dual":

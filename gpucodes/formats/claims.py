@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucodes.arrays import Digits
 from gpucodes.codes.binary import BinaryCode, Code
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Digits
+from gpucodes.common.errors import InputError
 from gpucodes.formats.reading import Wishes
 from gpucodes.formats.text import Line, LineCounter, blanked, shown
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.table import split_tables
 from gpucodes.formats.text import Line, LineCounter, blanked, check_size, line_at, lines
 

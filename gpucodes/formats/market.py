@@ -6,8 +6,8 @@ import re
 
 import numpy as np
 
-from gpucodes.arrays import Digits
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Digits
+from gpucodes.common.errors import InputError
 from gpucodes.formats.text import Entries, Line, check_size, lines, shown
 
 _BANNER = re.compile(

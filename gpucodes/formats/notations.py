@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.claims import JOINED, Claims, words_of
 from gpucodes.formats.latex import is_latex, latex_matrices
 from gpucodes.formats.market import is_market, read_market

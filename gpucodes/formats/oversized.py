@@ -8,9 +8,9 @@ from __future__ import annotations
 import itertools
 import re
 
+from gpucodes.common.limits import MAX_LENGTH, MAX_NESTING, MAX_ROWS, SPARE_LINES
 from gpucodes.formats.rows import tokens
 from gpucodes.formats.text import check_size, line_at
-from gpucodes.limits import MAX_LENGTH, MAX_NESTING, MAX_ROWS, SPARE_LINES
 
 _HEAD = 2**20
 _IN_ROW = r"""[-+\d.,&|"' \t]"""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.rows import Row, read_rows, resembles_row
 from gpucodes.formats.table import Table
 from gpucodes.formats.text import Line, check_size, lines, shown

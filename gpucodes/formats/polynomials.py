@@ -9,9 +9,9 @@ import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, UNITS_BY_NAME, Element
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_DEGREE, MAX_NESTING, MAX_POLYNOMIAL_CHARACTERS
 from gpucodes.formats.text import plain, shown
-from gpucodes.limits import MAX_DEGREE, MAX_NESTING, MAX_POLYNOMIAL_CHARACTERS
 
 ORDERS = ("ascending", "descending")
 

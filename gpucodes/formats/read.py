@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from gpucodes.codes.binary import Code
-from gpucodes.errors import GpucodesWarning, InputError
+from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.formats.claims import BINARY_HINT, Claims
 from gpucodes.formats.notations import check_matrix_wishes, text_readings
 from gpucodes.formats.reading import Reading, Wishes

@@ -8,9 +8,9 @@ import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gpucodes import constructions
 from gpucodes.codes.binary import Code, parameters
-from gpucodes.errors import GpucodesWarning, InputError
+from gpucodes.common.errors import GpucodesWarning, InputError
+from gpucodes.formats import constructions
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.sheets import cells_of, filled_lines, header_columns, is_comment, is_note, whole
 from gpucodes.formats.text import Line, shown

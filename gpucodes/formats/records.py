@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from gpucodes.arrays import Digits
 from gpucodes.codes.z4code import as_matrix
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Digits
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 from gpucodes.formats.claims import Claims
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.recipes import recipe_code, ring_named
 from gpucodes.formats.text import LineCounter
-from gpucodes.limits import MAX_LENGTH, MAX_ROWS
 
 _ROW_KEYS = "rows", "matrix", "generator_matrix", "G"
 _RECIPE_KEYS = {"lambda": "lam", "generators": "generator"}

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gpucodes.arrays import Digits
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Digits
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.formats.text import Entries, check_size, rectangle
-from gpucodes.limits import MAX_LENGTH
 
 _NUMERIC = re.compile(r"(?:[-+\d\s.,;|\"']++|(?<=[\d.])[eE])*+")
 _DECIMAL_COMMAS = re.compile(r"(?:[-+]?\d++,\d++(?:[eE][-+]?\d++)?[;\s]++)++[-+]?\d++,\d++(?:[eE][-+]?\d++)?")

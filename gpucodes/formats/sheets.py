@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.text import SPREADSHEET_ERROR, Line, decode, lines, plain, read_bytes
 
 DELIMITERS = ",;\t| "

@@ -11,10 +11,10 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_ROWS, SPARE_LINES
 from gpucodes.formats.rows import Row, check_size_line, digit_blocks, entry_count, read_rows, resembles_row, tokens
 from gpucodes.formats.text import NUMBER, Line, check_size, shown
-from gpucodes.limits import MAX_ROWS, SPARE_LINES
 
 _RULE = re.compile(r"[\s,;|\"']*+(?:[-=+_:*~|\s]*+(?<=[-=+_:*~|\s])|`{3}\w*\s*)?")
 _DRAWN = re.compile(r"[-=_*~]{3}|:-|-\||```|^[\s,;|\"']*$")

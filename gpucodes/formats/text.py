@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import BinaryIO, NamedTuple
 
-from gpucodes.errors import InputError
-from gpucodes.limits import MAX_FILE_BYTES, MAX_LENGTH, MAX_ROWS
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_FILE_BYTES, MAX_LENGTH, MAX_ROWS
 
 Source = str | os.PathLike[str] | BinaryIO
 

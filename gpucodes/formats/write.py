@@ -7,10 +7,10 @@ import json
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.arrays import Digits, digit_string
 from gpucodes.codes.binary import BinaryCode, Code
 from gpucodes.codes.z4code import as_matrix
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Digits, digit_string
+from gpucodes.common.errors import InputError
 
 FORMATS = ("digits", "csv", "json", "magma", "gap", "sage", "latex")
 COMMENTS = {"magma": "// ", "gap": "# ", "sage": "# ", "latex": "% "}

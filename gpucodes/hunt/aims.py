@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from gpucodes.arrays import Indices
 from gpucodes.codes.bounds import implied_distance, why_impossible
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Indices
+from gpucodes.common.errors import InputError
 from gpucodes.hunt.odds import log_light_words
 from gpucodes.search.records import Shape
 

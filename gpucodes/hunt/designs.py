@@ -18,8 +18,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpucodes.arrays import Indices
 from gpucodes.codes.quasi_twisted import Blocks
+from gpucodes.common.arrays import Indices
 
 _MOST_SHORT_BLOCKS = 2
 _MOST_BORDER = 3

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpucodes.algebra.hensel import idempotents
-from gpucodes.arrays import Digits, Indices
 from gpucodes.codes.linear import product
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
+from gpucodes.common.arrays import Digits, Indices
 from gpucodes.hunt.designs import Design, Multiplier
 
 

@@ -12,10 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpucodes.arrays import Digits
 from gpucodes.codes.linear import lee_weights
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.arrays import Digits
 
 MOST_COLUMNS = 3
 _MOST_GENERATORS = 3

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.arrays import Indices
 from gpucodes.codes.quasi_twisted import Blocks
+from gpucodes.common.arrays import Indices
 from gpucodes.hunt.designs import Multiplier, Ring, ring_of
 
 Floats = NDArray[np.float64]

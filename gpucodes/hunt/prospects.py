@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.arrays import Indices
 from gpucodes.codes.quasi_twisted import Blocks
-from gpucodes.errors import GpucodesWarning
+from gpucodes.common.arrays import Indices
+from gpucodes.common.errors import GpucodesWarning
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.designs import Design, Multiplier, layouts, multipliers, ring_of, step_choices
 from gpucodes.hunt.odds import Floats, Odds, log_light_words, odds_of

@@ -15,8 +15,8 @@ import numpy as np
 
 from gpucodes.backends.base import Rates
 from gpucodes.codes.bounds import why_impossible
-from gpucodes.distance.rough import least_proof_seconds, rough_proof_seconds
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.distance.planning.rough import least_proof_seconds, rough_proof_seconds
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.designs import Design
 from gpucodes.hunt.odds import Floats
@@ -90,8 +90,8 @@ class Choice:
 class Ranking:
     """The prospects of a hunt, as arrays. Costs start as lower estimates, and are worked out once they matter."""
 
-    def __init__(self, aims: Aims, rates: Rates, effort: int, budget: float, workers: int, seed: int) -> None:
-        self._aims, self._rates, self._effort = aims, rates, effort
+    def __init__(self, aims: Aims, rates: Rates, budget: float, workers: int, seed: int) -> None:
+        self._aims, self._rates = aims, rates
         self.earlier: Mapping[TallyKey, Tally] = {}
         """The tallies of earlier runs."""
         most_difficulty = np.clip(math.log(1 + budget * workers / DRAW_SECONDS) - 2, *_DIFFICULTY_RANGE)
@@ -134,14 +134,14 @@ class Ranking:
 
     def proof_seconds(self, cell: Shape, target: int) -> float:
         """The estimate for a proof on one worker, corrected by the proofs so far."""
-        return self._pace() * rough_proof_seconds(*cell, target, self._rates, self._effort)
+        return self._pace() * rough_proof_seconds(*cell, target, self._rates)
 
     def _pace(self) -> float:
         return math.exp(self._log_pace / (self._proofs + 2))
 
     def hear_proof(self, cell: Shape, target: int, seconds: float) -> None:
         """Learn from the time of a finished proof."""
-        estimate = rough_proof_seconds(*cell, target, self._rates, self._effort)
+        estimate = rough_proof_seconds(*cell, target, self._rates)
         if max(seconds, estimate) > 10 * _OVERHEAD_SECONDS:
             self._log_pace += math.log((seconds + _OVERHEAD_SECONDS) / (estimate + _OVERHEAD_SECONDS))
             self._proofs += 1
@@ -186,7 +186,7 @@ class Ranking:
         self._draw_seconds[index] = DRAW_SECONDS + meeting / min(max(1.0, prospect.orbits), _MOST_ORBITS)
         useful = 4 * math.exp(min(self._difficulty[index], prospect.variety))
         self._counts[index] = max(_LEAST_DRAWS, int(min(_TASK_SECONDS / self._draw_seconds[index], useful)))
-        self._proof_seconds[index] = rough_proof_seconds(*cell, target, self._rates, self._effort)
+        self._proof_seconds[index] = rough_proof_seconds(*cell, target, self._rates)
         if why_impossible(*cell, target):
             self._proof_seconds[index] = math.inf
         self._priced[index] = True

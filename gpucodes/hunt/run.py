@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from gpucodes.backends.choose import choose_screener
 from gpucodes.backends.screen import SCREEN_BITS
-from gpucodes.errors import GpucodesWarning, InputError
+from gpucodes.common.errors import GpucodesWarning, InputError
+from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.dispatch import Dispatcher, HuntProgress
 from gpucodes.hunt.ranking import Ranking
-from gpucodes.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
 from gpucodes.search.records import Shape, StoredCode
 from gpucodes.search.resources import whole_machine
 from gpucodes.search.scope import Numbers, spans
@@ -92,7 +92,7 @@ def hunt_codes(
     host = choose_screener(
         backend, whole.threads if small or scheduler else max(1, whole.threads // (workers or whole.threads))
     )
-    ranking = Ranking(aims, host.rates, host.lift_effort, seconds, workers or whole.threads, seed)
+    ranking = Ranking(aims, host.rates, seconds, workers or whole.threads, seed)
     if ranking.least_difficulty > _HOPELESS_DIFFICULTY:
         odds = f"one in 10^{ranking.least_difficulty / math.log(10):.0f}"
         warnings.warn(f"the best odds for a draw are {odds} or worse; expect no find", GpucodesWarning, stacklevel=2)

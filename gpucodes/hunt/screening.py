@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpucodes.arrays import Digits, Indices
 from gpucodes.backends.screen import Screener, Stage
 from gpucodes.codes.linear import lee_weights
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.errors import DeviceError
+from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common.errors import DeviceError
 from gpucodes.hunt.draws import Batch
 from gpucodes.hunt.stages import Planned
 

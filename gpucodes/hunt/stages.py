@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpucodes.arrays import Digits, Indices
 from gpucodes.backends.screen import SCREEN_BITS, SCREEN_WEIGHT, Stage
+from gpucodes.common.arrays import Digits, Indices
 from gpucodes.hunt.odds import Floats, binomial_chances
 
 Counts = int | Indices

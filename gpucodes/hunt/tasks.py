@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpucodes import __version__
-from gpucodes.arrays import Digits
 from gpucodes.backends.choose import choose_backend, choose_screener
 from gpucodes.codes.quasi_twisted import QuasiTwisted
+from gpucodes.common.arrays import Digits
 from gpucodes.distance.minimum import prove, prove_again
-from gpucodes.distance.options import Options
+from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.hunt import mending
 from gpucodes.hunt.designs import Design
 from gpucodes.hunt.draws import Batch, draw, even_ones
@@ -108,7 +108,7 @@ class _Screener:
     def _survivor(self, recipe: QuasiTwisted, target: int) -> StoredCode | None:
         """The record of a candidate, unless the start of its proof finds a light word that the screen is blind to."""
         limit = min(_PROBE_SECONDS + _PROBE_SHARE * self._task.proof_seconds, self._deadline - time.monotonic())
-        options = Options(time_limit=max(0.0, limit), useless_below=target, memory=self._memory)
+        options = Options(time_limit=max(0.0, limit), stop=StopRule(useless_below=target), memory=self._memory)
         result = prove(recipe.code(), self._backend, options)
         return hunted(recipe, result, target, __version__) if (result.upper or 0) >= target else None
 
@@ -165,14 +165,13 @@ class Proving:
             time_limit=self.time_limit,
             memory=resources.memory,
             known=stored.result,
-            useless_below=stored.target,
+            stop=StopRule(useless_below=stored.target),
             progress=heartbeat,
         )
         # A code far above its target may be out of reach exactly. Then the target alone is proven.
         far_above = stored.bounds[1] > stored.target + 1
-        result = prove_again(
-            code, backend, replace(options, affordable=1 + 5 * self.estimate if far_above else math.inf)
-        )
+        stop = options.stop._replace(affordable=1 + 5 * self.estimate if far_above else math.inf)
+        result = prove_again(code, backend, replace(options, stop=stop))
         left = self.time_limit - (time.monotonic() - began)
         if left > 0 and (result.lower or 0) < stored.target <= (result.upper or 0):
             result = prove(code, backend, replace(options, known=result, at_least=stored.target, time_limit=left))

@@ -15,7 +15,7 @@ from dataclasses import replace
 from typing import Any
 
 from gpucodes.backends.choose import warn_once
-from gpucodes.errors import DeviceError, GpucodesError, InputError
+from gpucodes.common.errors import DeviceError, GpucodesError, InputError
 from gpucodes.search.resources import Heartbeat, Resources, Work, run_task
 
 _WAIT_SECONDS = 0.2

@@ -18,9 +18,9 @@ import numpy as np
 
 from gpucodes.algebra.polynomial import multiplication_matrix
 from gpucodes.algebra.ring import UNITS
-from gpucodes.arrays import Digits, Indices
 from gpucodes.codes.construct import format_map, powers
 from gpucodes.codes.symmetry import Symmetry
+from gpucodes.common.arrays import Digits, Indices
 
 MATRICES = np.array([m for m in itertools.product(range(4), repeat=4) if (m[0] * m[3] - m[1] * m[2]) % 2]).reshape(
     -1, 2, 2

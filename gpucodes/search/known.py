@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.sheets import DELIMITERS, cells_of, header_columns, is_comment, is_note, sheet, whole
 from gpucodes.formats.text import Line, shown
 

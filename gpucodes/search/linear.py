@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.sheets import DELIMITERS, cells_of, header_columns, is_comment, is_note, sheet, whole
 from gpucodes.formats.text import Line, shown
 

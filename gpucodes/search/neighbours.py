@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpucodes.codes.bounds import implied_distance
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.search.records import StoredCode
 from gpucodes.search.render import aligned, csv_text
 

@@ -6,7 +6,7 @@ import heapq
 import itertools
 from collections.abc import Iterator
 
-from gpucodes.distance.result import DistanceResult
+from gpucodes.common.result import DistanceResult
 from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.search.store import Store
 from gpucodes.search.tasks import Leader, Outcome, Task

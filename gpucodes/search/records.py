@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.constructions import constacyclic_code
-from gpucodes.distance.result import DistanceResult
+from gpucodes.common.result import DistanceResult
+from gpucodes.formats.constructions import constacyclic_code
 from gpucodes.search.families import ring_of
 
 HUNTED = "quasi-twisted"

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from gpucodes.errors import GpucodesWarning
+from gpucodes.common.errors import GpucodesWarning
 from gpucodes.search.records import Shape, StoredCode
 
 NO_BOUND = 1

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from gpucodes.codes.construct import parse_map
 from gpucodes.codes.quasi_twisted import Blocks
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.polynomials import parse_element, parse_polynomial
 from gpucodes.formats.write import format_matrix
 from gpucodes.search.records import StoredCode

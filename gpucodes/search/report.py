@@ -12,7 +12,7 @@ from typing import Any
 from gpucodes.codes.structure import cyclic_generators
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.formats.write import digit_rows
-from gpucodes.paper import table_distances
+from gpucodes.paper.claims import table_distances
 from gpucodes.search.records import StoredCode
 from gpucodes.search.refutation import warn_refuted
 from gpucodes.search.store import Store

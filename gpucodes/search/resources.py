@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from gpucodes.backends.choose import usable_cores
-from gpucodes.errors import InputError
-from gpucodes.limits import MAX_THREADS, MIN_MEMORY, whole_number
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_THREADS, MIN_MEMORY, whole_number
 
 Heartbeat = Callable[[object], None]
 """Called now and then during a long task that runs in the caller's own process."""

@@ -7,8 +7,8 @@ import re
 from typing import Any
 
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
-from gpucodes.distance.result import DistanceResult
-from gpucodes.limits import MAX_LENGTH, MAX_ROWS
+from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
+from gpucodes.common.result import DistanceResult
 from gpucodes.search import schema
 from gpucodes.search.families import FAMILIES
 from gpucodes.search.records import StoredCode, hunted

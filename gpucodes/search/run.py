@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from gpucodes.limits import DEFAULT_MEMORY, seconds_or_forever
+from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.search.executors import Executor
 from gpucodes.search.families import CodeType, Family
 from gpucodes.search.race import Race

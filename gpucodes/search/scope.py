@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from gpucodes.algebra.ring import check_constant
 from gpucodes.codes.construct import PAPER_GRAY, format_map, parse_map
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_LENGTH, whole_number
 from gpucodes.formats.polynomials import parse_element
 from gpucodes.formats.text import plain
-from gpucodes.limits import MAX_LENGTH, whole_number
 from gpucodes.search.families import FAMILIES, CodeType, Family, default_variants, ring_of
 
 MAX_SEARCH_MEMBERS = 10**12

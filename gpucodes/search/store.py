@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from gpucodes import __version__
-from gpucodes.errors import StoreError
+from gpucodes.common.errors import StoreError
 from gpucodes.search import schema
 from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.search.records import Shape, StoredCode, Tally, TallyKey, leading

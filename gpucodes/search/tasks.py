@@ -6,13 +6,13 @@ import math
 from dataclasses import dataclass, replace
 
 from gpucodes import __version__
-from gpucodes.arrays import digit_string, from_digit_string
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.arrays import digit_string, from_digit_string
+from gpucodes.common.errors import DeviceError
+from gpucodes.common.result import DistanceResult
 from gpucodes.distance.minimum import prove_again
-from gpucodes.distance.options import Options
-from gpucodes.distance.result import DistanceResult
-from gpucodes.errors import DeviceError
+from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.search.records import StoredCode
 from gpucodes.search.resources import Heartbeat, Resources
@@ -53,9 +53,9 @@ def _solve(code: Z4Code, known: DistanceResult | None, floor: int, task: Task, r
         time_limit=task.time_limit,
         memory=resources.memory,
         known=known,
-        affordable=PROBE_SECONDS if task.probing else math.inf,
-        useless_below=floor + 1,
-        rival=task.rival,
+        stop=StopRule(
+            affordable=PROBE_SECONDS if task.probing else math.inf, useless_below=floor + 1, rival=task.rival
+        ),
     )
     return prove_again(code, choose_backend(resources.backend, resources.threads, resources.devices), options)
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.z4code import Z4Code, lee_weight
+from gpucodes.common.errors import InputError, StoreError
+from gpucodes.common.limits import seconds_or_forever
+from gpucodes.common.result import Progress
 from gpucodes.distance.minimum import prove as prove_distance
-from gpucodes.distance.options import Options
-from gpucodes.distance.result import Progress
-from gpucodes.errors import InputError, StoreError
-from gpucodes.limits import seconds_or_forever
+from gpucodes.distance.planning.options import Options
 from gpucodes.search.records import StoredCode
 from gpucodes.search.store import Store
 

@@ -10,7 +10,7 @@ import threading
 import warnings
 from typing import Any
 
-from gpucodes.errors import GpucodesError
+from gpucodes.common.errors import GpucodesError
 from gpucodes.search.resources import run_task
 
 

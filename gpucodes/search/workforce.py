@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from gpucodes.backends.choose import choose_backend, cupy_installed, warn_once
 from gpucodes.backends.cuda_setup import device_numbers, load_cupy
-from gpucodes.errors import BackendUnavailableError, InputError
+from gpucodes.common.errors import BackendUnavailableError, InputError
 from gpucodes.search.executors import Cluster, Executor, Inline, LocalWorkers
 from gpucodes.search.resources import Resources
 

@@ -13,15 +13,16 @@ from pathlib import Path
 import numpy as np
 
 import gpucodes
-from gpucodes.arrays import Indices
-from gpucodes.backends.base import Backend, Scan
+from gpucodes.backends.base import Backend
 from gpucodes.backends.cpu import CpuBackend, instruction_sets
 from gpucodes.backends.cuda import SM_RATES
 from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
+from gpucodes.backends.scan import Scan
 from gpucodes.backends.selfcheck import measure_rate
+from gpucodes.common.arrays import Indices
 from gpucodes.distance import minimum
-from gpucodes.distance.options import Options
+from gpucodes.distance.planning.options import Options
 
 from harness import DATA, Row, Run, cases, prove, run
 

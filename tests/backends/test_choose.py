@@ -4,10 +4,11 @@ import types
 import pytest
 
 import gpucodes
-from gpucodes import BackendUnavailableError, DeviceError, InputError, native
+from gpucodes import BackendUnavailableError, DeviceError, InputError
 from gpucodes.backends import choose, cuda_setup, selfcheck
 from gpucodes.backends.cpu import CpuBackend
 from gpucodes.backends.threaded import next_size
+from gpucodes.common import native
 
 from support import SAMPLE, python
 
@@ -64,6 +65,9 @@ def test_the_self_check_notices_a_wrong_answer():
     class Biased(CpuBackend):
         def start(self, pairs, mode, below=0, lifter=None):
             return super().start(pairs, mode, below - 1, lifter)
+
+        def join(self, join, mode, below, lifter=None):
+            return super().join(join, mode, below - 1, lifter)
 
     for check in (lambda b: selfcheck.check_lift(b, 1), lambda b: selfcheck.check_lift(b, 4), selfcheck.check_backend):
         with pytest.raises(DeviceError, match="self-check"):

@@ -3,11 +3,9 @@
 import numpy as np
 import pytest
 
-from gpucodes.arrays import pack
 from gpucodes.backends import selfcheck
 from gpucodes.backends.pairs import Mode, Pairs
-
-from support import lift_problem
+from gpucodes.common.arrays import pack
 
 GRAY = np.array([[0, 0], [0, 1], [1, 1], [1, 0]], np.uint8)
 
@@ -32,8 +30,8 @@ def problem(bits, blocks, *, quaternary=False, offset=0, quiet_bits=0):
     return Pairs(*lists, blocks, bits, offset, quaternary), np.concatenate(expected)
 
 
-def hits_of(kernel, pairs, mode, below, lifter=None):
-    with kernel.start(pairs, mode, below, lifter) as scan:
+def hits_of(kernel, pairs, mode, below):
+    with kernel.start(pairs, mode, below) as scan:
         hits = np.concatenate(list(scan))
         assert scan.done() == pairs.count
     return sorted(map(tuple, hits.tolist()))
@@ -102,61 +100,6 @@ def test_parts_hold_each_pair_once(seed):
     blocks = [block for at in range(7) for block in pairs.part(cuts[at], cuts[at + 1]).blocks]
     seen = [(s, i, j) for a, m, b, n, s in blocks for i in range(a, a + m) for j in range(b, b + n)]
     assert sorted(seen) == sorted(map(tuple, expected[:, :3].tolist()))
-
-
-@pytest.mark.parametrize(
-    ("n", "k1", "k2"), [(9, 4, 2), (14, 7, 0), (21, 6, 3), (33, 5, 5), (64, 7, 0), (75, 6, 2), (131, 5, 0), (200, 4, 1)]
-)
-def test_lifts_are_exact(kernel, n, k1, k2):
-    pairs, lifter, _, least = lift_problem(n, k1, k2)
-    for below in {int(np.quantile(least, share)) + more for share in (0.1, 0.5, 1) for more in (0, 1)}:
-        wanted = [(0, 0, j, weight) for j, weight in enumerate(least.tolist()) if weight < below]
-        assert hits_of(kernel, pairs, Mode.LIFT, below, lifter) == wanted
-
-
-@pytest.mark.parametrize(("n", "k1", "k2"), [(40, 7, 0), (45, 5, 4), (64, 7, 1), (90, 7, 0), (140, 6, 2)])
-def test_shallow_lifts_are_exact_at_every_threshold(kernel, n, k1, k2):
-    """Sparse rows give lifts with few 2s, which the filter of the cpu back end must all pass."""
-    rng = np.random.default_rng(n)
-    rows = np.concatenate(
-        [rng.integers(0, 2, (k1, n)) + 2 * (rng.random((k1, n)) < 0.05), 2 * (rng.random((k2, n)) < 0.3)]
-    )
-    rows[:k1, k1:] *= rng.random((k1, n - k1)) < 0.35
-    pairs, lifter, residues, least = lift_problem(n, k1, k2, rows=rows)
-    assert {0, 1, 2, 3} <= set((least - residues.sum(axis=1)) // 2)
-    for below in range(1, int(least.max()) + 2, 1 if kernel.name == "cpu" else 7):
-        wanted = [(0, 0, j, weight) for j, weight in enumerate(least.tolist()) if weight < below]
-        assert hits_of(kernel, pairs, Mode.LIFT, below, lifter) == wanted
-
-
-@pytest.mark.parametrize(("n", "k2"), [(40, 9), (52, 10), (75, 9), (150, 9)])
-def test_deep_lifts_over_many_slots_are_exact_or_left_to_the_host(kernel, n, k2):
-    pairs, lifter, residues, least = lift_problem(n, 4, k2)
-    for below in int(np.median(least)), int(np.median(least)) + 1, int(least.max()) + 1:
-        hits, bounds = np.array(hits_of(kernel, pairs, Mode.LIFT, below, lifter)), np.full(len(least), below)
-        bounds[hits[:, 2]] = hits[:, 3]
-        exact = bounds == np.minimum(least, below)
-        assert (exact | (bounds == residues.sum(axis=1))).all() and exact[1:].any()
-
-
-@pytest.mark.parametrize(("n", "effort"), [(400, 2**18), (30, 3)])
-def test_a_punctured_or_undecided_lift_is_a_lower_bound(kernel, n, effort):
-    pairs, lifter, residues, least = lift_problem(n, 6, 1)
-    object.__setattr__(lifter, "effort", effort)
-    bounds = np.array(hits_of(kernel, pairs, Mode.LIFT, 2 * n + 1, lifter))[:, 3]
-    assert (residues.sum(axis=1) <= bounds).all() and (bounds <= least).all() and (bounds < least).any()
-
-
-@pytest.mark.parametrize(("n", "count"), [(30, 2), (30, 8), (100, 8), (140, 8), (30, 40)])
-def test_masks_pass_over_only_the_words_that_they_cover(kernel, n, count):
-    masks = (np.random.default_rng(1).random((count, n)) < 0.4).astype(np.uint8)
-    levels = masks.sum(axis=1) // 3 - np.arange(count) % 2
-    pairs, lifter, residues, least = lift_problem(n, 6, 0, masks, levels)
-    pairs = Pairs.product(np.tile(pairs.left, (13, 1)), pairs.right, pairs.shifts, n)
-    covered = residues.astype(int) @ masks.T <= levels
-    found = {hit[2] for hit in hits_of(kernel, pairs, Mode.LIFT, int(least.max()) + 1, lifter)}
-    assert set(np.flatnonzero(~covered.any(axis=1))) <= found <= set(np.flatnonzero(~covered[:, :8].any(axis=1)))
-    assert 0 < len(found) < len(residues)
 
 
 def test_the_self_check_passes(kernel):

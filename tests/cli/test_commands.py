@@ -7,10 +7,10 @@ import signal
 import pytest
 
 import gpucodes
-from gpucodes import paper
 from gpucodes.cli.main import cli as group
-from gpucodes.distance.options import METHODS
+from gpucodes.distance.planning.options import METHODS
 from gpucodes.formats.write import FORMATS
+from gpucodes.paper import claims as paper
 from gpucodes.search import families, render
 
 import oracle

@@ -78,7 +78,7 @@ def test_no_memory_at_all_is_an_error_with_bounds(settings):
 @pytest.mark.parametrize(
     ("fault", "cause"), [("fail_in", "LAUNCH_FAILED"), ("lose_in", "llegal"), ("skip_in", "finished 0 of")]
 )
-@pytest.mark.parametrize("launch", [1, 3, 6])
+@pytest.mark.parametrize("launch", [1, 2, 3])
 def test_a_fault_ends_the_proof_with_true_bounds(settings, fault, cause, launch):
     setattr(settings, fault, launch)
     with pytest.raises(DeviceError, match=cause) as error:

@@ -9,7 +9,10 @@ import pytest
 import emulator
 from emulator import HERE, KERNELS
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux" or not shutil.which("g++"), reason="needs g++ on Linux")
+pytestmark = [
+    pytest.mark.long,
+    pytest.mark.skipif(sys.platform != "linux" or not shutil.which("g++"), reason="needs g++ on Linux"),
+]
 
 ADDRESS = "-fsanitize=address,undefined", "-fno-sanitize-recover=all"
 THREAD = ("-fsanitize=thread",)
@@ -17,7 +20,8 @@ THREAD = ("-fsanitize=thread",)
 CPU = (
     *(f"-D{name}=scan_portable" for name in ("SCAN_ENTRY", "scan_avx2", "scan_avx512")),
     *(f"-D{name}=screen_portable" for name in ("SCREEN_ENTRY", "screen_avx2", "screen_avx512")),
-    KERNELS / "cpu_job.cpp",
+    *(f"-D{name}=join_portable" for name in ("JOIN_ENTRY", "join_avx2", "join_avx512")),
+    *(KERNELS / f"cpu_{name}.cpp" for name in ("job", "scan_job", "join_job", "join")),
     KERNELS / "cpu_screen.cpp",
     KERNELS / "cpu_scan.cpp",
 )
@@ -73,10 +77,10 @@ def test_on_arm():
         ),
         ("pairs.cu", "slot < u64(l.capacity)", "slot <= u64(l.capacity)", ADDRESS, "heap-buffer-overflow"),
         ("lift.h", "proven >= least ||", "proven + 1 >= least ||", (), "wrong answer: lift"),
-        ("lift.h", "(below - 1 - weight) / 2", "(below - 3 - weight) / 2", (), "wrong answer: lift"),
+        ("lift.h", "(below - 1 - weight) /", "(below - 3 - weight) /", (), "wrong answer: lift"),
         ("cpu_choice.h", "ones = least - 1 - size", "ones = least - 2 - size", CPU, "wrong answer: choices"),
         ("cpu_choice.h", "j < count && size", "j + 1 < count && size", CPU, "wrong answer: choices"),
-        ("cpu_lanes.h", "excess<TWOS>(c.column, f.slot_count", "excess<TWOS>(c.column, 2", CPU, "wrong answer: lanes"),
+        ("cpu_lanes.h", "excess<TWOS>(c.column, columns", "excess<TWOS>(c.column, 2", CPU, "wrong answer: lanes"),
         ("cpu_lanes.h", "Lanes(c.own > u32(j))", "Lanes(c.own > u32(j + 1))", CPU, "wrong answer: lanes"),
     ],
     ids=[

@@ -10,9 +10,9 @@ from unittest import mock
 import numpy as np
 
 from gpucodes.backends.pairs import Mode
-from gpucodes.distance import residue
-from gpucodes.distance.proof import Proof
-from gpucodes.distance.runner import Runner
+from gpucodes.distance.argument.proof import Proof
+from gpucodes.distance.listing.runner import Runner
+from gpucodes.distance.planning import residue
 
 import oracle
 
@@ -30,11 +30,16 @@ class ListingRunner(Runner):
 
         return super().run(replace(step, mode=Mode.COLLECT, take=take))
 
+    def run_joins(self, step):
+        if step.mode is Mode.MINIMUM:
+            step = replace(step, mode=Mode.COLLECT, take=lambda found, take=step.take: take(found[found[:, -1] > 0]))
+        super().run_joins(step)
+
 
 class ListingProof(Proof):
-    def __init__(self, code, runner, goal):
+    def __init__(self, code, goal):
         self.listed = set()
-        super().__init__(code, runner, goal)
+        super().__init__(code, goal)
         self.listed.clear()
 
     def offer(self, word, claimed=None):
@@ -57,9 +62,9 @@ def take_census(proof, method, symmetries):
     words = oracle.codewords(proof.code.rows)[1:]
     weights, lifted, done, count = oracle.LEE[words].sum(axis=1), set(), set(), 0
     # The back end reports a residue only if it has a light lift. The host's own lift has another test.
-    with mock.patch.object(residue, "offer_best_lift", lambda _, word: lifted.add(bytes(word))):
+    with mock.patch.object(residue, "offer_best_lift", lambda _, __, word, below: lifted.add(bytes(word))):
         for _ in range(400):
-            proof.rule_out(method.unseen())
+            proof.conclude(method.evidence)
             for word in words[weights < proof.lower]:
                 if bytes(word) not in done:
                     orbit = orbit_of(word, symmetries)

@@ -6,17 +6,15 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from gpucodes import Z4Code, native
-from gpucodes.arrays import pack, unpack
+from gpucodes import Z4Code
 from gpucodes.backends.numpy_scan import NumpyBackend
-from gpucodes.codes.linear import from_gray_bits, gray_bits, no_tick
-from gpucodes.distance import messages
-from gpucodes.distance.collisions import Collisions, collision_jobs
-from gpucodes.distance.cover import Cover
-from gpucodes.distance.exhaustive import enumeration
-from gpucodes.distance.messages import Level, level_jobs
-from gpucodes.distance.runner import Runner
-from gpucodes.distance.sets import SetSearch
+from gpucodes.codes.linear import echelon, from_gray_bits, gray_bits, no_tick
+from gpucodes.common.arrays import pack, unpack
+from gpucodes.distance.listing import messages
+from gpucodes.distance.listing.enumeration import enumeration
+from gpucodes.distance.listing.levels import Frame
+from gpucodes.distance.listing.messages import Level, level_jobs
+from gpucodes.distance.listing.runner import Runner
 
 import oracle
 
@@ -42,40 +40,18 @@ def splits(weight):
 
 
 @pytest.mark.parametrize("weight", range(1, 9))
-def test_binary_levels(weight, monkeypatch):
+def test_quaternary_levels_hold_each_message_or_its_negative(weight, monkeypatch):
     monkeypatch.setattr(messages, "MIDDLE_LIMBS", 40)
-    wanted = sorted(word for word in itertools.product((0, 1), repeat=8) if sum(word) == weight)
-    for left, right in splits(weight):
-        jobs = level_jobs(pack(np.eye(8, dtype=np.uint8)), Level(8, weight, False, left, right), 8, 0)
-        assert sorted(tuple(word.tolist()) for word in visited(jobs, 8)) == wanted
-
-
-@pytest.mark.parametrize("weight", range(1, 9))
-def test_quaternary_levels_hold_each_message_or_its_negative(weight):
     steps = pack(gray_bits(np.kron(np.eye(4), [[1], [3]]).astype(np.uint8)))
     wanted = {word for word in itertools.product(range(4), repeat=4) if oracle.LEE[list(word)].sum() == weight}
     for left, right in splits(weight):
-        seen = z4_words(level_jobs(steps, Level(8, weight, True, left, right), 8, 0), 4)
+        seen = z4_words(level_jobs(steps, Level(8, weight, left, right), 8, 0), 4)
         assert set(seen) | set(map(negative, seen)) == wanted and max(seen.values()) == 1
-
-
-@pytest.mark.parametrize(
-    ("groups", "width", "left", "right"), [(1, 5, 1, 2), (3, 3, 1, 1), (4, 2, 0, 2), (7, 10, 1, 2)]
-)
-@pytest.mark.parametrize("compiled", [True, False])
-def test_collisions_hold_exactly_the_words_that_vanish_on_a_group(groups, width, left, right, compiled, monkeypatch):
-    monkeypatch.setattr(native, "module", native.module if compiled else None)
-    rng = np.random.default_rng(groups)
-    rows = np.concatenate([rng.random((11, 70)) < 1 / width, np.eye(11)], axis=1).astype(np.uint8)
-    words = [rows[list(chosen)].sum(axis=0) % 2 for chosen in itertools.combinations(range(11), 4)]
-    zero_groups = {tuple(w.tolist()): (~w[: groups * width].reshape(groups, -1).any(axis=1)).sum() for w in words}
-    jobs = collision_jobs(pack(rows), Collisions(Level(11, 4, False, left, right), groups, width), 70, 4)
-    assert Counter(tuple(word.tolist()) for word in visited(jobs, 81)) == +Counter(zero_groups) != {}
 
 
 @pytest.mark.parametrize(("k1", "k2"), [(0, 1), (1, 0), (0, 7), (2, 3), (5, 1), (1, 9), (7, 1)])
 def test_exhaustive_weighs_each_word_once_up_to_sign(k1, k2, monkeypatch):
-    monkeypatch.setattr("gpucodes.distance.exhaustive._SHIFT_DIGITS", 1)
+    monkeypatch.setattr("gpucodes.distance.listing.enumeration._SHIFT_DIGITS", 1)
     code = Z4Code(oracle.random_rows(np.random.default_rng(1), 14, k1, k2))
     seen = Counter()
     for times, step in enumeration(code.generator_matrix, code.k1, Runner(NumpyBackend(1), 0, no_tick), "", 0):
@@ -85,16 +61,14 @@ def test_exhaustive_weighs_each_word_once_up_to_sign(k1, k2, monkeypatch):
 
 
 @pytest.mark.parametrize(("weight", "spare"), [(0, 0), (1, 0), (3, 0), (3, 2)])
-@pytest.mark.parametrize("memory", [0, 2**30])
-def test_a_level_of_a_non_free_code_has_every_sum_of_the_rows_of_order_2(weight, spare, memory):
+@pytest.mark.parametrize("capacity", [64, 2**22])
+def test_a_level_of_a_non_free_code_has_every_sum_of_the_rows_of_order_2(weight, spare, capacity):
     rng = np.random.default_rng(5)
     code = Z4Code(np.concatenate([rng.integers(0, 4, (3, 16)), 2 * rng.integers(0, 2, (9, 16))]))
-    cover = Cover(code.residue(), np.arange(16), None, no_tick)
-    cover.grow(0)
-    search = SetSearch(Runner(NumpyBackend(1), memory, no_tick), None, cover, code.generator_matrix, quaternary=True)
-    frame, level = search.frame(0), Level(6 + spare, weight, True, weight // 2, weight // 2)
-    seen = {tuple(frame.word(job, hit).tolist()) for job in search.jobs(frame, level) for hit in hits_in(job)}
+    pivots = echelon(code.residue(), binary=True)[1]
+    frame, level = Frame.on(code, pivots, no_tick), Level(6 + spare, weight, weight // 2, weight // 2)
+    seen = {tuple(frame.word(job, hit).tolist()) for job in frame.jobs(level, capacity) for hit in hits_in(job)}
     words = oracle.codewords(code.rows)
-    on_set = oracle.LEE[words[:, cover.sets[0]]].sum(axis=1)
+    on_set = oracle.LEE[words[:, pivots]].sum(axis=1)
     wanted = set(map(tuple, words[(weight - spare <= on_set) & (on_set <= weight)].tolist()))
     assert seen | set(map(negative, seen)) == wanted

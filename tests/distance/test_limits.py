@@ -9,10 +9,11 @@ import pytest
 from gpucodes import DeviceError, Interrupted, StoreError, Z4Code, minimum_distance
 from gpucodes.backends.cpu import CpuBackend
 from gpucodes.backends.pairs import Mode
-from gpucodes.distance import planner, runner
+from gpucodes.common.result import YEAR
+from gpucodes.distance.listing import runner
 from gpucodes.distance.minimum import prove
-from gpucodes.distance.options import METHODS, Options
-from gpucodes.distance.result import YEAR
+from gpucodes.distance.planning import planner
+from gpucodes.distance.planning.options import METHODS, Options
 
 import oracle
 from support import DATA, SAMPLE, Counting, digits, hard_code, paper_code, table
@@ -72,7 +73,10 @@ def test_a_checkpoint_carries_a_proof_through_many_interruptions(method, tmp_pat
     monkeypatch.setattr(runner, "PART_SECONDS", 1e-9)
     monkeypatch.setattr(runner, "LEAST_PART", runner.FIRST_PART)
     monkeypatch.setattr(planner, "probe", lambda *_: None)
-    device, options = (Counting(9 if method == "dual" else 14), Options(method=method, checkpoint=tmp_path / "proof"))
+    device, options = (
+        Counting({"dual": 9, "residue": 2, "collision": 2}.get(method, 14)),
+        Options(method=method, checkpoint=tmp_path / "proof"),
+    )
     lowers = []
     for _ in range(400):
         try:
@@ -93,9 +97,24 @@ def test_work_done_for_a_lower_goal_is_not_trusted_for_a_higher_one(tmp_path):
         assert result.distance == distance
 
 
-def test_the_stored_checkpoint_of_format_1_resumes(tmp_path):
+def test_the_levels_of_format_1_become_weights_that_are_not_listed_again(tmp_path):
     path = tmp_path / "proof"
     path.write_bytes((DATA / "checkpoint-1.json").read_bytes())
+    before, code = json.loads(path.read_text())["state"], hard_code("constacyclic-94-48")
+    with pytest.raises(Interrupted):
+        prove(code, Counting(1), Options(checkpoint=path))
+    after = json.loads(path.read_text())["state"]
+    assert all(after[key] == before[key] for key in ("lower", "witness"))
+    assert after["searches"]["z4"]["sets"] == before["searches"]["z4"]["sets"]
+    # Two sets that share two columns, through levels 5 and 4, have met the torsion words up to weight 8.
+    assert after["searches"]["torsion"]["prices"] == [[weight, 9] for weight in range(1, 9)]
+    assert after["searches"]["residue"]["prices"] == [[weight, 18] for weight in range(1, before["lower"])]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_checkpoint_resumes(version, tmp_path):
+    path = tmp_path / "proof"
+    path.write_bytes((DATA / f"checkpoint-{version}.json").read_bytes())
     code = hard_code("constacyclic-94-48")
     assert 10 < minimum_distance(code, checkpoint=path, time_limit=0).lower < 18
     assert minimum_distance(code, checkpoint=path, backend="cpu").distance == 18
@@ -107,7 +126,7 @@ def test_the_stored_checkpoint_of_format_1_resumes(tmp_path):
         (lambda text: text, "another code"),
         (lambda text: "1 2 3", "not a gpucodes checkpoint"),
         (lambda text: text[:-9], "not a gpucodes checkpoint"),
-        (lambda text: json.dumps(json.loads(text) | {"version": 2}), "newer"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 3}), "newer"),
         (lambda text: text.replace('"lower": 5', '"lower": 9'), "damaged"),
     ],
 )
@@ -148,9 +167,14 @@ def test_lists_stay_within_the_memory_budget():
             self.most = max(self.most, pairs.left.nbytes + pairs.right.nbytes + pairs.blocks.nbytes)
             return super().start(pairs, mode, below, lifter)
 
-    device = Measuring(2)
-    result = prove(hard_code("binary-140-70"), device, Options(memory=2**24))
-    assert result.distance == 34 and device.most < 2**24 / 3
+        def join(self, join, *rest):
+            self.most = max(self.most, self.builders * 8 * join.limbs * join.products[:, [2, 5]].max(axis=0).sum())
+            return super().join(join, *rest)
+
+    for name, method, distance in ("binary-140-70", "residue", 34), ("constacyclic-86-58", "information-sets", 10):
+        device = Measuring(2)
+        result = prove(hard_code(name), device, Options(method=method, memory=2**24))
+        assert result.distance == distance and 2**16 < device.most < 2**24 / 3
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -164,6 +188,10 @@ def test_a_proof_far_out_of_reach_ends_with_bounds(method, shape, monkeypatch):
         def start(self, *arguments):
             scans.append(None)
             return super().start(*arguments)
+
+        def join(self, *arguments):
+            scans.append(None)
+            return super().join(*arguments)
 
     code = Z4Code(oracle.random_rows(np.random.default_rng(0), *shape))
     result = prove(code, Clock(2), Options(method=method, time_limit=0.002, memory=2**24))

@@ -5,7 +5,7 @@ import pytest
 
 import gpucodes
 from gpucodes import InputError, OutOfReachError, Z4Code, minimum_distance, weight_distribution
-from gpucodes.distance.options import METHODS
+from gpucodes.distance.planning.options import METHODS
 
 import oracle
 from support import DATA, SAMPLE, SHARED, cases, digits, hard_code, needs_shared, paper_code, table

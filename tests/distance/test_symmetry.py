@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from gpucodes import InputError, Symmetry, Z4Code, constacyclic_code, factor, find_symmetries, minimum_distance
-from gpucodes.distance import planner, symmetry
-from gpucodes.distance.group import Group
+from gpucodes.codes import automorphisms as symmetry
+from gpucodes.codes.group import Group
+from gpucodes.distance.planning import planner
 
 import oracle
 from support import hard_code

@@ -79,15 +79,81 @@ static std::vector<std::pair<std::string, int>> scans() {
 
 static const std::string LIFT_SCAN = "scan_wide_words";
 #else
-static Answer run(const std::string& name, const Pairs& p, const Lifter& lifter, Mode mode, int below, i64) {
-    Job job(p, lifter, mode, below, name, 3, 16);
-    Answer answer;
+static std::vector<char> records_of(Job& job) {
+    std::vector<char> all;
     for (bool complete = false; !complete;) {
         complete = job.wait(1);
-        for (const Hit& h : job.take()) answer.hits.insert({h.shift, h.left, h.right, h.weight});
+        for (char byte : job.take()) all.push_back(byte);
     }
-    answer.counts = job.counts();
+    return all;
+}
+
+// A list as list 1 of a family, with the low bits of each word as its key.
+struct GivenList {
+    Words steps;
+    std::vector<i64> counts, costs;
+
+    GivenList(const u64* words, int count, int stride, int key_bits) : steps(stride + 1), counts(count + 1, 1), costs(count + 1, 1) {
+        for (int i = 0; i <= count; i++) counts.push_back(i);
+        for (const u64* word = words; word < words + count * stride; word += stride) {
+            steps.insert(steps.end(), word, word + stride);
+            steps.push_back(*word & counted(key_bits, 0));
+        }
+    }
+    Lists lists() const { return {steps.data(), counts.data(), costs.data(), int(costs.size()) - 1, 2}; }
+};
+
+// The words, each with its weight, that a join reports. The heads are cut into products, for threads to share.
+static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& lifter, Mode mode, int below) {
+    const Block& b = *p.blocks;
+    const GivenList heads(p.left, b.left_count, p.stride, key_bits), tails(p.right, b.right_count, p.stride, key_bits);
+    std::vector<Product> products;
+    for (i64 first = 0, count = 1; first < b.left_count; first += count, count *= 9)
+        products.push_back({{1, first, std::min(count, b.left_count - first)}, {1, 0, b.right_count}});
+    const Join join{heads.lists(), tails.lists(), products.data(), i64(products.size()), p.stride, 64 * p.stride, key_bits, 0};
+    const auto job = start_join(join, lifter, mode, below, path_named(instruction_sets()[0]), 3, 16);
+    const std::vector<char> bytes = records_of(*job);
+    require(job->done == join.product_count, "products left undone");
+    std::multiset<Words> found;
+    for (auto word = reinterpret_cast<const u64*>(bytes.data()); word < reinterpret_cast<const u64*>(bytes.data() + bytes.size()); word += p.stride + 1)
+        found.insert(Words(word, word + p.stride + 1));
+    return found;
+}
+
+static Answer run(const std::string& name, const Pairs& p, const Lifter& lifter, Mode mode, int below, i64) {
+    Answer answer;
+    if (mode == LIFT) {
+        // The heads are zero, so each reported word is a tail, once for each head.
+        const std::multiset<Words> found = joined(p, 0, lifter, mode, below);
+        for (int j = 0; j < p.blocks->right_count; j++)
+            for (int weight = 0; weight < below; weight++) {
+                Words record(p.right + j * p.stride, p.right + (j + 1) * p.stride);
+                record.push_back(weight);
+                for (int i = found.count(record); i--;) answer.hits.insert({0, i, j, weight});
+            }
+        return answer;
+    }
+    const auto job = start_scan(p, mode, below, path_named(name), 3, 16);
+    const std::vector<char> bytes = records_of(*job);
+    for (auto h = reinterpret_cast<const Hit*>(bytes.data()); h < reinterpret_cast<const Hit*>(bytes.data() + bytes.size()); h++)
+        answer.hits.insert({h->shift, h->left, h->right, h->weight});
+    answer.counts = job->counts;
     return answer;
+}
+
+static void check_join(int stride, int key_bits) {
+    const int heads = 45, tails = stride > 9 ? 70 : 1100, below = 32 * stride - int(__builtin_sqrt(32 * stride));
+    const Words left = random_words(heads * stride), right = random_words(tails * stride);
+    const Block block{0, heads, 0, tails, 0};
+    std::multiset<Words> naive;
+    for (int i = 0; i < heads; i++)
+        for (int j = 0; j < tails; j++) {
+            Words record(stride + 1);
+            for (int k = 0; k < stride; k++) record[stride] += popcount(record[k] = left[i * stride + k] ^ right[j * stride + k]);
+            if (int(record[stride]) < below && !(record[0] & counted(key_bits, 0))) naive.insert(record);
+        }
+    const Pairs p{left.data(), right.data(), nullptr, &block, 1, 0, stride, 64 * stride, 0};
+    require(!naive.empty() && joined(p, key_bits, {}, COLLECT, below) == naive, "join");
 }
 
 static const std::string LIFT_SCAN = instruction_sets()[0];
@@ -159,8 +225,8 @@ static void check_lift(int limbs) {
             words[j * limbs + c / 64] &= ~(1ull << c % 64);
         }
     }
-    const std::vector<int> levels(9, 2);
-    const Lifter lifter{checks.data(), is_slot.data(), masks.data(), levels.data(), 1 << 18, 9, slots, rows, limbs};
+    const std::vector<int> limits(9 * (n + 1), n);
+    const Lifter lifter{checks.data(), is_slot.data(), masks.data(), limits.data(), 1 << 18, 9, n, slots, rows, limbs, 2};
     const Block block{0, 3, 0, count, 0};
     const Pairs p{zeros.data(), words.data(), zeros.data(), &block, 1, 0, limbs, n, 0};
     const int below = n - 12;
@@ -198,7 +264,7 @@ template <int TWOS, int N> static void check_lanes(int slots) {
         for (int i = 0; i < 2 * N; i++)
             checks[c * 2 * N + i] = c >= rows ? checks[c * 2 * N + i] & counted(rows, i % N) : u64(i == c / 64) << c % 64;
     }
-    const Lifter f{checks.data(), is_slot.data(), nullptr, nullptr, 1 << 18, 0, slots, rows, N};
+    const Lifter f{checks.data(), is_slot.data(), nullptr, nullptr, 1 << 18, 0, 0, slots, rows, N, 2};
     std::vector<u32> indices;
     std::set<u32> light;
     for (int j = 0; j < count; j++) {
@@ -244,6 +310,7 @@ int main() {
     for (const auto& [name, bits] : scans()) check_scan(name, bits);
     for (int limbs : {1, 2, 4}) check_lift(limbs);
 #ifndef CUDA_KERNELS
+    check_join(1, 0), check_join(2, 3), check_join(3, 1), check_join(5, 0), check_join(64, 2);
     check_choices<1>(12, 5), check_choices<2>(19, 4), check_choices<4>(33, 3), check_choices<1>(MOST_SLOTS, 2);
     check_lanes<0, 1>(17), check_lanes<1, 1>(9), check_lanes<2, 2>(30), check_lanes<3, 2>(21);
     check_screen(7, 61), check_screen(64, 128), check_screen(70, 256);

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_DEGREE, MAX_ROWS
 from gpucodes.formats.rows import Row
 from gpucodes.formats.script.calls import Call, as_ring, follows, ring_of_order
 from gpucodes.formats.script.values import (
@@ -25,7 +26,6 @@ from gpucodes.formats.script.values import (
     common_ring,
     flat_of,
 )
-from gpucodes.limits import MAX_DEGREE, MAX_ROWS
 
 _MOST_NUMBER = 10**9
 _X = Polynomial.real([0, 1])

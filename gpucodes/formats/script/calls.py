@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.script.tokens import Dialect
 from gpucodes.formats.script.values import Built, Matrix, Ring, Unknown, Value
 

@@ -12,7 +12,8 @@ from dataclasses import replace
 
 from gpucodes.codes.binary import Code
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.formats.claims import Claims, HoldsChecks
 from gpucodes.formats.reading import Reading
 from gpucodes.formats.rows import check_size_line, resembles_row, tokens
@@ -21,7 +22,6 @@ from gpucodes.formats.script.statements import without_prompts
 from gpucodes.formats.script.tokens import Scanner, TooMuchWork, dialect_of
 from gpucodes.formats.script.values import Built, Flat, Items, Rank, Unknown, Value, as_matrix
 from gpucodes.formats.text import Line, shown
-from gpucodes.limits import MAX_LENGTH
 
 
 def _members(value: Value, seen: set[Value]) -> Iterator[Value]:

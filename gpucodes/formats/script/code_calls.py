@@ -6,7 +6,7 @@ import numpy as np
 
 from gpucodes.codes.binary import Code
 from gpucodes.codes.quasi_twisted import Blocks
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.script.calls import Call, as_ring, follows
 from gpucodes.formats.script.matrix_calls import joined
 from gpucodes.formats.script.values import (

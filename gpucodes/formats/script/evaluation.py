@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import SCRIPT_STEPS, SCRIPT_WORK
 from gpucodes.formats.rows import Row
 from gpucodes.formats.script import algebra_calls, code_calls, matrix_calls  # noqa: F401 (they fill RULES)
 from gpucodes.formats.script.calls import RULES, Call
@@ -32,7 +33,6 @@ from gpucodes.formats.script.values import (
     undefined_name,
 )
 from gpucodes.formats.text import shown
-from gpucodes.limits import SCRIPT_STEPS, SCRIPT_WORK
 
 ASKS = r"Minimum(?:Lee|Euclidean|Hamming)?(?:Weight|Distance)(?:Bounds)?|minimum_(?:lee_)?(?:distance|weight)"
 _PRINTS = re.compile(r"(?i)\.?(?:print|println|display|show|disp|view|pretty_print)")

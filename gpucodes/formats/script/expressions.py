@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_NESTING
 from gpucodes.formats.script.tokens import Scanner
 from gpucodes.formats.text import check_size
-from gpucodes.limits import MAX_NESTING
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import itertools
 import re
 
 from gpucodes.algebra.polynomial import Polynomial
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.formats.claims import JOINED, Claims, is_heading
 from gpucodes.formats.rows import Row, resembles_row, tokens
 from gpucodes.formats.script.evaluation import ASKS, Evaluator, Question, rank_of_name
@@ -28,7 +29,6 @@ from gpucodes.formats.script.values import (
     undefined_name,
 )
 from gpucodes.formats.text import Line, shown
-from gpucodes.limits import MAX_LENGTH
 
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*+")
 _PIECES = re.compile(r";|\b(?:then|do|else|repeat|try)\b")

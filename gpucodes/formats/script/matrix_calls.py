@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.script.calls import Call, as_ring, follows
 from gpucodes.formats.script.values import (
     Flat,

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
 from gpucodes.formats.script.expressions import CLOSERS, Malformed, Node, Parser
 from gpucodes.formats.script.tokens import Scanner
 from gpucodes.formats.text import LineCounter, check_size

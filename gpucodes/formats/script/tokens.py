@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpucodes.errors import InputError
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import SCRIPT_STEPS
 from gpucodes.formats.text import LineCounter, blanked
-from gpucodes.limits import SCRIPT_STEPS
 
 
 @dataclass(frozen=True)

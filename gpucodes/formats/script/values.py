@@ -11,12 +11,12 @@ from typing import TypeVar
 import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial
-from gpucodes.arrays import Digits
 from gpucodes.codes.binary import Code
-from gpucodes.errors import InputError
+from gpucodes.common.arrays import Digits
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 from gpucodes.formats.rows import Row, as_array, read_rows, tokens
 from gpucodes.formats.text import Entries, check_size, lines
-from gpucodes.limits import MAX_LENGTH, MAX_ROWS
 
 
 class Rank(IntEnum):

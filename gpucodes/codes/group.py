@@ -1,0 +1,96 @@
+"""The group that some automorphisms of a code generate."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpucodes.codes.symmetry import Symmetry
+from gpucodes.common.arrays import Indices, shuffled
+
+_PRODUCTS = 40
+_PRICE_OF_LEFT_OUT = 13
+"""A sweep saves a factor of the cycles' length, and costs about e^(13s) more if a share s of positions is left out."""
+
+
+class Rotation(NamedTuple):
+    """An element of a group, as it acts on positions."""
+
+    images: Indices
+    cycles: Indices
+    """Its cycles of one length, one in each row."""
+
+
+def _cycles(images: Indices) -> list[list[int]]:
+    cycles, seen, after = [], set[int](), images.tolist()
+    for first in range(len(after)):
+        if first not in seen:
+            cycle = [first]
+            while after[cycle[-1]] != first:
+                cycle.append(after[cycle[-1]])
+            seen.update(cycle)
+            cycles.append(cycle)
+    return cycles
+
+
+def _rotations(images: Indices) -> Iterator[Rotation]:
+    """For each length of its cycles, the power of an element that cuts the longest ones to that length."""
+    lengths = {len(cycle) for cycle in _cycles(images)} - {1}
+    for length in sorted(lengths):
+        power = images
+        for _ in range(max(lengths) // length - 1):
+            power = images[power]
+        if cycles := [cycle for cycle in _cycles(power) if len(cycle) == length]:
+            yield Rotation(power, np.array(cycles))
+
+
+class Group:
+    """The group that some checked automorphisms generate, as it acts on positions."""
+
+    def __init__(self, length: int, generators: Sequence[Symmetry] = ()) -> None:
+        self.generators = tuple(generators)
+        self._length = length
+        self._maps = [np.array(generator.images) for generator in generators]
+        self.orbits: Indices | None = None
+        """An orbit number for each position; None without generators."""
+        if generators:
+            orbit = [-1] * length
+            count = 0
+            for first in range(length):
+                stack = [first] if orbit[first] < 0 else []
+                count += len(stack)
+                while stack:
+                    position = stack.pop()
+                    if orbit[position] < 0:
+                        orbit[position] = count - 1
+                        stack += [generator.images[position] for generator in generators]
+            self.orbits = np.array(orbit)
+
+    @functools.cached_property
+    def rotation(self) -> Rotation | None:
+        """An element with long cycles of one length that hold most positions, if any element moves a position.
+
+        It is the best of the generators, some of their products, and powers that even out their cycles.
+        """
+        elements = list(self._maps)
+        best = self._best_rotation(elements)
+        if len(self._maps) > 1 and (best is None or best.cycles.shape[1] ** 2 < self._length):
+            for choice in shuffled(_PRODUCTS, 0).tolist():
+                elements.append(elements[-1][self._maps[choice % len(self._maps)]])
+            best = self._best_rotation(elements)
+        return best
+
+    def _best_rotation(self, elements: Sequence[Indices]) -> Rotation | None:
+        def worth(rotation: Rotation) -> float:
+            left_out = 1 - rotation.cycles.size / self._length
+            return math.log(rotation.cycles.shape[1]) - _PRICE_OF_LEFT_OUT * left_out
+
+        return max((rotation for images in elements for rotation in _rotations(images)), key=worth, default=None)
+
+    def merged_by(self, images: Indices) -> bool:
+        """Whether a permutation would join two orbits."""
+        return self.orbits is None or bool((self.orbits[images] != self.orbits).any())

@@ -1,0 +1,101 @@
+"""What can be said about a code without proving its distance."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import overload
+
+from numpy.typing import ArrayLike
+
+from gpucodes.codes.automorphisms import find_symmetries
+from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.linear import product
+from gpucodes.codes.structure import cyclic_generators, has_linear_image, is_self_orthogonal
+from gpucodes.codes.z4code import Z4Code
+
+
+@dataclass(frozen=True)
+class CodeInfo:
+    """The structure of a code. Its binary image has `binary_length` and 2^`binary_log2_size` words."""
+
+    n: int
+    k1: int
+    k2: int
+    dual_k1: int
+    dual_k2: int
+    self_orthogonal: bool
+    self_dual: bool
+    symmetries: list[str]
+    """The names of the automorphisms found."""
+    cyclic_generators: list[str] | None
+    """Generators modulo x^n − 1, if the code is cyclic."""
+    negacyclic_generators: list[str] | None
+    binary_length: int
+    binary_log2_size: int
+    binary_linear: bool
+
+
+@dataclass(frozen=True)
+class BinaryCodeInfo:
+    """The structure of a binary code."""
+
+    n: int
+    k: int
+    dual_k: int
+    self_orthogonal: bool
+    self_dual: bool
+    even: bool
+    doubly_even: bool
+    symmetries: list[str]
+    cyclic_generators: list[str] | None
+
+
+def _binary_info(code: BinaryCode) -> BinaryCodeInfo:
+    rows = code.generator_matrix
+    orthogonal, weights = not (product(rows, rows.T) & 1).any(), rows.sum(axis=1)
+    generators = cyclic_generators(code.doubled())
+    return BinaryCodeInfo(
+        n=code.n,
+        k=code.k,
+        dual_k=code.n - code.k,
+        self_orthogonal=orthogonal,
+        self_dual=orthogonal and 2 * code.k == code.n,
+        even=not (weights % 2).any(),
+        doubly_even=orthogonal and not (weights % 4).any(),
+        symmetries=[symmetry.name for symmetry in find_symmetries(code)],
+        cyclic_generators=generators
+        and [re.sub(r"(?<![\d^])2$", "1", doubled).replace("2x", "x") for doubled in generators],
+    )
+
+
+@overload
+def code_info(code: BinaryCode) -> BinaryCodeInfo: ...
+@overload
+def code_info(code: Z4Code | ArrayLike) -> CodeInfo: ...
+def code_info(code: Code | ArrayLike) -> CodeInfo | BinaryCodeInfo:
+    """Describe a code.
+
+    >>> info = code_info(["1111", "0202", "0022"])
+    >>> info.self_dual, info.cyclic_generators, info.binary_linear
+    (True, ['x^3 + x^2 + x + 1', '2x + 2'], True)
+    """
+    if isinstance(code, BinaryCode):
+        return _binary_info(code)
+    code = over_z4(code)
+    orthogonal, dimension = is_self_orthogonal(code), 2 * code.k1 + code.k2
+    return CodeInfo(
+        n=code.n,
+        k1=code.k1,
+        k2=code.k2,
+        dual_k1=code.n - code.k1 - code.k2,
+        dual_k2=code.k2,
+        self_orthogonal=orthogonal,
+        self_dual=orthogonal and dimension == code.n,
+        symmetries=[symmetry.name for symmetry in find_symmetries(code)],
+        cyclic_generators=cyclic_generators(code),
+        negacyclic_generators=cyclic_generators(code, -1),
+        binary_length=2 * code.n,
+        binary_log2_size=dimension,
+        binary_linear=has_linear_image(code),
+    )

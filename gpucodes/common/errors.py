@@ -1,0 +1,46 @@
+"""The package's own errors and warnings."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gpucodes.common.result import DistanceResult
+
+
+class GpucodesError(Exception):
+    """The base of every error that gpucodes raises."""
+
+
+class InputError(GpucodesError, ValueError):
+    """A matrix, polynomial, option or file cannot be used. The message names the cause."""
+
+
+class BackendUnavailableError(GpucodesError):
+    """The back end that was asked for cannot run on this machine."""
+
+
+class OutOfReachError(GpucodesError):
+    """A computation would take longer than allowed. The message gives the estimate."""
+
+
+class StoreError(GpucodesError):
+    """A result store or checkpoint cannot be opened or written. What it held is intact."""
+
+
+class DeviceError(GpucodesError):
+    """A device, a worker or a self-check failed. `result` holds the bounds proven before that, if any."""
+
+    result: DistanceResult | None = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a proof. `result` holds the bounds that it had reached."""
+
+    def __init__(self, result: DistanceResult) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+class GpucodesWarning(UserWarning):
+    """The result is right, but may not be what was meant, or came by a slower road."""

@@ -1,0 +1,85 @@
+"""A sweep: a way to meet every binary word of weight W or less while listing only words that begin lightly.
+
+Put some columns on a circle, cut it into arcs, and give each arc a share; the shares add up to S. Take a word of
+weight w ≤ W. Going round, add up for each arc its ones, less w/S times its share. A full turn adds 0 or less.
+Start just after the highest of the partial sums: from there no sum is positive. So from that start, for every j
+at once, the first j arcs hold at most w/S times their shares in ones. (This is the cycle lemma.)
+
+A window is the first few columns from a start, each with that ceiling for W. Listing the words that keep under
+the ceilings of a window, from each start, therefore meets every word. If an automorphism carries each arc p arcs
+on, the first p starts meet an image of every word.
+"""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gpucodes.codes.group import Group
+from gpucodes.common.arrays import Indices
+
+
+class Window(NamedTuple):
+    """The words that have at most `ceilings[i]` ones in `columns[0]` to `columns[i]`, for each i."""
+
+    columns: Indices
+    ceilings: Indices
+    parity: int | None
+    """If not None, only the words whose weight has this parity."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The windows that together meet every word of `weight` or less."""
+
+    weight: int
+    one_parity: bool
+    """Whether only the weights with the parity of `weight` are met: the even subcode, or its coset."""
+    arcs: tuple[tuple[int, ...], ...]
+    shares: tuple[int, ...]
+    sizes: tuple[int, ...]
+    """The columns in the window of each start that is listed. A symmetry must stand in for later starts."""
+
+    def __post_init__(self) -> None:
+        columns = [column for arc in self.arcs for column in arc]
+        assert len(set(columns)) == len(columns), "the arcs share a column"
+        assert len(self.shares) == len(self.arcs) and min(self.shares) > 0
+        assert self.sizes and all(0 <= size <= len(columns) for size in self.sizes)
+
+    def meets(self, weight: int) -> bool:
+        """Whether it meets the words of this weight."""
+        return weight <= self.weight and (not self.one_parity or weight % 2 == self.weight % 2)
+
+    def is_complete(self, group: Group) -> bool:
+        """Whether every start is listed, or the group's rotation carries a listed start to it."""
+        period, count = len(self.sizes), len(self.arcs)
+        if period == count:
+            return True
+        if group.rotation is None:
+            return False
+        images = group.rotation.images.tolist()
+        for index, arc in enumerate(self.arcs):
+            later = (index + period) % count
+            if {images[column] for column in arc} != set(self.arcs[later]) or self.shares[index] != self.shares[later]:
+                return False
+        return True
+
+    def arcs_from(self, start: int) -> tuple[tuple[int, ...], ...]:
+        """The arcs, once round from a start."""
+        return self.arcs[start:] + self.arcs[:start]
+
+    def ceilings(self, start: int, weight: int | Indices) -> Indices:
+        """Row j: the most ones in the first j + 1 arcs from the right start, for a word of each given weight."""
+        shares_so_far = np.cumsum(self.shares[start:] + self.shares[:start])
+        most: Indices = np.multiply.outer(shares_so_far, weight) // sum(self.shares)
+        return most
+
+    def window(self, start: int) -> Window:
+        """The window of one start. It may end within an arc, which then holds no more ones than the whole arc."""
+        arcs, size = self.arcs_from(start), self.sizes[start]
+        columns = np.fromiter(itertools.chain.from_iterable(arcs), np.int64, size)
+        ceilings = np.repeat(self.ceilings(start, self.weight), [len(arc) for arc in arcs])[:size]
+        return Window(columns, ceilings, self.weight % 2 if self.one_parity else None)

@@ -1,0 +1,94 @@
+"""The patterns of ones that keep under a window's ceilings, as products of heads and tails.
+
+A pattern is a path through the points (p, c), where c ones lie in the first p positions. The heads of a point are
+the ways to get there, and its tails are the ways to go on. Choose for each c a position cut[c], with cut[c] never
+rising as c does. Every path has one first point with p ≥ cut[c], so the products of heads and tails at such first
+points hold each pattern once. The cut is put where heads and tails are equally many, which keeps lists short.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpucodes.common.arrays import Indices
+
+_EXACT = 2.0**52
+"""Counts stop here, where floats still hold them exactly. No list that is used may be so long."""
+_PRODUCTS_AT_ONCE = 4096
+_PAIRS_IN_PRODUCT = 2**31
+_EVEN_SHARES = 64
+_LONG_BUCKET = 512
+
+
+def list_length(patterns: float, key_bits: int, capacity: int) -> int:
+    """The most entries in a stretch: few enough that a product is short, and that threads can share a window."""
+    shared = max(_LONG_BUCKET << key_bits, math.isqrt(int(min(patterns, 1e30)) // _EVEN_SHARES))
+    return min(capacity, math.isqrt(_PAIRS_IN_PRODUCT << key_bits), shared)
+
+
+def _pieces(first: int, count: int, length: int) -> Iterator[tuple[int, int]]:
+    """A stretch in even pieces of at most `length`."""
+    size = -(-count // -(-count // length))
+    return ((start, min(size, first + count - start)) for start in range(first, first + count, size))
+
+
+class Patterns:
+    """The patterns on `free` positions whose ones do not count, followed by positions with `ceilings`.
+
+    Heads are listed by their count c, and tails by the count that is left, `top` − c, from the last position back.
+    Both tables are `Lists.counts`.
+    """
+
+    def __init__(self, free: int, ceilings: tuple[int, ...]) -> None:
+        self.top = min(max(ceilings, default=0), len(ceilings))
+        self._positions = free + len(ceilings)
+        most = np.array(ceilings, np.int64)
+        doubling = 2.0 ** np.minimum(np.arange(free + 1), 60)
+        heads, tails = np.zeros((2, self.top + 1, self._positions + 1))
+        heads[0, : free + 1], heads[0, free:] = doubling, doubling[-1]
+        tails[:, : len(most) + 1] = 1
+        for count in range(1, self.top + 1):
+            # A one may be the count-th, or be followed by count − 1 more at most, where the ceiling allows that.
+            heads[count, free + 1 :] = np.minimum(_EXACT, np.cumsum(heads[count - 1, free:-1] * (most >= count)))
+            ways = np.cumsum(tails[count - 1, : len(most)] * (most[::-1] > self.top - count))
+            tails[count, 1 : len(most) + 1] = np.minimum(_EXACT, 1 + ways)
+        tails[:, len(most) :] = tails[:, len(most), None] * doubling
+        self.heads: Indices = np.minimum(heads, _EXACT).astype(np.int64)
+        self.tails: Indices = np.minimum(tails, _EXACT).astype(np.int64)
+        self.costs: Indices = np.array([0] * (1 + free) + [1] * len(most))
+        self.usual_ones = round(float(np.average(np.arange(self.top + 1), weights=heads[:, -1])))
+        self._whole = sorted(self._first_points(), key=lambda product: -product[2] * product[5])
+        self.count = sum(product[2] * product[5] for product in self._whole)
+
+    def _first_points(self) -> Iterator[tuple[int, ...]]:
+        """The products at the points where a path first reaches the cut."""
+        tails_from = self.tails[::-1, ::-1]
+        reached = self.heads >= tails_from
+        reached[:, -1] = True
+        cut = np.minimum.accumulate(reached.argmax(axis=1)).tolist()
+        for count, (heads, tails) in enumerate(zip(self.heads.tolist(), tails_from.tolist(), strict=True)):
+            for position in range(cut[count], cut[max(0, count - 1)] + 1):
+                # Past the cut, a point is the first only for the heads whose last one has just been placed.
+                first = 0 if position == cut[count] else heads[position - 1]
+                assert max(heads[position], tails[position]) < _EXACT, "the window is far too large to list"
+                if first < heads[position]:
+                    yield count, first, heads[position] - first, self.top - count, 0, tails[position]
+
+    def products(self, length: int) -> Iterator[Indices]:
+        """Tables of `Join.products` with stretches of at most `length`, which together hold each pattern once."""
+        products = (
+            (state, *head_piece, tail_state, *tail_piece)
+            for state, first, count, tail_state, tail_first, tail_count in self._whole
+            for head_piece in _pieces(first, count, length)
+            for tail_piece in _pieces(tail_first, tail_count, length)
+        )
+        while table := list(itertools.islice(products, _PRODUCTS_AT_ONCE)):
+            yield np.array(table, np.int64)
+
+
+patterns_of = functools.lru_cache(maxsize=128)(Patterns)

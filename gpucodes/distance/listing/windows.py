@@ -1,0 +1,149 @@
+"""Listing the words of a binary code, or of a coset, that keep under the ceilings of a window.
+
+Elimination splits the window's columns into pivots and checks. A pattern on the window belongs to a word exactly
+if its bits on the checks are the sum of its pivots' rows there. So each column gets a key: a pivot its row's bits on
+the checks, and a check its own bit. The words are then the patterns whose keys cancel. Rows that are zero on the
+window may be added freely. The parity of the weight is linear, so it can be one more bit of the key.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpucodes.backends.join import MOST_KEY_BITS, Join, Lists
+from gpucodes.backends.pairs import Mode
+from gpucodes.codes.group import Group
+from gpucodes.codes.linear import Tick, echelon, product
+from gpucodes.codes.metrics import Metric
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.arrays import Digits, Indices, Words, pack, shuffled, unpack
+from gpucodes.common.errors import DeviceError
+from gpucodes.distance.argument.ledger import Ledger
+from gpucodes.distance.argument.sweeps import Sweep, Window
+from gpucodes.distance.listing.lifts import lifter_for
+from gpucodes.distance.listing.patterns import list_length, patterns_of
+from gpucodes.distance.listing.runner import JoinStep, Runner
+
+MOST_CHECKS = MOST_KEY_BITS - 1
+
+
+@dataclass(frozen=True)
+class Quarry:
+    """The binary words that a search is after, and what becomes of those that it finds."""
+
+    label: str | None
+    """Names the search in cursors. None keeps no cursor."""
+    basis: Digits
+    target: Callable[[], int]
+    """The price from which a word does not matter. It never rises."""
+    take: Callable[[Digits, int], None]
+    """Hears of a word, and of a lower bound on its price that is under the sweep's threshold. If the price itself
+    is under the threshold, it must lower the target to the price at least."""
+    lifts: tuple[Z4Code, Metric] | None = None
+    """If given, a word's price is the least weight of its lifts to this code. Otherwise it is the word's weight."""
+    offset: Digits | None = None
+    """If given, the words are those of the coset by this one."""
+
+
+class WindowFrame:
+    """A generator matrix for one window. Its words have the columns outside the window first, and the pivots last."""
+
+    def __init__(self, basis: Digits, offset: Digits | None, window: Window, tick: Tick) -> None:
+        length = basis.shape[1]
+        rows, pivots = echelon(basis, window.columns, binary=True, tick=tick)
+        outside, check, pivot = 0, 1, 2
+        kind = np.full(length, outside)
+        kind[window.columns], kind[pivots] = check, pivot
+        checks = window.columns[kind[window.columns] == check]
+        # A column that leaves the window takes its ones with it, so the ceilings still hold.
+        kind[checks[MOST_CHECKS:]], checks = outside, checks[:MOST_CHECKS]
+        kept = kind[window.columns] != outside
+        columns, free = window.columns[kept], len(rows) - len(pivots)
+
+        # The steps are the word that has no one on the pivots, the free rows, and the window's columns.
+        steps = np.zeros((1 + free + len(columns), length), np.uint8)
+        if offset is not None:
+            steps[0] = (offset + product(offset[None, pivots], rows[: len(pivots)])[0]) % 2
+        steps[1 : 1 + free] = rows[len(pivots) :]
+        own = np.arange(1 + free, len(steps))
+        steps[own[kind[columns] == pivot]] = rows[: len(pivots)]
+        parities = steps.sum(axis=1, dtype=np.int64) % 2
+        steps[own, columns] = 1
+        keys = steps[:, checks] @ (1 << np.arange(len(checks)))
+        self.key_bits = len(checks)
+        if window.parity is not None:
+            parities[0] ^= window.parity
+            keys |= parities << self.key_bits
+            self.key_bits += 1
+        steps[:, columns] = 0
+        steps[own, columns] = 1
+
+        # Kernels filter on leading columns, and neighbouring columns of a structured code are dependent.
+        order = shuffled(length, 0)
+        self.order: Indices = order[np.argsort(kind[order], kind="stable")]
+        """The code's column for each column of a word."""
+        self._outside = length - len(columns)
+        self._steps = np.concatenate([pack(steps.take(self.order, 1)), keys[:, None].astype(np.uint64)], axis=1)
+        self.patterns = patterns_of(free, tuple(window.ceilings[kept].tolist()))
+
+    def list_length(self, runner: Runner) -> int:
+        """The most entries in one list."""
+        return list_length(self.patterns.count, self.key_bits, runner.join_capacity(self._steps.shape[1] - 1))
+
+    def jobs(self, length: int) -> Iterator[Join]:
+        """Joins that hold each word of the window once, with lists of at most `length` entries."""
+        patterns, steps = self.patterns, self._steps
+        backwards = np.concatenate([np.zeros_like(steps[:1]), steps[:0:-1]])
+        heads = Lists(steps, patterns.costs, patterns.heads)
+        tails = Lists(backwards, np.concatenate([[0], patterns.costs[:0:-1]]), patterns.tails)
+        for products in patterns.products(length):
+            yield Join(heads, tails, products, len(self.order), self._outside, self.key_bits, patterns.usual_ones)
+
+    def words(self, found: Words) -> Digits:
+        """The words that a join reported, in the code's column order."""
+        return unpack(found[:, :-1], len(self.order)).take(np.argsort(self.order), 1)
+
+
+def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: float) -> None:
+    """Price the words of the next window of the sweep under way, and enter that in the ledger."""
+    sweep, start = ledger.sweep, ledger.finished
+    assert sweep is not None
+    frame = WindowFrame(quarry.basis, quarry.offset, sweep.window(start), runner.tick)
+
+    def threshold() -> int:
+        return ledger.lower_threshold(quarry.target())
+
+    def take(found: Words) -> None:
+        for entry in found[np.argsort(found[:, -1], kind="stable")]:
+            word, bound = frame.words(entry[None])[0], int(entry[-1])
+            if bound >= threshold():
+                return
+            if bound < word.sum():
+                raise DeviceError(f"the back end reported weight {bound} for a word of weight {word.sum()}")
+            quarry.take(word, bound)
+            runner.tick()
+
+    threshold()
+    mode, lifter = Mode.MINIMUM, None
+    if quarry.lifts:
+        mode = Mode.LIFT
+        lifter = lifter_for(*quarry.lifts, frame.order, sweep, start, ledger.wanted_weights(), runner)
+    length = frame.list_length(runner)
+    key = None
+    if quarry.label:
+        key = f"{quarry.label} window {hashlib.sha256(repr(sweep).encode()).hexdigest()[:16]} {start} {length}"
+    runner.run_joins(JoinStep(key, frame.jobs(length), frame.patterns.count, seconds, mode, threshold, take, lifter))
+    threshold()
+    runner.cursors.pop(key or "", None)
+    ledger.finish_window()
+
+
+def begin_sweep(quarry: Quarry, ledger: Ledger, runner: Runner, sweep: Sweep, threshold: int, group: Group) -> None:
+    """Start a sweep afresh. A cursor is only good under the threshold of the sweep that made it, so none is kept."""
+    for key in [key for key in runner.cursors if key.startswith(f"{quarry.label} window ")]:
+        del runner.cursors[key]
+    ledger.begin(sweep, threshold, group)

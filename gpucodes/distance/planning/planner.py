@@ -1,0 +1,272 @@
+"""Running a proof: which method goes next, when to probe, and when to stop."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import time
+
+from gpucodes.backends.base import Backend
+from gpucodes.codes.automorphisms import search_group
+from gpucodes.codes.group import Group
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.arrays import digit_string, from_digit_string
+from gpucodes.common.errors import DeviceError, Interrupted
+from gpucodes.common.result import DistanceResult, Progress
+from gpucodes.distance.argument.divisibility import round_up
+from gpucodes.distance.argument.ledger import ResidueEvidence
+from gpucodes.distance.argument.proof import Proof
+from gpucodes.distance.listing.checkpoint import Checkpoint
+from gpucodes.distance.listing.runner import Runner
+from gpucodes.distance.planning.exhaustive import Dual, Exhaustive
+from gpucodes.distance.planning.information_sets import InformationSets
+from gpucodes.distance.planning.method import Method
+from gpucodes.distance.planning.options import Options
+from gpucodes.distance.planning.probe import probe
+from gpucodes.distance.planning.toolbox import Toolbox
+
+CHECKPOINT_SECONDS = 5.0
+_TRIVIAL_SECONDS = 2e-3
+_SYMMETRY_SECONDS = 8e-3
+_REVIEW_SECONDS = 0.05
+_HOPELESS_SECONDS = 1e7
+_PROBE_SHARE = 0.04
+_PROBE_SECONDS = 3e-4
+_PROOFS_SAVED = 5
+"""A probe that rules a code out of a search saves more than the time that the search would have given it now."""
+
+
+def _patience(elapsed: float) -> float:
+    """How long a run that has lasted so far may be expected to last, however hopeless its estimate is."""
+    return 5 + 2 * math.pow(elapsed, 0.9)
+
+
+class _Stop(Exception):
+    """The question is answered, or the time is up."""
+
+
+class _Replan(Exception):
+    """Something else should run now."""
+
+
+class Planner:
+    """One proof for a nonzero code."""
+
+    def __init__(self, code: Z4Code, backend: Backend, options: Options) -> None:
+        self._began = self._reviewed = self._saved = time.perf_counter()
+        self._options, self._backend = options, backend
+        self._runner = Runner(backend, options.memory, self._tick)
+        self._proof = Proof(code, options.at_least)
+        self._ledgers = ResidueEvidence(code, self._proof.metric)
+        symmetries = (*options.symmetries, *code.symmetries) if options.find_symmetry else options.symmetries
+        self._tools = Toolbox(self._proof, self._runner, Group(code.n, symmetries), self._ledgers, options)
+        self._symmetry_sought = not options.find_symmetry
+        self._credited = self._tools.allowed[-1] if options.method == "auto" else options.method
+        self._running: Method | None = None
+        self._started = (0.0, 0.0)
+        self._records: dict[str, tuple[float, float]] = {}
+        self._on_detour = False
+        self._left: dict[str, float] = {}
+        """For each method, the estimate for the finished part of a step that it had to leave."""
+        self._estimate: tuple[str, float] | None = None
+        self._probes, self._probe_seconds = 0, 0.0
+        self._checkpoint = None if options.checkpoint is None else Checkpoint(options.checkpoint, self._proof)
+        self._resumed = False
+        """Whether the checkpoint's work has been taken over, so that saving loses none of it."""
+
+    def run(self) -> DistanceResult:
+        """Work until the bounds meet or a limit is reached."""
+        try:
+            with contextlib.suppress(_Stop):
+                self._prove()
+            self._save()
+        except KeyboardInterrupt:
+            self._save()
+            raise Interrupted(self._result()) from None
+        except DeviceError as error:
+            if self._proof.refuted:
+                self._save()
+            error.result = self._result()
+            raise
+        return self._result()
+
+    def _result(self) -> DistanceResult:
+        code, (upper, witness) = self._proof.code, self._proof.best
+        bounds = self._proof.lower, upper, digit_string(witness)
+        seconds = time.perf_counter() - self._began
+        return DistanceResult(code.n, code.k1, code.k2, *bounds, self._credited, self._backend.name, seconds)
+
+    def _prove(self) -> None:
+        proof, options = self._proof, self._options
+        if known := options.known:
+            proof.offer(from_digit_string(known.witness or ""))
+            self._probes = 1000 * proof.upper  # other seeds than those that gave this word
+            proof.adopt(known.lower or 0)
+            self._credited = known.method
+        if checkpoint := self._checkpoint:
+            checkpoint.resume_bounds()
+            self._credited = checkpoint.method or self._credited
+            self._tick()
+            self._seek_symmetry(thorough=True)
+            self._runner.cursors = checkpoint.restore(
+                self._tools.information_sets.evidence, self._ledgers, self._tools.group
+            )
+            self._resumed = True
+            self._save()
+        self._tick()
+        self._open()
+        while True:
+            method, seconds = self._choose()
+            self._estimate = method.name, seconds
+            self._credit(method)
+            self._tick()
+            if self._probe_due(seconds):
+                self._probe(deep=seconds > 0.5)
+            elif seconds > options.stop.affordable:
+                return
+            elif not self._symmetry_sought and seconds > _SYMMETRY_SECONDS and options.method != "exhaustive":
+                self._seek_symmetry(thorough=seconds > 40 * _SYMMETRY_SECONDS)
+            elif not self._backend_changes(seconds):
+                # Planning costs as much as a small step, so a plan stands until there is news or time has passed.
+                target, until = proof.target, time.perf_counter() + _REVIEW_SECONDS
+                while time.perf_counter() < until and (proof.target == target or seconds < _TRIVIAL_SECONDS):
+                    self._advance(method)
+
+    def _open(self) -> None:
+        """Get an upper bound worth planning with, unless enumeration is cheaper than that."""
+        tools, method = self._tools, self._options.method
+        if method != "dual" and tools.exhaustive.cost() < _TRIVIAL_SECONDS:
+            return
+        if method in (Exhaustive.name, Dual.name):
+            self._estimate = method, self._choose()[1]  # it hardly depends on the upper bound
+        fresh = self._checkpoint is None and self._options.known is None and not tools.group.generators
+        if fresh and method == "auto" and self._proof.code.k2 <= 4 and InformationSets.name in tools.allowed:
+            tools.information_sets.open()
+            self._credit(tools.information_sets)
+        else:
+            self._probe(deep=False)
+        self._tick()
+
+    def _backend_changes(self, seconds: float) -> bool:
+        """Tell the back end of the work ahead. If it starts a device for that, all estimates are void."""
+        rates = self._backend.rates
+        self._backend.expect(min(max(seconds, self._elapsed()), self._options.time_limit))
+        if self._backend.rates != rates:
+            self._records.clear()
+        return self._backend.rates != rates
+
+    def _elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    def _record(self, method: Method) -> tuple[float, float]:
+        """The seconds that a method has taken, and the seconds estimated for that work."""
+        taken, estimated = self._records.get(method.name, (0.0, 0.0))
+        if method is not self._running:
+            return taken, estimated
+        return taken + time.perf_counter() - self._started[0], estimated + self._runner.credit - self._started[1]
+
+    def _cost(self, method: Method, rough: bool = False) -> float:
+        """The method's own estimate, corrected by how its estimates have held so far.
+
+        The first levels of a structured code hold most of its dear lifts, so they say little about a long proof.
+        """
+        taken, estimated = self._record(method)
+        finished = self._runner.step_credit if method is self._running else self._left.get(method.name, 0.0)
+        remaining = max(0.0, method.cost(rough) - finished)
+        prior = 0.03 + min(1.0, remaining / 20)
+        return remaining * (taken + prior) / (estimated + prior)
+
+    def _choose(self) -> tuple[Method, float]:
+        """The method to run, and the estimate for the whole proof."""
+        tools = self._tools
+        method, seconds = tools.cheapest(self._cost, self._options.stop.affordable)
+        if self._options.method != "auto" or seconds < 2 * min(self._options.time_limit, _HOPELESS_SECONDS):
+            self._on_detour = False
+            return method, seconds
+        # What will not finish should at least raise the lower bound. The cheapest way to the end may be slow
+        # to start, so the other gradual method gets turns: long ones, which lose little when cut short.
+        leader, seconds = tools.cheapest(self._cost, self._options.stop.affordable, only_gradual=True)
+        other = tools.residue if leader is tools.information_sets else tools.information_sets
+        share = 1.0 if other.evidence.unseen() >= leader.evidence.unseen() else 0.1
+        if not self._on_detour:
+            share /= 2
+        self._on_detour = other.name in tools.allowed and self._record(other)[0] < share * self._record(leader)[0]
+        return other if self._on_detour else leader, seconds
+
+    def _probe_due(self, remaining: float) -> bool:
+        """A lighter word makes everything cheaper, so probing gets a small share of the time at stake."""
+        stake = min(remaining, _PROOFS_SAVED * self._options.stop.affordable, _patience(self._elapsed()))
+        return self._probe_seconds + _PROBE_SECONDS < _PROBE_SHARE * stake
+
+    def _probe(self, deep: bool) -> None:
+        began = time.perf_counter()
+        self._probes += 1
+        probe(self._proof, self._runner, self._probes, deep and self._backend.name != "numpy")
+        self._probe_seconds += time.perf_counter() - began
+
+    def _seek_symmetry(self, thorough: bool) -> None:
+        if not self._symmetry_sought:
+            self._symmetry_sought = True
+            known = self._tools.group
+            group = search_group(self._proof.code, known, thorough=thorough, tick=self._tick)
+            if group is not known:
+                self._tools = Toolbox(self._proof, self._runner, group, self._ledgers, self._options)
+                self._runner.cursors.clear()
+                self._ledgers.forget_sweeps()
+                self._left.clear()
+
+    def _advance(self, method: Method) -> None:
+        runner = self._runner
+        self._running, self._started = method, (time.perf_counter(), runner.credit)
+        self._reviewed, runner.step_credit = self._started[0], self._left.get(method.name, 0.0)
+        try:
+            with contextlib.suppress(_Replan):
+                method.advance()
+            self._records[method.name] = self._record(method)
+        finally:
+            self._running = None
+        self._left[method.name] = runner.step_credit
+        self._credit(method)
+        self._tick()
+
+    def _credit(self, method: Method) -> None:
+        if self._proof.conclude(method.evidence):
+            self._credited = method.name
+
+    def _tick(self) -> None:
+        """Stop, report, save or plan again, as needed. Every long loop calls this."""
+        proof, options, now = self._proof, self._options, time.perf_counter()
+        if proof.lower >= proof.target or proof.upper < (options.at_least or 0):
+            raise _Stop
+        seconds_left = self._estimate[1] if self._estimate else 0.0
+        if now - self._began >= options.time_limit or options.stop.settled_by(proof.upper, seconds_left):
+            raise _Stop
+        if now - self._reviewed < _REVIEW_SECONDS:
+            return
+        self._reviewed = float("inf")  # planning may itself tick
+        try:
+            self._review(now)
+        finally:
+            self._reviewed = time.perf_counter()
+
+    def _review(self, now: float) -> None:
+        proof, running, better = self._proof, self._running, False
+        if now - self._saved > CHECKPOINT_SECONDS:
+            self._save()
+        if running:
+            detoured = self._on_detour
+            method, seconds = self._choose()
+            better = method is not running and (detoured or self._on_detour or seconds < 0.6 * self._cost(running))
+            self._estimate = running.name, seconds
+        if self._options.progress and self._estimate:
+            name, remaining = self._estimate
+            self._options.progress(Progress(proof.lower, proof.upper, name, now - self._began, remaining))
+        if better or (running and round_up(running.evidence.unseen(), proof.divisor) >= proof.target):
+            raise _Replan
+
+    def _save(self) -> None:
+        if self._checkpoint and (self._resumed or self._proof.refuted):
+            self._checkpoint.save(
+                self._tools.information_sets.evidence, self._ledgers, self._runner.cursors, self._credited
+            )
+            self._saved = time.perf_counter()

@@ -1,0 +1,166 @@
+"""What a sweep costs, and the cheapest circle for a code that is like a random one.
+
+Everything here depends only on the shape of a search, so the many codes of a family share the results.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from gpucodes.backends.base import Rates
+from gpucodes.distance.listing.patterns import list_length
+from gpucodes.distance.listing.windows import MOST_CHECKS
+
+WINDOW_SECONDS = 4e-4
+"""The host's fixed cost of one window, and again of its tables for lifts."""
+HOPELESS_SECONDS = 1e60
+_DIGIT = 256
+"""The bits of one coefficient, where a polynomial is held as an integer."""
+_MOST_ARCS = 64
+_PLANNING_SECONDS = 2e-3
+"""No better circle is looked for once a sweep is cheaper than this."""
+
+
+class Shape(NamedTuple):
+    """What the cost of a sweep depends on."""
+
+    length: int
+    """The columns that are not zero."""
+    rank: int
+    cycles: tuple[int, int] | None
+    """The number and the length of the cycles of a rotation."""
+    lifted: bool
+    capacity: int
+    rates: Rates
+
+
+class Design(NamedTuple):
+    """A circle without its columns."""
+
+    lengths: tuple[int, ...]
+    shares: tuple[int, ...]
+    starts: int
+    seconds: float = 0.0
+    """The cost of its listing."""
+
+
+@functools.lru_cache(maxsize=4096)
+def _arc_polynomial(length: int, most: int) -> int:
+    return sum(math.comb(length, ones) << _DIGIT * ones for ones in range(min(length, most) + 1))
+
+
+def _count_and_mean(polynomial: int) -> tuple[int, float]:
+    """The sum of the coefficients, and their mean degree. With x = 1 + u, x^c is 1 + cu modulo u²."""
+    unit = (1 << _DIGIT) - 1
+    moment, count = divmod(polynomial % (unit * unit), unit)
+    return count, moment / count
+
+
+def _too_many(size: int, ones: int) -> bool:
+    """Whether the patterns of up to so many ones might not fit in a digit."""
+    ones = min(ones, size // 2)
+    return math.lgamma(size + 1) - math.lgamma(ones + 1) - math.lgamma(size - ones + 1) > 0.6 * _DIGIT
+
+
+def _window_seconds(shape: Shape, patterns: float, size: int, key_bits: int, room: float) -> float:
+    """The cost of a window whose usual patterns may have `room` more ones outside it."""
+    rates, outside = shape.rates, shape.length - size
+    longest = list_length(patterns, key_bits, shape.capacity)
+    entries = min(2 * patterns, max(9 * math.sqrt(patterns), 2.6 * patterns / longest))
+    buckets = min(entries / 3, (20 + patterns / longest**2) * (1 << key_bits))
+    compared = min(outside, (1.5 + math.sqrt(3 + 2 * max(room, 1))) ** 2)
+    light = min(1.0, math.erfc((outside - 2 * room - 1) / math.sqrt(2 * outside + 1))) if shape.lifted else 0.0
+    each = rates.compare * (compared + 16) + light * rates.sift
+    fixed = (WINDOW_SECONDS + shape.length * shape.rank * (8e-9 + shape.rank * 3e-11)) * (2 if shape.lifted else 1)
+    return fixed + entries * rates.entry + buckets * rates.bucket + math.ldexp(patterns * each, -key_bits)
+
+
+def best_window(
+    shape: Shape, design: Design, start: int, weight: int, one_parity: bool, rank_of: Callable[[int], float]
+) -> tuple[float, int]:
+    """The cost and the size of the cheapest window from a start. `rank_of` gives the rank of its first columns."""
+    total = sum(design.shares)
+    best = HOPELESS_SECONDS, 0
+    if shape.rank < _DIGIT / 2:
+        best = _window_seconds(shape, 2.0**shape.rank, 0, one_parity, weight), 0
+    # Coefficient c of `ways` counts the patterns with c ones on the arcs so far.
+    ways, size, share = 1, 0, 0
+    for index in itertools.chain(range(start, len(design.lengths)), range(start)):
+        length, share = design.lengths[index], share + design.shares[index]
+        ceiling = share * weight // total
+        if _too_many(min(size + length, shape.rank + MOST_CHECKS), ceiling):
+            break
+        kept = (1 << _DIGIT * (ceiling + 1)) - 1
+        for end in _ends(size, size + length, shape.rank):
+            rank = rank_of(end)
+            checks = min(round(end - rank), MOST_CHECKS)
+            if shape.rank - rank < _DIGIT / 2 and not _too_many(end, ceiling):
+                count, ones = _count_and_mean(ways * _arc_polynomial(end - size, ceiling) & kept)
+                patterns = count * 2.0 ** (shape.rank - rank)
+                best = min(best, (_window_seconds(shape, patterns, end, checks + one_parity, weight - ones), end))
+        size += length
+        if (rank_of(size) == shape.rank and size >= shape.rank + MOST_CHECKS) or _too_many(size, ceiling):
+            break
+        ways = ways * _arc_polynomial(length, ceiling) & kept
+    return best
+
+
+def _ends(first: int, last: int, rank: int) -> Iterator[int]:
+    """The sizes worth trying for a window that ends in the arc from column `first` to `last`."""
+    if last - first > 4:
+        yield from (end for end in range(rank, rank + MOST_CHECKS, 4) if first < end < last)
+    if last >= rank - 6 or last - first > 4:
+        yield last
+
+
+def plain_design(length: int, weight: int, arcs: int) -> Design:
+    """Arcs whose shares add up to weight + 1, so that each ceiling is one under the shares so far."""
+    units = [index * (weight + 1) // arcs for index in range(arcs + 1)]
+    ends = [(2 * unit * length + weight + 1) // (2 * weight + 2) for unit in units]
+    lengths = tuple(b - a for a, b in itertools.pairwise(ends))
+    return Design(lengths, tuple(b - a for a, b in itertools.pairwise(units)), arcs)
+
+
+def _designs(shape: Shape, weight: int) -> Iterator[Design]:
+    """The circles to try, the likeliest first."""
+    if shape.cycles:
+        count, period = shape.cycles
+        for parts in range(1, min(count, max(1, 16 // period)) + 1):
+            lengths = tuple((part + 1) * count // parts - part * count // parts for part in range(parts))
+            yield Design(lengths * period, lengths * period, parts)
+    sets = shape.length / max(1, shape.rank)
+    likely = [int(sets), 1, int(sets) + 1, int(2 * sets), int(sets) - 1]
+    wider = [round(times * shape.length / (shape.rank + checks)) for times in (1, 2, 3) for checks in (4, 8, 12)]
+    for arcs in dict.fromkeys([*likely, *wider, *range(2, 13)]):
+        if 1 <= arcs <= min(weight + 1, shape.length, _MOST_ARCS):
+            yield plain_design(shape.length, weight, arcs)
+
+
+def _sampled(design: Design) -> Sequence[int]:
+    """Some starts that stand for all."""
+    return range(0, design.starts, -(-design.starts // 4))
+
+
+@functools.lru_cache(maxsize=8192)
+def best_design(shape: Shape, weight: int, one_parity: bool, rough: bool = False) -> Design:
+    """The cheapest circle for the words up to `weight`. A `rough` choice tries only the likeliest."""
+
+    def rank_of(size: int) -> int:
+        return min(size, shape.rank)
+
+    best = None
+    for design in itertools.islice(_designs(shape, weight), 3 if rough else None):
+        if best and design.starts * WINDOW_SECONDS > best.seconds:
+            continue
+        costs = [best_window(shape, design, start, weight, one_parity, rank_of)[0] for start in _sampled(design)]
+        seconds = sum(costs) / len(costs) * design.starts
+        if best is None or seconds < best.seconds:
+            best = design._replace(seconds=seconds)
+        if best.seconds < _PLANNING_SECONDS:
+            break
+    assert best is not None
+    return best

@@ -1,0 +1,225 @@
+"""The sweeps of one binary search: which comes next, and on which circle.
+
+The last sweeps take nearly all the time. Smaller ones go first, each a few times dearer than all before it. They
+give a run that is stopped its lower bound, and they find light words while the target is still too high.
+"""
+
+from __future__ import annotations
+
+import bisect
+import contextlib
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gpucodes.codes.group import Group
+from gpucodes.codes.linear import echelon
+from gpucodes.common.arrays import Digits, Indices, shuffled
+from gpucodes.distance.argument.ledger import Ledger
+from gpucodes.distance.argument.sweeps import Sweep
+from gpucodes.distance.listing.runner import Runner
+from gpucodes.distance.listing.windows import Quarry, begin_sweep, list_next_window
+from gpucodes.distance.planning.lift_costs import weight_lift_seconds
+from gpucodes.distance.planning.sweep_costs import WINDOW_SECONDS, Design, Shape, best_design, best_window, plain_design
+
+GROWTH = 4
+"""A sweep on the way may cost this many times all those before it."""
+_LAST_LEAP = 30
+"""The last sweeps begin once they cost no more than this many times all those before them."""
+FIRST_SECONDS = 5e-4
+"""What a search is taken to have spent before its first sweep."""
+_REPEATS = 1.3
+"""How often a word is lifted, since ties and untested beginnings leave some words more than one start."""
+_ROUGH_SHARE = 0.4
+
+
+class Aim(NamedTuple):
+    """A sweep without its circle."""
+
+    weight: int
+    one_parity: bool
+
+
+class _Overshot(Exception):
+    """The target has fallen so far that a smaller sweep is cheaper than the rest of this one."""
+
+
+class Sweeper:
+    """Sweeps a quarry until its ledger shows that no word is cheaper than its target."""
+
+    def __init__(self, quarry: Quarry, ledger: Ledger, group: Group, runner: Runner) -> None:
+        self._quarry, self._ledger, self._group, self._runner = quarry, ledger, group, runner
+        self._columns = np.flatnonzero(quarry.basis.any(axis=0))
+        self._cycles = np.zeros((0, 0), np.int64)
+        """The cycles of the group's rotation, but for those of zero columns."""
+        if group.rotation:
+            self._cycles = group.rotation.cycles[quarry.basis[:, group.rotation.cycles[:, 0]].any(axis=0)]
+        self._spent = FIRST_SECONDS
+        self._circles = 0
+        self._misfit = 1.0
+        """How much dearer the last sweep was than it would be on a random code."""
+        self._priced: tuple[Sweep, Shape, list[float]] | None = None
+
+    def _shape(self) -> Shape:
+        rank, length = self._quarry.basis.shape
+        return Shape(
+            length=len(self._columns),
+            rank=rank,
+            cycles=(len(self._cycles), self._cycles.shape[1]) if len(self._cycles) else None,
+            lifted=self._quarry.lifts is not None,
+            capacity=self._runner.join_capacity(-(-length // 64)),
+            rates=self._runner.backend.rates,
+        )
+
+    def _lift_seconds(self, weights: Sequence[int], threshold: int, images: float) -> float:
+        """The cost of lifting the words of some weights, where one stands for so many `images`."""
+        if self._quarry.lifts is None:
+            return 0.0
+        code, metric = self._quarry.lifts
+        rates, classes = self._runner.backend.rates, self._ledger.classes
+        seconds = weight_lift_seconds(code.n, code.k1, code.k2, classes, threshold, metric.two, rates)
+        return _REPEATS * sum(seconds[weight] for weight in weights if weight < threshold) / images
+
+    def _aim_seconds(self, aim: Aim, weights: list[int], threshold: int, rough: bool) -> float:
+        design = best_design(self._shape(), aim.weight, aim.one_parity, rough)
+        met = [w for w in weights if w <= aim.weight and (not aim.one_parity or w % 2 == aim.weight % 2)]
+        return design.seconds * self._misfit + self._lift_seconds(met, threshold, len(design.lengths) / design.starts)
+
+    def _last_aims(self, weights: list[int], rough: bool = False) -> tuple[float, list[Aim]]:
+        """The cheapest sweeps that meet all these weights, and their cost."""
+        if not weights:
+            return 0.0, []
+        choices = [[Aim(weights[-1], False)]]
+        if any(kind % 2 for kind in self._ledger.classes) and not rough:
+            heaviest = {weight % 2: weight for weight in weights}
+            choices.append([Aim(weight, True) for weight in sorted(heaviest.values())])
+        target = self._quarry.target()
+        return min((sum(self._aim_seconds(aim, weights, target, rough) for aim in aims), aims) for aims in choices)
+
+    def _window_seconds(self) -> list[float]:
+        """The cost of each window of the sweep under way."""
+        ledger, sweep, shape = self._ledger, self._ledger.sweep, self._shape()
+        assert sweep is not None
+        if self._priced is None or self._priced[:2] != (sweep, shape):
+            self._priced = sweep, shape, self._fitted(sweep)[1]
+        lifts = self._lift_seconds(ledger.wanted_weights(), ledger.threshold, len(sweep.arcs))
+        return [listing + lifts for listing in self._priced[2]]
+
+    def _seconds_with_sweep(self, rough: bool) -> float:
+        """The cost of the rest of the sweep under way, and of what is then still open."""
+        ledger, target = self._ledger, self._quarry.target()
+        closed = set(ledger.wanted_weights() if ledger.threshold >= target else ())
+        later = [weight for weight in ledger.open_weights(target) if weight not in closed]
+        return sum(self._window_seconds()[ledger.finished :]) + self._last_aims(later, rough)[0]
+
+    def cost(self, rough: bool) -> float:
+        """The estimated seconds until no weight is open. A `rough` estimate is quick, and errs on the low side."""
+        weights = self._ledger.open_weights(self._quarry.target())
+        if self._ledger.sweep and weights:
+            return self._seconds_with_sweep(False)
+        seconds = self._last_aims(weights, rough)[0]
+        return seconds * _ROUGH_SHARE if rough else seconds
+
+    def _overshot(self) -> bool:
+        sweep, weights = self._ledger.sweep, self._ledger.open_weights(self._quarry.target())
+        assert sweep is not None
+        if not any(map(sweep.meets, weights)):
+            return True
+        rest = self._seconds_with_sweep(False) - self._runner.step_credit
+        return sweep.weight > weights[-1] and self._last_aims(weights)[0] < rest
+
+    def advance(self) -> None:
+        """List one window. Some weight must be open."""
+        ledger, quarry = self._ledger, self._quarry
+        if ledger.sweep is None or self._overshot():
+            aim, threshold = self._next_aim()
+            begin_sweep(quarry, ledger, self._runner, self._sweep_for(aim), threshold, self._group)
+
+        def take(word: Digits, bound: int) -> None:
+            before = quarry.target()
+            quarry.take(word, bound)
+            if quarry.target() < before and seconds > 10 * WINDOW_SECONDS and self._overshot():
+                raise _Overshot
+
+        ledger.lower_threshold(quarry.target())
+        seconds = self._window_seconds()[ledger.finished]
+        with contextlib.suppress(_Overshot):
+            list_next_window(replace(quarry, take=take), ledger, self._runner, seconds)
+            self._spent += seconds
+
+    def _next_aim(self) -> tuple[Aim, int]:
+        """The next sweep, and its threshold."""
+        target = self._quarry.target()
+        weights = self._ledger.open_weights(target)
+        last_seconds, last = self._last_aims(weights)
+        if last_seconds <= _LAST_LEAP * self._spent:
+            return last[0], target
+
+        def seconds(weight: int, threshold: int) -> float:
+            return self._aim_seconds(Aim(weight, False), self._ledger.open_weights(threshold), threshold, True)
+
+        budget = GROWTH * self._spent
+        # The lightest weight that holds the bound down must be met, whatever that costs.
+        rising = [weight for weight in weights if weight >= self._ledger.unseen()] or weights[-1:]
+        affordable = bisect.bisect_right(rising, budget, key=lambda weight: seconds(weight, weight + 1))
+        weight = rising[max(0, affordable - 1)]
+        if weight >= last[0].weight:
+            return last[0], target
+        # Lifts against the target find the light words. Where those are too deep, a later sweep does them again.
+        allowed = budget + 2 * seconds(weight, weight + 1)
+        thresholds = range(weight + 1, target + 1)
+        count = bisect.bisect_right(thresholds, allowed, key=lambda threshold: seconds(weight, threshold))
+        return Aim(weight, False), thresholds[max(0, count - 1)]
+
+    def plan(self) -> list[Sweep]:
+        """Sweeps that would meet every open weight."""
+        return [self._sweep_for(aim) for aim in self._last_aims(self._ledger.open_weights(self._quarry.target()))[1]]
+
+    def _circles_for(self, design: Design, aim: Aim) -> Iterator[tuple[Design, Indices]]:
+        """Circles to try in turn. The last has a full information set in its window, whatever the code."""
+        if design.starts < len(design.lengths):
+            yield design, self._cycles.T.ravel()
+            design = best_design(self._shape()._replace(cycles=None), aim.weight, aim.one_parity)
+        for _ in range(2):
+            self._circles += 1
+            yield design, self._columns[shuffled(len(self._columns), self._circles)]
+        _, pivots = echelon(self._quarry.basis, self._columns, binary=True, tick=self._runner.tick)
+        rest = np.setdiff1d(self._columns, pivots)
+        yield plain_design(len(self._columns), aim.weight, 1), np.concatenate([pivots, rest])
+
+    def _sweep_for(self, aim: Aim) -> Sweep:
+        """A sweep for this code. Another circle is tried only while the code's ranks make the best one dear."""
+        shape = self._shape()
+        ideal, best = best_design(shape, aim.weight, aim.one_parity), None
+        for design, columns in self._circles_for(ideal, aim):
+            if best and sum(best[1]) < 1.5 * design.seconds:
+                continue
+            ends = itertools.pairwise([0, *itertools.accumulate(design.lengths)])
+            arcs = tuple(tuple(columns[a:b].tolist()) for a, b in ends)
+            fitted = self._fitted(Sweep(aim.weight, aim.one_parity, arcs, design.shares, (0,) * design.starts))
+            if best is None or sum(fitted[1]) < sum(best[1]):
+                best = fitted
+            if sum(best[1]) < 1.5 * ideal.seconds + 4 * WINDOW_SECONDS:
+                break
+        assert best is not None
+        self._misfit = max(1.0, sum(best[1]) / ideal.seconds)
+        self._priced = best[0], shape, best[1]
+        return best[0]
+
+    def _fitted(self, sweep: Sweep) -> tuple[Sweep, list[float]]:
+        """The sweep with the best window from each start, for the ranks that the code has there; and their costs."""
+        shape, costs, sizes = self._shape(), [], []
+        design = Design(tuple(map(len, sweep.arcs)), sweep.shares, len(sweep.sizes))
+        for start in range(design.starts):
+            columns = np.fromiter(itertools.chain.from_iterable(sweep.arcs_from(start)), np.int64)
+            _, pivots = echelon(self._quarry.basis, columns, binary=True, tick=self._runner.tick)
+            is_pivot = np.zeros(self._quarry.basis.shape[1], np.int64)
+            is_pivot[pivots] = 1
+            ranks = [0, *np.cumsum(is_pivot[columns]).tolist()]
+            seconds, size = best_window(shape, design, start, sweep.weight, sweep.one_parity, ranks.__getitem__)
+            costs.append(seconds)
+            sizes.append(size)
+        return replace(sweep, sizes=tuple(sizes)), costs

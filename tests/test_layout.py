@@ -1,0 +1,72 @@
+"""The imports of the package keep to docs/architecture.md."""
+
+import ast
+import graphlib
+import re
+
+from support import ROOT
+
+PACKAGE = ROOT / "gpucodes"
+SOURCES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+BELOW = {
+    "common": "",
+    "algebra": "common",
+    "codes": "common algebra",
+    "backends": "common codes",
+    "formats": "common algebra codes",
+    "distance.argument": "common codes",
+    "distance.listing": "common codes backends distance.argument",
+    "distance.planning": "common codes backends distance.argument distance.listing",
+    "distance": "common codes backends distance",
+    "certificates": "common codes backends distance",
+    "search": "common algebra codes backends formats distance certificates paper",
+    "hunt": "common algebra codes backends formats distance search",
+    "paper": "common codes formats distance",
+}
+
+
+def imports(name):
+    """The modules that a source imports, wherever it does so."""
+    found = set()
+    for node in ast.walk(ast.parse(SOURCES[name].read_text())):
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            found |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    return found
+
+
+def own_imports(name):
+    return {module.removeprefix("gpucodes.") for module in imports(name) if module.startswith("gpucodes.")} & {*SOURCES}
+
+
+def within(module, room):
+    return module.startswith(room + ".")
+
+
+def test_no_module_is_loose_at_the_top():
+    assert {name for name in SOURCES if "." not in name} == {"__init__", "__main__"}
+
+
+def test_there_is_no_circle():
+    assert len(list(graphlib.TopologicalSorter({name: own_imports(name) for name in SOURCES}).static_order())) > 100
+
+
+def test_imports_run_one_way():
+    wrong = []
+    for name in (name for name in SOURCES if "." in name and not within(name, "cli")):
+        room = max((room for room in BELOW if within(name, room)), key=len)
+        allowed = [room, *BELOW[room].split()]
+        wrong += [(name, each) for each in own_imports(name) if not any(within(each, other) for other in allowed)]
+    assert wrong == []
+
+
+def test_the_argument_knows_no_clock():
+    assert not any({"time", "threading"} & imports(name) for name in SOURCES if within(name, "distance.argument"))
+
+
+def test_planning_records_no_finished_step_and_sets_no_bound():
+    forbidden = re.compile(r"\.(finish_\w+|record)\(|\.(lower|best|levels|least_price)\b\S* [-+]?= ")
+    for name, path in SOURCES.items():
+        assert not (within(name, "distance.planning") and forbidden.search(path.read_text())), name
+    assert forbidden.search(SOURCES["distance.listing.windows"].read_text())
