@@ -63,6 +63,7 @@ __all__ = [
     "hunt_codes",
     "lee_weight",
     "minimum_distance",
+    "named_code",
     "parse_code",
     "plot_report",
     "plot_weights",
@@ -84,6 +85,7 @@ if TYPE_CHECKING:
     from gpucodes.codes.automorphisms import find_symmetries
     from gpucodes.codes.binary import BinaryCode
     from gpucodes.codes.info import BinaryCodeInfo, CodeInfo, code_info
+    from gpucodes.codes.named import named_code
     from gpucodes.codes.symmetry import Symmetry
     from gpucodes.codes.z4code import Z4Code, gray_map, lee_weight
     from gpucodes.common.result import BinaryResult, DistanceResult, Progress
@@ -115,6 +117,7 @@ else:
     # Names load on first use, so that `gpucodes --help` does not wait for NumPy.
     _HOMES = {
         "codes.binary": "BinaryCode",
+        "codes.named": "named_code",
         "codes.symmetry": "Symmetry",
         "codes.z4code": "Z4Code gray_map lee_weight",
         "formats.constructions": (

@@ -133,13 +133,17 @@ def _file_readings(file: str, settings: dict[str, Any], alone: bool) -> list[Rea
 def _readings(files: tuple[str, ...], settings: dict[str, Any]) -> list[tuple[str | None, Reading]]:
     from gpucodes.formats.recipes import constructed
 
+    if "named" in settings:
+        if files or settings.keys() - {"named", "ring"}:
+            raise InputError("--named is a whole code: it takes --ring, but no FILE and no option of a construction")
+        return [(None, gpucodes.Reading(gpucodes.named_code(settings["named"], ring=settings.get("ring", "z4"))))]
     if files and settings.keys() & {"generator", "blocks", "border", "block_sizes"}:
         raise InputError("give either a matrix FILE or the options of a construction, not both")
     if files:
         alone = len(files) == 1
         return [(None if alone else file, each) for file in files for each in _file_readings(file, settings, alone)]
     if "length" not in settings or not settings.keys() & {"generator", "blocks"}:
-        raise click.UsageError("name a code: give a matrix FILE, or --length and --generator or --blocks")
+        raise click.UsageError("name a code: give a matrix FILE, --named, or --length and --generator or --blocks")
     if settings.keys() & {"pick", "split"}:
         raise InputError("--pick and --split go with a FILE")
     checks, built = settings.pop("parity_check", False), constructed(settings)
@@ -152,7 +156,7 @@ def _change_option(name: str, **settings: Any) -> Any:
 
 def code(command: options.Command) -> options.Command:
     """The options that name codes. The command gets them as a Batch, and ends with status 2 if any was bad."""
-    names = ["pick", "split", "parity_check", "length", "generator", "blocks", "block_sizes", "border"]
+    names = ["named", "pick", "split", "parity_check", "length", "generator", "blocks", "block_sizes", "border"]
     names += ["lam", "ring", "u_squared", "gray", "interleave", "twist", "coefficients"]
 
     @functools.wraps(command)
@@ -171,6 +175,9 @@ def code(command: options.Command) -> options.Command:
         click.option("--pick", metavar="NAME", help="One code of a file, by name or by number from 1."),
         click.option("--split", is_flag=True, help="Blank lines and comments separate matrices."),
         click.option("--parity-check", is_flag=True, help="The matrix holds checks, not generators."),
+        click.option(
+            "--named", metavar="NAME:N", help="qr, extended-qr, kerdock, preparata or goethals, of length N: qr:47."
+        ),
         click.option("--length", type=int, metavar="N", help="Build a code modulo x^N - lambda."),
         click.option("--generator", multiple=True, metavar="POLY", help="A generator of an ideal; repeatable."),
         click.option(

@@ -91,6 +91,11 @@ class Group:
 
         return max((rotation for images in elements for rotation in _rotations(images)), key=worth, default=None)
 
+    @property
+    def transitive(self) -> bool:
+        """Whether it carries any position to any other."""
+        return self.orbits is not None and not self.orbits.any()
+
     def merged_by(self, images: Indices) -> bool:
         """Whether a permutation would join two orbits."""
         return self.orbits is None or bool((self.orbits[images] != self.orbits).any())

@@ -46,6 +46,9 @@ def example(kind, seed):
         rows = oracle.random_rows(rng, k1 + k2 + int(rng.integers(1, 5)), k1, k2)
     elif kind == "binary":
         rows = 2 * rng.integers(0, 2, (k1 + 6, k1 + int(rng.integers(12, 24))))
+    elif kind == "transitive":
+        name, ring = [("extended-qr:8", "z4"), ("extended-qr:18", "gf2"), ("extended-qr:24", "gf2")][seed % 3]
+        rows = gpucodes.named_code(name, ring=ring).rows * (1 if ring == "z4" else 2)
     elif kind == "divisible":
         rows = 2 * rng.integers(0, 2, (k1 + 6, k1 + int(rng.integers(12, 24))))
         rows[:, 0] = rows[:, 1:].sum(axis=1) % 4
@@ -73,7 +76,7 @@ class ArbitrarySweeper(sweeper.Sweeper):
         if len(self._cycles):
             arcs, shares, starts = self._cycles.T, (1,) * self._cycles.shape[1], 1
         size = max(0, sum(map(len, arcs)) - int(self.rng.integers(3)))
-        return Sweep(*aim, tuple(tuple(arc.tolist()) for arc in arcs), shares, (size,) * starts)
+        return Sweep(*aim, tuple(tuple(arc.tolist()) for arc in arcs), shares, (size,) * starts, self._anchor)
 
     def _window_seconds(self):
         return [1e-9] * len(self._ledger.sweep.sizes)
@@ -99,7 +102,9 @@ def step_through(kind, method, backend="cpu", seeds=80):
             continue
         runner = slow_runner(backend) if seed % 4 else Runner(choose_backend(backend, 1), 2**30, no_tick)
         proof = Proof(code)
-        searcher = method_named(method, proof, runner, gpucodes.find_symmetries(code) if kind == "symmetric" else ())
+        searcher = method_named(
+            method, proof, runner, gpucodes.find_symmetries(code) if kind in ("symmetric", "transitive") else ()
+        )
         for _ in range(200):
             proof.conclude(searcher.evidence)
             assert proof.lower <= distance <= proof.upper, seed
@@ -116,7 +121,7 @@ def census(kind, method, seeds=25):
         if distance is not None and code.size <= 2**12:
             runner = ListingRunner(slow_runner().backend, 2**30, no_tick)
             proof = ListingProof(code, distance + 1 + seed % (6 if code.k1 == 0 else 3))
-            symmetries = gpucodes.find_symmetries(code) if kind == "symmetric" else ()
+            symmetries = gpucodes.find_symmetries(code) if kind in ("symmetric", "transitive") else ()
             orbits += take_census(proof, method_named(method, proof, runner, symmetries), symmetries)
     assert orbits > seeds
 
@@ -156,6 +161,7 @@ CHECKS = {
     "census of residues": lambda: census("plain", "residue"),
     "census of residues, symmetric": lambda: census("symmetric", "residue"),
     "census of torsion words": lambda: census("binary", "residue"),
+    "census with an anchor": lambda: census("transitive", "residue", seeds=6),
     "census with a divisor": lambda: census("divisible", "residue"),
     "residue, numpy": lambda: step_through("plain", "residue", "numpy", seeds=30),
     "torsion": lambda: step_through("binary", "residue"),
@@ -167,19 +173,20 @@ CHECKS = {
 
 # The check that must fail, the function, and its rule as written and as it would be one step early.
 COVER = Cover, "unseen", "max(best, weight +"
-CEILINGS = Sweep, "ceilings", "np.multiply.outer(shares_so_far, weight) //"
+CEILINGS = Sweep, "ceilings", "np.multiply.outer(shares_so_far, on_circle) //"
 EARLY = {
     "cover": ("sets", *COVER, "max(best, 1 + weight +"),
     "cover, by census": ("census of sets", *COVER, "max(best, 1 + weight +"),
     "cover with orbits": ("sets, symmetric", *COVER, "max(best, self.symmetric + weight +"),
     "cover with orbits, by census": ("census of sets, symmetric", *COVER, "max(best, self.symmetric + weight +"),
     "even weights": ("divisible", Proof, "conclude", "unseen(),", "unseen() + (self.divisor == 2),"),
-    "ceilings": ("census of torsion words", *CEILINGS, "np.multiply.outer(shares_so_far, weight - 1) //"),
+    "ceilings": ("census of torsion words", *CEILINGS, "np.multiply.outer(shares_so_far, on_circle - 1) //"),
     "ceilings, with a rotation": (
         "census of residues, symmetric",
         *CEILINGS,
-        "np.maximum(0, np.multiply.outer(shares_so_far, weight) - (len(self.sizes) < len(self.arcs))) //",
+        "np.maximum(0, np.multiply.outer(shares_so_far, on_circle) - (len(self.sizes) < len(self.arcs))) //",
     ),
+    "anchor": ("census with an anchor", Sweep, "ceilings", "weight - 1", "np.maximum(0, weight - 6)"),
     "weights met": ("census of torsion words", Sweep, "meets", "<= self.weight", "<= self.weight + 1"),
     "parity met": ("census of torsion words", Sweep, "meets", "not self.one_parity", "True"),
     "last start": ("census of torsion words", Ledger, "finish_window", "self.finished + 1", "self.finished + 2"),

@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from gpucodes import Interrupted, Symmetry, Z4Code, find_symmetries, minimum_distance
+from gpucodes import Interrupted, Symmetry, Z4Code, find_symmetries, minimum_distance, named_code
 from gpucodes.backends.pairs import Mode
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import no_tick
@@ -22,11 +22,13 @@ from gpucodes.distance.planning.options import Options
 from gpucodes.distance.planning.sweep_costs import plain_design
 
 import oracle
+from census import orbit_of
 from support import Counting, quasi_cyclic_rows
 
 
 def keeps_under(words, window):
     inside = (np.cumsum(words[:, window.columns], axis=1) <= window.ceilings).all(axis=1)
+    inside &= True if window.anchor is None else words[:, window.anchor] == 1
     return inside if window.parity is None else inside & (words.sum(axis=1) % 2 == window.parity)
 
 
@@ -60,6 +62,8 @@ def test_a_window_lists_each_of_its_words_once(kernel, seed, monkeypatch):
     size = int(rng.integers(0, min(n, k + 8)))
     ceilings = np.cumsum(rng.random(size) < 0.4) + rng.integers(0, 3)
     window = Window(rng.permutation(n if seed % 3 else max(size, k))[:size], ceilings, [None, 0, 1][seed // 3 % 3])
+    if seed % 4 == 2 and n - 1 not in window.columns:
+        window = window._replace(anchor=n - 1)
     monkeypatch.setattr(windows, "MOST_CHECKS", 3 if seed % 5 == 0 else 17)
     frame, listed = WindowFrame(basis, offset, window, no_tick), Counter()
     for job in frame.jobs(int(rng.choice([3, 20, 2**20])) if kernel.name == "cpu" else 40):
@@ -111,6 +115,16 @@ def test_a_sweep_may_skip_starts_only_under_its_rotation():
     assert sweep.is_complete(Group(8, [shift]))
     assert not sweep.is_complete(Group(8)) and not sweep.is_complete(Group(8, [Symmetry([1, 2, 3, 0, 7, 4, 5, 6])]))
     assert not Sweep(3, False, arcs, (1, 1, 2, 1), (4,)).is_complete(Group(8, [shift]))
+
+
+def test_an_anchored_sweep_meets_an_image_of_each_light_word_and_needs_a_transitive_group():
+    code = named_code("extended-qr:18", ring="gf2").doubled()
+    group, words = Group(18, find_symmetries(code)), oracle.codewords(code.rows)[1:] // 2
+    sweep = Sweep(8, False, tuple((column,) for column in group.rotation.cycles[0].tolist()), (1,) * 17, (17,), 17)
+    met = words[keeps_under(words, sweep.window(0))]
+    orbits = set().union(*(orbit_of(2 * word, group.generators) for word in met))
+    assert set(map(bytes, 2 * words[words.sum(axis=1) <= 8])) <= orbits and len(met) < 20
+    assert sweep.is_complete(group) and not sweep.is_complete(Group(18, group.generators[:1]))
 
 
 def test_a_rotation_is_found_among_products_and_powers():

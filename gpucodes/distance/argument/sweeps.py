@@ -8,6 +8,9 @@ at once, the first j arcs hold at most w/S times their shares in ones. (This is 
 A window is the first few columns from a start, each with that ceiling for W. Listing the words that keep under
 the ceilings of a window, from each start, therefore meets every word. If an automorphism carries each arc p arcs
 on, the first p starts meet an image of every word.
+
+If the group is transitive, every nonzero word has an image with a one in any chosen column, the *anchor*. With the
+anchor off the circle, that image has w − 1 ones on it at most. The automorphism above must then fix the anchor.
 """
 
 from __future__ import annotations
@@ -29,6 +32,8 @@ class Window(NamedTuple):
     ceilings: Indices
     parity: int | None
     """If not None, only the words whose weight has this parity."""
+    anchor: int | None = None
+    """If not None, only the words with a one in this column."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +47,12 @@ class Sweep:
     shares: tuple[int, ...]
     sizes: tuple[int, ...]
     """The columns in the window of each start that is listed. A symmetry must stand in for later starts."""
+    anchor: int | None = None
 
     def __post_init__(self) -> None:
         columns = [column for arc in self.arcs for column in arc]
         assert len(set(columns)) == len(columns), "the arcs share a column"
+        assert self.anchor not in columns
         assert len(self.shares) == len(self.arcs) and min(self.shares) > 0
         assert self.sizes and all(0 <= size <= len(columns) for size in self.sizes)
 
@@ -54,13 +61,17 @@ class Sweep:
         return weight <= self.weight and (not self.one_parity or weight % 2 == self.weight % 2)
 
     def is_complete(self, group: Group) -> bool:
-        """Whether every start is listed, or the group's rotation carries a listed start to it."""
+        """Whether the group makes up for the starts that are left out, and for the anchor."""
         period, count = len(self.sizes), len(self.arcs)
+        if self.anchor is not None and not group.transitive:
+            return False
         if period == count:
             return True
         if group.rotation is None:
             return False
         images = group.rotation.images.tolist()
+        if self.anchor is not None and images[self.anchor] != self.anchor:
+            return False
         for index, arc in enumerate(self.arcs):
             later = (index + period) % count
             if {images[column] for column in arc} != set(self.arcs[later]) or self.shares[index] != self.shares[later]:
@@ -74,7 +85,8 @@ class Sweep:
     def ceilings(self, start: int, weight: int | Indices) -> Indices:
         """Row j: the most ones in the first j + 1 arcs from the right start, for a word of each given weight."""
         shares_so_far = np.cumsum(self.shares[start:] + self.shares[:start])
-        most: Indices = np.multiply.outer(shares_so_far, weight) // sum(self.shares)
+        on_circle = weight if self.anchor is None else weight - 1
+        most: Indices = np.multiply.outer(shares_so_far, on_circle) // sum(self.shares)
         return most
 
     def window(self, start: int) -> Window:
@@ -82,4 +94,4 @@ class Sweep:
         arcs, size = self.arcs_from(start), self.sizes[start]
         columns = np.fromiter(itertools.chain.from_iterable(arcs), np.int64, size)
         ceilings = np.repeat(self.ceilings(start, self.weight), [len(arc) for arc in arcs])[:size]
-        return Window(columns, ceilings, self.weight % 2 if self.one_parity else None)
+        return Window(columns, ceilings, self.weight % 2 if self.one_parity else None, self.anchor)

@@ -53,7 +53,7 @@ def _restore_ledger(ledger: Ledger, stored: dict[str, Any], group: Group) -> Non
         ledger.record([weight], price)
     if fields := stored.get("sweep"):
         arcs, shares, sizes = tuple(map(tuple, fields["arcs"])), tuple(fields["shares"]), tuple(fields["sizes"])
-        sweep = Sweep(fields["weight"], fields["one_parity"], arcs, shares, sizes)
+        sweep = Sweep(fields["weight"], fields["one_parity"], arcs, shares, sizes, fields["anchor"])
         if sweep.is_complete(group):  # otherwise it leans on a symmetry that this run lacks
             ledger.begin(sweep, stored["threshold"], group)
             for _ in range(stored["finished"]):

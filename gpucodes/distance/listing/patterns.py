@@ -21,14 +21,22 @@ _EXACT = 2.0**52
 """Counts stop here, where floats still hold them exactly. No list that is used may be so long."""
 _PRODUCTS_AT_ONCE = 4096
 _PAIRS_IN_PRODUCT = 2**31
+_PAIRS_FOR_A_LIFT = 500
 _EVEN_SHARES = 64
 _LONG_BUCKET = 512
 
 
-def list_length(patterns: float, key_bits: int, capacity: int) -> int:
+def light_share(outside: int, room: float) -> float:
+    """About the share of a window's words that are light, if its usual patterns leave `room` for ones outside it."""
+    return min(1.0, math.erfc((outside - 2 * room - 1) / math.sqrt(2 * outside + 1)))
+
+
+def list_length(patterns: float, key_bits: int, lifted_share: float, capacity: int) -> int:
     """The most entries in a stretch: few enough that a product is short, and that threads can share a window."""
-    shared = max(_LONG_BUCKET << key_bits, math.isqrt(int(min(patterns, 1e30)) // _EVEN_SHARES))
-    return min(capacity, math.isqrt(_PAIRS_IN_PRODUCT << key_bits), shared)
+    pairs = _PAIRS_IN_PRODUCT >> int(math.log2(1 + lifted_share * _PAIRS_FOR_A_LIFT))
+    long_enough = (_LONG_BUCKET << key_bits) * pairs // _PAIRS_IN_PRODUCT
+    shared = max(_LONG_BUCKET // 4, long_enough, math.isqrt(int(min(patterns, 1e30)) // _EVEN_SHARES))
+    return min(capacity, math.isqrt(pairs << key_bits), shared)
 
 
 def _pieces(first: int, count: int, length: int) -> Iterator[tuple[int, int]]:

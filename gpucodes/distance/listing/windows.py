@@ -3,7 +3,8 @@
 Elimination splits the window's columns into pivots and checks. A pattern on the window belongs to a word exactly
 if its bits on the checks are the sum of its pivots' rows there. So each column gets a key: a pivot its row's bits on
 the checks, and a check its own bit. The words are then the patterns whose keys cancel. Rows that are zero on the
-window may be added freely. The parity of the weight is linear, so it can be one more bit of the key.
+window may be added freely. The parity of the weight is linear, so it can be one more bit of the key, and so can the
+bit at an anchor.
 """
 
 from __future__ import annotations
@@ -25,10 +26,10 @@ from gpucodes.common.errors import DeviceError
 from gpucodes.distance.argument.ledger import Ledger
 from gpucodes.distance.argument.sweeps import Sweep, Window
 from gpucodes.distance.listing.lifts import lifter_for
-from gpucodes.distance.listing.patterns import list_length, patterns_of
+from gpucodes.distance.listing.patterns import light_share, list_length, patterns_of
 from gpucodes.distance.listing.runner import JoinStep, Runner
 
-MOST_CHECKS = MOST_KEY_BITS - 1
+MOST_CHECKS = MOST_KEY_BITS - 2
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,12 @@ class WindowFrame:
         steps[own, columns] = 1
         keys = steps[:, checks] @ (1 << np.arange(len(checks)))
         self.key_bits = len(checks)
-        if window.parity is not None:
-            parities[0] ^= window.parity
-            keys |= parities << self.key_bits
+        conditions = [] if window.parity is None else [(parities, window.parity)]
+        if window.anchor is not None:
+            conditions.append((steps[:, window.anchor].astype(np.int64), 1))
+        for bits, wanted in conditions:
+            bits[0] ^= wanted
+            keys |= bits << self.key_bits
             self.key_bits += 1
         steps[:, columns] = 0
         steps[own, columns] = 1
@@ -90,9 +94,10 @@ class WindowFrame:
         self._steps = np.concatenate([pack(steps.take(self.order, 1)), keys[:, None].astype(np.uint64)], axis=1)
         self.patterns = patterns_of(free, tuple(window.ceilings[kept].tolist()))
 
-    def list_length(self, runner: Runner) -> int:
-        """The most entries in one list."""
-        return list_length(self.patterns.count, self.key_bits, runner.join_capacity(self._steps.shape[1] - 1))
+    def list_length(self, runner: Runner, weight: int, lifted: bool) -> int:
+        """The most entries in one list, in a sweep up to `weight`."""
+        lifts = light_share(self._outside, weight - self.patterns.usual_ones) if lifted else 0.0
+        return list_length(self.patterns.count, self.key_bits, lifts, runner.join_capacity(self._steps.shape[1] - 1))
 
     def jobs(self, length: int) -> Iterator[Join]:
         """Joins that hold each word of the window once, with lists of at most `length` entries."""
@@ -132,7 +137,7 @@ def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: fl
     if quarry.lifts:
         mode = Mode.LIFT
         lifter = lifter_for(*quarry.lifts, frame.order, sweep, start, ledger.wanted_weights(), runner)
-    length = frame.list_length(runner)
+    length = frame.list_length(runner, sweep.weight, lifter is not None)
     key = None
     if quarry.label:
         key = f"{quarry.label} window {hashlib.sha256(repr(sweep).encode()).hexdigest()[:16]} {start} {length}"

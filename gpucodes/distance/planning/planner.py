@@ -30,7 +30,7 @@ _TRIVIAL_SECONDS = 2e-3
 _SYMMETRY_SECONDS = 8e-3
 _REVIEW_SECONDS = 0.05
 _HOPELESS_SECONDS = 1e7
-_PROBE_SHARE = 0.04
+_PROBE_SHARE = 0.03
 _PROBE_SECONDS = 3e-4
 _PROOFS_SAVED = 5
 """A probe that rules a code out of a search saves more than the time that the search would have given it now."""
@@ -38,7 +38,7 @@ _PROOFS_SAVED = 5
 
 def _patience(elapsed: float) -> float:
     """How long a run that has lasted so far may be expected to last, however hopeless its estimate is."""
-    return 5 + 2 * math.pow(elapsed, 0.9)
+    return 1.5 + 2 * math.pow(elapsed, 0.9)
 
 
 class _Stop(Exception):

@@ -31,7 +31,7 @@ def rough_proof_seconds(n: int, k1: int, k2: int, distance: int, rates: Rates) -
     """The seconds to rule out the weights under `distance`. The code is taken to be even if that is."""
     even, period = distance % 2 == 0, max(2, n // _BLOCKS)
     heaviest = min(n, distance - 2 if even else distance - 1)
-    torsion = Shape(n, k1 + k2, (n // period, period) if n > 1 else None, False, _CAPACITY, rates)
+    torsion = Shape(n, k1 + k2, (n // period, period) if n > 1 else None, False, False, _CAPACITY, rates)
     seconds = best_design(torsion, max(1, heaviest // 2), False, True).seconds
     if k1 and heaviest > 0:
         classes = frozenset({0, 2}) if even else ANY_WEIGHT

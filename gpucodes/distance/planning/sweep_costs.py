@@ -8,11 +8,11 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from gpucodes.backends.base import Rates
-from gpucodes.distance.listing.patterns import list_length
+from gpucodes.distance.listing.patterns import light_share, list_length
 from gpucodes.distance.listing.windows import MOST_CHECKS
 
 WINDOW_SECONDS = 4e-4
@@ -21,8 +21,10 @@ HOPELESS_SECONDS = 1e60
 _DIGIT = 256
 """The bits of one coefficient, where a polynomial is held as an integer."""
 _MOST_ARCS = 64
-_PLANNING_SECONDS = 2e-3
-"""No better circle is looked for once a sweep is cheaper than this."""
+_PLANNING_SECONDS = 1.5e-4
+"""What it takes to price the windows of one start."""
+_PLANNING_SHARE = 0.04
+"""No better circle is looked for once that has taken this share of what the best one costs."""
 
 
 class Shape(NamedTuple):
@@ -33,6 +35,8 @@ class Shape(NamedTuple):
     rank: int
     cycles: tuple[int, int] | None
     """The number and the length of the cycles of a rotation."""
+    anchored: bool
+    """Whether the group is transitive, and the rotation fixes a position."""
     lifted: bool
     capacity: int
     rates: Rates
@@ -44,6 +48,7 @@ class Design(NamedTuple):
     lengths: tuple[int, ...]
     shares: tuple[int, ...]
     starts: int
+    anchored: bool = False
     seconds: float = 0.0
     """The cost of its listing."""
 
@@ -69,11 +74,11 @@ def _too_many(size: int, ones: int) -> bool:
 def _window_seconds(shape: Shape, patterns: float, size: int, key_bits: int, room: float) -> float:
     """The cost of a window whose usual patterns may have `room` more ones outside it."""
     rates, outside = shape.rates, shape.length - size
-    longest = list_length(patterns, key_bits, shape.capacity)
+    light = light_share(outside, room) if shape.lifted else 0.0
+    longest = list_length(patterns, key_bits, light, shape.capacity)
     entries = min(2 * patterns, max(9 * math.sqrt(patterns), 2.6 * patterns / longest))
     buckets = min(entries / 3, (20 + patterns / longest**2) * (1 << key_bits))
     compared = min(outside, (1.5 + math.sqrt(3 + 2 * max(room, 1))) ** 2)
-    light = min(1.0, math.erfc((outside - 2 * room - 1) / math.sqrt(2 * outside + 1))) if shape.lifted else 0.0
     each = rates.compare * (compared + 16) + light * rates.sift
     fixed = (WINDOW_SECONDS + shape.length * shape.rank * (8e-9 + shape.rank * 3e-11)) * (2 if shape.lifted else 1)
     return fixed + entries * rates.entry + buckets * rates.bucket + math.ldexp(patterns * each, -key_bits)
@@ -83,10 +88,12 @@ def best_window(
     shape: Shape, design: Design, start: int, weight: int, one_parity: bool, rank_of: Callable[[int], float]
 ) -> tuple[float, int]:
     """The cost and the size of the cheapest window from a start. `rank_of` gives the rank of its first columns."""
-    total = sum(design.shares)
+    total, conditions = sum(design.shares), one_parity + design.anchored
+    if design.anchored:
+        weight -= 1
     best = HOPELESS_SECONDS, 0
     if shape.rank < _DIGIT / 2:
-        best = _window_seconds(shape, 2.0**shape.rank, 0, one_parity, weight), 0
+        best = _window_seconds(shape, 2.0**shape.rank, 0, conditions, weight), 0
     # Coefficient c of `ways` counts the patterns with c ones on the arcs so far.
     ways, size, share = 1, 0, 0
     for index in itertools.chain(range(start, len(design.lengths)), range(start)):
@@ -101,7 +108,10 @@ def best_window(
             if shape.rank - rank < _DIGIT / 2 and not _too_many(end, ceiling):
                 count, ones = _count_and_mean(ways * _arc_polynomial(end - size, ceiling) & kept)
                 patterns = count * 2.0 ** (shape.rank - rank)
-                best = min(best, (_window_seconds(shape, patterns, end, checks + one_parity, weight - ones), end))
+                seconds = _window_seconds(shape, patterns, end, checks + conditions, weight - ones)
+                if rank == shape.rank and best[1] >= shape.rank and seconds > 2 * best[0]:
+                    return best  # longer windows only get dearer
+                best = min(best, (seconds, end))
         size += length
         if (rank_of(size) == shape.rank and size >= shape.rank + MOST_CHECKS) or _too_many(size, ceiling):
             break
@@ -131,18 +141,15 @@ def _designs(shape: Shape, weight: int) -> Iterator[Design]:
         count, period = shape.cycles
         for parts in range(1, min(count, max(1, 16 // period)) + 1):
             lengths = tuple((part + 1) * count // parts - part * count // parts for part in range(parts))
-            yield Design(lengths * period, lengths * period, parts)
+            yield Design(lengths * period, lengths * period, parts, shape.anchored)
     sets = shape.length / max(1, shape.rank)
-    likely = [int(sets), 1, int(sets) + 1, int(2 * sets), int(sets) - 1]
+    # A window is best a whole number of arcs. At a high rate, it is all of them but one.
+    likeliest = int(sets + 0.2) if sets > 1.8 else int(shape.length / max(1, shape.length - shape.rank - 4) + 0.9)
+    likely = [likeliest, likeliest + 1, 1, int(sets), int(2 * sets)]
     wider = [round(times * shape.length / (shape.rank + checks)) for times in (1, 2, 3) for checks in (4, 8, 12)]
-    for arcs in dict.fromkeys([*likely, *wider, *range(2, 13)]):
-        if 1 <= arcs <= min(weight + 1, shape.length, _MOST_ARCS):
-            yield plain_design(shape.length, weight, arcs)
-
-
-def _sampled(design: Design) -> Sequence[int]:
-    """Some starts that stand for all."""
-    return range(0, design.starts, -(-design.starts // 4))
+    most = min(weight + 1, shape.length, _MOST_ARCS)
+    for arcs in dict.fromkeys(max(1, min(arcs, most)) for arcs in [*likely, *wider, *range(2, 13)]):
+        yield plain_design(shape.length, weight, arcs)
 
 
 @functools.lru_cache(maxsize=8192)
@@ -152,15 +159,21 @@ def best_design(shape: Shape, weight: int, one_parity: bool, rough: bool = False
     def rank_of(size: int) -> int:
         return min(size, shape.rank)
 
-    best = None
-    for design in itertools.islice(_designs(shape, weight), 3 if rough else None):
+    best, planning = None, 0.0
+    for design in itertools.islice(_designs(shape, weight), 2 if rough else None):
         if best and design.starts * WINDOW_SECONDS > best.seconds:
             continue
-        costs = [best_window(shape, design, start, weight, one_parity, rank_of)[0] for start in _sampled(design)]
-        seconds = sum(costs) / len(costs) * design.starts
+        # A few starts stand for all. The first alone must do for a circle that it shows to be cheap, or poor.
+        costs = [best_window(shape, design, 0, weight, one_parity, rank_of)[0]]
+        first = costs[0] * design.starts
+        if not rough and first * _PLANNING_SHARE > 8 * _PLANNING_SECONDS and (best is None or first < 3 * best.seconds):
+            stride = -(-design.starts // 4)
+            others = range(stride, design.starts, stride)
+            costs += [best_window(shape, design, start, weight, one_parity, rank_of)[0] for start in others]
+        seconds, planning = sum(costs) / len(costs) * design.starts, planning + len(costs) * _PLANNING_SECONDS
         if best is None or seconds < best.seconds:
             best = design._replace(seconds=seconds)
-        if best.seconds < _PLANNING_SECONDS:
+        if planning > _PLANNING_SHARE * best.seconds:
             break
     assert best is not None
     return best

@@ -34,6 +34,8 @@ FIRST_SECONDS = 5e-4
 _REPEATS = 1.3
 """How often a word is lifted, since ties and untested beginnings leave some words more than one start."""
 _ROUGH_SHARE = 0.4
+_PARITY_SECONDS = 0.05
+"""A cheaper sweep does not repay the planning of one for each parity."""
 
 
 class Aim(NamedTuple):
@@ -55,7 +57,10 @@ class Sweeper:
         self._columns = np.flatnonzero(quarry.basis.any(axis=0))
         self._cycles = np.zeros((0, 0), np.int64)
         """The cycles of the group's rotation, but for those of zero columns."""
+        self._anchor: int | None = None
         if group.rotation:
+            fixed = np.flatnonzero(group.rotation.images == np.arange(len(group.rotation.images)))
+            self._anchor = int(fixed[0]) if group.transitive and len(fixed) else None
             self._cycles = group.rotation.cycles[quarry.basis[:, group.rotation.cycles[:, 0]].any(axis=0)]
         self._spent = FIRST_SECONDS
         self._circles = 0
@@ -69,35 +74,43 @@ class Sweeper:
             length=len(self._columns),
             rank=rank,
             cycles=(len(self._cycles), self._cycles.shape[1]) if len(self._cycles) else None,
+            anchored=self._anchor is not None,
             lifted=self._quarry.lifts is not None,
             capacity=self._runner.join_capacity(-(-length // 64)),
             rates=self._runner.backend.rates,
         )
 
-    def _lift_seconds(self, weights: Sequence[int], threshold: int, images: float) -> float:
+    def _lift_seconds(self, weights: Sequence[int], threshold: int, images: float, anchored: bool) -> float:
         """The cost of lifting the words of some weights, where one stands for so many `images`."""
         if self._quarry.lifts is None:
             return 0.0
         code, metric = self._quarry.lifts
         rates, classes = self._runner.backend.rates, self._ledger.classes
         seconds = weight_lift_seconds(code.n, code.k1, code.k2, classes, threshold, metric.two, rates)
-        return _REPEATS * sum(seconds[weight] for weight in weights if weight < threshold) / images
+        shares = (
+            (weight, weight / code.n if anchored else 1) for weight in weights if weight < min(threshold, code.n + 1)
+        )
+        return _REPEATS * sum(seconds[weight] * share for weight, share in shares) / images
 
     def _aim_seconds(self, aim: Aim, weights: list[int], threshold: int, rough: bool) -> float:
         design = best_design(self._shape(), aim.weight, aim.one_parity, rough)
         met = [w for w in weights if w <= aim.weight and (not aim.one_parity or w % 2 == aim.weight % 2)]
-        return design.seconds * self._misfit + self._lift_seconds(met, threshold, len(design.lengths) / design.starts)
+        lifts = self._lift_seconds(met, threshold, len(design.lengths) / design.starts, design.anchored)
+        return design.seconds * self._misfit + lifts
 
     def _last_aims(self, weights: list[int], rough: bool = False) -> tuple[float, list[Aim]]:
         """The cheapest sweeps that meet all these weights, and their cost."""
         if not weights:
             return 0.0, []
-        choices = [[Aim(weights[-1], False)]]
-        if any(kind % 2 for kind in self._ledger.classes) and not rough:
-            heaviest = {weight % 2: weight for weight in weights}
-            choices.append([Aim(weight, True) for weight in sorted(heaviest.values())])
-        target = self._quarry.target()
-        return min((sum(self._aim_seconds(aim, weights, target, rough) for aim in aims), aims) for aims in choices)
+
+        def priced(aims: list[Aim]) -> tuple[float, list[Aim]]:
+            return sum(self._aim_seconds(aim, weights, self._quarry.target(), rough) for aim in aims), aims
+
+        whole = priced([Aim(weights[-1], False)])
+        if rough or whole[0] < _PARITY_SECONDS or not any(kind % 2 for kind in self._ledger.classes):
+            return whole
+        heaviest = {weight % 2: weight for weight in weights}
+        return min(whole, priced([Aim(weight, True) for weight in sorted(heaviest.values())]))
 
     def _window_seconds(self) -> list[float]:
         """The cost of each window of the sweep under way."""
@@ -105,7 +118,7 @@ class Sweeper:
         assert sweep is not None
         if self._priced is None or self._priced[:2] != (sweep, shape):
             self._priced = sweep, shape, self._fitted(sweep)[1]
-        lifts = self._lift_seconds(ledger.wanted_weights(), ledger.threshold, len(sweep.arcs))
+        lifts = self._lift_seconds(ledger.wanted_weights(), ledger.threshold, len(sweep.arcs), sweep.anchor is not None)
         return [listing + lifts for listing in self._priced[2]]
 
     def _seconds_with_sweep(self, rough: bool) -> float:
@@ -118,10 +131,15 @@ class Sweeper:
     def cost(self, rough: bool) -> float:
         """The estimated seconds until no weight is open. A `rough` estimate is quick, and errs on the low side."""
         weights = self._ledger.open_weights(self._quarry.target())
+        # While the last sweeps are far off, the target is likely to fall before they need a careful plan.
+        far_off = rough or self._far_off(weights)
         if self._ledger.sweep and weights:
-            return self._seconds_with_sweep(False)
-        seconds = self._last_aims(weights, rough)[0]
+            return self._seconds_with_sweep(far_off)
+        seconds = self._last_aims(weights, far_off)[0]
         return seconds * _ROUGH_SHARE if rough else seconds
+
+    def _far_off(self, weights: list[int]) -> bool:
+        return self._spent < 0.1 and self._last_aims(weights, True)[0] > 3 * _LAST_LEAP * self._spent
 
     def _overshot(self) -> bool:
         sweep, weights = self._ledger.sweep, self._ledger.open_weights(self._quarry.target())
@@ -154,7 +172,7 @@ class Sweeper:
         """The next sweep, and its threshold."""
         target = self._quarry.target()
         weights = self._ledger.open_weights(target)
-        last_seconds, last = self._last_aims(weights)
+        last_seconds, last = self._last_aims(weights, self._far_off(weights))
         if last_seconds <= _LAST_LEAP * self._spent:
             return last[0], target
 
@@ -199,7 +217,8 @@ class Sweeper:
                 continue
             ends = itertools.pairwise([0, *itertools.accumulate(design.lengths)])
             arcs = tuple(tuple(columns[a:b].tolist()) for a, b in ends)
-            fitted = self._fitted(Sweep(aim.weight, aim.one_parity, arcs, design.shares, (0,) * design.starts))
+            anchor = self._anchor if design.anchored else None
+            fitted = self._fitted(Sweep(aim.weight, aim.one_parity, arcs, design.shares, (0,) * design.starts, anchor))
             if best is None or sum(fitted[1]) < sum(best[1]):
                 best = fitted
             if sum(best[1]) < 1.5 * ideal.seconds + 4 * WINDOW_SECONDS:
@@ -212,7 +231,7 @@ class Sweeper:
     def _fitted(self, sweep: Sweep) -> tuple[Sweep, list[float]]:
         """The sweep with the best window from each start, for the ranks that the code has there; and their costs."""
         shape, costs, sizes = self._shape(), [], []
-        design = Design(tuple(map(len, sweep.arcs)), sweep.shares, len(sweep.sizes))
+        design = Design(tuple(map(len, sweep.arcs)), sweep.shares, len(sweep.sizes), sweep.anchor is not None)
         for start in range(design.starts):
             columns = np.fromiter(itertools.chain.from_iterable(sweep.arcs_from(start)), np.int64)
             _, pivots = echelon(self._quarry.basis, columns, binary=True, tick=self._runner.tick)
