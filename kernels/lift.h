@@ -90,12 +90,22 @@ INLINE void exchange(const Columns<N>& x, int count, int j, const Syndrome<N>& b
         if (k != j && any(c & bit)) set_column(x, k, c ^ change);
     }
 #else
-    typedef u64 Run __attribute__((vector_size(8 * LIFT_RUN), aligned(8), may_alias));
-    for (int k = 0; k < count; k += LIFT_RUN) {
-        Run has = {}, index = {0, 1, 2, 3, 4, 5, 6, 7};
+    // A wider type than the processor's own would have its comparisons done limb by limb.
+#if defined(__AVX512F__)
+    constexpr int WIDTH = 8;
+#elif defined(__AVX2__)
+    constexpr int WIDTH = 4;
+#else
+    constexpr int WIDTH = 2;
+#endif
+    typedef u64 Run __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
+    Run index;
+    for (int i = 0; i < WIDTH; i++) index[i] = i;
+    for (int k = 0; k < count; k += WIDTH, index += WIDTH) {
+        Run has = {};
         for (int i = 0; i < N; i++) has |= *(Run*)&cell(x, i, k) & bit.limb[i];
-        has = (Run)((has != 0) & (index != u64(j - k)));
-        for (int i = 0; i < N; i++) *(Run*)&cell(x, i, k) ^= has & change.limb[i];
+        const Run spared = (Run)(has == 0) | (Run)(index == u64(j));
+        for (int i = 0; i < N; i++) *(Run*)&cell(x, i, k) ^= ~spared & change.limb[i];
     }
 #endif
     const u64 has = any(target & bit) ? ~0ull : 0;

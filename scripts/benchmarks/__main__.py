@@ -25,7 +25,7 @@ USUAL = (
     kernels.kernel,
     proofs.paper,
     proofs.hard,
-    proofs.qr80,
+    proofs.qr,
     proofs.binary,
     searches.search,
     hunts.hunt,
@@ -36,7 +36,9 @@ SLOW = (
     kernels.memory,
     proofs.planner,
     proofs.guava,
-    proofs.qr104,
+    proofs.longqr,
+    proofs.openqr,
+    searches.length103,
     searches.length63,
     hunts.screen,
     hunts.cells,
@@ -60,7 +62,7 @@ def machine() -> dict[str, object]:
 
 def main() -> None:
     sections = {section.__name__: section for section in USUAL + SLOW}
-    listing = (f"  {name:9}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items())
+    listing = (f"  {name:10}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items())
     parser = argparse.ArgumentParser(
         "scripts/benchmark",
         description=__doc__,
@@ -78,7 +80,7 @@ def main() -> None:
     for name in names:
         for row in sections[name]():
             value = "skipped" if row.value is None else f"{row.value:.2f}"
-            print(f"{name:9}{row.name:46}{value:>9} {row.unit:10} {row.note}", flush=True)
+            print(f"{name:10}{row.name:46}{value:>9} {row.unit:10} {row.note}", flush=True)
             rows.append({"section": name, **dataclasses.asdict(row)})
             if arguments.json:
                 arguments.json.write_text(json.dumps({"machine": machine(), "rows": rows}, indent=1) + "\n")

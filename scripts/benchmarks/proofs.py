@@ -69,20 +69,30 @@ def planner() -> Iterator[Row]:
         )
 
 
-def _frontier(name: str, *options: object) -> Row:
-    done = prove([case for case in cases(DATA / "frontier.jsonl") if case["name"] == name], *CPU, *options)
-    bounds = "{lower} <= d <= {upper}".format(**done.results[0])
+def _named(name: str, distance: int | None, *options: object) -> Row:
+    done = run("distance", "--named", name, "--json", *CPU, *options)
+    result = done.results[0]
+    require(distance is None or result["lower"] <= distance <= result["upper"], name)
+    bounds = "{lower} <= d <= {upper}".format(**result)
     return Row(name, done.seconds, "s", f"{bounds}, whole process, {done.megabytes:.0f} MB")
 
 
-def qr80() -> Iterator[Row]:
-    """The extended quadratic-residue code of length 80."""
-    yield _frontier("extended-qr-80")
+def qr() -> Iterator[Row]:
+    """The lifted extended quadratic-residue code of length 80, and the binary one of length 167."""
+    yield _named("extended-qr:80", 26)
+    yield _named("qr:167", 23, "--ring", "gf2")
 
 
-def qr104() -> Iterator[Row]:
-    """The one of length 104, for up to 15 minutes."""
-    yield _frontier("extended-qr-104", "--time-limit", 900)
+def longqr() -> Iterator[Row]:
+    """The lifted one of length 104, and the binary one of length 191."""
+    yield _named("extended-qr:104", 32)
+    yield _named("qr:191", 27, "--ring", "gf2")
+
+
+def openqr() -> Iterator[Row]:
+    """The lifted ones of length 98 and 114, for up to 15 minutes each."""
+    for length in 98, 114:
+        yield _named(f"extended-qr:{length}", None, "--time-limit", 900)
 
 
 def guava() -> Iterator[Row]:

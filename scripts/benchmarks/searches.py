@@ -39,6 +39,15 @@ def search() -> Iterator[Row]:
         yield Row(f"search {options}", done.seconds, "s", f"whole process, {done.megabytes:.0f} MB")
 
 
+def length103() -> Iterator[Row]:
+    """Every cyclic Z4 code of length 103."""
+    with tempfile.TemporaryDirectory() as folder:
+        options = "--family", "cyclic", "--lengths", 103, "--all", "--backend", "cpu", "--db", f"{folder}/codes.db"
+        done = run("search", *options, "--json")
+    require(all(code["exact"] for code in done.results), "length 103")
+    yield Row(f"{len(done.results)} cyclic codes of length 103", done.seconds, "s", f"{done.megabytes:.0f} MB")
+
+
 def length63() -> Iterator[Row]:
     """All 65,528 codes of length 63, for up to 20 minutes."""
     with tempfile.TemporaryDirectory() as folder:
