@@ -25,10 +25,16 @@ endfunction()
 include(CheckCXXSourceCompiles)
 check_cxx_source_compiles("#ifndef __x86_64__\n#error\n#endif\nint main() {}" TARGET_IS_X86_64)
 
+# The checker of certificates stands alone.
+add_executable(gpucodes-check checker/check.cpp)
+target_link_libraries(gpucodes-check PRIVATE Threads::Threads)
+
 add_path(portable)
 if(TARGET_IS_X86_64)
+  target_compile_options(gpucodes-check PRIVATE -mpopcnt)
   add_path(avx2 -mavx2 -mpopcnt -mbmi -mbmi2)
   add_path(avx512 -mavx512f -mavx512bw -mavx512cd -mavx512dq -mavx512vl -mpopcnt -mbmi -mbmi2)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpucodes)
+install(TARGETS gpucodes-check RUNTIME DESTINATION gpucodes)

@@ -29,6 +29,7 @@ __all__ = [
     "BinaryCode",
     "BinaryCodeInfo",
     "BinaryResult",
+    "CertificateCheck",
     "Check",
     "CodeInfo",
     "DeviceError",
@@ -50,6 +51,7 @@ __all__ = [
     "Z4Code",
     "binary_cyclic_code",
     "binary_quasi_cyclic_code",
+    "check_certificate",
     "code_info",
     "constacyclic_code",
     "count_codes",
@@ -76,8 +78,11 @@ __all__ = [
     "read_store",
     "reproduce",
     "search_codes",
+    "symmetrized_distribution",
     "verify_store",
     "weight_distribution",
+    "write_certificate",
+    "write_certificates",
 ]
 
 if TYPE_CHECKING:
@@ -89,8 +94,10 @@ if TYPE_CHECKING:
     from gpucodes.codes.symmetry import Symmetry
     from gpucodes.codes.z4code import Z4Code, gray_map, lee_weight
     from gpucodes.common.result import BinaryResult, DistanceResult, Progress
+    from gpucodes.distance.certificate import write_certificate
+    from gpucodes.distance.checking import CertificateCheck, check_certificate
     from gpucodes.distance.minimum import minimum_distance
-    from gpucodes.distance.weights import weight_distribution
+    from gpucodes.distance.weights import symmetrized_distribution, weight_distribution
     from gpucodes.formats.constructions import (
         binary_cyclic_code,
         binary_quasi_cyclic_code,
@@ -110,7 +117,7 @@ if TYPE_CHECKING:
     from gpucodes.search.plots import plot_report, plot_weights
     from gpucodes.search.records import StoredCode
     from gpucodes.search.render import format_report
-    from gpucodes.search.report import read_store
+    from gpucodes.search.report import read_store, write_certificates
     from gpucodes.search.run import SearchProgress, count_codes, search_codes
     from gpucodes.search.verify import Check, verify_store
 else:
@@ -123,10 +130,12 @@ else:
         "formats.constructions": (
             "binary_cyclic_code binary_quasi_cyclic_code constacyclic_code factor quasi_twisted_code"
         ),
+        "distance.certificate": "write_certificate",
+        "distance.checking": "CertificateCheck check_certificate",
         "distance.minimum": "minimum_distance",
         "common.result": "BinaryResult DistanceResult Progress",
         "codes.automorphisms": "find_symmetries",
-        "distance.weights": "weight_distribution",
+        "distance.weights": "symmetrized_distribution weight_distribution",
         "backends.doctor": "Diagnosis diagnose",
         "formats.read": "parse_code read_all read_code read_codes",
         "formats.reading": "Reading",
@@ -141,7 +150,7 @@ else:
         "search.neighbours": "format_neighbours",
         "search.records": "StoredCode",
         "search.render": "format_report",
-        "search.report": "read_store",
+        "search.report": "read_store write_certificates",
         "search.run": "SearchProgress count_codes search_codes",
         "search.verify": "Check verify_store",
     }

@@ -10,8 +10,7 @@
 // are weighed in full.
 //
 // Nothing here may use a library template: the linker could hand this copy to another instruction set.
-#include "cpu_scan.h"
-#include "cpu_vector.h"
+#include "cpu_histogram.h"
 
 namespace {
 
@@ -157,7 +156,13 @@ template <int LIMBS> void count_pairs(const Scan& s) {
     const int limbs = LIMBS ? LIMBS : (s.pairs.bits + 63) / 64, stride = s.pairs.stride;
     const u64 last = counted(s.pairs.bits, limbs - 1);
     u64* __restrict counts = s.scratch.counts;
-    for (i64 first = 0; first < s.task.many_count && !load(s.shared.control.cancelled); first += 1024 / limbs) {
+    i64 first = 0;
+    if (s.scratch.cells && s.task.few_count >= 16 && s.task.few_count * s.task.many_count >= 64 * s.pairs.bits * s.pairs.bits) {
+        for (; first + HISTOGRAM_WORDS <= s.task.many_count && !load(s.shared.control.cancelled); first += HISTOGRAM_WORDS)
+            count_two_at_a_time(s.scratch.words, s.task.few_count, s.many + first * stride, stride, s.pairs.bits, s.scratch.cells);
+        empty_cells(s.scratch.cells, s.pairs.bits, counts, HISTOGRAM_COPIES);
+    }
+    for (; first < s.task.many_count && !load(s.shared.control.cancelled); first += 1024 / limbs) {
         const i64 stop = lesser(s.task.many_count, first + 1024 / limbs);
         for (i64 few = 0; few < s.task.few_count; few++) {
             const u64 *a = s.scratch.words + few * stride, *b = s.many + first * stride;

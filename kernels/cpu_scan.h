@@ -23,6 +23,7 @@ struct Scratch {
     u64* words;    // the task's shorter side, moved
     u32* offsets;  // bits + 32 for each of those words, and for one more
     u64* counts;   // HISTOGRAM_COPIES histograms of bits + 1 bins, interleaved
+    u32* cells;    // for a large histogram of fewer than 256 bits, 256 * 256 zeros; otherwise null
 };
 
 constexpr int HISTOGRAM_COPIES = 4;

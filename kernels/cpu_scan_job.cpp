@@ -16,6 +16,7 @@ struct Rectangles {
 
     Shared shared;
     i64 few_span = 0;
+    bool large = false;
     std::vector<i64> ends;  // for each block, the tasks up to and including it
     std::atomic<i64> next{0};
 };
@@ -26,8 +27,9 @@ void scan_rectangles(Job& job, Rectangles& r, const Path& path) {
     std::unique_ptr<u64[]> memory(new u64[8 + tile + r.few_span * p.stride]);
     std::unique_ptr<u32[]> offsets(new u32[(r.few_span + 1) * (p.bits + 32)]);
     std::vector<u64> counts(job.counts.size() * HISTOGRAM_COPIES);
+    std::vector<u32> cells(r.large && !counts.empty() && p.bits < 256 ? 256 * 256 : 0);
     u64* base = aligned(memory.get());
-    const Scratch scratch{base, base + tile, offsets.get(), counts.data()};
+    const Scratch scratch{base, base + tile, offsets.get(), counts.data(), cells.empty() ? nullptr : cells.data()};
 
     const i64 tasks = r.ends.empty() ? 0 : r.ends.back();
     size_t block = 0;
@@ -64,6 +66,7 @@ std::unique_ptr<Job> start_scan(const Pairs& pairs, Mode mode, int below, const 
     r->few_span = std::min(r->few_span, longest);
 
     const bool small = total <= THREAD_WORK / (pairs.bits / 64 + 1) / (mode == HISTOGRAM ? 16 : 1);
+    r->large = total >= THREAD_WORK / 4;
     const bool at_once = small && (mode != COLLECT || size_t(total) < capacity);
     job->start([&job = *job, r, path] { scan_rectangles(job, *r, path); }, at_once ? 0 : std::clamp<i64>(tasks, 1, threads));
     return job;

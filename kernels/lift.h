@@ -14,7 +14,7 @@ struct Lifter {
     const int* limits;  // for each mask, the most ones in it for a word of each weight up to `heaviest`
     i64 effort;         // the most choices to try on one information set
     int mask_count, heaviest, slot_count, rows, limbs;
-    int two;            // what a 2 weighs: 2 or 4
+    int two;            // what a 2 weighs: 1, 2 or 4
 };
 
 constexpr int LIFT_DEPTH = 5;  // the most slots in one choice

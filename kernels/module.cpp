@@ -40,7 +40,7 @@ Lifter make_lifter(const LifterFields& fields, size_t stride) {
     const int width = checks.shape(1) / 2;
     require(checks.shape(0) == 64 * stride && (width == 1 || width == 2 || width == 4), "bad check table");
     require(slots.size() == stride && masks.shape(1) == stride && masks.shape(0) == limits.shape(0), "bad masks");
-    require(two == 2 || two == 4, "bad weight of a 2");
+    require(two == 1 || two == 2 || two == 4, "bad weight of a 2");
     int slot_count = 0;
     for (size_t i = 0; i < stride; i++) slot_count += popcount(slots.data()[i]);
     return Lifter{limbs(checks), limbs(slots), limbs(masks), limits.data(), effort,

@@ -9,6 +9,7 @@ from gpucodes import BackendUnavailableError
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.cpu import CpuBackend, instruction_sets
 from gpucodes.cli.main import run
+from gpucodes.distance.planning import sweep_costs
 
 from support import SAMPLE, Outcome
 
@@ -51,3 +52,14 @@ def cli(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "sample.txt").write_text("\n".join(SAMPLE))
     return lambda *arguments: Outcome(run(list(map(str, arguments))), *capsys.readouterr())
+
+
+@pytest.fixture
+def tight_plans(monkeypatch):
+    """Small codes get sweeps with many arcs and keys, which meet few words more than once."""
+    monkeypatch.setattr(sweep_costs, "WINDOW_SECONDS", 0)
+    monkeypatch.setattr(sweep_costs, "_PLANNING_SECONDS", 0)
+    monkeypatch.setattr(sweep_costs, "_window_seconds", lambda shape, patterns, size, bits, room: patterns / 2**bits)
+    sweep_costs.best_design.cache_clear()
+    yield
+    sweep_costs.best_design.cache_clear()

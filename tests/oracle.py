@@ -71,3 +71,25 @@ def random_rows(rng, n, k1, k2):
         rows[:, : n // 4 * 4] = np.tile(rows[:, : n // 4] & 1, 4) + (rows[:, : n // 4 * 4] & 2)
         rows[:, n // 4 * 4 :] &= 2
     return rows % 4
+
+
+WEIGHTS = {"lee": LEE, "euclidean": np.array([0, 1, 4, 1]), "hamming": np.array([0, 1, 1, 1])}
+
+
+def weights(words, metric):
+    return WEIGHTS[metric][words].sum(axis=-1)
+
+
+def counts(rows, metric):
+    found, numbers = np.unique(weights(codewords(rows), metric), return_counts=True)
+    return dict(zip(found.tolist(), numbers.tolist(), strict=True))
+
+
+def least_weight(rows, metric):
+    return min((weight for weight in counts(rows, metric) if weight), default=None)
+
+
+def symmetrized(rows):
+    words = codewords(rows)
+    kinds, numbers = np.unique([(words % 2).sum(axis=1), (words == 2).sum(axis=1)], axis=1, return_counts=True)
+    return dict(zip(map(tuple, kinds.T.tolist()), numbers.tolist(), strict=True))

@@ -14,8 +14,8 @@ import pytest
 
 import gpucodes
 from gpucodes.backends.cpu import CpuBackend
+from gpucodes.backends.join import join_of
 from gpucodes.backends.pairs import Lifter
-from gpucodes.backends.selfcheck import join_of
 from gpucodes.codes.linear import no_tick
 from gpucodes.common.arrays import pack
 from gpucodes.distance.listing.lifts import check_tables

@@ -18,8 +18,7 @@ BELOW = {
     "distance.listing": "common codes backends distance.argument",
     "distance.planning": "common codes backends distance.argument distance.listing",
     "distance": "common codes backends distance",
-    "certificates": "common codes backends distance",
-    "search": "common algebra codes backends formats distance certificates paper",
+    "search": "common algebra codes backends formats distance paper",
     "hunt": "common algebra codes backends formats distance search",
     "paper": "common codes formats distance",
 }

@@ -62,5 +62,9 @@ class Backend(ABC):
         """Start a join with the threshold `below`. It has no histogram."""
         return JoinByPairs(self.start, join, mode, below, lifter)
 
+    def members(self) -> list[Backend]:
+        """The devices that share its work, each as a back end of its own."""
+        return [self]
+
     def expect(self, seconds: float) -> None:  # noqa: B027
         """Hear how long the work ahead should take at the current `rates`."""

@@ -83,6 +83,9 @@ class AutoBackend(Backend):
             AutoBackend._cuda_works = True
             self.rates = self._device.rates
 
+    def members(self) -> list[Backend]:
+        return [*(self._device.members() if self._device else ()), self._host]
+
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         rates = self._host.rates
         each = rates.tally * (pairs.bits // 64 + 1) if mode is Mode.HISTOGRAM else rates.bit * pairs.bits

@@ -42,6 +42,9 @@ class DeviceGroup(Backend):
         self.devices = devices
         self.rates = SM_RATES.shared_by(sum(device.processors for device in devices))._replace(entry=SM_RATES.entry)
 
+    def members(self) -> list[Backend]:
+        return [DeviceGroup([device]) for device in self.devices]
+
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         return ThreadedScan(self.devices, pairs, mode, below, lifter, self.capacity)
 

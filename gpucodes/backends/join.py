@@ -33,6 +33,14 @@ class Lists:
         ends: list[list[int]] = self.counts.tolist()
         return ends
 
+    def entry(self, state: int, index: int) -> Words:
+        """One entry of one list."""
+        total: Words = self.steps[0].copy()
+        while step := bisect.bisect_right(self._ends[state], index):
+            total ^= self.steps[step]
+            state, index = state - int(self.costs[step]), index - self._ends[state][step - 1]
+        return total
+
     def entries(self, state: int, first: int, count: int) -> Words:
         """A stretch of one list."""
         tabled = min(self._ends[state][-1], _TABLED_LIMBS // self.steps.shape[1])
@@ -103,3 +111,17 @@ class Join:
     def entries(self) -> int:
         """The list entries that have to be built."""
         return int(self.products[:, [2, 5]].sum())
+
+
+def join_of(heads: Words, tails: Words, key_bits: int = 0) -> Join:
+    """The join of two given lists. Their keys are taken from their first limbs."""
+
+    def lists(words: Words) -> Lists:
+        entries = np.concatenate([words, words[:, :1] % np.uint64(2**key_bits)], axis=1)
+        steps = np.concatenate([np.zeros_like(entries[:1]), entries])
+        return Lists(
+            steps, np.ones(len(steps), np.int64), np.stack([np.ones(len(steps), np.int64), np.arange(len(steps))])
+        )
+
+    bits, product = 64 * heads.shape[1], np.array([[1, 0, len(heads), 1, 0, len(tails)]])
+    return Join(lists(heads), lists(tails), product, bits, outside=bits, key_bits=key_bits, ones=0)

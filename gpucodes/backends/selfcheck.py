@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from gpucodes.backends.base import Backend
-from gpucodes.backends.join import Join, Lists
+from gpucodes.backends.join import Join, join_of
 from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
 from gpucodes.common.arrays import Words, pack, weights
@@ -35,20 +35,6 @@ def _compare(
 ) -> None:
     if answer(backend, work, mode, below, lifter) != answer(NumpyBackend(1), work, mode, below, lifter):
         raise DeviceError(f"the {backend.name} back end failed its self-check: {what} differs from NumPy's")
-
-
-def join_of(heads: Words, tails: Words, key_bits: int = 0) -> Join:
-    """The join of two given lists. Their keys are taken from their first limbs."""
-
-    def lists(words: Words) -> Lists:
-        entries = np.concatenate([words, words[:, :1] % np.uint64(2**key_bits)], axis=1)
-        steps = np.concatenate([np.zeros_like(entries[:1]), entries])
-        return Lists(
-            steps, np.ones(len(steps), np.int64), np.stack([np.ones(len(steps), np.int64), np.arange(len(steps))])
-        )
-
-    bits, product = 64 * heads.shape[1], np.array([[1, 0, len(heads), 1, 0, len(tails)]])
-    return Join(lists(heads), lists(tails), product, bits, outside=bits, key_bits=key_bits, ones=0)
 
 
 def check_scan(backend: Backend, bits: int, modes: tuple[Mode, ...]) -> None:

@@ -12,11 +12,12 @@ import click
 import gpucodes
 from gpucodes.cli import naming, options
 from gpucodes.cli.naming import Batch
-from gpucodes.cli.output import Display, note, quoted
+from gpucodes.cli.output import Display, emit, note, quoted
 from gpucodes.common.errors import DeviceError, InputError, Interrupted, OutOfReachError
 
 if TYPE_CHECKING:
     from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Symmetry
+    from gpucodes.codes.binary import Code
 
 
 def _single(codes: Batch, option: str, value: object) -> None:
@@ -36,7 +37,7 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
     if result.lower is None or result.upper is None:
         return text
     kind = "proven" if result.exact else "bounds only, NOT exact"
-    text += f" ({kind}; {result.method}, {result.backend}, {result.seconds:.2f} s)"
+    text += f" ({kind}; {result.method}, {result.backend}, {result.seconds:.2f} s; {result.metric.title()} metric)"
     if at_least:
         answer = "proven" if result.lower >= at_least else "refuted" if result.upper < at_least else "undecided"
         text += f"\nd >= {at_least} is {answer}"
@@ -45,10 +46,12 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
 
 @click.command()
 @naming.code
+@options.metric
 @click.option("--method", **options.choice("auto", "exhaustive", "information-sets", "residue", "collision", "dual"))
 @options.time_limit("Stop with the bounds reached.")
 @click.option("--at-least", type=int, metavar="D", help="Stop once d >= D is proven or refuted.")
 @click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
+@click.option("--certificate", metavar="FILE", help="Write a certificate of the bounds, for the command check.")
 @click.option(
     "--symmetry", multiple=True, metavar="2,3,-1", help="An automorphism, as the image of each position; repeatable."
 )
@@ -57,7 +60,7 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
 @options.memory
 @options.as_json
 def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, **settings: Any) -> None:
-    """Prove the minimum Lee distance of a code, or the Hamming distance of a binary one.
+    """Prove the minimum distance of a code. A binary code has only the Hamming metric.
 
     FILE holds matrices in any usual notation, a script, or a table of polynomials; - is standard input.
 
@@ -66,6 +69,7 @@ def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry
       gpucodes distance --length 15 --lambda i --generator "x^4 + 2x^2 + 3ix + 1"
     """
     _single(codes, "--checkpoint", settings["checkpoint"])
+    _single(codes, "--certificate", settings["certificate"])
     settings |= {"symmetries": [_symmetry(text) for text in symmetry], "find_symmetry": not no_symmetry}
     for named in codes:
         result = None
@@ -80,15 +84,48 @@ def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry
                 named.emit(as_json, result.to_dict(), _distance_text(result, settings["at_least"]))
 
 
+def _distribution(
+    code: Code, latex: bool, plot: str | None, settings: dict[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
+    from gpucodes.formats.enumerators import weight_polynomial
+
+    counts, up_to = gpucodes.weight_distribution(code, **settings), settings["up_to"]
+    metric = "hamming" if isinstance(code, gpucodes.BinaryCode) else settings["metric"]
+    if plot:
+        gpucodes.plot_weights(counts, plot, metric=metric)
+    data = {"metric": metric, "distribution": counts} | options.given(up_to=up_to)
+    title = f"{metric.title()} weights" + ("" if up_to is None else f" up to {up_to} only")
+    if latex:
+        return data, [title, weight_polynomial(counts, sum(counts.values()) == code.size)]
+    return data, [title, "weight  words", *(f"{weight:6}  {count}" for weight, count in counts.items())]
+
+
+def _symmetrized(code: Code, latex: bool, settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    from gpucodes.formats.enumerators import symmetrized_polynomial
+
+    counts = gpucodes.symmetrized_distribution(code, **settings)
+    data = {"symmetrized": [[*kind, count] for kind, count in counts.items()]}
+    if latex:
+        return data, ["a for 0, b for 1 and 3, c for 2", symmetrized_polynomial(counts, code.n)]
+    return data, ["symmetrized", "units  twos  words", *(f"{u:5} {t:5}  {count}" for (u, t), count in counts.items())]
+
+
 @click.command()
 @naming.code
+@options.metric
+@click.option("--up-to", type=int, metavar="W", help="Count only the weights up to W, which reaches far larger codes.")
+@click.option("--words", metavar="FILE", help="With --up-to: write those nonzero words to a new file, one a line.")
+@click.option("--symmetrized", is_flag=True, help="Count by the number of 1s and 3s, and the number of 2s.")
+@click.option("--format", "notation", **options.choice("table", "latex"))
 @options.plot
 @click.option("--force", is_flag=True, help="Go ahead even if the estimate is over a day.")
 @options.hardware
 @options.memory
 @options.as_json
-def weights(codes: Batch, as_json: bool, plot: str | None, force: bool, **settings: Any) -> None:
-    """Count the codewords of each Lee weight, on the code or its dual.
+def weights(
+    codes: Batch, as_json: bool, symmetrized: bool, notation: str, plot: str | None, force: bool, **settings: Any
+) -> None:
+    """Count the codewords of each weight.
 
     \b
     Example:
@@ -98,6 +135,11 @@ def weights(codes: Batch, as_json: bool, plot: str | None, force: bool, **settin
     from gpucodes.search.plots import check_plot_file
 
     _single(codes, "--plot", plot)
+    _single(codes, "--words", settings["words"])
+    if symmetrized:
+        del settings["metric"]
+        if options.given(up_to=settings.pop("up_to"), words=settings.pop("words"), plot=plot):
+            raise InputError("--symmetrized counts the whole code, and takes no --up-to, --words or --plot")
     if plot:
         check_plot_file(plot)
     if force:
@@ -105,14 +147,20 @@ def weights(codes: Batch, as_json: bool, plot: str | None, force: bool, **settin
     for named in codes:
         try:
             with Display() as display:
-                counts = gpucodes.weight_distribution(named.code, progress=display.proof, **settings)
+                latex, settings["progress"] = notation == "latex", display.proof
+                if symmetrized:
+                    data, (title, *lines) = _symmetrized(named.code, latex, settings)
+                else:
+                    data, (title, *lines) = _distribution(named.code, latex, plot, settings)
         except OutOfReachError as error:
             codes.fail(named.name, error)
             continue
-        lines = [described(named.code), "weight  words", *(f"{w:6}  {c}" for w, c in counts.items())]
-        named.emit(as_json, parameters(named.code) | {"distribution": counts}, "\n".join(lines))
-        if plot:
-            gpucodes.plot_weights(counts, plot, binary=isinstance(named.code, gpucodes.BinaryCode))
+        heading = f"{'% ' * latex}{described(named.code)}; {title}"
+        if latex and not as_json:
+            name = "" if named.name is None else f"% {quoted(named.name)}\n"
+            click.echo("\n".join([name + heading, *lines]))
+        else:
+            named.emit(as_json, parameters(named.code) | data, "\n".join([heading, *lines]))
 
 
 def _z4_facts(facts: CodeInfo, result: DistanceResult) -> dict[str, str]:
@@ -123,17 +171,21 @@ def _z4_facts(facts: CodeInfo, result: DistanceResult) -> dict[str, str]:
         **_common_facts(facts),
         "negacyclic": "; ".join(facts.negacyclic_generators or ["no"]),
         "binary image": f"({facts.binary_length}, 2^{facts.binary_log2_size}, {d}), {linear}",
+        "rank, kernel": f"{facts.binary_rank}, {facts.binary_kernel}",
+        "hull": "zero: the code is LCD" if facts.lcd else f"4^{facts.hull_k1} 2^{facts.hull_k2}",
     }
 
 
 def _binary_facts(facts: BinaryCodeInfo) -> dict[str, str]:
     even = "yes, doubly even" if facts.doubly_even else "yes" if facts.even else "no"
-    return {"dual dimension": str(facts.dual_k), **_common_facts(facts), "even": even}
+    hull = "zero: the code is LCD" if facts.lcd else f"dimension {facts.hull_k}"
+    return {"dual dimension": str(facts.dual_k), **_common_facts(facts), "even": even, "hull": hull}
 
 
 def _common_facts(facts: CodeInfo | BinaryCodeInfo) -> dict[str, str]:
+    orthogonal = "yes" if facts.self_orthogonal else "no"
     return {
-        "self-orthogonal": "yes, self-dual" if facts.self_dual else "yes" if facts.self_orthogonal else "no",
+        "self-orthogonal": f"yes, self-dual of Type {facts.self_dual_type}" if facts.self_dual else orthogonal,
         "symmetry found": "; ".join(facts.symmetries) or "none",
         "cyclic": "; ".join(facts.cyclic_generators or ["no"]),
     }
@@ -157,7 +209,7 @@ def info(codes: Batch, as_json: bool, **settings: Any) -> None:
         facts = gpucodes.code_info(named.code)
         lines = _z4_facts(facts, result) if isinstance(facts, gpucodes.CodeInfo) else _binary_facts(facts)
         text = [result.summary(), *(f"{label:16} {value}" for label, value in lines.items())]
-        keys = "ring", "distance", "lower", "upper", "exact"
+        keys = "ring", "distance", "lower", "upper", "exact", "metric"
         bounds = {key: value for key, value in result.to_dict().items() if key in keys}
         named.emit(as_json, dataclasses.asdict(facts) | bounds, "\n".join(text))
 
@@ -194,4 +246,30 @@ def matrix(codes: Batch, notation: str, standard_form: bool, as_json: bool) -> N
         click.echo(gpucodes.format_matrix(type(code)(rows) if standard_form else code, notation))
 
 
-COMMANDS = distance, weights, info, matrix
+def _share(_context: object, _parameter: object, text: str) -> tuple[int, int]:
+    match = re.fullmatch(r" *([0-9]{1,9}) */ *([0-9]{1,9}) *", text)
+    if not match:
+        raise click.BadParameter(f"{text!r} is not a share, such as 2/8")
+    return int(match[1]), int(match[2])
+
+
+@click.command()
+@click.argument("file")
+@click.option("--quick", is_flag=True, help="Leave out the replay. That proves nothing.")
+@click.option("--share", metavar="I/N", default="1/1", callback=_share, help="Replay only the I-th of N shares.")
+@click.option("--threads", type=int, metavar="N", help="CPU threads.  [default: all usable cores]")
+@options.as_json
+def check(file: str, as_json: bool, **settings: Any) -> int:
+    """Check a certificate, with a program that shares no code with the prover.
+
+    \b
+    Example:
+      gpucodes distance --named extended-qr:48 --certificate qr48.json && gpucodes check qr48.json
+    """
+    with Display() as display:
+        verdict = gpucodes.check_certificate(file, progress=display.proof, **settings)
+    emit(as_json, None, dataclasses.asdict(verdict), verdict.message)
+    return 1 if verdict.refused else 0
+
+
+COMMANDS = distance, check, weights, info, matrix

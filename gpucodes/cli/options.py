@@ -43,6 +43,7 @@ ring = click.option(
     help="[default: z4+iz4 for --generator, else z4]",
 )
 gray = click.option("--gray", metavar="AB,CD", help="The Gray matrix, row by row.  [default: 01,11]")
+metric = click.option("--metric", **choice("lee", "euclidean", "hamming"), help="A 2 weighs 2, 4 or 1.")
 plot = click.option("--plot", metavar="FILE", help="Also draw a picture (.png, .pdf or .svg).")
 memory = click.option(
     "--memory", metavar="SIZE", default="2G", callback=_memory, show_default=True, help="The budget for lists."

@@ -71,7 +71,9 @@ class Display:
 
     def proof(self, state: Progress) -> None:
         """Show the state of a proof or of a count."""
-        bounds = "counting" if state.lower is None else f"{state.lower} <= d <= {state.upper}"
+        bounds = f"{state.lower} <= d <= {state.upper}"
+        if state.lower is None:
+            bounds = "replaying" if state.method == "checker" else "counting"
         left = duration(state.remaining)
         if state.remaining > YEAR > self._announced:
             note(f"warning: the {state.method} method would take {left}; Ctrl-C stops it")

@@ -9,7 +9,7 @@ import click
 
 import gpucodes
 from gpucodes.cli import options
-from gpucodes.cli.output import Display, emit, note
+from gpucodes.cli.output import Display, emit, note, quoted
 
 DEFAULT_STORE = "gpucodes.db"
 
@@ -134,6 +134,7 @@ def search(
 @click.option("--wins", is_flag=True, help="Only the codes that beat --linear, and follow from no other.")
 @click.option("--neighbours", is_flag=True, help="List the other cells of --linear that the wins carry to.")
 @click.option("--rows", is_flag=True, help="Add the generator matrix to json or csv.")
+@click.option("--certificates", metavar="FOLDER", help="Also write a certificate for each code shown.")
 @options.plot
 @options.as_json
 def report(
@@ -149,6 +150,7 @@ def report(
     from gpucodes.search.report import is_contradicted
 
     notation = "json" if settings.pop("as_json") else notation
+    folder = settings.pop("certificates")
     tables = _tables(**settings)
     if (wins or neighbours) and tables["linear"] is None:
         raise click.UsageError("--wins and --neighbours need a table: give --linear FILE")
@@ -163,13 +165,16 @@ def report(
         text = gpucodes.format_report(codes, notation, rows=rows, **tables)
     if plot:
         gpucodes.plot_report(codes, plot, **tables)
+    if folder:
+        written = gpucodes.write_certificates(codes, folder)
+        note(f"certificates written to {quoted(folder)}: {len(written)}; gpucodes check FILE checks one")
     _print(text)
     return 1 if is_contradicted(file) else 0
 
 
 @click.command()
 @click.argument("file")
-@click.option("--prove", is_flag=True, help="Prove the best codes again, by another method.")
+@click.option("--prove", is_flag=True, help="Have the checker replay the proof of each best code.")
 @options.time_limit("For each second proof.")
 @options.hardware
 @options.as_json

@@ -18,9 +18,10 @@ _PRICE_OF_LEFT_OUT = 13
 
 
 class Rotation(NamedTuple):
-    """An element of a group, as it acts on positions."""
+    """An element of a group."""
 
     images: Indices
+    signs: Indices
     cycles: Indices
     """Its cycles of one length, one in each row."""
 
@@ -37,15 +38,24 @@ def _cycles(images: Indices) -> list[list[int]]:
     return cycles
 
 
-def _rotations(images: Indices) -> Iterator[Rotation]:
-    """For each length of its cycles, the power of an element that cuts the longest ones to that length."""
-    lengths = {len(cycle) for cycle in _cycles(images)} - {1}
+def _signed(symmetry: Symmetry) -> Indices:
+    """A symmetry as a permutation of 2n points, where point n + i is position i negated. These compose by indexing."""
+    length = len(symmetry.images)
+    plain = np.array(symmetry.images) + length * (np.array(symmetry.signs) < 0)
+    return np.concatenate([plain, (plain + length) % (2 * length)])
+
+
+def _rotations(element: Indices) -> Iterator[Rotation]:
+    """For each length of its cycles, the power of a signed element that cuts the longest ones to that length."""
+    count = len(element) // 2
+    lengths = {len(cycle) for cycle in _cycles(element[:count] % count)} - {1}
     for length in sorted(lengths):
-        power = images
+        power = element
         for _ in range(max(lengths) // length - 1):
-            power = images[power]
-        if cycles := [cycle for cycle in _cycles(power) if len(cycle) == length]:
-            yield Rotation(power, np.array(cycles))
+            power = element[power]
+        negated, images = np.divmod(power[:count], count)
+        if cycles := [cycle for cycle in _cycles(images) if len(cycle) == length]:
+            yield Rotation(images, 1 - 2 * negated, np.array(cycles))
 
 
 class Group:
@@ -54,7 +64,6 @@ class Group:
     def __init__(self, length: int, generators: Sequence[Symmetry] = ()) -> None:
         self.generators = tuple(generators)
         self._length = length
-        self._maps = [np.array(generator.images) for generator in generators]
         self.orbits: Indices | None = None
         """An orbit number for each position; None without generators."""
         if generators:
@@ -76,11 +85,12 @@ class Group:
 
         It is the best of the generators, some of their products, and powers that even out their cycles.
         """
-        elements = list(self._maps)
+        generators = [_signed(generator) for generator in self.generators]
+        elements = list(generators)
         best = self._best_rotation(elements)
-        if len(self._maps) > 1 and (best is None or best.cycles.shape[1] ** 2 < self._length):
+        if len(generators) > 1 and (best is None or best.cycles.shape[1] ** 2 < self._length):
             for choice in shuffled(_PRODUCTS, 0).tolist():
-                elements.append(elements[-1][self._maps[choice % len(self._maps)]])
+                elements.append(elements[-1][generators[choice % len(generators)]])
             best = self._best_rotation(elements)
         return best
 
@@ -89,7 +99,7 @@ class Group:
             left_out = 1 - rotation.cycles.size / self._length
             return math.log(rotation.cycles.shape[1]) - _PRICE_OF_LEFT_OUT * left_out
 
-        return max((rotation for images in elements for rotation in _rotations(images)), key=worth, default=None)
+        return max((rotation for element in elements for rotation in _rotations(element)), key=worth, default=None)
 
     @property
     def transitive(self) -> bool:

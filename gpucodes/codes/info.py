@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from gpucodes.codes.automorphisms import find_symmetries
 from gpucodes.codes.binary import BinaryCode, Code, over_z4
-from gpucodes.codes.linear import product
-from gpucodes.codes.structure import cyclic_generators, has_linear_image, is_self_orthogonal
+from gpucodes.codes.linear import echelon, product
+from gpucodes.codes.metrics import EUCLIDEAN
+from gpucodes.codes.structure import cyclic_generators, hull, is_self_orthogonal, rank_and_kernel
 from gpucodes.codes.z4code import Z4Code
 
 
@@ -34,6 +35,16 @@ class CodeInfo:
     binary_length: int
     binary_log2_size: int
     binary_linear: bool
+    binary_rank: int = 0
+    """The dimension of the span of the binary image."""
+    binary_kernel: int = 0
+    """The dimension of the words that map the binary image onto itself when they are added."""
+    self_dual_type: str | None = None
+    """For a self-dual code: ``II`` if 8 divides every Euclidean weight, and otherwise ``I``."""
+    hull_k1: int = 0
+    hull_k2: int = 0
+    lcd: bool = False
+    """Whether the hull, which the code shares with its dual, is zero."""
 
 
 @dataclass(frozen=True)
@@ -49,12 +60,23 @@ class BinaryCodeInfo:
     doubly_even: bool
     symmetries: list[str]
     cyclic_generators: list[str] | None
+    self_dual_type: str | None
+    """For a self-dual code: ``II`` if it is doubly even, and otherwise ``I``."""
+    hull_k: int
+    lcd: bool
+
+
+def _self_dual_type(self_dual: bool, divisible: bool) -> str | None:
+    if not self_dual:
+        return None
+    return "II" if divisible else "I"
 
 
 def _binary_info(code: BinaryCode) -> BinaryCodeInfo:
     rows = code.generator_matrix
     orthogonal, weights = not (product(rows, rows.T) & 1).any(), rows.sum(axis=1)
     generators = cyclic_generators(code.doubled())
+    hull_k = code.k - len(echelon(product(rows, rows.T) & 1, binary=True)[1])
     return BinaryCodeInfo(
         n=code.n,
         k=code.k,
@@ -66,6 +88,9 @@ def _binary_info(code: BinaryCode) -> BinaryCodeInfo:
         symmetries=[symmetry.name for symmetry in find_symmetries(code)],
         cyclic_generators=generators
         and [re.sub(r"(?<![\d^])2$", "1", doubled).replace("2x", "x") for doubled in generators],
+        self_dual_type=_self_dual_type(orthogonal and 2 * code.k == code.n, not (weights % 4).any()),
+        hull_k=hull_k,
+        lcd=not hull_k,
     )
 
 
@@ -84,6 +109,8 @@ def code_info(code: Code | ArrayLike) -> CodeInfo | BinaryCodeInfo:
         return _binary_info(code)
     code = over_z4(code)
     orthogonal, dimension = is_self_orthogonal(code), 2 * code.k1 + code.k2
+    (rank, kernel), shared = rank_and_kernel(code), hull(code)
+    doubly_even = not (EUCLIDEAN.weights(code.generator_matrix) % 8).any()
     return CodeInfo(
         n=code.n,
         k1=code.k1,
@@ -97,5 +124,11 @@ def code_info(code: Code | ArrayLike) -> CodeInfo | BinaryCodeInfo:
         negacyclic_generators=cyclic_generators(code, -1),
         binary_length=2 * code.n,
         binary_log2_size=dimension,
-        binary_linear=has_linear_image(code),
+        binary_linear=rank == dimension,
+        binary_rank=rank,
+        binary_kernel=kernel,
+        self_dual_type=_self_dual_type(orthogonal and dimension == code.n, doubly_even),
+        hull_k1=shared.k1,
+        hull_k2=shared.k2,
+        lcd=shared.size == 1,
     )

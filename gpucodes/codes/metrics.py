@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common.errors import InputError
 
 
 class Metric(NamedTuple):
@@ -24,3 +25,11 @@ class Metric(NamedTuple):
 LEE = Metric("lee", 2)
 EUCLIDEAN = Metric("euclidean", 4)
 HAMMING = Metric("hamming", 1)
+
+
+def metric_named(name: str) -> Metric:
+    """The metric of this name."""
+    for metric in LEE, EUCLIDEAN, HAMMING:
+        if str(name).lower() == metric.name:
+            return metric
+    raise InputError(f"unknown metric {name!r}; choose from lee, euclidean, hamming")

@@ -7,6 +7,7 @@ import numpy as np
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.codes.linear import complement, echelon, product
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.arrays import Digits
 
 
 def is_self_orthogonal(code: Z4Code) -> bool:
@@ -32,14 +33,45 @@ def cyclic_generators(code: Z4Code, sign: int = 1) -> list[str] | None:
     return [str(Polynomial.real(word)) for word in words] or ["0"]
 
 
-def has_linear_image(code: Z4Code) -> bool:
-    """Whether the binary Gray image is linear: so it is if u ∧ v is in the torsion code for all residues u, v."""
+def hull(code: Z4Code) -> Z4Code:
+    """The words that the code shares with its dual: the dual of their sum."""
+    return Z4Code(np.concatenate([code.generator_matrix, code.parity_check_matrix])).dual()
+
+
+def _left_null_space(matrix: Digits) -> Digits:
+    """A basis of the binary rows x with x·matrix = 0."""
+    width = matrix.shape[1]
+    beside = np.concatenate([matrix, np.eye(len(matrix), dtype=np.uint8)], axis=1)
+    reduced, pivots = echelon(beside, np.arange(width), binary=True)
+    return reduced[len(pivots) :, width:]
+
+
+def rank_and_kernel(code: Z4Code) -> tuple[int, int]:
+    """The dimensions of the span and of the kernel of the binary Gray image.
+
+    gray(a) + gray(b) = gray(a + b + 2(u ∧ v)), where u and v are the residues. So the span is the image of the code
+    with all the words 2(u ∧ v) added. And gray(a) is in the kernel if u ∧ v is in the torsion code for every v.
+    """
     outside = complement(code.standard_form()[1][: code.k1], code.n)
     residue = code.residue()[:, outside]  # distinct rows share no pivot column
-    checks = code.parity_check_matrix[: code.n - code.k1 - code.k2, outside]
+    checks = code.parity_check_matrix[: code.n - code.k1 - code.k2, outside] & 1
+    added = np.zeros((0, len(checks)), np.uint8)
+    kernel: Digits = np.eye(code.k1, dtype=np.uint8)
+    kernel_words = residue
     for i, row in enumerate(residue):
         support = np.flatnonzero(row)
-        overlaps = residue[:i, support]
-        if (product(overlaps[overlaps.any(axis=1)], checks[:, support].T) & 1).any():
-            return False
-    return True
+        if len(added) < len(checks):
+            overlaps = residue[:i, support]
+            syndromes = product(overlaps[overlaps.any(axis=1)], checks[:, support].T) & 1
+            if syndromes.any():
+                added, pivots = echelon(np.concatenate([added, syndromes]), binary=True)
+                added = added[: len(pivots)]
+    for i, row in enumerate(residue if len(added) else ()):
+        support = np.flatnonzero(row)
+        # A row's overlap with itself is in the torsion code, so it is taken out of each word.
+        overlaps = kernel_words[:, support] ^ kernel[:, i, None]
+        syndromes = product(overlaps, checks[:, support].T) & 1
+        if syndromes.any():
+            kept = _left_null_space(syndromes)
+            kernel, kernel_words = product(kept, kernel) & 1, product(kept, kernel_words) & 1
+    return 2 * code.k1 + code.k2 + len(added), code.k1 + code.k2 + len(kernel)

@@ -11,7 +11,7 @@ YEAR = 365.25 * 86400
 
 @dataclass(frozen=True, repr=False)
 class DistanceResult:
-    """Proven bounds on a minimum Lee distance. The zero code has none: its bounds and witness are None."""
+    """Proven bounds on a minimum distance. The zero code has none: its bounds and witness are None."""
 
     n: int
     k1: int
@@ -19,13 +19,15 @@ class DistanceResult:
     lower: int | None
     """No nonzero codeword is lighter."""
     upper: int | None
-    """The Lee weight of `witness`."""
+    """The weight of `witness`."""
     witness: str | None
     """A codeword, as digits, whose membership and weight were checked on the host."""
     method: str
     """The method that proved `lower`."""
     backend: str
     seconds: float
+    metric: str = "lee"
+    """``lee``, ``euclidean`` or ``hamming``: what the weights are."""
 
     @property
     def exact(self) -> bool:
@@ -34,7 +36,7 @@ class DistanceResult:
 
     @property
     def distance(self) -> int | None:
-        """The minimum Lee distance if it is proven, otherwise None."""
+        """The minimum distance if it is proven, otherwise None."""
         return self.upper if self.exact else None
 
     def to_dict(self) -> dict[str, Any]:
@@ -49,7 +51,8 @@ class DistanceResult:
 
     def summary(self) -> str:
         """The length, the size and the claim."""
-        return f"n = {self.n}, type 4^{self.k1} 2^{self.k2}, {self.claim()}"
+        metric = "" if self.metric == "lee" or self.upper is None else f"{self.metric.title()} "
+        return f"n = {self.n}, type 4^{self.k1} 2^{self.k2}, {metric}{self.claim()}"
 
     def __repr__(self) -> str:
         return f"<DistanceResult: {self.summary()}>"
@@ -63,13 +66,6 @@ def halved(weight: int | None) -> int | None:
 @dataclass(frozen=True, repr=False)
 class BinaryResult(DistanceResult):
     """Proven bounds on the minimum Hamming distance of a binary code, which has 2^k2 words; k1 is 0."""
-
-    @classmethod
-    def of(cls, doubled: DistanceResult) -> BinaryResult:
-        """The result for a binary code, from that for the Z4 code of twice its words."""
-        witness = doubled.witness and doubled.witness.replace("2", "1")
-        changed: dict[str, Any] = {"lower": halved(doubled.lower), "upper": halved(doubled.upper), "witness": witness}
-        return cls(**vars(doubled) | changed)
 
     @property
     def k(self) -> int:

@@ -1,4 +1,4 @@
-"""The minimum Lee distance."""
+"""The minimum distance."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.metrics import EUCLIDEAN, HAMMING, LEE, metric_named
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.errors import DeviceError, InputError, Interrupted
 from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
 from gpucodes.common.result import BinaryResult, DistanceResult, Progress, halved
+from gpucodes.distance.certificate import check_destination, write_certificate
 from gpucodes.distance.planning.options import METHODS, Options
 from gpucodes.distance.planning.planner import Planner
 
@@ -24,7 +26,7 @@ def prove(code: Z4Code, backend: Backend, options: Options) -> DistanceResult:
     """`minimum_distance` for arguments that are already checked."""
     if code.size == 1:
         method = "exhaustive" if options.method == "auto" else options.method
-        return DistanceResult(code.n, 0, 0, None, None, None, method, backend.name, 0.0)
+        return DistanceResult(code.n, 0, 0, None, None, None, method, backend.name, 0.0, options.metric.name)
     return Planner(code, backend, options).run()
 
 
@@ -38,27 +40,41 @@ def prove_again(code: Z4Code, backend: Backend, options: Options) -> DistanceRes
         raise
 
 
-def _prove_binary(doubled: Z4Code, backend: Backend, options: Options) -> BinaryResult:
-    """`prove` for the code of twice the words of a binary one, with the options and the result in binary terms."""
-    progress = options.progress
+def _prove_hamming(code: Code, backend: Backend, options: Options) -> DistanceResult:
+    """`prove` in the Hamming metric.
+
+    Twice a word with an odd entry is a nonzero codeword within its support. So a lightest word is twice a word of
+    the torsion code, and its Lee weight is twice its Hamming weight.
+    """
+    whole, progress = over_z4(code), options.progress
+    even_words = Z4Code(2 * whole.torsion(), symmetries=whole.symmetries) if whole.k1 else whole
 
     def halving(state: Progress) -> None:
         if progress:
             progress(replace(state, lower=halved(state.lower), upper=halved(state.upper)))
 
+    def in_hamming(doubled: DistanceResult) -> DistanceResult:
+        lower, upper = halved(doubled.lower), halved(doubled.upper)
+        result = replace(doubled, k1=whole.k1, k2=whole.k2, lower=lower, upper=upper, metric=HAMMING.name)
+        if isinstance(code, BinaryCode):
+            return BinaryResult(**vars(replace(result, witness=result.witness and result.witness.replace("2", "1"))))
+        return result
+
     at_least = None if options.at_least is None else 2 * options.at_least
+    doubling = replace(options, metric=LEE, subject=(whole, HAMMING), at_least=at_least, progress=halving)
     try:
-        return BinaryResult.of(prove(doubled, backend, replace(options, at_least=at_least, progress=halving)))
+        return in_hamming(prove(even_words, backend, doubling))
     except Interrupted as stop:
-        raise Interrupted(BinaryResult.of(stop.result)) from None
+        raise Interrupted(in_hamming(stop.result)) from None
     except DeviceError as error:
-        error.result = error.result and BinaryResult.of(error.result)
+        error.result = error.result and in_hamming(error.result)
         raise
 
 
 def minimum_distance(
     code: Code | ArrayLike,
     *,
+    metric: str = "lee",
     method: str = "auto",
     backend: str = "auto",
     threads: int | None = None,
@@ -69,15 +85,17 @@ def minimum_distance(
     symmetries: Sequence[Symmetry | Sequence[int]] = (),
     find_symmetry: bool = True,
     checkpoint: str | os.PathLike[str] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> DistanceResult:
-    """Prove the minimum Lee distance of a code, or of the Z4 code that a matrix spans. For a `BinaryCode`,
-    every weight is a Hamming weight.
+    """Prove the minimum distance of a code, or of the Z4 code that a matrix spans, in the ``lee``, ``euclidean`` or
+    ``hamming`` metric. For a `BinaryCode`, every weight is a Hamming weight.
 
     The result is exact unless `time_limit` (seconds) ends the proof, or `at_least` does: that stops once
     d ≥ at_least is proven or refuted. `memory` is a budget in bytes for lists. `symmetries` are checked
     before use, and more are looked for unless `find_symmetry` is false. `checkpoint` names a file to save
-    to and resume from. `progress` is called several times a second during long work. Ctrl-C raises
+    to and resume from, and `certificate` one to write for `check_certificate`.
+    `progress` is called several times a second during long work. Ctrl-C raises
     `Interrupted`, and a device fault `DeviceError`; both carry the bounds reached.
 
     >>> octacode = ["10003121", "01001231", "00103332", "00012311"]
@@ -86,17 +104,40 @@ def minimum_distance(
     >>> minimum_distance(octacode, time_limit=0).distance is None
     True
     """
-    binary, code = isinstance(code, BinaryCode), over_z4(code)
+    code = code if isinstance(code, BinaryCode) else over_z4(code)
+    weighing = metric_named(metric)
+    if isinstance(code, BinaryCode):
+        weighing = HAMMING
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if weighing == EUCLIDEAN and method not in ("auto", "residue", "collision"):
+        raise InputError(f"the {method} method weighs Gray images, so it cannot give a Euclidean distance; use residue")
     options = Options(
         method=method,
+        metric=weighing,
         time_limit=seconds_or_forever("the time limit", time_limit),
         at_least=None if at_least is None else whole_number("at_least", at_least, 1),
         memory=whole_number("memory, in bytes,", memory, MIN_MEMORY),
-        symmetries=checked(code, symmetries),
+        symmetries=checked(over_z4(code), symmetries),
         find_symmetry=find_symmetry,
         checkpoint=checkpoint,
         progress=progress,
     )
-    return (_prove_binary if binary else prove)(code, choose_backend(backend, threads, devices), options)
+    device = choose_backend(backend, threads, devices)
+    if certificate is not None:
+        check_destination(certificate, code, checkpoint)
+
+    def certified(result: DistanceResult) -> DistanceResult:
+        if certificate is not None:
+            write_certificate(code, result, certificate, symmetries=options.symmetries, find_symmetry=find_symmetry)
+        return result
+
+    try:
+        result = _prove_hamming(code, device, options) if weighing == HAMMING else prove(over_z4(code), device, options)
+    except Interrupted as stop:
+        certified(stop.result)
+        raise
+    try:
+        return certified(result)
+    except KeyboardInterrupt:
+        raise Interrupted(result) from None

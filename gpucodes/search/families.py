@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -29,6 +30,14 @@ _TYPES = {
 }
 
 CodeType = tuple[int, int]
+
+
+class Component(NamedTuple):
+    """The part of a family's ring that belongs to one factor."""
+
+    degree: int
+    ideals: tuple[tuple[int, int, int], ...]
+    """For each of its ideals: the exponent, and what one degree of the factor adds to k1 and to k2."""
 
 
 class Member(NamedTuple):
@@ -85,13 +94,13 @@ def _normal_form(family: str, length: int, gray: str | None, variant: str) -> No
 
 
 @functools.lru_cache(maxsize=16)
-def _type_counts(family: str, length: int) -> list[Counter[CodeType]]:
+def _type_counts(components: tuple[Component, ...]) -> list[Counter[CodeType]]:
     """For each i, how many choices of exponents for the factors from i on give each type."""
     counts = [Counter({(0, 0): 1})]
-    for factor in reversed(hensel.factors(length)):
+    for factor in reversed(components):
         more: Counter[CodeType] = Counter()
         for (k1, k2), count in counts[-1].items():
-            for four, two in _TYPES[family].values():
+            for _, four, two in factor.ideals:
                 more[k1 + four * factor.degree, k2 + two * factor.degree] += count
         counts.append(more)
     return counts[::-1]
@@ -106,6 +115,13 @@ class Family:
     gray: str | None
     variants: tuple[str, ...]
 
+    _SEPARATOR = ""
+
+    def components(self) -> tuple[Component, ...]:
+        """The parts of the ring."""
+        ideals = tuple((exponent, *added) for exponent, added in _TYPES[self.name].items())
+        return tuple(Component(factor.degree, ideals) for factor in hensel.factors(self.length))
+
     @property
     def n(self) -> int:
         """The length of the Z4 codes."""
@@ -113,26 +129,27 @@ class Family:
 
     def size(self) -> int:
         """The number of members, without going through their types."""
-        ideals: int = len(_TYPES[self.name]) ** len(hensel.factors(self.length))
+        ideals = math.prod(len(component.ideals) for component in self.components())
         return len(self.variants) * (ideals - 1)
 
     def types(self) -> dict[CodeType, int]:
         """The number of members of each type, for one variant."""
-        return {key: count for key, count in sorted(_type_counts(self.name, self.length)[0].items()) if any(key)}
+        return {key: count for key, count in sorted(_type_counts(self.components())[0].items()) if any(key)}
 
     def _exponents(self, code_type: CodeType) -> Iterator[str]:
-        counts, factors = _type_counts(self.name, self.length), hensel.factors(self.length)
-        stack = [("", *code_type)]
+        components = self.components()
+        counts = _type_counts(components)
+        stack: list[tuple[tuple[int, ...], int, int]] = [((), *code_type)]
         while stack:
-            digits, k1, k2 = stack.pop()
-            if len(digits) == len(factors):
-                yield digits
+            chosen, k1, k2 = stack.pop()
+            if len(chosen) == len(components):
+                yield self._SEPARATOR.join(map(str, chosen))
                 continue
-            degree = factors[len(digits)].degree
-            for exponent, (four, two) in reversed(_TYPES[self.name].items()):
+            degree, ideals = components[len(chosen)]
+            for exponent, four, two in reversed(ideals):
                 rest = k1 - four * degree, k2 - two * degree
-                if rest in counts[len(digits) + 1]:
-                    stack.append((digits + str(exponent), *rest))
+                if rest in counts[len(chosen) + 1]:
+                    stack.append(((*chosen, exponent), *rest))
 
     def _form(self, variant: str) -> NormalForm:
         return _normal_form(self.name, self.length, self.gray, variant)
@@ -155,8 +172,10 @@ class Family:
 
     def leaders(self, code_type: CodeType) -> Iterator[Member]:
         """One member of each class of this type, generated as needed."""
-        firsts = {self._form(variant)[0]: variant for variant in reversed(self.variants)}
-        variants = sorted(firsts.values(), key=self.variants.index)
+        variants = list(self.variants)
+        if len(variants) > 1:
+            firsts = {self._form(variant)[0]: variant for variant in reversed(variants)}
+            variants = sorted(firsts.values(), key=self.variants.index)
         for exponents in self._exponents(code_type):
             for variant in variants:
                 if (leader := Member(variant, exponents)) == min(self.isometric(leader, [variant])):

@@ -27,7 +27,7 @@ MATRICES = np.array([m for m in itertools.product(range(4), repeat=4) if (m[0] *
 )
 _NUMBERS = np.zeros(256, np.int64)
 _NUMBERS[MATRICES.reshape(-1, 4) @ (64, 16, 4, 1)] = np.arange(len(MATRICES))
-_ALL_MULTIPLIERS_UP_TO = 127
+ALL_MULTIPLIERS_UP_TO = 127
 
 
 def _numbers(matrices: Indices) -> Indices:
@@ -67,7 +67,7 @@ NormalForm = tuple[bytes, dict[int, Isometry]]
 
 
 def _multipliers(length: int) -> list[int]:
-    if length > _ALL_MULTIPLIERS_UP_TO:
+    if length > ALL_MULTIPLIERS_UP_TO:
         return [1, length - 1]
     return [a for a in range(1, max(2, length)) if math.gcd(a, length) == 1]
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gpucodes.codes.metrics import metric_named
 from gpucodes.common.errors import InputError
 from gpucodes.paper.claims import table_distances
 
@@ -51,7 +52,9 @@ def _whole_ticks(axes: Any) -> None:
     axes.set_axisbelow(True)
 
 
-def plot_weights(distribution: Mapping[int, int], path: str | os.PathLike[str], *, binary: bool = False) -> None:
+def plot_weights(
+    distribution: Mapping[int, int], path: str | os.PathLike[str], *, binary: bool = False, metric: str = "lee"
+) -> None:
     """Draw a weight distribution, on a logarithmic scale. That of a `binary` code has Hamming weights."""
     figure = _figure(path, 7, 4)
     axes = figure.subplots()
@@ -61,7 +64,7 @@ def plot_weights(distribution: Mapping[int, int], path: str | os.PathLike[str], 
     axes.plot(weights, logarithms, "o", markersize=4)
     _whole_ticks(axes)
     axes.yaxis.set_major_formatter(lambda value, _: f"$10^{{{value:.0f}}}$")
-    axes.set(xlabel="Hamming weight" if binary else "Lee weight", ylabel="codewords")
+    axes.set(xlabel="Hamming weight" if binary else f"{metric_named(metric).name.title()} weight", ylabel="codewords")
     _save(figure, path)
 
 

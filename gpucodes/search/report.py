@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import contextlib
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from gpucodes.codes.structure import cyclic_generators
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.errors import StoreError
+from gpucodes.distance.certificate import write_certificate
 from gpucodes.formats.write import digit_rows
 from gpucodes.paper.claims import table_distances
-from gpucodes.search.records import StoredCode
+from gpucodes.search.records import Shape, StoredCode
 from gpucodes.search.refutation import warn_refuted
 from gpucodes.search.store import Store
 
@@ -27,6 +31,22 @@ def read_store(db: str | os.PathLike[str], *, every: bool = False) -> list[Store
         warn_refuted(store.refutations())
         codes = [code for shape in store.shapes() for code in store.ranked(shape)[: None if every else 1]]
     return [code for code in codes if every or code.status != "dropped"]
+
+
+def write_certificates(codes: Iterable[StoredCode], folder: str | os.PathLike[str]) -> list[Path]:
+    """Write a certificate for the bounds of each stored code, as ``n-k1-k2.json`` in `folder`. Further codes of one
+    type get a number as well."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StoreError(f"cannot make the folder {folder}: {error.strerror}") from None
+    paths, seen = [], Counter[Shape]()
+    for code in codes:
+        seen[code.shape] += 1
+        numbers = code.shape if seen[code.shape] == 1 else (*code.shape, seen[code.shape])
+        paths.append(Path(folder, "-".join(map(str, numbers)) + ".json"))
+        write_certificate(code.code(), code.result, paths[-1])
+    return paths
 
 
 def is_contradicted(db: str | os.PathLike[str]) -> bool:

@@ -13,6 +13,7 @@ from gpucodes.common.limits import MAX_LENGTH, whole_number
 from gpucodes.formats.polynomials import parse_element
 from gpucodes.formats.text import plain
 from gpucodes.search.families import FAMILIES, CodeType, Family, default_variants, ring_of
+from gpucodes.search.negacyclic import EvenNegacyclic
 
 MAX_SEARCH_MEMBERS = 10**12
 
@@ -79,8 +80,6 @@ def make_scope(
     if family not in FAMILIES:
         raise InputError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
     ranges = spans(lengths, "length", 1, MAX_LENGTH // (1 if family == "cyclic" else 2))
-    if even := [span[0] for span in ranges if len(span) == 1 and span[0] % 2 == 0]:
-        raise InputError(f"a search needs odd lengths, and {even[0]} is even (a range takes its odd members)")
     if ring_of(family) == "z4" and gray is not None:
         raise InputError(f"the {family} family is over Z4, and takes no Gray matrix")
     if ring_of(family) != "z4":
@@ -99,5 +98,13 @@ def make_scope(
         if dimensions is None
         else frozenset(k for span in spans(dimensions, "dimension", 0, MAX_LENGTH) for k in span)
     )
-    odd = sorted({length for span in ranges for length in span if length % 2})
-    return Scope([Family(family, length, gray, variants) for length in odd], kept)
+    chosen = {length for span in ranges for length in span if length % 2}
+    if family == "cyclic" and variants == ("3",):
+        chosen |= {length for span in ranges if span[0] % 2 == 0 for length in span}
+    elif even := [span[0] for span in ranges if len(span) == 1 and span[0] % 2 == 0]:
+        raise InputError(
+            f"a search needs odd lengths, and {even[0]} is even (a range takes its odd members); "
+            "only --family cyclic --lambda 3 has even ones"
+        )
+    kinds = {0: EvenNegacyclic, 1: Family}
+    return Scope([kinds[length % 2](family, length, gray, variants) for length in sorted(chosen)], kept)

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import os
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.z4code import Z4Code, lee_weight
 from gpucodes.common.errors import InputError, StoreError
 from gpucodes.common.limits import seconds_or_forever
-from gpucodes.common.result import Progress
+from gpucodes.common.result import DistanceResult, Progress
+from gpucodes.distance.certificate import write_certificate
+from gpucodes.distance.checking import check_certificate, checker_path
 from gpucodes.distance.minimum import prove as prove_distance
 from gpucodes.distance.planning.options import Options
 from gpucodes.search.records import StoredCode
@@ -27,7 +31,7 @@ class Check:
     problem: str | None = None
     """What is wrong; None if the code passed."""
     proven_by: str | None = None
-    """The second method, if it confirmed the lower bound."""
+    """``checker``, or without one a second method, if it confirmed the lower bound."""
     timed_out: bool = False
     """Whether the time limit ended the second proof, which then neither confirms nor refutes."""
 
@@ -45,15 +49,31 @@ def _problem(stored: StoredCode, code: Z4Code) -> str | None:
     return None if 1 <= lower <= upper else f"the bounds {lower} and {upper} are out of order"
 
 
+def _refuted(stored: StoredCode, lighter: DistanceResult, store: Store) -> Check:
+    problem = f"the codeword {lighter.witness} weighs only {lighter.upper}"
+    try:
+        store.merge([replace(stored, result=lighter)])
+    except StoreError as error:
+        problem += f", and the false bound stays in the store: {error}"
+    return Check(stored, problem)
+
+
+def _checked(stored: StoredCode, code: Z4Code, threads: int | None, options: Options, store: Store) -> Check:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "certificate.json")
+        write_certificate(code, stored.result, path)
+        verdict = check_certificate(path, threads=threads, time_limit=options.time_limit, progress=options.progress)
+    if word := verdict.lighter_word:
+        return _refuted(stored, replace(stored.result, lower=1, upper=lee_weight(word), witness=word), store)
+    if verdict.refused:
+        return Check(stored, verdict.message)
+    return Check(stored, None, "checker" if verdict.holds else None, not verdict.holds)
+
+
 def _second_proof(stored: StoredCode, code: Z4Code, backend: Backend, options: Options, store: Store) -> Check:
-    again = prove_distance(code, backend, options)
+    again = prove_distance(code, backend, replace(options, at_least=stored.bounds[0], avoid=stored.result.method))
     if (again.upper or 0) < stored.bounds[0]:
-        problem = f"the codeword {again.witness} weighs only {again.upper}"
-        try:
-            store.merge([replace(stored, result=again)])
-        except StoreError as error:
-            problem += f", and the false bound stays in the store: {error}"
-        return Check(stored, problem)
+        return _refuted(stored, again, store)
     confirmed = (again.lower or 0) >= stored.bounds[0]
     return Check(stored, None, again.method if confirmed else None, not confirmed)
 
@@ -70,11 +90,12 @@ def verify_store(
 ) -> Iterator[Check]:
     """Rebuild each stored code from its generators, and check its type and witness.
 
-    With `prove`, the lower bound of the best code of each type is proven again by the cheapest method other
-    than the stored one, within `time_limit` seconds each. A lighter word that this finds is stored, which voids the
-    bound.
+    With `prove`, the lower bound of the best code of each type goes through `check_certificate`, within `time_limit`
+    seconds each. An install without a compiler has no checker, and proves it again by another method. A lighter word
+    that either finds is stored, which voids the bound.
     """
     limit, device = (seconds_or_forever("the time limit", time_limit), choose_backend(backend, threads, devices))
+    options = Options(time_limit=limit, progress=progress)
     with contextlib.closing(Store(db)) as store:
         for shape in store.shapes():
             for rank, stored in enumerate(store.ranked(shape)):
@@ -85,8 +106,7 @@ def verify_store(
                     problem = f"it cannot be rebuilt: {error}"
                 if problem or rank or not prove:
                     yield Check(stored, problem)
+                elif checker_path():
+                    yield _checked(stored, code, threads, options, store)
                 else:
-                    options = Options(
-                        time_limit=limit, at_least=stored.bounds[0], avoid=stored.result.method, progress=progress
-                    )
                     yield _second_proof(stored, code, device, options, store)

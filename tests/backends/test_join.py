@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gpucodes.backends.join import join_of
 from gpucodes.backends.pairs import Mode
-from gpucodes.backends.selfcheck import join_of
 from gpucodes.common.arrays import pack
 
 from support import lift_problem

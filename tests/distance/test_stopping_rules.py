@@ -62,21 +62,25 @@ def example(kind, seed):
 class ArbitrarySweeper(sweeper.Sweeper):
     """Any plan must be right. A planned sweep of a small code meets each word many times, and these hardly do."""
 
+    draws = 0
+
     def _next_aim(self):
-        self._circles += 1
-        self.rng = np.random.default_rng([self._circles, int(self._quarry.basis.sum())])
+        self.draws += 1
+        self.rng = np.random.default_rng([self.draws, int(self._quarry.basis.sum())])
         target = self._quarry.target()
         weight = int(self.rng.choice(self._ledger.open_weights(target)))
         return sweeper.Aim(weight, bool(self.rng.integers(2))), int(self.rng.choice([weight + 1, target]))
 
     def _sweep_for(self, aim):
-        design = plain_design(len(self._columns), aim.weight, int(self.rng.integers(1, min(3, aim.weight + 1) + 1)))
+        design = plain_design(
+            len(self._circles.columns), aim.weight, int(self.rng.integers(1, min(3, aim.weight + 1) + 1))
+        )
         ends = np.cumsum(design.lengths)[:-1]
-        arcs, shares, starts = np.split(self.rng.permutation(self._columns), ends), design.shares, design.starts
-        if len(self._cycles):
-            arcs, shares, starts = self._cycles.T, (1,) * self._cycles.shape[1], 1
+        arcs, shares, starts = np.split(self.rng.permutation(self._circles.columns), ends), design.shares, design.starts
+        if len(self._circles.cycles):
+            arcs, shares, starts = self._circles.cycles.T, (1,) * self._circles.cycles.shape[1], 1
         size = max(0, sum(map(len, arcs)) - int(self.rng.integers(3)))
-        return Sweep(*aim, tuple(tuple(arc.tolist()) for arc in arcs), shares, (size,) * starts, self._anchor)
+        return Sweep(*aim, tuple(tuple(arc.tolist()) for arc in arcs), shares, (size,) * starts, self._circles.anchor)
 
     def _window_seconds(self):
         return [1e-9] * len(self._ledger.sweep.sizes)

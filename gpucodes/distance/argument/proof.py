@@ -37,7 +37,7 @@ class Proof:
         self.ceiling = goal or UNBOUNDED
         """Words of this weight or more do not matter."""
         self.divisor = code_divisor(code, metric)
-        self.lower = self.divisor
+        self.lower = self._adopted = self.divisor
         self.refuted = False
         """Whether a codeword has contradicted a lower bound. None of the work so far may then be used."""
         rows = code.generator_matrix
@@ -74,7 +74,11 @@ class Proof:
         if lower > self.upper:
             self.refuted, self.lower = True, self.divisor
             raise _contradiction(self.upper)
-        self.lower = max(self.lower, lower)
+        self.lower = self._adopted = max(self.lower, lower)
+
+    def distrust(self) -> None:
+        """Go back to the lower bound that this run began with."""
+        self.lower = self._adopted
 
     def conclude(self, evidence: Evidence) -> bool:
         """Raise the lower bound to what the evidence proves. True if that is news.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import json
 import os
@@ -13,8 +12,11 @@ from typing import Any
 import numpy as np
 
 from gpucodes.codes.group import Group
+from gpucodes.codes.metrics import Metric
+from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import StoreError
+from gpucodes.common.files import replace_file
 from gpucodes.distance.argument.cover import Cover
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
@@ -70,9 +72,10 @@ def _migrate_ledger(ledger: Ledger, stored: dict[str, Any], threshold: int, leng
 class Checkpoint:
     """The file at `path`, which must be absent, empty, or a checkpoint of this proof's code."""
 
-    def __init__(self, path: str | os.PathLike[str], proof: Proof) -> None:
-        self._path, self._proof = Path(path), proof
-        matrix = proof.code.generator_matrix
+    def __init__(self, path: str | os.PathLike[str], proof: Proof, subject: tuple[Z4Code, Metric]) -> None:
+        """`subject` is the code and metric that the user asked about, which the proof may have reduced to others."""
+        self._path, self._proof, self._metric = Path(path), proof, subject[1].name
+        matrix = subject[0].generator_matrix
         self._code = f"{proof.code.n}:{hashlib.sha256(matrix.tobytes()).hexdigest()}"
         self._state = self._read()
         self.method: str | None = self._state.get("method")
@@ -108,7 +111,7 @@ class Checkpoint:
             raise StoreError(f"the checkpoint {self._path} is damaged: its checksum does not match")
         if state["code"] != self._code:
             raise StoreError(f"{self._path} is the checkpoint of another code; it is left untouched")
-        if (metric := state.get("metric", "lee")) != self._proof.metric.name:
+        if (metric := state.get("metric", "lee")) != self._metric:
             raise StoreError(f"{self._path} is a checkpoint for the {metric} metric; it is left untouched")
         return state
 
@@ -133,10 +136,7 @@ class Checkpoint:
         return {key: cursor for key, cursor in cursors.items() if same_question or cursor[1] or " window " in key}
 
     def save(self, cover: Cover, ledgers: ResidueEvidence, cursors: dict[str, Cursor], method: str) -> None:
-        """Replace the file in one step, so that a crash or a full disk leaves the old one whole.
-
-        Of a refuted proof, only the witness is kept.
-        """
+        """Replace the file. Of a refuted proof, only the witness is kept."""
         proof = self._proof
         searches = {
             "z4": {"sets": [pivots.tolist() for pivots in cover.sets[: len(cover.levels)]], "levels": cover.levels},
@@ -145,7 +145,7 @@ class Checkpoint:
         }
         state = {
             "code": self._code,
-            "metric": proof.metric.name,
+            "metric": self._metric,
             "lower": proof.lower,
             "method": method,
             "witness": digit_string(proof.best[1]),
@@ -153,16 +153,15 @@ class Checkpoint:
             "searches": {} if proof.refuted else searches,
             "cursors": {} if proof.refuted else cursors,
         }
-        text = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _digest(state), "state": state})
-        partial = self._path.with_name(f"{self._path.name}.{os.getpid()}.partial")
-        try:
-            with partial.open("w", encoding="ascii") as file:
-                file.write(text + "\n")
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(self._path)
-        except OSError as error:
-            raise StoreError(f"cannot write the checkpoint {self._path}: {error.strerror}") from None
-        finally:
-            with contextlib.suppress(OSError):
-                partial.unlink()
+        self._write(state)
+
+    def revert(self) -> None:
+        """Put back what the file held before this run."""
+        if self._state:
+            self._write(self._state)
+        else:
+            replace_file(self._path, "", "checkpoint")
+
+    def _write(self, state: dict[str, Any]) -> None:
+        content = {"format": FORMAT, "version": VERSION, "sha256": _digest(state), "state": state}
+        replace_file(self._path, json.dumps(content) + "\n", "checkpoint")

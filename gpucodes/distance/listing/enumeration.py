@@ -14,6 +14,7 @@ import numpy as np
 
 from gpucodes.backends.pairs import Hits, Mode, Pairs, lightest, move, negated
 from gpucodes.codes.linear import from_gray_bits, gray_bits
+from gpucodes.codes.metrics import LEE
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Words, pack, unpack
 from gpucodes.distance.argument.enumerated import DualWeights, Enumeration
@@ -83,7 +84,8 @@ def count_weights(rows: Digits, k1: int, runner: Runner, label: str, seconds: fl
 def offer_lightest(proof: Proof, pairs: Pairs, hits: Hits) -> None:
     """Offer the lightest of some hits among Gray-coded words in the code's own column order."""
     hit = lightest(hits)
-    proof.offer(from_gray_bits(unpack(pairs.difference(hit), 2 * proof.code.n)), int(hit[3]))
+    word = from_gray_bits(unpack(pairs.difference(hit), 2 * proof.code.n))
+    proof.offer(word, int(hit[3]) if proof.metric == LEE else None)
 
 
 def weigh_every_word(proof: Proof, evidence: Enumeration, runner: Runner, seconds: float) -> None:

@@ -70,8 +70,15 @@ class Patterns:
         self.tails: Indices = np.minimum(tails, _EXACT).astype(np.int64)
         self.costs: Indices = np.array([0] * (1 + free) + [1] * len(most))
         self.usual_ones = round(float(np.average(np.arange(self.top + 1), weights=heads[:, -1])))
-        self._whole = sorted(self._first_points(), key=lambda product: -product[2] * product[5])
-        self.count = sum(product[2] * product[5] for product in self._whole)
+
+    @functools.cached_property
+    def _whole(self) -> list[tuple[int, ...]]:
+        return sorted(self._first_points(), key=lambda product: -product[2] * product[5])
+
+    @functools.cached_property
+    def count(self) -> int:
+        """The number of patterns."""
+        return sum(product[2] * product[5] for product in self._whole)
 
     def _first_points(self) -> Iterator[tuple[int, ...]]:
         """The products at the points where a path first reaches the cut."""

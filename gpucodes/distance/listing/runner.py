@@ -15,6 +15,7 @@ from gpucodes.backends.scan import Scan
 from gpucodes.codes.linear import Tick
 from gpucodes.common.arrays import Words
 from gpucodes.common.errors import DeviceError
+from gpucodes.distance.listing.guard import Guard
 
 PART_SECONDS = 1.0
 FIRST_PART, LEAST_PART = 2**31, 2**16
@@ -63,6 +64,8 @@ class JoinStep:
     below: Callable[[], int]
     take: Callable[[Words], None]
     lifter: Lifter | None = None
+    known: Callable[[], tuple[Words, int]] | None = None
+    """With a lifter: a residue word, and a weight that its lightest lift does not pass."""
 
 
 class Runner:
@@ -70,6 +73,7 @@ class Runner:
 
     def __init__(self, backend: Backend, memory: int, tick: Tick) -> None:
         self.backend, self.memory, self.tick = backend, memory, tick
+        self.guard = Guard(backend)
         self.cursors: dict[str, Cursor] = {}
         self.credit = 0.0
         """The estimated seconds of all the work done, to compare with the clock."""
@@ -97,6 +101,7 @@ class Runner:
                 job = replace(whole, products=whole.products[first:])
                 with self.backend.join(job, step.mode, step.below(), step.lifter) as scan:
                     for done in self._taken(step, scan):
+                        self._watch(step, job)
                         if step.key:
                             self.cursors[step.key] = position + first + done, ()
                             self.step_credit = float(progress[first + done])
@@ -107,6 +112,14 @@ class Runner:
             position, seconds = position + count, float(progress[-1])
         if step.key:
             self.step_credit = 0.0
+
+    def _watch(self, step: JoinStep, job: Join) -> None:
+        if step.lifter is None:
+            self.guard.watch_join(job, step.mode, step.below())
+        elif step.known and self.guard.planted % 3 == 0:
+            self.guard.watch_lifts(step.lifter, step.known)
+        else:
+            self.guard.watch_join(job, Mode.COLLECT, min(step.below(), step.lifter.heaviest + 1))
 
     def _taken(self, step: JoinStep, scan: Scan) -> Iterator[int]:
         """Pass on the words of a join. After each batch, yield the products whose words have all been passed on."""
@@ -154,6 +167,7 @@ class Runner:
             if len(hits):
                 step.take(part, hits)
                 scan.lower(step.below())
+            self.guard.watch_scan(part, step.mode, step.below())
             if step.key:
                 self.credit, self.step_credit = credit + rate * scan.done(), rate * (position + scan.done())
             self.tick()

@@ -9,6 +9,7 @@ bit at an anchor.
 
 from __future__ import annotations
 
+import functools
 import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,11 +20,10 @@ from gpucodes.backends.join import MOST_KEY_BITS, Join, Lists
 from gpucodes.backends.pairs import Mode
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import Tick, echelon, product
-from gpucodes.codes.metrics import Metric
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Indices, Words, pack, shuffled, unpack
 from gpucodes.common.errors import DeviceError
 from gpucodes.distance.argument.ledger import Ledger
+from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.argument.sweeps import Sweep, Window
 from gpucodes.distance.listing.lifts import lifter_for
 from gpucodes.distance.listing.patterns import light_share, list_length, patterns_of
@@ -44,8 +44,8 @@ class Quarry:
     take: Callable[[Digits, int], None]
     """Hears of a word, and of a lower bound on its price that is under the sweep's threshold. If the price itself
     is under the threshold, it must lower the target to the price at least."""
-    lifts: tuple[Z4Code, Metric] | None = None
-    """If given, a word's price is the least weight of its lifts to this code. Otherwise it is the word's weight."""
+    lifts: Proof | None = None
+    """If given, a word's price is the least weight of its lifts to this proof's code. Otherwise it is its weight."""
     offset: Digits | None = None
     """If given, the words are those of the coset by this one."""
 
@@ -113,6 +113,11 @@ class WindowFrame:
         return unpack(found[:, :-1], len(self.order)).take(np.argsort(self.order), 1)
 
 
+def _witness_residue(proof: Proof, order: Indices) -> tuple[Words, int]:
+    weight, witness = proof.best
+    return pack(witness[None, order] % 2), weight
+
+
 def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: float) -> None:
     """Price the words of the next window of the sweep under way, and enter that in the ledger."""
     sweep, start = ledger.sweep, ledger.finished
@@ -133,15 +138,17 @@ def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: fl
             runner.tick()
 
     threshold()
-    mode, lifter = Mode.MINIMUM, None
-    if quarry.lifts:
+    mode, lifter, known = Mode.MINIMUM, None, None
+    if proof := quarry.lifts:
         mode = Mode.LIFT
-        lifter = lifter_for(*quarry.lifts, frame.order, sweep, start, ledger.wanted_weights(), runner)
+        lifter = lifter_for(proof.code, proof.metric, frame.order, sweep, start, ledger.wanted_weights(), runner)
+        known = functools.partial(_witness_residue, proof, frame.order)
     length = frame.list_length(runner, sweep.weight, lifter is not None)
     key = None
     if quarry.label:
         key = f"{quarry.label} window {hashlib.sha256(repr(sweep).encode()).hexdigest()[:16]} {start} {length}"
-    runner.run_joins(JoinStep(key, frame.jobs(length), frame.patterns.count, seconds, mode, threshold, take, lifter))
+    jobs, pairs = frame.jobs(length), frame.patterns.count
+    runner.run_joins(JoinStep(key, jobs, pairs, seconds, mode, threshold, take, lifter, known))
     threshold()
     runner.cursors.pop(key or "", None)
     ledger.finish_window()

@@ -17,12 +17,14 @@ from gpucodes.distance.argument.divisibility import round_up
 from gpucodes.distance.argument.ledger import ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.listing.checkpoint import Checkpoint
+from gpucodes.distance.listing.guard import LostHits
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.planning.exhaustive import Dual, Exhaustive
 from gpucodes.distance.planning.information_sets import InformationSets
 from gpucodes.distance.planning.method import Method
 from gpucodes.distance.planning.options import Options
 from gpucodes.distance.planning.probe import probe
+from gpucodes.distance.planning.residue import Residue
 from gpucodes.distance.planning.toolbox import Toolbox
 
 CHECKPOINT_SECONDS = 5.0
@@ -56,7 +58,7 @@ class Planner:
         self._began = self._reviewed = self._saved = time.perf_counter()
         self._options, self._backend = options, backend
         self._runner = Runner(backend, options.memory, self._tick)
-        self._proof = Proof(code, options.at_least)
+        self._proof = Proof(code, options.at_least, options.metric)
         self._ledgers = ResidueEvidence(code, self._proof.metric)
         symmetries = (*options.symmetries, *code.symmetries) if options.find_symmetry else options.symmetries
         self._tools = Toolbox(self._proof, self._runner, Group(code.n, symmetries), self._ledgers, options)
@@ -70,7 +72,9 @@ class Planner:
         """For each method, the estimate for the finished part of a step that it had to leave."""
         self._estimate: tuple[str, float] | None = None
         self._probes, self._probe_seconds = 0, 0.0
-        self._checkpoint = None if options.checkpoint is None else Checkpoint(options.checkpoint, self._proof)
+        self._checkpoint = None
+        if options.checkpoint is not None:
+            self._checkpoint = Checkpoint(options.checkpoint, self._proof, options.subject or (code, options.metric))
         self._resumed = False
         """Whether the checkpoint's work has been taken over, so that saving loses none of it."""
 
@@ -83,6 +87,12 @@ class Planner:
         except KeyboardInterrupt:
             self._save()
             raise Interrupted(self._result()) from None
+        except LostHits as error:
+            self._proof.distrust()
+            if self._checkpoint:
+                self._checkpoint.revert()
+            error.result = self._result()
+            raise
         except DeviceError as error:
             if self._proof.refuted:
                 self._save()
@@ -92,9 +102,18 @@ class Planner:
 
     def _result(self) -> DistanceResult:
         code, (upper, witness) = self._proof.code, self._proof.best
-        bounds = self._proof.lower, upper, digit_string(witness)
-        seconds = time.perf_counter() - self._began
-        return DistanceResult(code.n, code.k1, code.k2, *bounds, self._credited, self._backend.name, seconds)
+        return DistanceResult(
+            n=code.n,
+            k1=code.k1,
+            k2=code.k2,
+            lower=self._proof.lower,
+            upper=upper,
+            witness=digit_string(witness),
+            method=self._credited,
+            backend=self._backend.name,
+            seconds=self._elapsed(),
+            metric=self._proof.metric.name,
+        )
 
     def _prove(self) -> None:
         proof, options = self._proof, self._options
@@ -135,7 +154,7 @@ class Planner:
     def _open(self) -> None:
         """Get an upper bound worth planning with, unless enumeration is cheaper than that."""
         tools, method = self._tools, self._options.method
-        if method != "dual" and tools.exhaustive.cost() < _TRIVIAL_SECONDS:
+        if method != "dual" and Exhaustive.name in tools.allowed and tools.exhaustive.cost() < _TRIVIAL_SECONDS:
             return
         if method in (Exhaustive.name, Dual.name):
             self._estimate = method, self._choose()[1]  # it hardly depends on the upper bound
@@ -186,11 +205,13 @@ class Planner:
         # What will not finish should at least raise the lower bound. The cheapest way to the end may be slow
         # to start, so the other gradual method gets turns: long ones, which lose little when cut short.
         leader, seconds = tools.cheapest(self._cost, self._options.stop.affordable, only_gradual=True)
+        if not {InformationSets.name, Residue.name} <= set(tools.allowed):
+            return leader, seconds
         other = tools.residue if leader is tools.information_sets else tools.information_sets
         share = 1.0 if other.evidence.unseen() >= leader.evidence.unseen() else 0.1
         if not self._on_detour:
             share /= 2
-        self._on_detour = other.name in tools.allowed and self._record(other)[0] < share * self._record(leader)[0]
+        self._on_detour = self._record(other)[0] < share * self._record(leader)[0]
         return other if self._on_detour else leader, seconds
 
     def _probe_due(self, remaining: float) -> bool:

@@ -70,7 +70,7 @@ class Residue(Method):
             basis=proof.code.residue(),
             target=lambda: proof.target,
             take=lambda word, _: offer_best_lift(proof, self.runner, word, self.evidence.residue.threshold),
-            lifts=(proof.code, proof.metric),
+            lifts=proof,
         )
         return Sweeper(quarry, self.evidence.residue, self._group, self.runner)
 

@@ -52,6 +52,11 @@ class Design(NamedTuple):
     seconds: float = 0.0
     """The cost of its listing."""
 
+    @property
+    def rotated(self) -> bool:
+        """Whether its arcs go across the cycles of a rotation, which stands in for most starts."""
+        return self.starts < len(self.lengths)
+
 
 @functools.lru_cache(maxsize=4096)
 def _arc_polynomial(length: int, most: int) -> int:
@@ -148,7 +153,7 @@ def _designs(shape: Shape, weight: int) -> Iterator[Design]:
     likely = [likeliest, likeliest + 1, 1, int(sets), int(2 * sets)]
     wider = [round(times * shape.length / (shape.rank + checks)) for times in (1, 2, 3) for checks in (4, 8, 12)]
     most = min(weight + 1, shape.length, _MOST_ARCS)
-    for arcs in dict.fromkeys(max(1, min(arcs, most)) for arcs in [*likely, *wider, *range(2, 13)]):
+    for arcs in dict.fromkeys(max(1, min(arcs, most)) for arcs in [*likely, *wider, *range(2, 15), weight + 1]):
         yield plain_design(shape.length, weight, arcs)
 
 
@@ -167,7 +172,7 @@ def best_design(shape: Shape, weight: int, one_parity: bool, rough: bool = False
         costs = [best_window(shape, design, 0, weight, one_parity, rank_of)[0]]
         first = costs[0] * design.starts
         if not rough and first * _PLANNING_SHARE > 8 * _PLANNING_SECONDS and (best is None or first < 3 * best.seconds):
-            stride = -(-design.starts // 4)
+            stride = 1 if first * _PLANNING_SHARE > 200 * _PLANNING_SECONDS else -(-design.starts // 4)
             others = range(stride, design.starts, stride)
             costs += [best_window(shape, design, start, weight, one_parity, rank_of)[0] for start in others]
         seconds, planning = sum(costs) / len(costs) * design.starts, planning + len(costs) * _PLANNING_SECONDS

@@ -1,4 +1,4 @@
-"""The sweeps of one binary search: which comes next, and on which circle.
+"""The sweeps of one binary search: which comes next.
 
 The last sweeps take nearly all the time. Smaller ones go first, each a few times dearer than all before it. They
 give a run that is stopped its lower bound, and they find light words while the target is still too high.
@@ -8,25 +8,23 @@ from __future__ import annotations
 
 import bisect
 import contextlib
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
-
-import numpy as np
 
 from gpucodes.codes.group import Group
-from gpucodes.codes.linear import echelon
-from gpucodes.common.arrays import Digits, Indices, shuffled
+from gpucodes.common.arrays import Digits
 from gpucodes.distance.argument.ledger import Ledger
 from gpucodes.distance.argument.sweeps import Sweep
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.listing.windows import Quarry, begin_sweep, list_next_window
+from gpucodes.distance.planning.circles import Aim, Circles
 from gpucodes.distance.planning.lift_costs import weight_lift_seconds
-from gpucodes.distance.planning.sweep_costs import WINDOW_SECONDS, Design, Shape, best_design, best_window, plain_design
+from gpucodes.distance.planning.sweep_costs import WINDOW_SECONDS, Shape, best_design
 
 GROWTH = 4
 """A sweep on the way may cost this many times all those before it."""
+_RUNG_SHARE = 1 / 20
+"""And no more than this share of the last sweeps."""
 _LAST_LEAP = 30
 """The last sweeps begin once they cost no more than this many times all those before them."""
 FIRST_SECONDS = 5e-4
@@ -38,13 +36,6 @@ _PARITY_SECONDS = 0.05
 """A cheaper sweep does not repay the planning of one for each parity."""
 
 
-class Aim(NamedTuple):
-    """A sweep without its circle."""
-
-    weight: int
-    one_parity: bool
-
-
 class _Overshot(Exception):
     """The target has fallen so far that a smaller sweep is cheaper than the rest of this one."""
 
@@ -54,37 +45,21 @@ class Sweeper:
 
     def __init__(self, quarry: Quarry, ledger: Ledger, group: Group, runner: Runner) -> None:
         self._quarry, self._ledger, self._group, self._runner = quarry, ledger, group, runner
-        self._columns = np.flatnonzero(quarry.basis.any(axis=0))
-        self._cycles = np.zeros((0, 0), np.int64)
-        """The cycles of the group's rotation, but for those of zero columns."""
-        self._anchor: int | None = None
-        if group.rotation:
-            fixed = np.flatnonzero(group.rotation.images == np.arange(len(group.rotation.images)))
-            self._anchor = int(fixed[0]) if group.transitive and len(fixed) else None
-            self._cycles = group.rotation.cycles[quarry.basis[:, group.rotation.cycles[:, 0]].any(axis=0)]
+        self._circles = Circles(quarry.basis, group, runner.tick)
         self._spent = FIRST_SECONDS
-        self._circles = 0
         self._misfit = 1.0
         """How much dearer the last sweep was than it would be on a random code."""
         self._priced: tuple[Sweep, Shape, list[float]] | None = None
 
     def _shape(self) -> Shape:
-        rank, length = self._quarry.basis.shape
-        return Shape(
-            length=len(self._columns),
-            rank=rank,
-            cycles=(len(self._cycles), self._cycles.shape[1]) if len(self._cycles) else None,
-            anchored=self._anchor is not None,
-            lifted=self._quarry.lifts is not None,
-            capacity=self._runner.join_capacity(-(-length // 64)),
-            rates=self._runner.backend.rates,
-        )
+        capacity = self._runner.join_capacity(-(-self._quarry.basis.shape[1] // 64))
+        return self._circles.shape(self._quarry.lifts is not None, capacity, self._runner.backend.rates)
 
     def _lift_seconds(self, weights: Sequence[int], threshold: int, images: float, anchored: bool) -> float:
         """The cost of lifting the words of some weights, where one stands for so many `images`."""
         if self._quarry.lifts is None:
             return 0.0
-        code, metric = self._quarry.lifts
+        code, metric = self._quarry.lifts.code, self._quarry.lifts.metric
         rates, classes = self._runner.backend.rates, self._ledger.classes
         seconds = weight_lift_seconds(code.n, code.k1, code.k2, classes, threshold, metric.two, rates)
         shares = (
@@ -117,7 +92,7 @@ class Sweeper:
         ledger, sweep, shape = self._ledger, self._ledger.sweep, self._shape()
         assert sweep is not None
         if self._priced is None or self._priced[:2] != (sweep, shape):
-            self._priced = sweep, shape, self._fitted(sweep)[1]
+            self._priced = sweep, shape, self._circles.fitted(shape, sweep).seconds
         lifts = self._lift_seconds(ledger.wanted_weights(), ledger.threshold, len(sweep.arcs), sweep.anchor is not None)
         return [listing + lifts for listing in self._priced[2]]
 
@@ -179,7 +154,7 @@ class Sweeper:
         def seconds(weight: int, threshold: int) -> float:
             return self._aim_seconds(Aim(weight, False), self._ledger.open_weights(threshold), threshold, True)
 
-        budget = GROWTH * self._spent
+        budget = min(GROWTH * self._spent, _RUNG_SHARE * last_seconds)
         # The lightest weight that holds the bound down must be met, whatever that costs.
         rising = [weight for weight in weights if weight >= self._ledger.unseen()] or weights[-1:]
         affordable = bisect.bisect_right(rising, budget, key=lambda weight: seconds(weight, weight + 1))
@@ -187,58 +162,14 @@ class Sweeper:
         if weight >= last[0].weight:
             return last[0], target
         # Lifts against the target find the light words. Where those are too deep, a later sweep does them again.
-        allowed = budget + 2 * seconds(weight, weight + 1)
+        allowed = min(budget + 2 * seconds(weight, weight + 1), 1.5 * _RUNG_SHARE * last_seconds)
         thresholds = range(weight + 1, target + 1)
         count = bisect.bisect_right(thresholds, allowed, key=lambda threshold: seconds(weight, threshold))
         return Aim(weight, False), thresholds[max(0, count - 1)]
 
-    def plan(self) -> list[Sweep]:
-        """Sweeps that would meet every open weight."""
-        return [self._sweep_for(aim) for aim in self._last_aims(self._ledger.open_weights(self._quarry.target()))[1]]
-
-    def _circles_for(self, design: Design, aim: Aim) -> Iterator[tuple[Design, Indices]]:
-        """Circles to try in turn. The last has a full information set in its window, whatever the code."""
-        if design.starts < len(design.lengths):
-            yield design, self._cycles.T.ravel()
-            design = best_design(self._shape()._replace(cycles=None), aim.weight, aim.one_parity)
-        for _ in range(2):
-            self._circles += 1
-            yield design, self._columns[shuffled(len(self._columns), self._circles)]
-        _, pivots = echelon(self._quarry.basis, self._columns, binary=True, tick=self._runner.tick)
-        rest = np.setdiff1d(self._columns, pivots)
-        yield plain_design(len(self._columns), aim.weight, 1), np.concatenate([pivots, rest])
-
     def _sweep_for(self, aim: Aim) -> Sweep:
-        """A sweep for this code. Another circle is tried only while the code's ranks make the best one dear."""
         shape = self._shape()
-        ideal, best = best_design(shape, aim.weight, aim.one_parity), None
-        for design, columns in self._circles_for(ideal, aim):
-            if best and sum(best[1]) < 1.5 * design.seconds:
-                continue
-            ends = itertools.pairwise([0, *itertools.accumulate(design.lengths)])
-            arcs = tuple(tuple(columns[a:b].tolist()) for a, b in ends)
-            anchor = self._anchor if design.anchored else None
-            fitted = self._fitted(Sweep(aim.weight, aim.one_parity, arcs, design.shares, (0,) * design.starts, anchor))
-            if best is None or sum(fitted[1]) < sum(best[1]):
-                best = fitted
-            if sum(best[1]) < 1.5 * ideal.seconds + 4 * WINDOW_SECONDS:
-                break
-        assert best is not None
-        self._misfit = max(1.0, sum(best[1]) / ideal.seconds)
-        self._priced = best[0], shape, best[1]
-        return best[0]
-
-    def _fitted(self, sweep: Sweep) -> tuple[Sweep, list[float]]:
-        """The sweep with the best window from each start, for the ranks that the code has there; and their costs."""
-        shape, costs, sizes = self._shape(), [], []
-        design = Design(tuple(map(len, sweep.arcs)), sweep.shares, len(sweep.sizes), sweep.anchor is not None)
-        for start in range(design.starts):
-            columns = np.fromiter(itertools.chain.from_iterable(sweep.arcs_from(start)), np.int64)
-            _, pivots = echelon(self._quarry.basis, columns, binary=True, tick=self._runner.tick)
-            is_pivot = np.zeros(self._quarry.basis.shape[1], np.int64)
-            is_pivot[pivots] = 1
-            ranks = [0, *np.cumsum(is_pivot[columns]).tolist()]
-            seconds, size = best_window(shape, design, start, sweep.weight, sweep.one_parity, ranks.__getitem__)
-            costs.append(seconds)
-            sizes.append(size)
-        return replace(sweep, sizes=tuple(sizes)), costs
+        priced = self._circles.sweep_for(shape, aim)
+        self._misfit = max(1.0, sum(priced.seconds) / best_design(shape, *aim).seconds)
+        self._priced = priced.sweep, shape, priced.seconds
+        return priced.sweep

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from gpucodes.codes.group import Group
+from gpucodes.codes.metrics import LEE
 from gpucodes.distance.argument.ledger import ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.listing.runner import Runner
@@ -27,6 +28,8 @@ class Toolbox:
         self._proof, self._runner, self._ledgers, self._forced = proof, runner, ledgers, options.method
         self.group = group
         self.allowed = [name for name in _CANDIDATES if name != options.avoid]
+        if proof.metric != LEE:
+            self.allowed = [Residue.name]  # the others weigh Gray bits
 
     @cached_property
     def exhaustive(self) -> Method:

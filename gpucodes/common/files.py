@@ -1,0 +1,34 @@
+"""Writing a file so that a crash or a full disk leaves the old one whole."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+from gpucodes.common.errors import StoreError
+
+
+@contextlib.contextmanager
+def replacing(path: Path, what: str) -> Iterator[TextIO]:
+    """A new file, which takes the place of `path` if the block ends well. `what` names it in errors."""
+    partial = path.parent / f"{path.name}.{os.getpid()}.partial"
+    try:
+        with partial.open("w", encoding="ascii") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise StoreError(f"cannot write the {what} {path}: {error.strerror}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def replace_file(path: Path, text: str, what: str) -> None:
+    """Replace a file in one step."""
+    with replacing(path, what) as file:
+        file.write(text)

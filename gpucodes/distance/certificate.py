@@ -1,0 +1,144 @@
+"""Writing certificates. The format is described in docs/certificates.md.
+
+A checker has to list the light words again, whichever method proved the bound. So a certificate holds sweeps that
+are planned for the checker's plain loops, and none of the prover's own steps.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpucodes.backends.base import Rates
+from gpucodes.codes.automorphisms import search_group
+from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.group import Group
+from gpucodes.codes.linear import no_tick
+from gpucodes.codes.metrics import HAMMING, metric_named
+from gpucodes.codes.symmetry import Symmetry, checked
+from gpucodes.common.arrays import Digits, digit_string, from_digit_string
+from gpucodes.common.errors import InputError, StoreError
+from gpucodes.common.files import replace_file
+from gpucodes.common.result import DistanceResult
+from gpucodes.distance.argument.divisibility import code_divisor, round_up
+from gpucodes.distance.argument.ledger import ResidueEvidence
+from gpucodes.distance.argument.sweeps import Sweep
+from gpucodes.distance.listing.windows import WindowFrame
+from gpucodes.distance.planning.circles import Circles
+
+FORMAT = "gpucodes certificate"
+VERSION = 1
+
+_CHECKER = Rates(bit=0, tally=0, line=0, block=0, compare=2e-11, entry=1.5e-7, bucket=2e-9, sift=4e-8, lift=0, choice=0)
+"""What the listing of checker/check.cpp costs."""
+_STORED_LIMBS = 2**24
+_HEADS_FOR_A_TAIL = 5
+"""A tail is stored and sorted, which takes as long as looking up so many heads."""
+
+
+def _stored_positions(basis: Digits, sweep: Sweep, start: int) -> int:
+    """How many of a window's last positions the checker should store the patterns of."""
+    patterns = WindowFrame(basis, None, sweep.window(start), no_tick).patterns
+    tails, heads = patterns.tails[-1].astype(float), patterns.heads.sum(axis=0, dtype=float)[::-1]
+    limbs = next(limbs for limbs in (2, 3, 8, 64) if basis.shape[1] <= 64 * limbs)
+    fits = tails <= _STORED_LIMBS / (limbs + 1)
+    return int(np.argmin((_HEADS_FOR_A_TAIL * tails + heads)[fits]))
+
+
+def _step(name: str, basis: Digits, sweep: Sweep, rotation: int) -> dict[str, Any]:
+    windows = [{"size": size, "stored": _stored_positions(basis, sweep, at)} for at, size in enumerate(sweep.sizes)]
+    return {
+        "code": name,
+        "weight": sweep.weight,
+        "one_parity": sweep.one_parity,
+        "anchor": sweep.anchor,
+        "rotation": rotation if len(windows) < len(sweep.arcs) else None,
+        "arcs": sweep.arcs,
+        "shares": sweep.shares,
+        "windows": windows,
+    }
+
+
+def _certificate(code: Code, result: DistanceResult, group: Group) -> dict[str, Any]:
+    whole, metric = over_z4(code), metric_named(result.metric)
+    divisor = 1 if metric == HAMMING else code_divisor(whole, metric)
+    below = round_up(result.lower or 1, divisor) - divisor + 1
+    evidence = ResidueEvidence(whole, metric)
+    searches = [("torsion", whole.torsion(), evidence.torsion, evidence.torsion_target(below))]
+    if metric != HAMMING and whole.k1:
+        searches.append(("residue", whole.residue(), evidence.residue, below))
+    symmetries = [{"images": each.images, "signs": each.signs} for each in group.generators]
+    if group.rotation:
+        symmetries.append({"images": group.rotation.images.tolist(), "signs": group.rotation.signs.tolist()})
+    steps = []
+    for name, basis, ledger, threshold in searches:
+        circles = Circles(basis, group, no_tick)
+        shape = circles.shape(name == "residue", _STORED_LIMBS // 4, _CHECKER)
+        sweeps = circles.covering(shape, ledger.open_weights(threshold), ledger.classes)
+        steps += [_step(name, basis, sweep, len(symmetries) - 1) for sweep, _ in sweeps]
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "ring": "gf2" if isinstance(code, BinaryCode) else "z4",
+        "metric": metric.name,
+        "rows": [digit_string(row) for row in code.generator_matrix],
+        "lower": result.lower,
+        "witness": result.witness,
+        "divisor": divisor,
+        "symmetries": symmetries,
+        "steps": steps,
+    }
+
+
+def check_destination(path: str | os.PathLike[str], code: Code, other: str | os.PathLike[str] | None = None) -> None:
+    """Refuse, before any work, a file that cannot be written, that holds something else, or that is the `other`."""
+    file = Path(path)
+    if code.size == 1:
+        raise InputError("the zero code has no distance, so it has no certificate")
+    if other is not None and file.resolve() == Path(other).resolve():
+        raise InputError("the certificate and the checkpoint need a file each")
+    try:
+        with file.open("rb") as old:
+            beginning = old.read(200)
+    except FileNotFoundError:
+        if not os.access(file.parent, os.W_OK):
+            raise StoreError(
+                f"cannot write the certificate {file}: there is no such folder, or it is read-only"
+            ) from None
+        return
+    except OSError as error:
+        raise StoreError(f"cannot write the certificate {file}: {error.strerror}") from None
+    if beginning and FORMAT.encode() not in beginning:
+        raise StoreError(f"{file} is not a gpucodes certificate; it is left untouched")
+
+
+def write_certificate(
+    code: Code | ArrayLike,
+    result: DistanceResult,
+    path: str | os.PathLike[str],
+    *,
+    symmetries: Sequence[Symmetry | Sequence[int]] = (),
+    find_symmetry: bool = True,
+) -> None:
+    """Write a certificate for the bounds of `result`, which may come from any proof for this code.
+
+    That takes a moment, since it is only a plan: `check_certificate` does the work. A file that is no certificate
+    is never replaced.
+    """
+    code = code if isinstance(code, BinaryCode) else over_z4(code)
+    whole = over_z4(code)
+    check_destination(path, code)
+    if not result.witness or from_digit_string(result.witness).max() > 3 or result.witness not in code:
+        raise InputError("the result is not for this code: its witness is no codeword")
+    if isinstance(code, BinaryCode) and result.metric != HAMMING.name:
+        raise InputError("the result is not for a binary code")
+    group = Group(whole.n, checked(whole, symmetries))
+    if find_symmetry:
+        group = search_group(whole, Group(whole.n, (*group.generators, *whole.symmetries)), thorough=True)
+    replace_file(Path(path), json.dumps(_certificate(code, result, group)) + "\n", "certificate")

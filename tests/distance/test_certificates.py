@@ -1,0 +1,249 @@
+"""True certificates hold, and false or damaged ones are refused with the reason."""
+
+import copy
+import json
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from gpucodes import (
+    BinaryCode,
+    InputError,
+    StoreError,
+    Z4Code,
+    check_certificate,
+    minimum_distance,
+    named_code,
+    search_codes,
+    write_certificate,
+)
+from gpucodes.distance import checking
+from gpucodes.distance.planning.options import METHODS
+
+import oracle
+from support import ROOT, SAMPLE, digits, hard_code, quasi_cyclic_rows
+
+METRICS = "lee", "euclidean", "hamming"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "certificate.json"
+
+
+def certified(code, path, **options):
+    minimum_distance(code, certificate=path, backend="cpu", **options)
+    return json.loads(path.read_text())
+
+
+def verdict(content, path, **options):
+    path.write_text(json.dumps(content))
+    return check_certificate(path, **options)
+
+
+def example(seed):
+    rng = np.random.default_rng(seed)
+    if seed % 3 == 1:
+        rows = quasi_cyclic_rows(seed)
+        return rows if Z4Code(rows).size <= 2**14 else 2 * rows % 4
+    if seed % 15 == 2:
+        return [named_code("extended-qr:8").rows, 2 * named_code("extended-qr:18").rows % 4][seed % 2]
+    return oracle.random_rows(rng, int(rng.choice([8, 15, 24, 64, 129, 200, 520])), int(rng.integers(1, 7)), seed % 4)
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_the_true_bound_holds_and_one_more_is_refuted_by_the_replay(metric, path, tight_plans):
+    """The false claim has a sound plan and a heavier witness, so only the replay can find the light word."""
+    refuted = 0
+    for seed in range(45):
+        rows = example(seed)
+        result = minimum_distance(rows, metric=metric, certificate=path, backend="cpu")
+        checked = check_certificate(path, threads=1 + seed % 2)
+        assert checked.holds and f"{result.lower} <= d <= {result.upper} in the {metric}" in checked.message, seed
+        words = oracle.codewords(rows)
+        heavy = words[oracle.weights(words, metric).argmax()]
+        if oracle.weights(heavy, metric) > result.upper:
+            false = type(result)(**vars(result) | {"lower": result.lower + 1, "witness": "".join(map(str, heavy))})
+            write_certificate(rows, false, path)
+            assert not check_certificate(path, quick=True).refused
+            word = check_certificate(path).lighter_word
+            assert word in Z4Code(rows) and oracle.weights(digits(word), metric) == result.upper, seed
+            refuted += 1
+    assert refuted > 35
+
+
+def test_a_planted_word_is_found_under_a_valid_plan_and_by_exactly_its_share(path, tight_plans):
+    rng = np.random.default_rng(0)
+    rows = np.hstack([np.eye(22, dtype=int), rng.integers(0, 4, (22, 30))])
+    content = certified(rows, path)
+    for trial in range(40):
+        word, twos = np.zeros(52, int), trial % 4
+        places = rng.permutation(52)[: content["lower"] - 1 - twos]
+        word[places] = rng.choice([1, 3], len(places))
+        word[places[:twos]] = 2
+        changed = copy.deepcopy(content)
+        changed["rows"].append("".join(map(str, word)))
+        changed["divisor"] = 1
+        assert verdict(changed, path).lighter_word, trial
+    shares = [verdict(changed, path, share=(i, 7)) for i in range(1, 8)]
+    assert any(each.refused for each in shares) and not any(each.holds for each in shares)
+    assert all("only all shares" in verdict(content, path, share=(i, 3)).message for i in (1, 2, 3))
+
+
+def set_at(content, where, value):
+    *outer, last = where
+    for key in outer:
+        content = content[key]
+    if value is None and isinstance(content, list):
+        del content[last]
+    else:
+        content[last] = value(content[last]) if callable(value) else value
+
+
+def swapped(items):
+    return [items[1], items[0], *items[2:]]
+
+
+@pytest.mark.parametrize(
+    ("name", "where", "value", "reason"),
+    [
+        ("qr", ("rows", 3), lambda row: row[:-1] + str((int(row[-1]) + 2) % 4), "witness|divides|symmetry"),
+        ("qr", ("rows", 3), lambda row: row[:-1], "48 digits"),
+        ("qr", ("rows", 3), None, "witness|symmetry"),
+        ("qr", ("lower",), 19, "weighs only 18"),
+        ("qr", ("lower",), 0, "whole numbers"),
+        ("qr", ("lower",), 17.5, "whole numbers"),
+        ("qr", ("witness",), "0" * 48, "no nonzero codeword"),
+        ("qr", ("witness",), "1" * 18 + "0" * 30, "no nonzero codeword"),
+        ("qr", ("divisor",), 4, "divides"),
+        ("qr", ("divisor",), 3, "divides"),
+        ("qr", ("metric",), "hamming", "weighs only|divides"),
+        ("qr", ("metric",), "taxi", "metric"),
+        ("qr", ("ring",), "gf2", "metric"),
+        ("qr", ("symmetries", 0, "images"), swapped, "symmetry 0 does not map"),
+        ("qr", ("symmetries", 0, "images", 0), lambda image: image + 1, "no signed permutation"),
+        ("qr", ("symmetries", 0, "signs", 5), lambda sign: -sign, "symmetry 0 does not map"),
+        ("qr", ("symmetries",), lambda given: given[-1:], "not transitive"),
+        ("qr", ("steps", 0), None, "no step meets the torsion"),
+        ("qr", ("steps", -1), None, "no step meets the residue"),
+        ("qr", ("steps", -1, "weight"), 15, "residue words of weight 16"),
+        ("qr", ("steps", -1, "code"), "torsion", "no step meets the residue"),
+        ("qr", ("steps", -1, "arcs"), swapped, "does not carry"),
+        ("qr", ("steps", -1, "shares", 2), 2, "does not carry"),
+        ("qr", ("steps", -1, "rotation"), 1, "does not carry|moves the anchor"),
+        ("qr", ("steps", -1, "rotation"), None, "has no rotation"),
+        ("qr", ("steps", -1, "anchor"), 3, "twice"),
+        ("qr", ("steps", -1, "windows"), [], "a list of 1"),
+        ("plain", ("divisor",), 2, "divides"),
+        ("plain", ("steps", -1, "windows", -1), None, "leaves out a start"),
+        ("plain", ("steps", -1, "arcs", 0), lambda arc: [*arc, arc[0]], "twice"),
+        ("plain", ("steps", -1, "shares", 0), 0, "whole numbers"),
+        ("plain", ("steps", -1, "weight"), lambda weight: weight - 2, "no step meets"),
+        ("plain", ("steps",), lambda steps: [step | {"one_parity": True} for step in steps[::2]], "no step meets"),
+    ],
+)
+def test_each_changed_part_is_refused_with_its_reason(name, where, value, reason, path, tight_plans):
+    code = named_code("extended-qr:48") if name == "qr" else np.random.default_rng(1).integers(0, 4, (16, 40))
+    content = certified(code, path)
+    set_at(content, where, value)
+    checked = verdict(content, path, quick=True)
+    assert checked.refused and not checked.holds
+    assert any(each in checked.message for each in reason.split("|")), checked.message
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda text: text[: len(text) // 2], "damaged"),
+        (lambda text: text + text, "damaged"),
+        (lambda text: "", "damaged"),
+        (lambda text: "[" * 10**6, "damaged"),
+        (lambda text: "[" + "0," * 2**22 + "0]", "damaged"),
+        (lambda text: text + " " * 2**25, "limit"),
+        (lambda text: '{"rows": ["11"]}', "not a gpucodes certificate"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
+    ],
+)
+def test_an_unreadable_file_is_an_error(damage, cause, path):
+    certified(SAMPLE, path)
+    path.write_text(damage(path.read_text()))
+    with pytest.raises(InputError, match=cause):
+        check_certificate(path)
+
+
+def test_a_file_saved_in_another_way_holds_but_a_key_given_twice_does_not(path):
+    text = json.dumps(certified(SAMPLE, path), indent=2, sort_keys=True)
+    path.write_bytes(b"\xef\xbb\xbf" + text.replace("\n", "\r\n").encode())
+    assert check_certificate(path).holds
+    path.write_text(text[:-1] + ', "lower": 9}')
+    assert "once" in check_certificate(path).message
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_any_method_and_a_resumed_or_stopped_proof_give_a_certificate(method, backend, path, tmp_path):
+    options = {"method": method, "backend": backend, "checkpoint": tmp_path / "proof", "certificate": path}
+    for at_least in 3, None:
+        result = minimum_distance(SAMPLE, at_least=at_least, **options)
+        assert check_certificate(path).message.endswith(f"{result.lower} <= d <= {result.upper} in the lee metric")
+
+
+def test_a_binary_code(path):
+    certified(BinaryCode(named_code("qr:47", ring="gf2").rows), path)
+    assert check_certificate(path).message == "holds: n = 47, binary, k = 24, 11 <= d <= 11 in the hamming metric"
+
+
+def test_a_time_limit_neither_confirms_nor_refuses(path):
+    code = hard_code("extended-qr-104")
+    result = minimum_distance(code, time_limit=0)
+    write_certificate(code, type(result)(**vars(result) | {"lower": 30}), path, find_symmetry=False)
+    checked = check_certificate(path, time_limit=0.05)
+    assert not checked.holds and not checked.refused
+
+
+def test_another_file_is_never_replaced(path):
+    path.write_text("1 2 3")
+    for destination in path, path.parent, path.parent / "missing" / "c":
+        with pytest.raises(StoreError):
+            minimum_distance(hard_code("extended-qr-104"), certificate=destination)
+    assert path.read_text() == "1 2 3"
+
+
+def test_the_commands(cli, tmp_path):
+    assert cli("distance", "sample.txt", "--certificate", "c.json").status == 0
+    assert (
+        cli("check", "c.json", "--json").json[0]["holds"] and cli("distance", "c.json", "--json").json[0]["upper"] == 5
+    )
+    quick = cli("check", "c.json", "--quick")
+    assert quick.status == 0 and quick.out.startswith("not replayed")
+    assert [cli("check", *rest).status for rest in (["sample.txt"], ["none"], ["c.json", "--share", "3/2"])] == [2] * 3
+    (tmp_path / "c.json").write_text((tmp_path / "c.json").read_text().replace('"lower": 5', '"lower": 6'))
+    assert cli("check", "c.json").status == 1
+    codes = search_codes(7, "db", family="twisted")
+    assert cli("report", "db", "--certificates", "out").status == 0
+    assert [check_certificate(file).holds for file in (tmp_path / "out").iterdir()] == [True] * len(codes)
+
+
+@pytest.mark.long
+@pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")
+def test_the_checker_builds_alone_and_survives_mutated_files_under_sanitizers(path, tmp_path, monkeypatch, tight_plans):
+    program = tmp_path / "check"
+    flags = "-std=c++17", "-O1", "-pthread", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"
+    subprocess.run(["g++", *flags, ROOT / "checker" / "check.cpp", "-o", program], check=True)
+    monkeypatch.setattr(checking, "checker_path", lambda: program)
+    rng, outcomes = np.random.default_rng(0), set()
+    for seed in range(12):
+        certified(example(seed), path, metric=METRICS[seed % 3])
+        text = path.read_bytes()
+        assert check_certificate(path).holds
+        for _ in range(25):
+            mutant = bytearray(text)
+            for at in rng.integers(0, len(text), rng.integers(1, 3)):
+                mutant[at] = rng.choice(list(b'0123456789-[]{},"\\'))
+            path.write_bytes(mutant)
+            done = subprocess.run([program, path], capture_output=True, text=True, timeout=100)
+            assert done.stderr == "" and done.stdout.count("\n") == 1
+            outcomes.add(done.returncode)
+        path.unlink()
+    assert outcomes == {0, 1, 2}
