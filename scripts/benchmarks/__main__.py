@@ -12,6 +12,9 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
+import certificates
+import counts
+
 import gpucodes
 from gpucodes.backends.choose import usable_cores
 from gpucodes.backends.cpu import instruction_sets
@@ -27,6 +30,9 @@ USUAL = (
     proofs.hard,
     proofs.qr,
     proofs.binary,
+    counts.lightest,
+    counts.histogram,
+    certificates.guard,
     searches.search,
     hunts.hunt,
     kernels.host,
@@ -44,6 +50,9 @@ SLOW = (
     hunts.cells,
     hunts.catalogue,
     proofs.ladder,
+    counts.euclidean,
+    certificates.checkhard,
+    certificates.checkall,
 )
 
 

@@ -4,12 +4,14 @@ import copy
 import json
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from gpucodes import (
     BinaryCode,
+    DistanceResult,
     InputError,
     StoreError,
     Z4Code,
@@ -50,7 +52,9 @@ def example(seed):
         return rows if Z4Code(rows).size <= 2**14 else 2 * rows % 4
     if seed % 15 == 2:
         return [named_code("extended-qr:8").rows, 2 * named_code("extended-qr:18").rows % 4][seed % 2]
-    return oracle.random_rows(rng, int(rng.choice([8, 15, 24, 64, 129, 200, 520])), int(rng.integers(1, 7)), seed % 4)
+    return oracle.random_rows(
+        rng, int(rng.choice([8, 12, 15, 20, 24, 30, 64, 129, 200, 520])), int(rng.integers(1, 7)), seed % 4
+    )
 
 
 @pytest.mark.parametrize("metric", METRICS)
@@ -59,17 +63,20 @@ def test_the_true_bound_holds_and_one_more_is_refuted_by_the_replay(metric, path
     refuted = 0
     for seed in range(45):
         rows = example(seed)
-        result = minimum_distance(rows, metric=metric, certificate=path, backend="cpu")
+        code, words = Z4Code(rows), oracle.codewords(rows)[1:]
+        weights = oracle.weights(words, metric)
+        if not len(words):
+            continue
+        distance, heaviest = int(weights.min()), "".join(map(str, words[weights.argmax()]))
+        true = DistanceResult(code.n, code.k1, code.k2, distance, int(weights.max()), heaviest, "", "", 0, metric)
+        write_certificate(code, true, path)
         checked = check_certificate(path, threads=1 + seed % 2)
-        assert checked.holds and f"{result.lower} <= d <= {result.upper} in the {metric}" in checked.message, seed
-        words = oracle.codewords(rows)
-        heavy = words[oracle.weights(words, metric).argmax()]
-        if oracle.weights(heavy, metric) > result.upper:
-            false = type(result)(**vars(result) | {"lower": result.lower + 1, "witness": "".join(map(str, heavy))})
-            write_certificate(rows, false, path)
+        assert checked.holds and f"{distance} <= d <= {true.upper} in the {metric}" in checked.message, seed
+        if true.upper > distance:
+            write_certificate(code, replace(true, lower=distance + 1), path)
             assert not check_certificate(path, quick=True).refused
             word = check_certificate(path).lighter_word
-            assert word in Z4Code(rows) and oracle.weights(digits(word), metric) == result.upper, seed
+            assert word in code and oracle.weights(digits(word), metric) == distance, seed
             refuted += 1
     assert refuted > 35
 
@@ -189,6 +196,10 @@ def test_any_method_and_a_resumed_or_stopped_proof_give_a_certificate(method, ba
         assert check_certificate(path).message.endswith(f"{result.lower} <= d <= {result.upper} in the lee metric")
 
 
+def test_the_stored_certificate_of_format_1_holds():
+    assert check_certificate(ROOT / "tests" / "data" / "certificate-1.json").holds
+
+
 def test_a_binary_code(path):
     certified(BinaryCode(named_code("qr:47", ring="gf2").rows), path)
     assert check_certificate(path).message == "holds: n = 47, binary, k = 24, 11 <= d <= 11 in the hamming metric"
@@ -197,7 +208,7 @@ def test_a_binary_code(path):
 def test_a_time_limit_neither_confirms_nor_refuses(path):
     code = hard_code("extended-qr-104")
     result = minimum_distance(code, time_limit=0)
-    write_certificate(code, type(result)(**vars(result) | {"lower": 30}), path, find_symmetry=False)
+    write_certificate(code, replace(result, lower=30), path, find_symmetry=False)
     checked = check_certificate(path, time_limit=0.05)
     assert not checked.holds and not checked.refused
 
