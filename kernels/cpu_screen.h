@@ -1,8 +1,7 @@
 // A batch of candidates to screen, as the worker threads share it.
 #pragma once
 
-#include "words.h"
-#include "screen.h"
+#include "cpu_round.h"
 
 struct Batch {
     const unsigned char* matrices;  // `rows` by `length` digits for each candidate

@@ -82,9 +82,9 @@ __attribute__((noinline)) void accept(const Joiner& j, const u64* word, int weig
     const int below = load(j.control.below), stride = j.join.stride;
     if (weight >= below || load(j.control.cancelled)) return;
     if (j.control.mode == LIFT)
-        weight = f.limbs == 1   ? lift_word<1, VectorChoice>(f, word, stride, weight, below, j.lift, 1)
-                 : f.limbs == 2 ? lift_word<2, VectorChoice>(f, word, stride, weight, below, j.lift, 1)
-                                : lift_word<4, VectorChoice>(f, word, stride, weight, below, j.lift, 1);
+        weight = f.limbs == 1   ? lift_word<1, VectorChoice>(f, word, stride, weight, below, j.lift)
+                 : f.limbs == 2 ? lift_word<2, VectorChoice>(f, word, stride, weight, below, j.lift)
+                                : lift_word<4, VectorChoice>(f, word, stride, weight, below, j.lift);
     if (!wanted(j.control, weight)) return;
     u64 record[MAX_BITS / 64 + 1];
     for (int limb = 0; limb < stride; limb++) record[limb] = word[limb];

@@ -19,12 +19,18 @@ struct Lifter {
 
 constexpr int LIFT_DEPTH = 5;  // the most slots in one choice
 
-// Columns are cleared in runs of LIFT_RUN with no remainder loop. CUDA threads interleave their scratch.
-#if defined(__CUDACC__) || defined(LIFT_INTERLEAVED)
-constexpr int LIFT_RUN = 1;
+// On a device, all threads of a warp go through a lift in step, and share out the columns. A block is that warp.
+#ifdef ON_DEVICE
+constexpr int TEAM = WARP;
+INLINE int team_member() { return threadIdx.x; }
+INLINE void team_waits() { __syncthreads(); }
 #else
-constexpr int LIFT_RUN = 8;
+constexpr int TEAM = 1;
+INLINE int team_member() { return 0; }
+INLINE void team_waits() {}
 #endif
+
+constexpr int LIFT_RUN = 8;  // a CPU clears columns in runs of up to so many, with no remainder loop
 
 template <int N> struct Syndrome {
     u64 limb[N];
@@ -32,11 +38,11 @@ template <int N> struct Syndrome {
 
 template <int N> struct Columns {
     u64* data;
-    i64 plane, step;  // distances between the limbs of one column, and between columns
+    i64 plane;  // the distance between the limbs of one column
 };
 
 template <int N> INLINE u64& cell(const Columns<N>& x, int limb, int j) {
-    return x.data[limb * x.plane + (LIFT_RUN > 1 ? j : j * x.step)];
+    return x.data[limb * x.plane + j];
 }
 
 template <int N> INLINE Syndrome<N> column(const Columns<N>& x, int j) {
@@ -84,11 +90,13 @@ template <int N> INLINE Syndrome<N> first_bit(Syndrome<N> a) {
 template <int N>
 INLINE void exchange(const Columns<N>& x, int count, int j, const Syndrome<N>& bit, Syndrome<N>& target) {
     const Syndrome<N> kept = column(x, j), change = kept ^ bit;
-#if defined(__CUDACC__) || defined(LIFT_INTERLEAVED)
-    ROLLED for (int k = 0; k < count; k++) {
-        Syndrome<N> c = column(x, k);
+#ifdef ON_DEVICE
+    team_waits();  // every thread has read the columns that it decided by
+    ROLLED for (int k = team_member(); k < count; k += TEAM) {
+        const Syndrome<N> c = column(x, k);
         if (k != j && any(c & bit)) set_column(x, k, c ^ change);
     }
+    team_waits();  // the columns are changed
 #else
     // A wider type than the processor's own would have its comparisons done limb by limb.
 #if defined(__AVX512F__)
@@ -166,7 +174,7 @@ INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, cons
     }
 }
 
-#if defined(__BMI2__) && !defined(LIFT_INTERLEAVED)
+#if defined(__BMI2__) && !defined(ON_DEVICE)
 template <int M, int N> INLINE Syndrome<M> packed(const Syndrome<N>& a, const Syndrome<N>& live) {
     unsigned __int128 bits = 0;
     for (int i = N - 1; i >= 0; i--) bits = bits << popcount(live.limb[i]) | __builtin_ia32_pext_di(a.limb[i], live.limb[i]);
@@ -179,7 +187,7 @@ template <int M, int N> INLINE Syndrome<M> packed(const Syndrome<N>& a, const Sy
 template <int M, class Choice, int N>
 INLINE int packed_coset_weight(const Columns<N>& x, int count, const Syndrome<N>& target, const Syndrome<N>& live,
                                int least, i64 effort) {
-    const Columns<M> narrow{x.data, x.plane, x.step};
+    const Columns<M> narrow{x.data, x.plane};
     for (int j = 0; j < count; j++) set_column(narrow, j, packed<M>(column(x, j), live));
     return coset_weight<Choice>(narrow, count, packed<M>(target, live), packed<M>(live, live), least, effort);
 }
@@ -190,21 +198,22 @@ INLINE i64 lift_plane(const Lifter& f) { return (f.slot_count + LIFT_RUN) / LIFT
 
 // For a residue word of `weight` < `below`: a lower bound on the weight of its lifts, or at least `below`.
 template <int N, class Choice = PlainChoice, class Word>
-INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, int below, u64* scratch, i64 step) {
-    const Columns<N> x{scratch, lift_plane(f) * step, step};
+INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, int below, u64* scratch) {
+    const Columns<N> x{scratch, lift_plane(f)};
     const int spare = (below - 1 - weight) / f.two;  // the most 2s that a lighter lift can have
     Syndrome<N> low{}, target{}, live;
     for (int i = 0; i < N; i++) live.limb[i] = counted(f.rows, i);
 
     // Add the support's columns over Z4. The low bits cancel, and the high bits are the coset's syndrome.
     int count = 0;
+    team_waits();  // the last lift is over
     ROLLED for (int w = 0; w < stride; w++) {
         for (u64 rest = word[w] & f.slots[w]; rest; rest &= rest - 1, count++) {
             const u64* check = f.checks + (64 * w + lowest_bit(rest)) * 2 * N;
             for (int i = 0; i < N; i++) {
                 target.limb[i] ^= check[N + i] ^ (low.limb[i] & check[i]);
                 low.limb[i] ^= check[i];
-                cell(x, i, count) = check[i];
+                if (team_member() == 0) cell(x, i, count) = check[i];
             }
         }
         for (u64 rest = word[w] & ~f.slots[w]; rest; rest &= rest - 1) {
@@ -215,19 +224,26 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
     const int support = count;
     ROLLED for (int w = 0; w < stride && spare > 0; w++)
         for (u64 rest = ~word[w] & f.slots[w]; rest; rest &= rest - 1, count++)
-            for (int i = 0; i < N; i++) cell(x, i, count) = f.checks[(64 * w + lowest_bit(rest)) * 2 * N + i];
+            for (int i = 0; i < N && team_member() == 0; i++) cell(x, i, count) = f.checks[(64 * w + lowest_bit(rest)) * 2 * N + i];
+    team_waits();  // the columns are entered
 
     // Erase the support's slots. Each takes a row with it, whose owner becomes a slot; or it has none left.
     ROLLED for (int j = support - 1; j >= 0; j--) {
         const Syndrome<N> bit = first_bit(column(x, j) & live);
-        if (any(bit)) exchange(x, spare > 0 ? count : j, j, bit, target);
-        else set_column(x, j, column(x, --count));
+        if (any(bit)) {
+            exchange(x, spare > 0 ? count : j, j, bit, target);
+        } else {
+            count--;
+            team_waits();
+            if (team_member() == 0) set_column(x, j, column(x, count));
+            team_waits();
+        }
         live = live ^ bit;
     }
     target = target & live;
     if (!any(target)) return weight;
     if (spare == 0) return below;
-#if defined(__BMI2__) && !defined(LIFT_INTERLEAVED)
+#if defined(__BMI2__) && !defined(ON_DEVICE)
     if constexpr (N > 1)
         if (spare > 1 && weight_of(live) <= 64)
             return weight + f.two * packed_coset_weight<1, Choice>(x, count, target, live, spare + 1, f.effort);
@@ -235,7 +251,8 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
         if (spare > 1 && weight_of(live) <= 128)
             return weight + f.two * packed_coset_weight<2, Choice>(x, count, target, live, spare + 1, f.effort);
 #endif
-    ROLLED for (int j = 0; j < count; j++) set_column(x, j, column(x, j) & live);
+    ROLLED for (int j = team_member(); j < count; j += TEAM) set_column(x, j, column(x, j) & live);
+    team_waits();
     return weight + f.two * coset_weight<Choice>(x, count, target, live, spare + 1, f.effort);
 }
 

@@ -1,29 +1,10 @@
-// The CUDA kernels. Needs words.h and lift.h before it: the host hands NVRTC the three as one string.
+// The scans on CUDA. Needs launch.cu before it.
 //
 // A task is a rectangle of one block. Each thread keeps several words of the longer side in registers.
 // The shorter side goes through shared memory, where all threads read the same word at once: a broadcast,
-// so no bank conflicts. gpucodes/backends/cuda_kernels.py mirrors the constants and the two structs.
+// so no bank conflicts.
 
-constexpr int THREADS = 128;
 constexpr int FEW = 256;  // words of the shorter side in a task
-
-struct Tally {
-    u64 hits, tasks, false_survivors;
-    int below, unused;
-};
-
-struct Launch {
-    Pairs pairs;
-    Lifter lifter;
-    const i64* task_ends;  // for each block, the tasks up to and including it
-    Tally* tally;
-    Hit* hits;             // the first `capacity` hits; the tally counts them all
-    u64* counts;           // the histogram
-    const Hit* lift_input;
-    u64* lift_scratch;
-    i64 tasks, capacity, mode;
-};
-static_assert(sizeof(Launch) == 200 && sizeof(Tally) == 32, "the host packs these");
 
 template <int LIMBS> struct alignas(LIMBS == 1 ? 4 : LIMBS == 2 || LIMBS == 6 ? 8 : 16) Limbs {
     u32 at[LIMBS];
@@ -37,12 +18,8 @@ struct Rectangle {
 };
 
 INLINE Rectangle rectangle(const Launch& l, i64 task, int many_span) {
-    i64 low = 0;
-    for (i64 high = l.pairs.block_count - 1; low < high;) {
-        const i64 middle = (low + high) / 2;
-        if (l.task_ends[middle] <= task) low = middle + 1;
-        else high = middle;
-    }
+    task += l.first_task;
+    const i64 low = stretch_holding(l.task_ends, l.pairs.block_count, task);
     const Block block = l.pairs.blocks[low];
     const Sides s = sides(l.pairs, block);
     const u64 index = task - (low ? l.task_ends[low - 1] : 0), across = (s.few_count + FEW - 1) / FEW;
@@ -96,32 +73,8 @@ template <int FOLD, int LIMBS> INLINE int estimate(const Limbs<LIMBS>& a, const 
     return total;
 }
 
-struct HitWord {
-    const u64 *left, *right, *shift;
-    __device__ u64 operator[](int i) const { return left[i] ^ right[i] ^ shift[i]; }
-};
-
-INLINE HitWord word_of(const Pairs& p, const Hit& hit) {
-    return HitWord{p.left + i64(hit.left) * p.stride, p.right + i64(hit.right) * p.stride,
-                   p.shifts + i64(hit.shift) * p.stride};
-}
-
-// Other threads may be lowering the threshold. A stale value is only higher, which loses nothing.
-INLINE int threshold(const Launch& l) {
-#ifdef __CUDACC__
-    return *(volatile int*)&l.tally->below;
-#else
-    return __atomic_load_n(&l.tally->below, __ATOMIC_RELAXED);
-#endif
-}
-
 // The weight from which a scan's pairs do not matter.
 INLINE int scan_threshold(const Launch& l) { return l.mode == LIFT ? lesser(threshold(l), l.lifter.heaviest + 1) : threshold(l); }
-
-INLINE void keep(const Launch& l, const Hit& hit) {
-    const u64 slot = atomicAdd(&l.tally->hits, 1ull);
-    if (slot < u64(l.capacity)) l.hits[slot] = hit;
-}
 
 // Whether the lifter's masks pass over a word of this weight.
 INLINE bool passed_over(const Lifter& f, const HitWord& word, int stride, int weight) {
@@ -265,38 +218,14 @@ template <bool COUNT> INLINE void scan_wide(const Launch& l) {
     if (threadIdx.x == 0) atomicAdd(&l.tally->tasks, finished);
 }
 
-// One thread for each collected word. Those that may have a light lift are kept.
-template <int N> INLINE void lift_hits(const Launch& l) {
-    const i64 threads = i64(gridDim.x) * THREADS, thread = i64(blockIdx.x) * THREADS + threadIdx.x;
-    const int below = threshold(l);
-    u64 finished = 0;
-    for (i64 task = thread; task < l.tasks; task += threads, finished++) {
-        Hit hit = l.lift_input[task];
-        if (hit.weight >= below) continue;
-        hit.weight = lift_word<N>(l.lifter, word_of(l.pairs, hit), l.pairs.stride, hit.weight, below,
-                                  l.lift_scratch + thread, threads);
-        if (hit.weight < below) keep(l, hit);
-    }
-    if (finished) atomicAdd(&l.tally->tasks, finished);
-}
-
-// Asking for only three blocks on an SM leaves the compiler enough registers never to spill.
-#ifndef KERNEL
-#define KERNEL(name, ...) \
-    extern "C" __global__ void __launch_bounds__(THREADS, 3) name(const Launch launch) { __VA_ARGS__(launch); }
-#endif
-
-KERNEL(scan_32, scan_narrow<1, 1, 8>)
-KERNEL(scan_64, scan_narrow<2, 1, 8>)
-KERNEL(scan_96, scan_narrow<3, 1, 8>)
-KERNEL(scan_128, scan_narrow<4, 1, 8>)
-KERNEL(scan_64_fold2, scan_narrow<2, 2, 8>)
-KERNEL(scan_96_fold3, scan_narrow<3, 3, 8>)
-KERNEL(scan_128_fold2, scan_narrow<4, 2, 8>)
-KERNEL(scan_192_fold2, scan_narrow<6, 2, 4>)
-KERNEL(scan_256_fold2, scan_narrow<8, 2, 4>)
-KERNEL(scan_wide_words, scan_wide<false>)
-KERNEL(histogram, scan_wide<true>)
-KERNEL(lift_64, lift_hits<1>)
-KERNEL(lift_128, lift_hits<2>)
-KERNEL(lift_256, lift_hits<4>)
+KERNEL(scan_32, THREADS, scan_narrow<1, 1, 8>)
+KERNEL(scan_64, THREADS, scan_narrow<2, 1, 8>)
+KERNEL(scan_96, THREADS, scan_narrow<3, 1, 8>)
+KERNEL(scan_128, THREADS, scan_narrow<4, 1, 8>)
+KERNEL(scan_64_fold2, THREADS, scan_narrow<2, 2, 8>)
+KERNEL(scan_96_fold3, THREADS, scan_narrow<3, 3, 8>)
+KERNEL(scan_128_fold2, THREADS, scan_narrow<4, 2, 8>)
+KERNEL(scan_192_fold2, THREADS, scan_narrow<6, 2, 4>)
+KERNEL(scan_256_fold2, THREADS, scan_narrow<8, 2, 4>)
+KERNEL(scan_wide_words, THREADS, scan_wide<false>)
+KERNEL(histogram, THREADS, scan_wide<true>)

@@ -7,6 +7,7 @@ typedef long long i64;
 typedef unsigned int u32;
 
 #ifdef __CUDACC__
+#define ON_DEVICE  // the tests define this too, to build the CUDA kernels with a C++ compiler
 #define INLINE static __device__ __forceinline__
 #define ROLLED _Pragma("unroll 1")  // unrolling a loop off the hot path only slows the first compile
 INLINE int popcount(u64 x) { return __popcll(x); }
@@ -18,6 +19,8 @@ INLINE int lowest_bit(u64 x) { return __ffsll(x) - 1; }
 INLINE int popcount(u64 x) { return __builtin_popcountll(x); }
 INLINE int lowest_bit(u64 x) { return __builtin_ctzll(x); }
 #endif
+
+constexpr int WARP = 32;
 
 enum Mode { MINIMUM, COLLECT, HISTOGRAM, LIFT };
 

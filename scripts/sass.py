@@ -52,7 +52,7 @@ def compile_for(nvrtc: ctypes.CDLL, architecture: int) -> tuple[bytes, str]:
         return buffer.raw
 
     options = [option.encode() for option in (*cuda_kernels.OPTIONS, f"-arch=sm_{architecture}", "--ptxas-options=-v")]
-    nvrtc.nvrtcCreateProgram(ctypes.byref(program), cuda_kernels.source().encode(), b"pairs.cu", 0, None, None)
+    nvrtc.nvrtcCreateProgram(ctypes.byref(program), cuda_kernels.source().encode(), b"kernels.cu", 0, None, None)
     failed = nvrtc.nvrtcCompileProgram(program, len(options), (ctypes.c_char_p * len(options))(*options))
     log = fetch("ProgramLog").decode()
     return fetch("CUBIN") if not failed else sys.exit(log), log

@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from gpucodes.backends.join import Join
-from gpucodes.backends.join_by_pairs import JoinByPairs
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
 
@@ -38,10 +37,13 @@ class Rates(NamedTuple):
     """One elementary step of the filter before a shallow lift; 0 on a back end that has none."""
     effort: int = Lifter.effort
     """The choices on one information set past which a lift is better left to the host."""
+    product: int = 2**31
+    """The most compared pairs in one product of a join."""
 
     def shared_by(self, workers: int) -> Rates:
         """The rates of so many equal workers together."""
-        return self._replace(**{name: getattr(self, name) / workers for name in self._fields if name != "effort"})
+        costs = (name for name in self._fields if name not in ("effort", "product"))
+        return self._replace(**{name: getattr(self, name) / workers for name in costs})
 
 
 class Backend(ABC):
@@ -51,16 +53,18 @@ class Backend(ABC):
     rates: Rates
     capacity: int = 2**16
     """The hits that may wait for the caller; workers pause, or work is cut smaller, rather than drop one."""
+    longest_list: int = 2**21
+    """The most entries in a list of a join, if its words have up to two limbs."""
     builders: int = 1
     """The products of a join whose lists are in memory at once."""
 
     @abstractmethod
-    def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
+    def start(self, pairs: Pairs, mode: Mode, below: int = 0) -> Scan:
         """Start a scan with the threshold `below`."""
 
+    @abstractmethod
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
         """Start a join with the threshold `below`. It has no histogram."""
-        return JoinByPairs(self.start, join, mode, below, lifter)
 
     def members(self) -> list[Backend]:
         """The devices that share its work, each as a back end of its own."""

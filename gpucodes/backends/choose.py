@@ -7,6 +7,7 @@ import importlib.util
 import os
 import warnings
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from gpucodes.backends.base import Backend, Rates
 from gpucodes.backends.cpu import NOT_BUILT, CpuBackend
@@ -19,11 +20,15 @@ from gpucodes.common import native
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, GpucodesWarning, InputError
 from gpucodes.common.limits import MAX_THREADS, whole_number
 
+if TYPE_CHECKING:
+    from gpucodes.backends.cuda import DeviceGroup
+
 NAMES = ("auto", "cuda", "cpu", "numpy")
 CUDA_START_SECONDS = 2.0
 """Work on the CPU that repays importing CuPy and checking the devices."""
 LAUNCH_SECONDS = 5e-4
 """Work on the CPU that repays copies and a launch."""
+_JOIN_LAUNCHES = 2
 
 
 def usable_cores() -> int:
@@ -54,7 +59,7 @@ def warn_once(message: str) -> None:
     warnings.warn(message, GpucodesWarning, stacklevel=2)
 
 
-def _cuda(devices: Sequence[int] | None) -> Backend:
+def _cuda(devices: Sequence[int] | None) -> DeviceGroup:
     from gpucodes.backends.cuda import open_cuda
 
     return open_cuda(devices)
@@ -70,36 +75,43 @@ class AutoBackend(Backend):
         self._host, self._devices = host, devices
         self._device: Backend | None = None
 
-    def expect(self, seconds: float) -> None:
-        worthwhile = 20 * LAUNCH_SECONDS if AutoBackend._cuda_works else CUDA_START_SECONDS
-        if self._device or AutoBackend._cuda_works is False or seconds < worthwhile:
-            return
+    @staticmethod
+    def open_cuda(devices: Sequence[int] | None, otherwise: str) -> DeviceGroup | None:
+        """The devices; or None, with one warning, once they have failed to open in this process."""
+        if AutoBackend._cuda_works is False:
+            return None
         try:
-            self._device = _cuda(self._devices)
+            group = _cuda(devices)
         except (BackendUnavailableError, DeviceError) as error:
             AutoBackend._cuda_works = False
-            warn_once(f"using the {self._host.name} back end, because {error}")
-        else:
-            AutoBackend._cuda_works = True
-            self.rates = self._device.rates
+            warn_once(f"using the {otherwise} back end, because {error}")
+            return None
+        AutoBackend._cuda_works = True
+        return group
+
+    def expect(self, seconds: float) -> None:
+        worthwhile = 20 * LAUNCH_SECONDS if AutoBackend._cuda_works else CUDA_START_SECONDS
+        if self._device is None and seconds >= worthwhile and (group := self.open_cuda(self._devices, self._host.name)):
+            self._device, self.rates = group, group.rates
+            self.builders, self.longest_list = group.builders, group.longest_list
 
     def members(self) -> list[Backend]:
         return [*(self._device.members() if self._device else ()), self._host]
 
-    def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
+    def start(self, pairs: Pairs, mode: Mode, below: int = 0) -> Scan:
         rates = self._host.rates
         each = rates.tally * (pairs.bits // 64 + 1) if mode is Mode.HISTOGRAM else rates.bit * pairs.bits
         if self._device and pairs.count * each >= LAUNCH_SECONDS:
             self.name = self._device.name
-            return self._device.start(pairs, mode, below, lifter)
-        return self._host.start(pairs, mode, below, lifter)
+            return self._device.start(pairs, mode, below)
+        return self._host.start(pairs, mode, below)
 
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
         def seconds(rates: Rates) -> float:
             pairs = float(join.sizes.sum()) / (1 << join.key_bits)
             return join.entries * rates.entry + pairs * rates.compare * join.bits * (10 if lifter else 1)
 
-        if self._device and seconds(self._device.rates) + LAUNCH_SECONDS <= seconds(self._host.rates):
+        if self._device and seconds(self._device.rates) + _JOIN_LAUNCHES * LAUNCH_SECONDS <= seconds(self._host.rates):
             self.name = self._device.name
             return self._device.join(join, mode, below, lifter)
         return self._host.join(join, mode, below, lifter)
@@ -124,6 +136,15 @@ def choose_backend(name: str, threads: int | None = None, devices: Sequence[int]
     return AutoBackend(host, devices) if cupy_installed() else host
 
 
-def choose_screener(name: str, threads: int) -> CpuBackend | NumpyBackend:
-    """The back end that screens beside the one called `name`. Screening runs on the host."""
+def host_screener(name: str, threads: int) -> CpuBackend | NumpyBackend:
+    """The back end that screens on the host beside the one called `name`."""
     return NumpyBackend(threads) if name == "numpy" or native.module is None else CpuBackend(threads)
+
+
+def choose_screener(name: str, threads: int, devices: Sequence[int] | None) -> CpuBackend | NumpyBackend | DeviceGroup:
+    """The back end that screens: CUDA if that is named, or if `auto` was given devices that work."""
+    if name == "cuda":
+        return _cuda(devices)
+    if name == "auto" and devices is not None and (device := AutoBackend.open_cuda(devices, "cpu")):
+        return device
+    return host_screener(name, threads)

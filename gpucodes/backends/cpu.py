@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpucodes.backends.base import Backend, Rates
 from gpucodes.backends.join import Join
+from gpucodes.backends.join_by_pairs import JoinByPairs
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import POLL_SECONDS, Scan
 from gpucodes.backends.screen import Screener, Stage, Verdicts
@@ -89,7 +90,7 @@ class CpuBackend(Backend, Screener):
         self._threads = self.builders = threads
         self._native = native.module
 
-    def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
+    def start(self, pairs: Pairs, mode: Mode, below: int = 0) -> Scan:
         lists = pairs.left, pairs.right, pairs.shifts, pairs.blocks
         task = pairs.bits, pairs.offset, pairs.swaps, int(mode), below
         job = self._native.scan(*lists, *task, self.instruction_set, self._threads, self.capacity)
@@ -97,7 +98,7 @@ class CpuBackend(Backend, Screener):
 
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
         if lifter is None and join.outside > _JOIN_BITS and below - join.ones > _JOIN_BITS // 2.5:
-            return super().join(join, mode, below)  # only the scan compares enough bits to rule these pairs out
+            return JoinByPairs(self.start, join, mode, below)  # only the scan compares enough bits for these pairs
         heads, tails = ((lists.steps, lists.costs, lists.counts) for lists in (join.heads, join.tails))
         tables = None
         if lifter:

@@ -1,4 +1,4 @@
-"""The host's view of kernels/pairs.cu: its source, its argument, and which variant suits a scan."""
+"""The host's view of the CUDA kernels: their source, their argument, and which variant suits a scan."""
 
 from __future__ import annotations
 
@@ -8,8 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-THREADS = 128
+THREADS, WARP = 128, 32
+SORTED = 2048
+TASK_BITS = 40
 FEW = 256
+FILES = "words.h", "lift.h", "join.h", "screen.h", "launch.cu", "pairs.cu", "lists.cu", "lifts.cu", "screen.cu"
 OPTIONS = ("--std=c++17",)
 
 
@@ -17,7 +20,8 @@ def _struct(**fields: object) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
-TALLY = _struct(hits="u8", tasks="u8", false_survivors="u8", below="i4", unused="i4")
+TALLY = _struct(hits="u8", tasks="u8", false_survivors="u8", placed="u8", below="i4", unused="i4")
+_LISTS = _struct(steps="u8", counts="u8", costs="u8", positions="i4", states="i4")
 LAUNCH = _struct(
     pairs=_struct(
         left="u8",
@@ -43,15 +47,27 @@ LAUNCH = _struct(
         limbs="i4",
         two="i4",
     ),
+    sorting=_struct(
+        heads=_LISTS,
+        tails=_LISTS,
+        **dict.fromkeys(("stretches", "stretch_ends", "entries", "buckets", "words", "blocks", "task_ends"), "u8"),
+        **dict.fromkeys(("stretch_count", "key_bits", "many_span", "unused"), "i4"),
+    ),
+    screening=_struct(
+        **dict.fromkeys(("matrices", "orders", "ends", "found"), "u8"),
+        **dict.fromkeys(("below", "weight", "cutoff", "depth", "count", "rows", "length", "unused"), "i4"),
+    ),
     task_ends="u8",
     tally="u8",
     hits="u8",
     counts="u8",
-    lift_input="u8",
-    lift_scratch="u8",
+    input="u8",
+    scratch="u8",
+    first_task="i8",
     tasks="i8",
     capacity="i8",
     mode="i8",
+    first_slot="i8",
 )
 
 
@@ -63,7 +79,7 @@ def directory() -> Path:
 
 def source() -> str:
     """All the CUDA source as one string, since CuPy's cache does not notice a changed include file."""
-    return "\n".join((directory() / name).read_text("utf-8") for name in ("words.h", "lift.h", "pairs.cu"))
+    return "\n".join((directory() / name).read_text("utf-8") for name in FILES)
 
 
 @dataclass(frozen=True)
@@ -106,7 +122,12 @@ SCANS = (
     WIDE,
 )
 LIFTS = {1: "lift_64", 2: "lift_128", 4: "lift_256"}
-NAMES = (*(variant.name for variant in (*SCANS, HISTOGRAM)), *LIFTS.values())
+SCREENS = {1: "screen_64", 2: "screen_128", 4: "screen_256"}
+BY_WARP = *LIFTS.values(), *SCREENS.values()
+"""The kernels that give each task a block of one warp."""
+BY_THREAD = "clear_buckets", "list_entries", "make_blocks", "place_entries", "gather_words"
+"""Those that give each task a thread. The others give it a block."""
+NAMES = (*(variant.name for variant in (*SCANS, HISTOGRAM)), "lift_shallow", *BY_WARP, *BY_THREAD)
 
 SURVIVOR_POPCOUNTS = 1000
 """What a survivor is taken to cost: its whole warp waits while it is weighed from global memory."""

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpucodes.backends.join import Join
-from gpucodes.backends.pairs import Lifter, Mode, Pairs
+from gpucodes.backends.pairs import Mode, Pairs
 from gpucodes.backends.scan import Scan
 from gpucodes.common.arrays import Indices, Words
 from gpucodes.common.errors import DeviceError
@@ -48,20 +48,19 @@ class JoinByPairs(Scan):
 
     def __init__(
         self,
-        start: Callable[[Pairs, Mode, int, Lifter | None], Scan],
+        start: Callable[[Pairs, Mode, int], Scan],
         join: Join,
         mode: Mode,
         below: int,
-        lifter: Lifter | None,
     ) -> None:
-        self._start, self._join, self._mode, self._below, self._lifter = start, join, mode, below, lifter
+        self._start, self._join, self._mode, self._below = start, join, mode, below
         self._done = 0
         self._current: tuple[Pairs, Scan, int] | None = None
 
     def poll(self) -> tuple[Words, bool]:
         if self._current is None:
             pairs, stop = as_pairs(self._join, self._done)
-            self._current = pairs, self._start(pairs, self._mode, self._below, self._lifter), stop
+            self._current = pairs, self._start(pairs, self._mode, self._below), stop
         pairs, scan, stop = self._current
         hits, complete = scan.poll()
         found = np.concatenate([pairs.words(hits), hits[:, 3:].astype(np.uint64)], axis=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.backends.base import Backend, Rates
+from gpucodes.backends.join import Join
+from gpucodes.backends.join_by_pairs import JoinByPairs
 from gpucodes.backends.numpy_lift import lift_bounds
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs, move
 from gpucodes.backends.scan import Scan
@@ -133,6 +136,9 @@ class NumpyBackend(Backend, Screener):
     def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
         small = mode in (Mode.MINIMUM, Mode.HISTOGRAM) and pairs.count * (pairs.bits + 64) < 2**28
         return ThreadedScan(self._workers, pairs, mode, below, lifter, self.capacity, inline=small)
+
+    def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
+        return JoinByPairs(functools.partial(self.start, lifter=lifter), join, mode, below)
 
     def screen(self, matrices: Digits, stage: Stage) -> Verdicts:
         return screen_in_numpy(matrices, stage)

@@ -34,8 +34,7 @@ class Mode(IntEnum):
     HISTOGRAM = 2
     """Count the pairs of each weight, without the offset."""
     LIFT = 3
-    """Report every pair whose `Lifter` bound is under the threshold, with that bound as its weight.
-    The compiled back end lifts only in a join."""
+    """Only in a join: report every word whose `Lifter` bound is under the threshold, with that bound as its weight."""
 
 
 def lightest(hits: Hits) -> Hits:

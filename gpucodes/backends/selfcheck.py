@@ -10,6 +10,7 @@ from gpucodes.backends.base import Backend
 from gpucodes.backends.join import Join, join_of
 from gpucodes.backends.numpy_scan import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
+from gpucodes.backends.screen import Screener, Stage, screen_in_numpy
 from gpucodes.common.arrays import Words, pack, weights
 from gpucodes.common.errors import DeviceError
 
@@ -20,9 +21,7 @@ def _words(rng: np.random.Generator, count: int, limbs: int) -> Words:
 
 def answer(backend: Backend, work: Pairs | Join, mode: Mode, below: int, lifter: Lifter | None = None) -> object:
     """The result of a scan or a join, in a form that does not depend on the order of the work."""
-    scan = (
-        backend.join(work, mode, below, lifter) if isinstance(work, Join) else backend.start(work, mode, below, lifter)
-    )
+    scan = backend.join(work, mode, below, lifter) if isinstance(work, Join) else backend.start(work, mode, below)
     with scan:
         hits = np.concatenate(list(scan))
         if mode is Mode.HISTOGRAM:
@@ -48,25 +47,45 @@ def check_scan(backend: Backend, bits: int, modes: tuple[Mode, ...]) -> None:
 
 
 def check_join(backend: Backend, limbs: int) -> None:
-    """Check a join whose buckets have ragged edges."""
+    """Check joins with a few long buckets that have ragged edges, and with many short ones."""
     rng = np.random.default_rng(limbs)
-    join = join_of(_words(rng, 150, limbs), _words(rng, 700, limbs), 2)
-    for mode in Mode.MINIMUM, Mode.COLLECT:
-        _compare(backend, f"the join at {join.bits} bits", join, mode, int(join.bits / 2 - 1.2 * join.bits**0.5))
+    heads, tails, bits = _words(rng, 150, limbs), _words(rng, 700, limbs), 64 * limbs
+    for key_bits, deviations, mode in (2, 2.4, Mode.MINIMUM), (2, 2.4, Mode.COLLECT), (8, 1, Mode.COLLECT):
+        below = int(bits / 2 - deviations * bits**0.5 / 2)
+        _compare(backend, f"the join at {bits} bits", join_of(heads, tails, key_bits), mode, below)
 
 
 def check_lift(backend: Backend, limbs: int) -> None:
-    """Check lifts against sparse tables of `limbs` limbs, so that many cosets have light words."""
+    """Check lifts against sparse tables of `limbs` limbs, so that many cosets have light words.
+
+    The slots come last, as in real work, so that the words go through any filter. With one limb there are enough
+    words for several batches of it, and most can afford no 2.
+    """
     rng = np.random.default_rng(limbs)
     slots, rows = 10, 64 * limbs - 10
     low, high = (rng.random((2, slots, rows)) < 2 / rows).astype(np.uint8)
-    low, high = np.concatenate([low, np.eye(rows, dtype=np.uint8)]), np.pad(high, ((0, rows), (0, 0)))
-    left, right = (pack(rng.random((count, 64 * limbs)) < [0.2] * slots + [1 / rows] * rows) for count in (40, 9))
-    is_slot = pack(np.arange(64 * limbs)[None] < slots)
-    below = int(np.median(weights(left[:, None] ^ right))) + 4
-    checks, limits = np.concatenate([pack(low, limbs), pack(high, limbs)], axis=1), np.full((1, below - 1), 4, np.int32)
+    low, high = np.concatenate([np.eye(rows, dtype=np.uint8), low]), np.pad(high, ((rows, 0), (0, 0)))
+    counts, density = ((200, 60), 0.5) if limbs == 1 else ((20, 6), 0.2)
+    left, right = (pack(rng.random((count, 64 * limbs)) < [1 / rows] * rows + [density] * slots) for count in counts)
+    is_slot = pack(np.arange(64 * limbs)[None] >= rows)
+    below = int(np.median(weights(left[:, None] ^ right))) + (0 if limbs == 1 else 4)
+    checks, limits = np.concatenate([pack(low, limbs), pack(high, limbs)], axis=1), np.full((1, below), 6, np.int32)
+    limits[:, : below - 3 if limbs == 1 else 0] = -1
     lifter = Lifter(checks, is_slot, is_slot, limits, rows)
     _compare(backend, f"the lift with {rows} checks", join_of(left, right), Mode.LIFT, below, lifter)
+
+
+def check_screen(backend: Screener, length: int) -> None:
+    """Check two rounds on a few small codes, some of which have a light word."""
+    rng = np.random.default_rng(length)
+    matrices = rng.integers(0, 4, (6, 6, length), np.uint8)
+    matrices[::2, -1] &= 2
+    orders = np.array([rng.permutation(length) for _ in range(2)], np.uint8)
+    stage = Stage(int(length - 2.1 * length**0.5), 3, length // 2 - 2, 2, orders)
+    own, plain = backend.screen(matrices, stage), screen_in_numpy(matrices, stage)
+    other_words = np.einsum("cr,crn->cn", own.coefficients - plain.coefficients, matrices) % 4
+    if not np.array_equal(own.rounds, plain.rounds) or other_words.any():
+        raise DeviceError(f"the back end failed its self-check: the screen at length {length} differs from NumPy's")
 
 
 def check_backend(backend: Backend) -> None:
@@ -76,6 +95,8 @@ def check_backend(backend: Backend) -> None:
     for limbs in 1, 2, 4:
         check_join(backend, limbs)
         check_lift(backend, limbs)
+        if isinstance(backend, Screener):
+            check_screen(backend, 64 * limbs - 3)
 
 
 def measure_rate(backend: Backend, seconds: float = 0.2) -> float:

@@ -10,7 +10,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from gpucodes.backends.choose import choose_screener
+from gpucodes.backends.choose import host_screener
 from gpucodes.backends.screen import SCREEN_BITS
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
@@ -89,7 +89,7 @@ def hunt_codes(
 
     # One cell is worked on by all the threads in turn, which repeats exactly and starts at once.
     small = len(aims.cells) == 1
-    host = choose_screener(
+    host = host_screener(
         backend, whole.threads if small or scheduler else max(1, whole.threads // (workers or whole.threads))
     )
     ranking = Ranking(aims, host.rates, seconds, workers or whole.threads, seed)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpucodes import __version__
-from gpucodes.backends.choose import choose_backend, choose_screener
+from gpucodes.backends.choose import choose_backend, choose_screener, host_screener
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.arrays import Digits
 from gpucodes.distance.minimum import prove, prove_again
@@ -70,7 +70,8 @@ class _Screener:
     def __init__(self, task: Screening, resources: Resources) -> None:
         self._task, self._began = task, time.monotonic()
         self._deadline, self._memory = self._began + task.time_limit, resources.memory
-        self._backend = choose_screener(resources.backend, resources.threads)
+        self._backend = choose_screener(resources.backend, resources.threads, resources.devices)
+        self._host = host_screener(resources.backend, resources.threads)
         self._rng = np.random.default_rng(task.seed)
 
     def _screen(self, shape: Shape, below: int, orbit: int, seconds: float) -> Screen:
@@ -109,7 +110,7 @@ class _Screener:
         """The record of a candidate, unless the start of its proof finds a light word that the screen is blind to."""
         limit = min(_PROBE_SECONDS + _PROBE_SHARE * self._task.proof_seconds, self._deadline - time.monotonic())
         options = Options(time_limit=max(0.0, limit), stop=StopRule(useless_below=target), memory=self._memory)
-        result = prove(recipe.code(), self._backend, options)
+        result = prove(recipe.code(), self._host, options)
         return hunted(recipe, result, target, __version__) if (result.upper or 0) >= target else None
 
     def _mended(self, recipe: QuasiTwisted, word: Digits) -> Iterator[StoredCode]:

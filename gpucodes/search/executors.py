@@ -10,16 +10,20 @@ import subprocess
 import sys
 import threading
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from gpucodes.backends.choose import warn_once
 from gpucodes.common.errors import DeviceError, GpucodesError, InputError
-from gpucodes.search.resources import Heartbeat, Resources, Work, run_task
+from gpucodes.search.resources import Heartbeat, Resources, TooHeavy, Work, run_task
 
 _WAIT_SECONDS = 0.2
 CONNECT_SECONDS = 10
+_CREATE_NEW_PROCESS_GROUP = 0x200
+_HEAVY_FOR_EACH_WORKER = 4
+"""With more long proofs than this waiting for a GPU, the cores keep theirs."""
 _KEPT = "what is stored is kept, and the same command resumes"
 
 Finished = list[tuple[Any, Any]]
@@ -69,45 +73,76 @@ class Inline(Executor):
         self._tasks.clear()
 
 
+def apart_from_ctrl_c(platform: str) -> dict[str, Any]:
+    """The settings that put a child in a process group of its own, so that Ctrl-C reaches only the search."""
+    return {"creationflags": _CREATE_NEW_PROCESS_GROUP} if platform == "win32" else {"start_new_session": True}
+
+
 class LocalWorkers(Executor):
     """A fresh interpreter for each share of the machine.
 
     They are spawned, since CUDA does not survive a fork, and not through multiprocessing, which would run
     the caller's main script again. A worker ends when its input closes, so none outlives a killed search.
+
+    Any worker takes any task. But where some have a GPU, the others hand over the proofs that turn out to be long,
+    and those go to the first GPU that is free.
     """
 
     def __init__(self, shares: Sequence[Resources], whole: Resources) -> None:
-        self._whole = whole
-        self._tasks: queue.SimpleQueue[tuple[Work, bool] | None] = queue.SimpleQueue()
+        self._whole, self._has_gpu = whole, any(share.devices for share in shares)
+        self._tasks: deque[tuple[Work, bool]] = deque()
+        self._heavy: deque[tuple[Work, bool]] = deque()
+        self._changed, self._closed = threading.Condition(), False
         self._results: queue.SimpleQueue[tuple[Work, Any, list[str]]] = queue.SimpleQueue()
         environment = os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
         command, pipe = [sys.executable, "-P", "-m", "gpucodes.search.worker"], subprocess.PIPE
-        # In a process group of their own, Ctrl-C reaches only the search, which then ends them.
         self._processes = [
-            subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True) for _ in shares
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **apart_from_ctrl_c(sys.platform))
+            for _ in shares
         ]
         for process, share in zip(self._processes, shares, strict=True):
             threading.Thread(target=self._feed, args=(process, share), daemon=True).start()
 
+    def _next(self, share: Resources) -> tuple[Work, bool, Resources] | None:
+        """Wait for a task for this share. Returns it, whether it is alone, and what it may use."""
+        with self._changed:
+            queues = (self._heavy, self._tasks) if share.devices else (self._tasks,)
+            self._changed.wait_for(lambda: self._closed or any(queues))
+            if self._closed:
+                return None
+            task, alone = next(filter(None, queues)).popleft()
+            backlog = len(self._heavy) >= _HEAVY_FOR_EACH_WORKER * len(self._processes)
+        hand_over = self._has_gpu and not share.devices and not backlog
+        return task, alone, replace(share, threads=self._whole.threads if alone else share.threads, hand_over=hand_over)
+
+    def _queue(self, waiting: deque[tuple[Work, bool]], task: Work, alone: bool) -> None:
+        with self._changed:
+            waiting.append((task, alone))
+            self._changed.notify_all()
+
     def _feed(self, process: Any, share: Resources) -> None:
         with contextlib.suppress(OSError), process.stdin, process.stdout:
-            while (item := self._tasks.get()) is not None:
-                task, alone = item
+            while item := self._next(share):
+                task, alone, resources = item
                 try:
-                    pickle.dump((task, replace(share, threads=self._whole.threads) if alone else share), process.stdin)
+                    pickle.dump((task, resources), process.stdin)
                     process.stdin.flush()
                     outcome, remarks = pickle.load(process.stdout)
-                    self._results.put((task, outcome, remarks))
                 except (OSError, EOFError, pickle.UnpicklingError):
                     self._results.put((task, DeviceError(f"a worker ended with status {process.wait()}; {_KEPT}"), []))
                     return
+                if isinstance(outcome, TooHeavy):
+                    self._queue(self._heavy, task, alone)
+                else:
+                    self._results.put((task, outcome, remarks))
 
     def slots(self) -> int:
-        return len(self._processes)
+        # A task that waits for a GPU must not keep a core idle.
+        return len(self._processes) + len(self._heavy)
 
     def submit(self, task: Work, alone: bool) -> None:
-        self._tasks.put((task, alone))
+        self._queue(self._tasks, task, alone)
 
     def collect(self) -> Finished:
         finished: Finished = []
@@ -126,8 +161,10 @@ class LocalWorkers(Executor):
         return finished
 
     def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
         for process in self._processes:
-            self._tasks.put(None)
             process.kill()
         for process in self._processes:
             process.wait()
@@ -161,18 +198,25 @@ class Cluster(Executor):
         return max(1, self._slots)
 
     def submit(self, task: Work, alone: bool) -> None:
-        future = self._client.submit(run_task, task, self._resources, pure=False)
+        future = self._client.submit(run_task, task, replace(self._resources, all_cores=alone), pure=False)
         self._tasks[future.key] = task, future
         future.add_done_callback(self._done.put)
 
     def collect(self) -> Finished:
         self._slots = 0  # workers come and go
+        finished: Finished = []
+        with contextlib.suppress(queue.Empty):
+            while True:
+                future = self._done.get(block=not finished, timeout=_WAIT_SECONDS)
+                if finished and future.status != "finished":
+                    self._done.put(future)  # let the caller store what came before
+                    break
+                finished.append((self._tasks.pop(future.key)[0], self._outcome(future)))
+        return finished
+
+    def _outcome(self, future: Any) -> Any:
         try:
-            future = self._done.get(timeout=_WAIT_SECONDS)
-        except queue.Empty:
-            return []
-        try:
-            return [(self._tasks.pop(future.key)[0], future.result())]
+            return future.result()
         except GpucodesError:
             raise
         except Exception as error:

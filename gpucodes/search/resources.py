@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
-from gpucodes.backends.choose import usable_cores
-from gpucodes.common.errors import InputError
+from gpucodes.backends.choose import CUDA_START_SECONDS, usable_cores
+from gpucodes.common.errors import GpucodesError, InputError
 from gpucodes.common.limits import MAX_THREADS, MIN_MEMORY, whole_number
+from gpucodes.common.result import Progress
+
+HEAVY_SECONDS = CUDA_START_SECONDS
+_SETTLED_SECONDS = 0.2
+"""Before this, the estimate of a proof still falls with each lighter word."""
 
 Heartbeat = Callable[[object], None]
-"""Called now and then during a long task that runs in the caller's own process."""
+"""Called now and then during a long task. It may end the task by raising."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,19 @@ class Resources:
     threads: int
     devices: tuple[int, ...] | None
     memory: int
+    all_cores: bool = False
+    """Whether it may use every core of the machine that it lands on, if those are more than `threads`."""
+    hand_over: bool = False
+    """Whether a proof that turns out to be long should be left to a worker with a GPU."""
+
+
+class TooHeavy(GpucodesError):
+    """A task gives up its proof, so that a worker with a GPU can take it."""
+
+
+def _give_up_long_proofs(state: object) -> None:
+    if isinstance(state, Progress) and state.elapsed > _SETTLED_SECONDS and state.remaining > HEAVY_SECONDS:
+        raise TooHeavy
 
 
 class Work(Protocol):
@@ -33,7 +51,9 @@ class Work(Protocol):
 
 def run_task(task: Work, resources: Resources, heartbeat: Heartbeat | None = None) -> Any:
     """The function that every executor calls."""
-    return task.run(resources, heartbeat)
+    if resources.all_cores:
+        resources = replace(resources, threads=max(resources.threads, usable_cores()))
+    return task.run(resources, _give_up_long_proofs if resources.hand_over else heartbeat)
 
 
 def whole_machine(

@@ -41,18 +41,26 @@ class Task:
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Outcome:
         """Do the task."""
-        return _solve_classes(self, resources)
+        return _solve_classes(self, resources, None if self.probing else heartbeat)
 
 
 Outcome = list[tuple[Member, list[StoredCode]]]
 """For each leader, the codes of its class; its own comes first."""
 
 
-def _solve(code: Z4Code, known: DistanceResult | None, floor: int, task: Task, resources: Resources) -> DistanceResult:
+def _solve(
+    code: Z4Code,
+    known: DistanceResult | None,
+    floor: int,
+    task: Task,
+    resources: Resources,
+    heartbeat: Heartbeat | None,
+) -> DistanceResult:
     options = Options(
         time_limit=task.time_limit,
         memory=resources.memory,
         known=known,
+        progress=heartbeat,
         stop=StopRule(
             affordable=PROBE_SECONDS if task.probing else math.inf, useless_below=floor + 1, rival=task.rival
         ),
@@ -60,13 +68,13 @@ def _solve(code: Z4Code, known: DistanceResult | None, floor: int, task: Task, r
     return prove_again(code, choose_backend(resources.backend, resources.threads, resources.devices), options)
 
 
-def _solve_classes(task: Task, resources: Resources) -> Outcome:
+def _solve_classes(task: Task, resources: Resources, heartbeat: Heartbeat | None) -> Outcome:
     """Solve each leader, then carry its bounds to its class, by maps that are checked on the generators."""
     family, floor, outcome = task.family, task.floor or 0, []
     for leader, known in task.leaders:
         own = family.generators(leader)
         code = family.build(leader, own)
-        result = _solve(code, known, floor, task, resources)
+        result = _solve(code, known, floor, task, resources, heartbeat)
         timed_out = not task.probing and not result.exact and result.seconds >= task.time_limit
         floor = 0 if task.floor is None else max(floor, result.lower or 0)
         witness, codes = from_digit_string(result.witness or ""), []

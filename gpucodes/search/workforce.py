@@ -24,7 +24,7 @@ def _visible_devices(whole: Resources) -> list[int]:
 
 def share_out(whole: Resources, workers: int | None, devices: Sequence[int], host: str) -> list[Resources]:
     """A share for each worker, with no core or device in two. `host` is the back end of those with no device."""
-    count = workers or len(devices) or whole.threads
+    count = workers or (len(devices) if whole.backend == "cuda" else max(len(devices), whole.threads))
     if whole.backend == "cuda" and count > len(devices):
         raise InputError(f"{count} workers would share {len(devices)} CUDA devices; use at most one worker for each")
     shares = []

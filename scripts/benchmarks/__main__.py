@@ -35,11 +35,11 @@ USUAL = (
     certificates.guard,
     searches.search,
     hunts.hunt,
-    kernels.host,
     kernels.cuda,
 )
 SLOW = (
     kernels.memory,
+    kernels.model,
     proofs.planner,
     proofs.guava,
     proofs.longqr,

@@ -1,9 +1,12 @@
-"""Benchmarks of the kernels, and of the host's share of the work."""
+"""Benchmarks of the kernels: on the CPU, on a GPU, and in a model of one."""
 
 from __future__ import annotations
 
+import importlib.util
+import json
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -13,18 +16,13 @@ from pathlib import Path
 import numpy as np
 
 import gpucodes
-from gpucodes.backends.base import Backend
+from gpucodes.backends.choose import choose_screener, usable_cores
 from gpucodes.backends.cpu import CpuBackend, instruction_sets
-from gpucodes.backends.cuda import SM_RATES
 from gpucodes.backends.numpy_scan import NumpyBackend
-from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
-from gpucodes.backends.scan import Scan
 from gpucodes.backends.selfcheck import measure_rate
-from gpucodes.common.arrays import Indices
-from gpucodes.distance import minimum
-from gpucodes.distance.planning.options import Options
+from gpucodes.hunt.stages import plan_stages
 
-from harness import DATA, Row, Run, cases, prove, run
+from harness import DATA, ROOT, Row, Run, cases, prove, run
 
 
 def _random_code(k1: int) -> dict[str, object]:
@@ -81,55 +79,48 @@ def _long_run() -> str:
     return gpucodes.format_matrix(np.random.default_rng(0).integers(0, 4, (80, 160)))
 
 
-class _IdleScan(Scan):
-    def __init__(self, pairs: Pairs) -> None:
-        self._count = pairs.count
-
-    def poll(self) -> tuple[Hits, bool]:
-        return NO_HITS, True
-
-    def lower(self, below: int) -> None:
-        """There is no threshold."""
-
-    def done(self) -> int:
-        return self._count
-
-    def counts(self) -> Indices:
-        raise NotImplementedError
-
-    def close(self) -> None:
-        """There are no workers."""
-
-
-class _IdleDevice(Backend):
-    """Plans like a GPU of 128 multiprocessors, and does nothing with the work that it is given."""
-
-    name, rates, pairs = "idle", SM_RATES.shared_by(128), 0
-
-    def start(self, pairs: Pairs, mode: Mode, below: int = 0, lifter: Lifter | None = None) -> Scan:
-        # Cut launches of 2e11 pairs, as the device's thread does.
-        self.pairs += sum(pairs.part(at, at + 2 * 10**11).count for at in range(0, pairs.count, 2 * 10**11))
-        return _IdleScan(pairs)
-
-
-def host() -> Iterator[Row]:
-    """The pairs that the host can prepare in a second, with the device's work replaced by nothing."""
-    code = gpucodes.parse_code(_long_run())
-    for method in "residue", "information-sets", "exhaustive":
-        device, began = _IdleDevice(), time.perf_counter()
-        minimum.prove(code, device, Options(method=method, time_limit=10))
-        yield Row(
-            f"host, {method}", device.pairs / (time.perf_counter() - began) / 1e12, "T pairs/s", "random [160,80], 10 s"
-        )
+def model() -> Iterator[Row]:
+    """Active lanes in the kernels' PTX, and the host's time against a MODEL of an RTX 4090; needs the extra test."""
+    if not importlib.util.find_spec("cupy"):
+        yield Row("model", None, note="needs GPUCODES_EXTRAS=test")
+        return
+    sys.path.append(str(ROOT / "tests"))
+    environment = importlib.import_module("emulator").environment(ptx=True)
+    figures = json.loads(
+        subprocess.check_output([sys.executable, Path(__file__).with_name("lanes.py")], env=environment)
+    )
+    for work, kernels in (figures["proofs"] | figures["screens"]).items():
+        total = sum(kernel["seconds"] for kernel in kernels.values())
+        for name, kernel in kernels.items():
+            if name.startswith(("lift", "scan", "screen")):
+                share = f"{kernel['seconds'] / total:.0%} of the modelled time"
+                yield Row(f"active lanes, {name}, {work}", 100 * kernel["active"], "%", share)
+    for work, seconds in figures["host"].items():
+        note = "; ".join(f"{name} {value:.3g}" for name, value in seconds.items())
+        yield Row(f"host / MODELLED device, {work}", seconds["host"] / seconds["device"], "x", note)
 
 
 def cuda() -> Iterator[Row]:
-    """The rate of each CUDA device, and the hard codes on all of them."""
+    """This machine's CUDA devices against its CPU: the scan, proofs of three kinds, and screening."""
     found = [result for result in run("doctor", "--json").results if result["backend"] == "cuda"]
     for result in found:
         rate = result["pairs_per_second"]
         yield Row("124-bit scan, cuda", rate and rate / 1e9, "G pairs/s", result["detail"])
-    if all(result["available"] for result in found):
-        done = prove(cases(DATA / "hard.jsonl"), "--backend", "cuda")
-        yield from (Row(f"{result['name']}, cuda", result["seconds"], "s") for result in done.results)
-        yield Row("all hard codes, cuda", done.seconds, "s", "whole process")
+    if not all(result["available"] for result in found):
+        return
+    names = "random-112-32", "random-112-48", "random-112-64"
+    chosen = [case for case in cases(DATA / "ladder.jsonl") if case["name"] in names]
+    on_device, on_host = (prove(chosen, "--backend", backend).results for backend in ("cuda", "cpu"))
+    for device, host in zip(on_device, on_host, strict=True):
+        yield Row(
+            f"cpu / cuda, {host['name']}", host["seconds"] / device["seconds"], "x", f"cuda {device['seconds']:.2f} s"
+        )
+    matrices = np.random.default_rng(0).integers(0, 4, (2**15, 23, 94), np.uint8)
+    stage, seconds = plan_stages(94, 23, 0, 44, 47, 0.04)[0].stage, []
+    for backend in "cuda", "cpu":
+        screener = choose_screener(backend, usable_cores(), None)
+        screener.screen(matrices, stage)
+        began = time.perf_counter()
+        screener.screen(matrices, stage)
+        seconds.append(time.perf_counter() - began)
+    yield Row("cpu / cuda, screening", seconds[1] / seconds[0], "x", f"cuda {seconds[0]:.2f} s")

@@ -63,8 +63,8 @@ def test_a_forced_path_must_exist():
 
 def test_the_self_check_notices_a_wrong_answer():
     class Biased(CpuBackend):
-        def start(self, pairs, mode, below=0, lifter=None):
-            return super().start(pairs, mode, below - 1, lifter)
+        def start(self, pairs, mode, below=0):
+            return super().start(pairs, mode, below - 1)
 
         def join(self, join, mode, below, lifter=None):
             return super().join(join, mode, below - 1, lifter)

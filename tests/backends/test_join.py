@@ -64,12 +64,12 @@ def test_a_full_buffer_drops_no_word(kernel):
 
 
 def test_a_cancelled_join_is_not_counted_as_done(kernel):
-    words = np.random.default_rng(0).integers(0, 2**64, (2**15, 1), dtype=np.uint64)
+    words = np.random.default_rng(0).integers(0, 2**64, (2**10, 1), dtype=np.uint64)
     join = join_of(words, words[::-1] + np.uint64(1))
-    join = replace(join, products=np.tile(join.products, (4000, 1)))
+    join = replace(join, products=np.tile(join.products, (10**5, 1)))
     with kernel.join(join, Mode.MINIMUM, 1) as scan:
         assert not scan.poll()[1]
-    assert scan.done() < 4000
+    assert scan.done() < 10**5
 
 
 @pytest.mark.parametrize(

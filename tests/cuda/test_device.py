@@ -1,17 +1,25 @@
 """What is particular to the CUDA back end. Faults are injected into the emulated device."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import gpucodes
 from gpucodes import BackendUnavailableError, DeviceError, minimum_distance
 from gpucodes.backends import choose, cuda_kernels, selfcheck
-from gpucodes.backends.cuda import open_cuda
+from gpucodes.backends.cpu import CpuBackend
+from gpucodes.backends.cuda import check_device, open_cuda
+from gpucodes.backends.join import join_of
 from gpucodes.backends.numpy_scan import NumpyBackend
-from gpucodes.backends.pairs import Mode, Pairs
+from gpucodes.backends.pairs import Lifter, Mode, Pairs
+from gpucodes.backends.screen import Stage
+from gpucodes.codes.linear import no_tick
+from gpucodes.common.arrays import pack
+from gpucodes.distance.listing.lifts import check_tables
 
 import emulator
-from support import SAMPLE, paper_code, table
+from support import SAMPLE, lift_problem, paper_code, table
 
 pytestmark = [pytest.mark.cuda, pytest.mark.skipif(not emulator.ACTIVE, reason="runs on the emulated device")]
 CODE, DISTANCE = paper_code(table("paper_table.csv")[4]), 9
@@ -25,13 +33,13 @@ def settings():
     group, values = open_cuda(), emulator.settings()
     for device in group.devices:
         device._copies.clear()
-        with cupy.cuda.Device(device.number):
+        with device.entered():
             cupy.get_default_memory_pool().free_all_blocks()
     values.launches[:], values.uploaded, values.refused = (0, 0), 0, 0
     yield values
     values.memory = values.fail_in = values.lose_in = values.skip_in = values.lost = 0
     for device in group.devices:
-        device._budget = None
+        device.budget = None
         device.sizes.clear()
 
 
@@ -111,12 +119,62 @@ def test_cupy_arrays_are_matrices(settings):
     assert gpucodes.Z4Code(array) == gpucodes.Z4Code(list(array)) == gpucodes.Z4Code(rows)
 
 
-def test_the_self_check_launches_every_kernel(settings, monkeypatch):
-    from gpucodes.backends.cuda import check_device
+@pytest.fixture
+def launches(settings, monkeypatch):
+    """The name, tasks and blocks of each launch on device 0."""
+    device, made = open_cuda([0]).devices[0], []
+    launch = device.launch
 
-    device, names = open_cuda([0]).devices[0], set()
-    launch = device._launch
-    monkeypatch.setattr(device, "_launch", lambda name, *rest: names.add(name) or launch(name, *rest))
+    def logged(name, argument, tasks, below=0, grid=None):
+        made.append((name, tasks, grid or device.grid(name, tasks)))
+        return launch(name, argument, tasks, below, grid)
+
+    monkeypatch.setattr(device, "launch", logged)
+    return made
+
+
+def test_the_self_check_makes_a_block_of_every_kernel_loop(launches, monkeypatch):
+    device = open_cuda([0]).devices[0]
+    monkeypatch.setattr(device, "most_blocks", 128 * 16)
     check_device(device)
-    assert names == set(cuda_kernels.NAMES)
+    each = dict.fromkeys(cuda_kernels.BY_THREAD, cuda_kernels.THREADS)
+    assert {name for name, tasks, grid in launches if tasks > grid * each.get(name, 1)} == set(cuda_kernels.NAMES)
     assert cuda_kernels.best_variant(128, 26, False).popcounts(128) == 2
+
+
+def test_the_first_launch_of_deep_lifts_is_small_in_every_join(launches):
+    join, lifter, _, least = lift_problem(40, 7, 0)
+    for _ in range(2):
+        launches.clear()
+        selfcheck.answer(open_cuda([0]), join, Mode.LIFT, int(least.max()) + 1, lifter)
+        sizes = [tasks for name, tasks, _ in launches if name == "lift_64"]
+        assert sizes[0] == 4 and sum(sizes) > 100
+
+
+def test_a_device_solves_the_deep_lifts_that_a_cpu_does(settings):
+    assert open_cuda().rates.effort == CpuBackend(1).rates.effort
+    # A word that can afford five 2s on some 50 slots has between 2^18 and 2^22 choices.
+    code = gpucodes.named_code("extended-qr:104")
+    checks, slots, rows = check_tables(code, np.arange(104), no_tick)
+    word = min(code.residue(), key=np.sum)[None]
+    lifter = Lifter(checks, slots, pack(word)[:0], np.zeros((0, 105), np.int32), rows, 2, open_cuda().rates.effort)
+    job, below = join_of(pack(word) * 0, pack(word)), int(word.sum()) + 11
+    found = selfcheck.answer(open_cuda([0]), job, Mode.LIFT, below, lifter)
+    assert found == selfcheck.answer(CpuBackend(1), job, Mode.LIFT, below, lifter)
+    assert found != selfcheck.answer(open_cuda([0]), job, Mode.LIFT, below, replace(lifter, effort=2**18))
+
+
+def test_a_join_and_a_screen_survive_a_shortage_and_the_budget_recovers(settings):
+    group, rng = open_cuda([0]), np.random.default_rng(0)
+    join = join_of(*(rng.integers(0, 2**64, (count, 1), dtype=np.uint64) for count in (3000, 40)), 3)
+    matrices, stage = (
+        rng.integers(0, 4, (300, 6, 60), np.uint8),
+        Stage(44, 1, 44, 1, np.arange(60, dtype=np.uint8)[None]),
+    )
+    settings.memory = 300_000
+    assert agrees(group, join, Mode.COLLECT, 22) and settings.refused and group.devices[0].budget
+    assert (group.screen(matrices, stage).rounds == CpuBackend(1).screen(matrices, stage).rounds).all()
+    settings.memory = 0
+    for _ in range(400):
+        group.devices[0].attempt(lambda: None, 0)
+    assert group.devices[0].budget is None

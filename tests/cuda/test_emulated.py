@@ -1,6 +1,8 @@
 """Runs the tests marked `cuda`, and the command, through real CuPy on the emulated device."""
 
 import importlib.util
+import json
+import os
 import shutil
 import subprocess
 import sys
@@ -8,7 +10,7 @@ import sys
 import pytest
 
 import emulator
-from support import ROOT, process, table
+from support import ROOT, process, python, table
 
 pytestmark = pytest.mark.skipif(
     sys.platform != "linux" or not shutil.which("g++") or not importlib.util.find_spec("cupy"),
@@ -18,11 +20,57 @@ ROW = table("paper_table.csv")[4]
 PAPER_CODE = "--length", ROW["length"], "--lambda", ROW["lambda"], "--generator", ROW["generator"]
 
 
-@pytest.mark.parametrize("folder", ["backends", "distance", "cuda"])
-def test_the_suite(folder):
+@pytest.mark.parametrize("folder", ["backends", "cuda", "hunt", pytest.param("distance", marks=pytest.mark.long)])
+@pytest.mark.parametrize("ptx", [False, pytest.param(True, marks=pytest.mark.long)], ids=["source", "ptx"])
+def test_the_suite(folder, ptx):
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "cuda", f"tests/{folder}"]
-    done = subprocess.run(command, cwd=ROOT, env=emulator.environment(), capture_output=True, text=True)
+    done = subprocess.run(command, cwd=ROOT, env=emulator.environment(ptx=ptx), capture_output=True, text=True)
     assert done.returncode == 0 and " skipped" not in done.stdout, done.stdout + done.stderr
+
+
+@pytest.mark.long
+def test_most_lanes_are_active_in_shallow_lifts_and_in_screening():
+    script = (
+        "import json, lanes; print(json.dumps([lanes.of_a_proof('random-96-32', 1), lanes.of_a_screen(94, 23, 50, 4)]))"
+    )
+    environment = emulator.environment(ptx=True)
+    environment["PYTHONPATH"] += os.pathsep + str(ROOT / "scripts" / "benchmarks")
+    proof, screen = json.loads(python(script, env=environment).out)
+    assert proof["lift_shallow"]["active"] > 0.7 and screen["screen_128"]["active"] > 0.7
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("distance", "--named", "extended-qr:24", "--method", "residue", "--backend", "cuda"),
+        ("hunt", "--lengths", 28, "--dimensions", 6, "--target", 16, "--budget", 60, "--db", "db"),
+    ],
+    ids=["distance", "hunt"],
+)
+def test_no_other_device_is_opened(command, tmp_path):
+    done = process(*command, "--devices", 1, "--json", env=emulator.environment(busy=1), cwd=tmp_path)
+    assert done.status == 0 and done.json[0]["exact"] and "warning" not in done.err
+    done = process(*command, "--devices", 0, "--json", env=emulator.environment(busy=1), cwd=tmp_path)
+    assert "device 0" in done.err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("search", "--family", "twisted", "--lengths", "15-17", "--all"),
+        ("hunt", "--lengths", "24-30", "--dimensions", "5-8", "--budget", 12),
+    ],
+    ids=["search", "hunt"],
+)
+@pytest.mark.long
+def test_one_gpu_and_many_threads_are_all_used(command, tmp_path):
+    """Every proof counts as long here. The workers log their tasks, and whether they have launched a kernel."""
+    environment = emulator.environment(busy=1) | {"GPUCODES_TEST_LOG": str(tmp_path / "log")}
+    done = process(*command, "--threads", 4, "--devices", 1, "--db", tmp_path / "db", env=environment)
+    log = [json.loads(line) for line in (tmp_path / "log").read_text().splitlines()]
+    assert done.status == 0 and "using the" not in done.err
+    assert len({entry["process"] for entry in log}) == 4
+    assert len({entry["process"] for entry in log if entry["launches"]}) == 1
 
 
 def test_a_paper_code_from_the_command_line():

@@ -147,11 +147,11 @@ def test_a_checkpoint_that_cannot_be_written_is_reported_before_the_work(tmp_pat
 @pytest.mark.parametrize("fault", ["weight", "unfinished"])
 def test_the_host_does_not_take_the_devices_word(fault):
     class Faulty(CpuBackend):
-        def start(self, pairs, mode, below=0, lifter=None):
+        def start(self, pairs, mode, below=0):
             if fault == "weight":
                 object.__setattr__(pairs, "offset", pairs.offset + 1)
             return super().start(
-                pairs.part(0, 1) if fault == "unfinished" else pairs, mode, below + 9 * (mode is Mode.MINIMUM), lifter
+                pairs.part(0, 1) if fault == "unfinished" else pairs, mode, below + 9 * (mode is Mode.MINIMUM)
             )
 
     with pytest.raises(DeviceError) as error:
@@ -163,9 +163,9 @@ def test_lists_stay_within_the_memory_budget():
     class Measuring(CpuBackend):
         most = 0
 
-        def start(self, pairs, mode, below=0, lifter=None):
+        def start(self, pairs, mode, below=0):
             self.most = max(self.most, pairs.left.nbytes + pairs.right.nbytes + pairs.blocks.nbytes)
-            return super().start(pairs, mode, below, lifter)
+            return super().start(pairs, mode, below)
 
         def join(self, join, *rest):
             self.most = max(self.most, self.builders * 8 * join.limbs * join.products[:, [2, 5]].max(axis=0).sum())

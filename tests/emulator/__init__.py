@@ -21,8 +21,7 @@ class Settings(ctypes.Structure):
     _fields_ = (
         *((name, ctypes.c_int64) for name in ("devices", "memory", "fail_in", "lose_in", "skip_in", "corrupt", "lost")),
         ("launches", ctypes.c_int64 * 2),
-        ("uploaded", ctypes.c_int64),
-        ("refused", ctypes.c_int64),
+        *((name, ctypes.c_int64) for name in ("uploaded", "refused", "busy", "idle", "looped")),
     )
 
 
@@ -39,8 +38,33 @@ def build(name, *command):
     return output
 
 
-def environment(**settings):
-    flags = "-O2", "-march=native", "-shared", "-fPIC", "-Wl,-soname,libcuda.so.1", "-Wl,-Bsymbolic"
+class Counts(ctypes.Structure):
+    _fields_ = tuple(
+        (name, ctypes.c_int64) for name in ("counting", "warp_instructions", "warp_popcounts", "lane_instructions")
+    )
+
+
+def translation():
+    """A file with the C++ for the kernels' PTX."""
+    from gpucodes.backends import cuda_kernels
+
+    from emulator import ptx
+
+    digest = hashlib.sha256((cuda_kernels.source() + (HERE / "ptx.py").read_text()).encode()).hexdigest()
+    path = CACHE / f"ptx-{digest[:16]}.inc"
+    CACHE.mkdir(parents=True, exist_ok=True)
+    with open(path.with_suffix(".lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not path.exists():
+            path.write_text(ptx.translated(ptx.emitted(cuda_kernels.source(), cuda_kernels.OPTIONS)))
+    return path
+
+
+def environment(*, ptx=False, **settings):
+    """With `ptx`, the device runs the code that NVRTC emits, and otherwise the source as g++ builds it."""
+    flags = "-O1", "-march=native", "-shared", "-fPIC", "-Wl,-soname,libcuda.so.1", "-Wl,-Bsymbolic"
+    if ptx:
+        flags += "-fno-strict-aliasing", f'-DTRANSLATED="{translation()}"'
     library = build("libcuda.so.1", "g++", *flags, HERE / "driver.cpp")
     return os.environ | {
         "GPUCODES_EMULATOR": json.dumps({"devices": 2} | settings),
@@ -52,6 +76,10 @@ def environment(**settings):
 
 def settings():
     return Settings.in_dll(ctypes.CDLL("libcuda.so.1"), "settings")
+
+
+def counts():
+    return Counts.in_dll(ctypes.CDLL("libcuda.so.1"), "counts")
 
 
 def install():

@@ -1,13 +1,18 @@
 // A test-only libcuda.so.1, and stand-ins for the runtime calls that CuPy makes, over host memory.
-// Launches go to the shim build of the real kernels. Faults are injected through `settings`.
+// Launches go to the shim build of the real kernels, or to their translated PTX.
+// Faults are injected through `settings`.
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
 #include <mutex>
 
 #include "shim.h"
+#ifdef TRANSLATED
+#include "ptx.h"
+#include TRANSLATED
+#endif
 
-enum { OUT_OF_MEMORY = 2, NOT_FOUND = 500, ILLEGAL_ADDRESS = 700, LAUNCH_FAILED = 719 };
+enum { OUT_OF_MEMORY = 2, DEVICE_BUSY = 46, NOT_FOUND = 500, ILLEGAL_ADDRESS = 700, LAUNCH_FAILED = 719 };
 
 struct Allocation {
     size_t size;
@@ -25,6 +30,9 @@ extern "C" {
 // The same order as Settings in __init__.py. A countdown fires on the launch that takes it from 1 to 0.
 struct {
     i64 devices, memory, fail_in, lose_in, skip_in, corrupt, lost, launches[2], uploaded, refused;
+    i64 busy;     // a bit for each device that may not be opened
+    i64 idle;     // whether launches only say that they have done their tasks
+    i64 looped;   // launches with more tasks than blocks
 } settings;
 
 void Py_IncRef(void*);
@@ -47,8 +55,8 @@ static bool on_this_device(const void* pointer, size_t size = 1) {
 
 int emulated_getDevice(int) { return current; }
 int emulated_getDeviceCount(int) { return settings.devices; }
-void* emulated_setDevice(int device, int) { return current = device, status(0); }
-void* emulated__ensure_context() { return status(0); }
+void* emulated_setDevice(int device, int) { return settings.busy >> device & 1 ? status(DEVICE_BUSY) : (current = device, status(0)); }
+void* emulated__ensure_context() { return status(settings.busy >> current & 1 ? DEVICE_BUSY : 0); }
 void* emulated_streamSynchronize(intptr_t, int) { return status(settings.lost ? ILLEGAL_ADDRESS : 0); }
 int emulated_streamIsCapturing(intptr_t, int) { return 0; }
 
@@ -95,7 +103,7 @@ int cuGetErrorString(int, const char** text) { return *text = "unspecified launc
 
 int cuModuleGetFunction(void** function, void*, const char* name) {
     const auto found = kernels.find(name);
-    return found == kernels.end() ? NOT_FOUND : (*function = (void*)found->second, 0);
+    return found == kernels.end() ? NOT_FOUND : (*function = (void*)&*found, 0);
 }
 
 int cuLaunchKernel(void* function, unsigned grid, unsigned, unsigned, unsigned block, unsigned, unsigned, unsigned, void*,
@@ -104,14 +112,22 @@ int cuLaunchKernel(void* function, unsigned grid, unsigned, unsigned, unsigned b
     std::lock_guard lock(one_at_a_time);
     Launch launch;
     memcpy(&launch, arguments[0], sizeof launch);
+    const auto& [name, kernel] = *static_cast<decltype(kernels)::value_type*>(function);
     settings.launches[current]++;
-    if (--settings.fail_in == 0 || block != THREADS) return LAUNCH_FAILED;
+    settings.looped += launch.tasks > grid;
+    if (--settings.fail_in == 0 || block != kernel.threads) return LAUNCH_FAILED;
     if (--settings.lose_in == 0) settings.lost = 1;
     if (--settings.skip_in == 0 || settings.lost) return 0;
-    for (const void* pointer : std::vector<const void*>{launch.pairs.left, launch.pairs.right, launch.pairs.shifts, launch.tally})
-        if (!on_this_device(pointer)) return ILLEGAL_ADDRESS;
+    const std::vector<const void*> pointers{launch.pairs.left, launch.pairs.right, launch.pairs.shifts, launch.screening.matrices, launch.tally};
+    for (const void* pointer : pointers)
+        if (pointer && !on_this_device(pointer)) return ILLEGAL_ADDRESS;
     launch.pairs.offset += settings.corrupt;
-    run_grid(grid, block, [&] { ((void (*)(const Launch&))function)(launch); });
+    if (settings.idle) {
+        launch.tally->tasks = launch.tasks;
+        if (name == "make_blocks") launch.tally->placed = launch.sorting.stretch_ends[launch.sorting.stretch_count - 1], launch.tally->hits = 1;
+        return 0;
+    }
+    run_grid(grid, block, [&, run = kernel.run] { run(launch); });
     return 0;
 }
 

@@ -17,6 +17,7 @@
 #endif
 
 using Words = std::vector<u64>;
+using Digits = std::vector<unsigned char>;
 using Found = std::multiset<std::tuple<int, int, int, int>>;
 
 static std::mt19937_64 rng(1);
@@ -38,56 +39,6 @@ struct Answer {
     Words counts;
 };
 
-#ifdef CUDA_KERNELS
-static std::vector<Hit> launch(const std::string& name, Launch l, int below) {
-    std::vector<Hit> hits(l.capacity);
-    Tally tally{0, 0, 0, below, 0};
-    l.tally = &tally, l.hits = hits.data();
-    run_grid(2, THREADS, [&, kernel = kernels.at(name)] { kernel(l); });
-    require(i64(tally.tasks) == l.tasks, name + " left tasks undone");
-    hits.resize(lesser<u64>(tally.hits, l.capacity));
-    return hits;
-}
-
-static Answer run(std::string name, const Pairs& p, const Lifter& lifter, Mode mode, int below, i64 capacity) {
-    if (mode == HISTOGRAM) name = "histogram";
-    const int own = name == "histogram" || name == "scan_wide_words" ? WIDE_OWN : std::atoi(&name[5]) > 128 ? 4 : 8;
-    std::vector<i64> ends;
-    i64 tasks = 0;
-    for (i64 i = 0; i < p.block_count; i++) {
-        const Sides s = sides(p, p.blocks[i]);
-        ends.push_back(tasks += (s.few_count + FEW - 1) / FEW * ((s.many_count + THREADS * own - 1) / (THREADS * own)));
-    }
-    Answer answer{{}, Words(p.bits + 1)};
-    Launch l{p, lifter, ends.data(), nullptr, nullptr, answer.counts.data(), nullptr, nullptr, tasks, capacity, mode};
-    std::vector<Hit> hits = launch(name, l, below);
-    if (mode == LIFT) {
-        Words scratch(2 * THREADS * lifter.limbs * lift_plane(lifter));
-        l.lift_input = hits.data(), l.lift_scratch = scratch.data(), l.tasks = hits.size();
-        hits = launch("lift_" + std::to_string(64 * lifter.limbs), l, below);
-    }
-    for (const Hit& h : hits) answer.hits.insert({h.shift, h.left, h.right, h.weight});
-    return answer;
-}
-
-static std::vector<std::pair<std::string, int>> scans() {
-    std::vector<std::pair<std::string, int>> found{{"scan_wide_words", 8192}};
-    for (const auto& [name, kernel] : kernels)
-        if (name.rfind("scan_", 0) == 0) found.push_back({name, name == "scan_wide_words" ? 300 : std::atoi(&name[5]) - 2});
-    return found;
-}
-
-static const std::string LIFT_SCAN = "scan_wide_words";
-#else
-static std::vector<char> records_of(Job& job) {
-    std::vector<char> all;
-    for (bool complete = false; !complete;) {
-        complete = job.wait(1);
-        for (char byte : job.take()) all.push_back(byte);
-    }
-    return all;
-}
-
 // A list as list 1 of a family, with the low bits of each word as its key.
 struct GivenList {
     Words steps;
@@ -103,13 +54,116 @@ struct GivenList {
     Lists lists() const { return {steps.data(), counts.data(), costs.data(), int(costs.size()) - 1, 2}; }
 };
 
-// The words, each with its weight, that a join reports. The heads are cut into products, for threads to share.
-static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& lifter, Mode mode, int below) {
-    const Block& b = *p.blocks;
-    const GivenList heads(p.left, b.left_count, p.stride, key_bits), tails(p.right, b.right_count, p.stride, key_bits);
+// The heads are cut into products, for threads to share.
+static std::vector<Product> products_of(const Block& b) {
     std::vector<Product> products;
     for (i64 first = 0, count = 1; first < b.left_count; first += count, count *= 9)
         products.push_back({{1, first, std::min(count, b.left_count - first)}, {1, 0, b.right_count}});
+    return products;
+}
+
+#ifdef CUDA_KERNELS
+static Tally tally;
+
+static std::vector<Hit> launch(const std::string& name, Launch l, i64 tasks, int below = 0, i64 capacity = 0) {
+    std::vector<Hit> hits(capacity);
+    tally = Tally{0, 0, 0, 0, below, 0};
+    l.tally = &tally, l.hits = hits.data(), l.tasks = tasks, l.capacity = capacity;
+    run_grid(2, kernels.at(name).threads, [&, kernel = kernels.at(name).run] { kernel(l); });
+    require(i64(tally.tasks) == tasks, name + " left tasks undone");
+    hits.resize(lesser<u64>(tally.hits, capacity));
+    return hits;
+}
+
+static Answer run(std::string name, const Pairs& p, Mode mode, int below, i64 capacity) {
+    if (mode == HISTOGRAM) name = "histogram";
+    const int own = name == "histogram" || name == "scan_wide_words" ? WIDE_OWN : std::atoi(&name[5]) > 128 ? 4 : 8;
+    std::vector<i64> ends;
+    i64 tasks = 0;
+    for (i64 i = 0; i < p.block_count; i++) {
+        const Sides s = sides(p, p.blocks[i]);
+        ends.push_back(tasks += (s.few_count + FEW - 1) / FEW * ((s.many_count + THREADS * own - 1) / (THREADS * own)));
+    }
+    Answer answer{{}, Words(p.bits + 1)};
+    Launch l{};
+    l.pairs = p, l.task_ends = ends.data(), l.counts = answer.counts.data(), l.mode = mode;
+    for (const Hit& h : launch(name, l, tasks, below, capacity)) answer.hits.insert({h.shift, h.left, h.right, h.weight});
+    return answer;
+}
+
+// The words, each with its weight, that a join reports.
+static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& lifter, Mode mode, int below) {
+    const Block& b = *p.blocks;
+    const GivenList heads(p.left, b.left_count, p.stride, key_bits), tails(p.right, b.right_count, p.stride, key_bits);
+    const std::vector<Product> products = products_of(b);
+    std::vector<i64> ends;
+    i64 entries = 0;
+    for (const Product& each : products) ends.push_back(entries += each.heads.count), ends.push_back(entries += each.tails.count);
+    const i64 keys = products.size() << key_bits;
+    Words unsorted(entries * (p.stride + 1)), words(entries * p.stride), no_shift(p.stride);
+    std::vector<u32> buckets(2 * keys, 7);
+    std::vector<Block> blocks(keys);
+    std::vector<i64> task_ends(keys);
+    Launch l{};
+    l.pairs = Pairs{words.data(), words.data(), no_shift.data(), blocks.data(), 0, 0, p.stride, p.bits, 0};
+    l.sorting = Sorting{heads.lists(), tails.lists(), &products[0].heads, ends.data(), unsorted.data(), buckets.data(), words.data(),
+                        blocks.data(), task_ends.data(), int(ends.size()), key_bits, THREADS * WIDE_OWN, 0};
+    l.lifter = lifter, l.task_ends = task_ends.data(), l.mode = mode, l.first_slot = lifter.rows;
+    launch("clear_buckets", l, 2 * keys), launch("list_entries", l, entries), launch("make_blocks", l, keys);
+    const u64 made = tally.hits;
+    l.pairs.block_count = made >> TASK_BITS;
+    launch("place_entries", l, entries);
+    std::vector<Hit> hits = launch("scan_wide_words", l, made % (1ull << TASK_BITS), below, b.left_count * b.right_count);
+    Words scratch(2 * lifter.limbs * lift_plane(lifter));
+    if (mode == LIFT) {
+        l.input = hits.data(), l.scratch = scratch.data();
+        hits = launch("lift_shallow", l, (hits.size() + SORTED - 1) / SORTED, below, hits.size());
+        l.input = hits.data();
+        hits = launch("lift_" + std::to_string(64 * lifter.limbs), l, hits.size(), below, hits.size());
+    }
+    Words records(hits.size() * (p.stride + 1));
+    l.input = hits.data(), l.scratch = records.data();
+    launch("gather_words", l, hits.size());
+    std::multiset<Words> found;
+    for (auto word = records.begin(); word < records.end(); word += p.stride + 1) found.insert(Words(word, word + p.stride + 1));
+    return found;
+}
+
+static void screened(const Digits& matrices, const Digits& orders, int rows, int length, const Stage& stage, std::vector<int>& ends, Digits& coefficients) {
+    const int count = ends.size(), rounds = orders.size() / length, limbs = std::max(rows, length) <= 64 ? 1 : length <= 128 ? 2 : 4;
+    Words found(count * rounds * (1 + 2 * limbs));
+    ends.assign(count, rounds);
+    Launch l{};
+    l.screening = Screening{matrices.data(), orders.data(), ends.data(), found.data(), stage, count, rows, length, 0};
+    launch("screen_" + std::to_string(64 * limbs), l, count * rounds);
+    for (const u64* record = found.data(); record < &found[0] + tally.hits * (1 + 2 * limbs); record += 1 + 2 * limbs)
+        for (int j = 0; j < rows; j++) coefficients[*record % count * rows + j] = bit(record + 1, j) + 2 * bit(record + 1 + limbs, j);
+    for (int& end : ends) end = end == rounds ? -1 : end;
+}
+
+static std::vector<std::pair<std::string, int>> scans() {
+    std::vector<std::pair<std::string, int>> found{{"scan_wide_words", 8192}};
+    for (const auto& [name, kernel] : kernels)
+        if (name.rfind("scan_", 0) == 0) found.push_back({name, name == "scan_wide_words" ? 300 : std::atoi(&name[5]) - 2});
+    return found;
+}
+
+constexpr int LIFTED_WORDS = 40;  // a barrier among real threads is slow
+#else
+static std::vector<char> records_of(Job& job) {
+    std::vector<char> all;
+    for (bool complete = false; !complete;) {
+        complete = job.wait(1);
+        for (char byte : job.take()) all.push_back(byte);
+    }
+    return all;
+}
+
+// The words, each with its weight, that a join reports.
+static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& lifter, Mode mode, int below) {
+    const Block& b = *p.blocks;
+    const GivenList heads(p.left, b.left_count, p.stride, key_bits), tails(p.right, b.right_count, p.stride, key_bits);
+    const std::vector<Product> products = products_of(b);
     const Join join{heads.lists(), tails.lists(), products.data(), i64(products.size()), p.stride, 64 * p.stride, key_bits, 0};
     const auto job = start_join(join, lifter, mode, below, path_named(instruction_sets()[0]), 3, 16);
     const std::vector<char> bytes = records_of(*job);
@@ -120,19 +174,8 @@ static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& l
     return found;
 }
 
-static Answer run(const std::string& name, const Pairs& p, const Lifter& lifter, Mode mode, int below, i64) {
+static Answer run(const std::string& name, const Pairs& p, Mode mode, int below, i64) {
     Answer answer;
-    if (mode == LIFT) {
-        // The heads are zero, so each reported word is a tail, once for each head.
-        const std::multiset<Words> found = joined(p, 0, lifter, mode, below);
-        for (int j = 0; j < p.blocks->right_count; j++)
-            for (int weight = 0; weight < below; weight++) {
-                Words record(p.right + j * p.stride, p.right + (j + 1) * p.stride);
-                record.push_back(weight);
-                for (int i = found.count(record); i--;) answer.hits.insert({0, i, j, weight});
-            }
-        return answer;
-    }
     const auto job = start_scan(p, mode, below, path_named(name), 3, 16);
     const std::vector<char> bytes = records_of(*job);
     for (auto h = reinterpret_cast<const Hit*>(bytes.data()); h < reinterpret_cast<const Hit*>(bytes.data() + bytes.size()); h++)
@@ -141,33 +184,23 @@ static Answer run(const std::string& name, const Pairs& p, const Lifter& lifter,
     return answer;
 }
 
-static void check_join(int stride, int key_bits) {
-    const int heads = 45, tails = stride > 9 ? 70 : 1100, below = 32 * stride - int(__builtin_sqrt(32 * stride));
-    const Words left = random_words(heads * stride), right = random_words(tails * stride);
-    const Block block{0, heads, 0, tails, 0};
-    std::multiset<Words> naive;
-    for (int i = 0; i < heads; i++)
-        for (int j = 0; j < tails; j++) {
-            Words record(stride + 1);
-            for (int k = 0; k < stride; k++) record[stride] += popcount(record[k] = left[i * stride + k] ^ right[j * stride + k]);
-            if (int(record[stride]) < below && !(record[0] & counted(key_bits, 0))) naive.insert(record);
-        }
-    const Pairs p{left.data(), right.data(), nullptr, &block, 1, 0, stride, 64 * stride, 0};
-    require(!naive.empty() && joined(p, key_bits, {}, COLLECT, below) == naive, "join");
+static void screened(const Digits& matrices, const Digits& orders, int rows, int length, const Stage& stage, std::vector<int>& ends, Digits& coefficients) {
+    Batch batch{matrices.data(), orders.data(), i64(ends.size()), rows, length, int(orders.size()) / length, stage, ends.data(), coefficients.data(), 0};
+    screen(batch, "portable", 3);
 }
 
-static const std::string LIFT_SCAN = instruction_sets()[0];
+constexpr int LIFTED_WORDS = 700;
 
 static std::vector<std::pair<std::string, int>> scans() {
     std::vector<std::pair<std::string, int>> found;
-    for (int bits : {30, 64, 126, 190, 300, 8192}) found.push_back({LIFT_SCAN, bits});
+    for (int bits : {30, 64, 126, 190, 300, 8192}) found.push_back({instruction_sets()[0], bits});
     return found;
 }
 
 // Plant a light choice among random columns, each slot in turn being part of it.
 template <int N> static void check_choices(int count, int depth) {
     Words cells = random_words(N * count);
-    const Columns<N> x{cells.data(), count, 1};
+    const Columns<N> x{cells.data(), count};
     for (int slot = 0; slot < count; slot++) {
         std::set<int> chosen{slot};
         while (int(chosen.size()) < 2 + slot % (depth - 1)) chosen.insert(rng() % count);
@@ -201,36 +234,48 @@ static void check_scan(const std::string& name, int bits) {
                 naive.counts[weight]++, least = std::min(least, weight + 1);
                 if (weight + 1 < below) naive.hits.insert({int(b.shift), i, j, weight + 1});
             }
-    require(!naive.hits.empty() && run(name, p, {}, COLLECT, below, naive.hits.size()).hits == naive.hits, name + " collect");
-    require(!run(name, p, {}, COLLECT, below, 1).hits.empty(), name + " with a full buffer");
+    require(!naive.hits.empty() && run(name, p, COLLECT, below, naive.hits.size()).hits == naive.hits, name + " collect");
+    require(!run(name, p, COLLECT, below, 1).hits.empty(), name + " with a full buffer");
     int found = below;
-    for (const auto& hit : run(name, p, {}, MINIMUM, below, bits).hits) found = std::min(found, std::get<3>(hit));
+    for (const auto& hit : run(name, p, MINIMUM, below, bits).hits) found = std::min(found, std::get<3>(hit));
     require(found == least, name + " minimum");
-    if (bits < 32 || bits > 256) require(run(name, p, {}, HISTOGRAM, 0, 1).counts == naive.counts, name + " histogram");
+    if (bits < 32 || bits > 256) require(run(name, p, HISTOGRAM, 0, 1).counts == naive.counts, name + " histogram");
 }
 
-// Coordinates: 8 slots, then one for each row. Words are dense on the rows, which keeps the cosets light.
+static void check_join(int stride, int key_bits) {
+    const int heads = 45, tails = stride > 9 ? 70 : 1100, below = 32 * stride - int(__builtin_sqrt(32 * stride));
+    const Words left = random_words(heads * stride), right = random_words(tails * stride);
+    const Block block{0, heads, 0, tails, 0};
+    std::multiset<Words> naive;
+    for (int i = 0; i < heads; i++)
+        for (int j = 0; j < tails; j++) {
+            Words record(stride + 1);
+            for (int k = 0; k < stride; k++) record[stride] += popcount(record[k] = left[i * stride + k] ^ right[j * stride + k]);
+            if (int(record[stride]) < below && !(record[0] & counted(key_bits, 0))) naive.insert(record);
+        }
+    const Pairs p{left.data(), right.data(), nullptr, &block, 1, 0, stride, 64 * stride, 0};
+    require(!naive.empty() && joined(p, key_bits, {}, COLLECT, below) == naive, "join");
+}
+
+// Coordinates: one for each row, then 8 slots. Words are dense on the rows, which keeps the cosets light.
 static void check_lift(int limbs) {
-    const int slots = 8, n = 64 * limbs, rows = n - slots, count = 700;
-    Words checks = random_words(n * 2 * limbs), words = random_words(count * limbs), zeros(3 * limbs), is_slot(limbs), masks = random_words(9 * limbs);
-    is_slot[0] = 255;
+    const int slots = 8, n = 64 * limbs, rows = n - slots, count = LIFTED_WORDS, below = n - 16;
+    Words checks = random_words(n * 2 * limbs), words(count * limbs, ~0ull), zeros(limbs), is_slot(limbs), masks = random_words(9 * limbs);
+    is_slot.back() = 255ull << 56;
     for (int c = 0; c < n; c++)
         for (int i = 0; i < 2 * limbs; i++)
-            checks[c * 2 * limbs + i] = c < slots ? checks[c * 2 * limbs + i] & counted(rows, i % limbs)
-                                                  : u64(i == (c - slots) / 64) << (c - slots) % 64;
+            checks[c * 2 * limbs + i] = c >= rows ? checks[c * 2 * limbs + i] & counted(rows, i % limbs) : u64(i == c / 64) << c % 64;
     for (int j = 0; j < count; j++) {
-        for (int i = 0; i < limbs; i++) words[j * limbs + i] = i ? ~0ull : ~0ull << slots | (rng() & rng() & 255);
-        for (int i = 0; i < 24; i++) {
-            const int c = slots + rng() % rows;
+        words[j * limbs + limbs - 1] ^= (rng() | rng()) << 56;
+        for (int i = 0; i < 12 + j % 16; i++) {
+            const int c = rng() % rows;
             words[j * limbs + c / 64] &= ~(1ull << c % 64);
         }
     }
     const std::vector<int> limits(9 * (n + 1), n);
     const Lifter lifter{checks.data(), is_slot.data(), masks.data(), limits.data(), 1 << 18, 9, n, slots, rows, limbs, 2};
-    const Block block{0, 3, 0, count, 0};
-    const Pairs p{zeros.data(), words.data(), zeros.data(), &block, 1, 0, limbs, n, 0};
-    const int below = n - 12;
-    Found naive;
+    const Block block{0, 1, 0, count, 0};
+    std::multiset<Words> naive;
     for (int j = 0; j < count; j++) {
         const u64* word = &words[j * limbs];
         int weight = 0, twos = n;
@@ -238,20 +283,23 @@ static void check_lift(int limbs) {
         std::vector<std::pair<int, int>> open;  // for each row outside the support: its slots, and the high bit of its sum
         for (int r = 0; r < rows; r++) {
             int sum = 0, row = 0;
-            for (int c = 0; c < slots; c++) {
-                row |= bit(&checks[c * 2 * limbs], r) << c;
+            for (int c = rows; c < n; c++) {
+                row |= bit(&checks[c * 2 * limbs], r) << (c - rows);
                 sum += bit(word, c) * (bit(&checks[c * 2 * limbs], r) + 2 * bit(&checks[(c * 2 + 1) * limbs], r));
             }
-            if (!bit(word, slots + r)) open.push_back({row, sum >> 1 & 1});
+            if (!bit(word, r)) open.push_back({row, sum >> 1 & 1});
         }
         for (int choice = 0; choice < 256; choice++) {
-            int total = __builtin_popcount(choice & ~word[0]);
+            int total = __builtin_popcount(choice & ~(word[limbs - 1] >> 56));
             for (const auto& [row, high] : open) total += __builtin_parity(choice & row) ^ high;
             twos = std::min(twos, total);
         }
-        for (int i = 0; i < 3 && weight + 2 * twos < below; i++) naive.insert({0, i, j, weight + 2 * twos});
+        Words record(word, word + limbs);
+        record.push_back(weight + 2 * twos);
+        if (weight + 2 * twos < below) naive.insert(record);
     }
-    require(!naive.empty() && run(LIFT_SCAN, p, lifter, LIFT, below, 3 * count).hits == naive, "lift");
+    const Pairs p{zeros.data(), words.data(), nullptr, &block, 1, 0, limbs, n, 0};
+    require(!naive.empty() && joined(p, 0, lifter, LIFT, below) == naive, "lift");
 }
 
 #ifndef CUDA_KERNELS
@@ -275,13 +323,15 @@ template <int TWOS, int N> static void check_lanes(int slots) {
             for (int times = bit(word, c) ? 1 + 2 * (rng() % 2) : planted++ < TWOS ? 2 : 0; times--;)
                 for (int i = 0; i < N; i++) high[i] ^= checks[(2 * c + 1) * N + i] ^ (low[i] & checks[2 * c * N + i]), low[i] ^= checks[2 * c * N + i];
         for (int i = 0; i < N; i++) word[i] |= high[i];
-        if (lift_word<N>(f, word, N, 0, 2 * TWOS + 1, scratch.data(), 1) <= 2 * TWOS) light.insert(j);
+        if (lift_word<N>(f, word, N, 0, 2 * TWOS + 1, scratch.data()) <= 2 * TWOS) light.insert(j);
         indices.push_back(j);
     }
     indices.resize(keep_liftable<TWOS, N, 0>(f, indices.data(), count, N, [&](u32 j) { return &words[j * N]; }));
     require(suits_lanes(f, N) && light.size() >= count / 2 && indices.size() < light.size() + 20, "lanes");
     require(std::includes(indices.begin(), indices.end(), light.begin(), light.end()), "lanes");
 }
+
+#endif
 
 // Every other candidate has a row of weight 1, and the screen must give a light word for just those.
 static void check_screen(int rows, int length) {
@@ -292,8 +342,7 @@ static void check_screen(int rows, int length) {
         for (int i = 0; i < length; i++) matrices[(c * rows + c) * length + i] = i == length - 1;
     for (int i = 0; i < length; i++) orders[i] = i, orders[length + i] = length - 1 - i;
     std::vector<int> ends(count);
-    Batch batch{matrices.data(), orders.data(), count, rows, length, rounds, Stage{below, 2, 2, 2}, ends.data(), coefficients.data(), 0};
-    screen(batch, "portable", 3);
+    screened(matrices, orders, rows, length, Stage{below, 2, 2, 2}, ends, coefficients);
     for (int c = 0; c < count; c++) {
         int weight = 0;
         for (int i = 0; i < length; i++) {
@@ -304,16 +353,16 @@ static void check_screen(int rows, int length) {
         require(c % 2 ? ends[c] < 0 : ends[c] >= 0 && weight > 0 && weight < below, "screen");
     }
 }
-#endif
 
 int main() {
     for (const auto& [name, bits] : scans()) check_scan(name, bits);
     for (int limbs : {1, 2, 4}) check_lift(limbs);
-#ifndef CUDA_KERNELS
     check_join(1, 0), check_join(2, 3), check_join(3, 1), check_join(5, 0), check_join(64, 2);
+    check_screen(7, 61), check_screen(34, 128), check_screen(LIFTED_WORDS > 99 ? 70 : 9, 256);
+#ifndef CUDA_KERNELS
     check_choices<1>(12, 5), check_choices<2>(19, 4), check_choices<4>(33, 3), check_choices<1>(MOST_SLOTS, 2);
     check_lanes<0, 1>(17), check_lanes<1, 1>(9), check_lanes<2, 2>(30), check_lanes<3, 2>(21);
-    check_screen(7, 61), check_screen(64, 128), check_screen(70, 256);
+    check_screen(64, 128);
 #endif
     std::puts("all kernels agree");
 }

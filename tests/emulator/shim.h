@@ -1,5 +1,6 @@
-// Lets a C++ compiler build kernels/pairs.cu. Blocks run in turn, and __shared__ is static storage.
+// Lets a C++ compiler build the CUDA kernels. Blocks run in turn, and __shared__ is static storage.
 // With REAL_THREADS each CUDA thread is a thread, for the sanitizers; otherwise a fiber, which is faster.
+#undef _FORTIFY_SOURCE  // its longjmp refuses to change stacks
 #include <functional>
 #include <map>
 #include <string>
@@ -8,11 +9,15 @@
 struct Index {
     unsigned x;
 };
+#ifdef REAL_THREADS
 static thread_local Index threadIdx, blockIdx, gridDim;
+#else
+static Index threadIdx, blockIdx, gridDim;
+#endif
 
 #define __device__
 #define __shared__ static
-#define LIFT_INTERLEAVED
+#define ON_DEVICE
 
 static int __popc(unsigned x) { return __builtin_popcount(x); }
 
@@ -47,43 +52,86 @@ static void run_grid(unsigned blocks, unsigned count, const std::function<void()
     for (pthread_barrier_t& barrier : barriers) pthread_barrier_destroy(&barrier);
 }
 #else
+#include <setjmp.h>
 #include <ucontext.h>
 
 struct Fiber {
     ucontext_t context;
-    bool finished;
-    char stack[1 << 15];
+    jmp_buf place;
+    bool begun, finished;
+    char stack[1 << 16];
 };
-static Fiber fibers[1024];
-static ucontext_t scheduler;
+static Fiber fibers[128];
+static jmp_buf scheduler;
 static const std::function<void()>* running;
+static void (*after_each_turn)();  // called whenever all threads of a block have reached a barrier, or their end
 
-static void __syncthreads() { swapcontext(&fibers[threadIdx.x].context, &scheduler); }
+__attribute__((noinline)) static void __syncthreads() {
+    if (!_setjmp(fibers[threadIdx.x].place)) _longjmp(scheduler, 1);
+}
+
+// A fiber lives for good, and runs one block after another. Jumps need no system call, as contexts do.
+__attribute__((noinline)) static void resume(Fiber& f) {
+    if (_setjmp(scheduler)) return;
+    if (f.begun) _longjmp(f.place, 1);
+    f.begun = true;
+    getcontext(&f.context);
+    f.context.uc_stack = {f.stack, 0, sizeof f.stack};
+    makecontext(&f.context, [] { for (;;) (*running)(), fibers[threadIdx.x].finished = true, __syncthreads(); }, 0);
+    setcontext(&f.context);
+}
 
 static void run_grid(unsigned blocks, unsigned count, const std::function<void()>& kernel) {
     running = &kernel, gridDim.x = blocks;
-    for (blockIdx.x = 0; blockIdx.x < blocks; blockIdx.x++) {
-        for (Fiber* f = fibers; f < fibers + count; f++) {
-            getcontext(&f->context);
-            f->context.uc_stack = {f->stack, 0, sizeof f->stack};
-            f->context.uc_link = &scheduler, f->finished = false;
-            makecontext(&f->context, [] { (*running)(), fibers[threadIdx.x].finished = true; }, 0);
-        }
+    for (blockIdx.x = 0; blockIdx.x < blocks; blockIdx.x++)
         for (unsigned finished = 0; finished < count;) {
             for (threadIdx.x = 0; threadIdx.x < count; threadIdx.x++) {
-                swapcontext(&scheduler, &fibers[threadIdx.x].context);
+                fibers[threadIdx.x].finished = false;
+                resume(fibers[threadIdx.x]);
                 finished += fibers[threadIdx.x].finished;
             }
             if (finished % count) __builtin_trap();  // some threads of the block missed a barrier
+            if (after_each_turn) after_each_turn();
         }
-    }
 }
 #endif
 
+// Only kernels whose block is one warp vote or shuffle. Two sets of values in turn need only one barrier for each.
+static unsigned offered[2][32], offers[32];
+static const unsigned* offer(unsigned value) {
+    unsigned* values = offered[offers[threadIdx.x]++ % 2];
+    values[threadIdx.x] = value;
+    __syncthreads();
+    return values;
+}
+
+static unsigned __ballot_sync(unsigned, bool holds) {
+    const unsigned* values = offer(holds);
+    unsigned votes = 0;
+    for (int i = 0; i < 32; i++) votes |= values[i] << i;
+    return votes;
+}
+
+static unsigned __shfl_sync(unsigned, unsigned value, int lane) { return offer(value)[lane]; }
+
 struct Launch;
-static std::map<std::string, void (*)(const Launch&)> kernels;
-#define KERNEL(name, ...) static const bool name = kernels[#name] = __VA_ARGS__;
+struct Kernel {
+    void (*run)(const Launch&);
+    unsigned threads;
+};
+static std::map<std::string, Kernel> kernels;
+#ifdef TRANSLATED  // the kernels come from their PTX
+#define KERNEL(...)
+#else
+#define KERNEL(name, threads, ...) static const Kernel name = kernels[#name] = Kernel{__VA_ARGS__, threads};
+#endif
 
 #include "words.h"
 #include "lift.h"
+#include "join.h"
+#include "screen.h"
+#include "launch.cu"
 #include "pairs.cu"
+#include "lists.cu"
+#include "lifts.cu"
+#include "screen.cu"

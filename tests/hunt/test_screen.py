@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpucodes import DeviceError, Z4Code, minimum_distance
-from gpucodes.backends.cpu import CpuBackend, instruction_sets
+from gpucodes.backends.cpu import CpuBackend
 from gpucodes.backends.screen import Stage, Verdicts, screen_in_numpy
 from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.hunt import mending
@@ -23,18 +23,19 @@ def stage(rng, n, below, weight, depth, rounds=3):
     return Stage(below, weight, below, depth, np.array([rng.permutation(n) for _ in range(rounds)], np.uint8))
 
 
-@pytest.mark.parametrize("path", instruction_sets())
 @pytest.mark.parametrize(
     ("n", "k1", "k2", "below"),
     [(9, 3, 1, 4), (12, 0, 5, 6), (63, 8, 0, 42), (64, 7, 3, 41), (65, 6, 2, 46), (129, 8, 2, 95), (256, 66, 2, 120)],
 )
-def test_the_compiled_screen_equals_numpy(path, n, k1, k2, below):
+def test_the_compiled_screen_equals_numpy(kernel, n, k1, k2, below):
+    if kernel.name == "numpy":
+        pytest.skip("it is the reference")
     rng, outcomes = np.random.default_rng(n), set()
     matrices = np.array([oracle.random_rows(rng, n, k1, k2) for _ in range(12)], np.uint8)
     matrices[0, -1] = matrices[0, 0]
     for weight, depth in ((1, 2), (2, 1), (3, 2), (6, 1)) if k1 < 64 else ((1, 1),):
         each = stage(rng, n, below, weight, depth)
-        compiled, plain = CpuBackend(2, path).screen(matrices, each), screen_in_numpy(matrices, each)
+        compiled, plain = kernel.screen(matrices, each), screen_in_numpy(matrices, each)
         assert np.array_equal(compiled.rounds, plain.rounds)
         assert not (np.einsum("cr,crn->cn", compiled.coefficients - plain.coefficients, matrices) % 4).any()
         outcomes |= set(plain.rounds >= 0)

@@ -171,7 +171,8 @@ def test_the_stored_file_of_format_1_opens_whole_and_resumes(tmp_path):
 
 def test_workers_share_no_core_and_no_device():
     whole = Resources("auto", 7, None, 2**30)
-    assert [(s.threads, s.devices) for s in share_out(whole, None, [0, 1], "cpu")] == [(3, (0,)), (4, (1,))]
+    assert [s.devices for s in share_out(whole, None, [0, 1], "cpu")] == [(0,), (1,), *[None] * 5]
+    assert [s.threads for s in share_out(Resources("cuda", 7, None, 2**30), None, [0, 1], "cpu")] == [3, 4]
     assert [(s.backend, s.devices) for s in share_out(whole, 2, [5], "cpu")] == [("auto", (5,)), ("cpu", None)]
     assert [s.threads for s in share_out(whole, None, [], "cpu")] == [1] * 7
     with pytest.raises(InputError, match="one worker for each"):

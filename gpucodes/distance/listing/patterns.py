@@ -20,10 +20,11 @@ from gpucodes.common.arrays import Indices
 _EXACT = 2.0**52
 """Counts stop here, where floats still hold them exactly. No list that is used may be so long."""
 _PRODUCTS_AT_ONCE = 4096
-_PAIRS_IN_PRODUCT = 2**31
 _PAIRS_FOR_A_LIFT = 500
 _EVEN_SHARES = 64
-_LONG_BUCKET = 512
+_SHORTEST = 128
+_PAIRS_FOR_EACH_WORD_OF_A_BUCKET = 2**22
+"""A back end that takes larger products also needs longer buckets to be busy."""
 
 
 def light_share(outside: int, room: float) -> float:
@@ -31,11 +32,11 @@ def light_share(outside: int, room: float) -> float:
     return min(1.0, math.erfc((outside - 2 * room - 1) / math.sqrt(2 * outside + 1)))
 
 
-def list_length(patterns: float, key_bits: int, lifted_share: float, capacity: int) -> int:
+def list_length(patterns: float, key_bits: int, lifted_share: float, capacity: int, most_pairs: int) -> int:
     """The most entries in a stretch: few enough that a product is short, and that threads can share a window."""
-    pairs = _PAIRS_IN_PRODUCT >> int(math.log2(1 + lifted_share * _PAIRS_FOR_A_LIFT))
-    long_enough = (_LONG_BUCKET << key_bits) * pairs // _PAIRS_IN_PRODUCT
-    shared = max(_LONG_BUCKET // 4, long_enough, math.isqrt(int(min(patterns, 1e30)) // _EVEN_SHARES))
+    pairs = most_pairs >> int(math.log2(1 + lifted_share * _PAIRS_FOR_A_LIFT))
+    long_enough = (pairs << key_bits) // _PAIRS_FOR_EACH_WORD_OF_A_BUCKET
+    shared = max(_SHORTEST, long_enough, math.isqrt(int(min(patterns, 1e30)) // _EVEN_SHARES))
     return min(capacity, math.isqrt(pairs << key_bits), shared)
 
 

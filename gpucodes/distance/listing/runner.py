@@ -88,7 +88,7 @@ class Runner:
     def join_capacity(self, limbs: int) -> int:
         """The most entries in one list of a join. It is a power of 2, so that few settings change a cursor's key."""
         most = self.memory // (8 * self.backend.builders * (8 * limbs + 16))
-        return 1 << max(64, min(most, 2**21, 2**22 // limbs)).bit_length() - 1
+        return 1 << max(64, min(most, 2 * self.backend.longest_list // max(2, limbs))).bit_length() - 1
 
     def run_joins(self, step: JoinStep) -> None:
         """Finish `step`, from its cursor on."""

@@ -97,7 +97,8 @@ class WindowFrame:
     def list_length(self, runner: Runner, weight: int, lifted: bool) -> int:
         """The most entries in one list, in a sweep up to `weight`."""
         lifts = light_share(self._outside, weight - self.patterns.usual_ones) if lifted else 0.0
-        return list_length(self.patterns.count, self.key_bits, lifts, runner.join_capacity(self._steps.shape[1] - 1))
+        capacity = runner.join_capacity(self._steps.shape[1] - 1)
+        return list_length(self.patterns.count, self.key_bits, lifts, capacity, runner.backend.rates.product)
 
     def jobs(self, length: int) -> Iterator[Join]:
         """Joins that hold each word of the window once, with lists of at most `length` entries."""

@@ -80,7 +80,7 @@ def _window_seconds(shape: Shape, patterns: float, size: int, key_bits: int, roo
     """The cost of a window whose usual patterns may have `room` more ones outside it."""
     rates, outside = shape.rates, shape.length - size
     light = light_share(outside, room) if shape.lifted else 0.0
-    longest = list_length(patterns, key_bits, light, shape.capacity)
+    longest = list_length(patterns, key_bits, light, shape.capacity, rates.product)
     entries = min(2 * patterns, max(9 * math.sqrt(patterns), 2.6 * patterns / longest))
     buckets = min(entries / 3, (20 + patterns / longest**2) * (1 << key_bits))
     compared = min(outside, (1.5 + math.sqrt(3 + 2 * max(room, 1))) ** 2)

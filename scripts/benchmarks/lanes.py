@@ -1,0 +1,196 @@
+"""Counts of instructions and active lanes, and a MODEL of a GPU from them. It runs inside the emulator of the tests.
+
+The emulator runs the PTX that NVRTC emits, and replays each warp's basic blocks. A lane is active where its thread
+is in the block that the warp runs, even if the other lanes compute the same value.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+import gpucodes
+from gpucodes.backends import cuda_device
+from gpucodes.backends.cuda import SM_RATES, DeviceGroup, open_cuda
+from gpucodes.backends.pairs import Mode
+from gpucodes.backends.selfcheck import answer
+from gpucodes.codes.group import Group
+from gpucodes.codes.linear import no_tick
+from gpucodes.codes.metrics import LEE
+from gpucodes.distance.listing import guard
+from gpucodes.distance.listing.lifts import lifter_for
+from gpucodes.distance.listing.runner import Runner
+from gpucodes.distance.listing.windows import WindowFrame
+from gpucodes.distance.minimum import prove
+from gpucodes.distance.planning.circles import Aim, Circles
+from gpucodes.distance.planning.options import Options
+from gpucodes.hunt.stages import plan_stages
+
+import emulator
+from harness import DATA, cases
+
+# The model: an RTX 4090. An SM issues two warps of integer instructions a clock, and half a warp of popcounts.
+# Memory, latency and idle SMs are left out, and PTX stands in for machine code.
+SMS, HERTZ, LAUNCH_SECONDS = 128, 2.52e9, 1e-5
+
+Counts = dict[str, Counter[str]]
+
+
+def modelled_seconds(count: Counter[str]) -> float:
+    """The time of some instructions on the modelled GPU."""
+    return max(count["warp_instructions"] / 2, count["warp_popcounts"] * 2) / SMS / HERTZ
+
+
+def _device() -> DeviceGroup:
+    """The emulated device, planning like the modelled one."""
+    group = open_cuda([0])
+    group.rates = SM_RATES.shared_by(SMS)
+    return group
+
+
+@contextlib.contextmanager
+def _counting(instructions: bool = True) -> Iterator[Counts]:
+    """Count the launches and tasks of each kernel, and perhaps its instructions."""
+    counted: Counts = defaultdict(Counter)
+    launch, counts = cuda_device.Device.launch, emulator.counts()
+    fields = "warp_instructions", "warp_popcounts", "lane_instructions"
+
+    def watched(device: cuda_device.Device, name: str, argument: Any, tasks: int, *rest: Any) -> Any:
+        before = {field: getattr(counts, field) for field in fields}
+        result = launch(device, name, argument, tasks, *rest)
+        counted[name].update(
+            {field: getattr(counts, field) - before[field] for field in fields}, launches=1, tasks=tasks
+        )
+        return result
+
+    counts.counting = instructions
+    with mock.patch.object(cuda_device.Device, "launch", watched):
+        yield counted
+    counts.counting = False
+
+
+def _summary(counted: Counts) -> dict[str, dict[str, float]]:
+    return {
+        name: {
+            "active": count["lane_instructions"] / count["warp_instructions"] / 32,
+            "seconds": modelled_seconds(count),
+        }
+        for name, count in counted.items()
+    }
+
+
+def _sample(code: gpucodes.Z4Code, distance: int, scale: int) -> tuple[Counts, float, int]:
+    """Counts for a part of the largest product of a proof's last sweep, with its pairs and its entries."""
+    group, basis = _device(), code.residue() if code.k1 else code.torsion()
+    weight = distance - 1 if code.k1 else (distance - 1) // 2
+    circles, runner = Circles(basis, Group(code.n), no_tick), Runner(group, 2**31, no_tick)
+    sweep = circles.sweep_for(circles.shape(bool(code.k1), 2**23, group.rates), Aim(weight, False)).sweep
+    frame = WindowFrame(basis, None, sweep.window(0), no_tick)
+    lifter = lifter_for(code, LEE, frame.order, sweep, 0, list(range(1, weight + 1)), runner) if code.k1 else None
+    join = next(frame.jobs(2**23))
+    # With no keys, a sample can be as small as a few buckets. Its words are still those of the window.
+    halves = (
+        replace(half, steps=half.steps * (np.arange(join.limbs + 1) < join.limbs)) for half in (join.heads, join.tails)
+    )
+    product = join.products[:1].copy()
+    for at, most in (1, 256 * scale), (4, 4096):
+        count = min(most, product[0, at + 1])
+        product[0, at : at + 2] = product[0, at] + (product[0, at + 1] - count) // 2, count
+    heads, tails = halves
+    join = replace(join, heads=heads, tails=tails, products=product, key_bits=0)
+    with _counting() as counted:
+        answer(group, join, Mode.LIFT if lifter else Mode.MINIMUM, weight + 1, lifter)
+    return counted, float(join.sizes.sum()), join.entries
+
+
+def of_a_proof(name: str, scale: int) -> dict[str, dict[str, float]]:
+    """The active lanes and the modelled seconds of each kernel, in a sample of a ladder code's last sweep."""
+    case = next(case for case in cases(DATA / "ladder.jsonl") if case["name"] == name)
+    return _summary(_sample(gpucodes.Z4Code(case["rows"]), case["d"], scale)[0])
+
+
+def of_a_screen(n: int, k1: int, below: int, count: int) -> dict[str, dict[str, float]]:
+    """The same for the first rounds of each early stage of a screen, on random codes."""
+    group, matrices = _device(), np.random.default_rng(0).integers(0, 4, (count, k1, n), np.uint8)
+    with _counting() as counted:
+        for planned in plan_stages(n, k1, 0, below, n // 2, 0.04)[:4]:
+            group.screen(matrices, replace(planned.stage, orders=planned.stage.orders[:1]))
+    return _summary(counted)
+
+
+def host_share_of_a_proof() -> dict[str, float]:
+    """A binary proof on a device that does nothing, against the modelled time of the work that it was given."""
+    code = gpucodes.Z4Code(2 * np.random.default_rng(0).integers(0, 2, (100, 200)))
+    sample, sample_pairs, sample_entries = _sample(code, 46, 1)
+    scans = sum(modelled_seconds(count) for name, count in sample.items() if name.startswith("scan"))
+    lists = sum(modelled_seconds(sample[name]) for name in ("list_entries", "place_entries"))
+    group, work, join = _device(), Counter[str](), DeviceGroup.join
+
+    def watched(self: DeviceGroup, job: Any, *rest: Any) -> Any:
+        work.update(pairs=job.sizes.sum() / 2**job.key_bits, entries=job.entries)
+        return join(self, job, *rest)
+
+    emulator.settings().idle = True
+    with (
+        mock.patch.object(DeviceGroup, "join", watched),
+        mock.patch.object(guard, "SHARE", 0),
+        _counting(False) as counted,
+    ):
+        began = time.process_time()
+        prove(code, group, Options(method="residue", at_least=50, find_symmetry=False))
+        host = time.process_time() - began
+    emulator.settings().idle = False
+    launches = sum(count["launches"] for count in counted.values())
+    device = scans * work["pairs"] / sample_pairs + lists * work["entries"] / sample_entries + launches * LAUNCH_SECONDS
+    return {"host": host, "device": device, "launches": launches}
+
+
+def host_share_of_a_hunt() -> dict[str, float]:
+    """A hunt whose screens are done by the CPU outside the timing, against their modelled time on the device."""
+    from gpucodes.backends.cpu import CpuBackend
+
+    group, screen, rounds, spent = _device(), CpuBackend.screen, Counter[Any](), Counter[str]()
+    samples: dict[Any, Any] = {}
+
+    def watched(self: CpuBackend, matrices: Any, stage: Any) -> Any:
+        began = time.process_time()
+        verdicts = screen(self, matrices, stage)
+        kind = matrices.shape[1:], stage.below, stage.weight, stage.cutoff, stage.depth
+        rounds[kind] += int(np.where(verdicts.rounds < 0, len(stage.orders), verdicts.rounds + 1).sum())
+        if len(matrices) > len(samples.get(kind, [()])[0]):
+            samples[kind] = matrices[:8], replace(stage, orders=stage.orders[:1])
+        spent["screens"] += time.process_time() - began
+        spent["candidates"] += len(matrices)
+        return verdicts
+
+    with TemporaryDirectory() as folder, mock.patch.object(CpuBackend, "screen", watched):
+        began = time.process_time()
+        gpucodes.hunt_codes(102, Path(folder, "db"), dimensions=34, target=46, budget=10, backend="cpu", threads=1)
+        host = time.process_time() - began - spent["screens"]
+    device = 0.0
+    for kind, (matrices, stage) in samples.items():
+        with _counting() as counted:
+            group.screen(matrices, stage)
+        device += sum(map(modelled_seconds, counted.values())) / len(matrices) * rounds[kind]
+    return {"host": host, "device": device, "cpu screens": spent["screens"]}
+
+
+if __name__ == "__main__":
+    ladder = "random-96-24", "random-96-32", "random-96-40", "random-112-24", "random-112-32", "random-112-40"
+    screens = (86, 28, 38), (94, 23, 50), (102, 34, 42)
+    figures = {
+        "proofs": {name: of_a_proof(name, 8 if name.endswith("40") else 1) for name in ladder},
+        "screens": {str(cell[:2]): of_a_screen(*cell, 8) for cell in screens},
+        "host": {"proof": host_share_of_a_proof(), "hunt": host_share_of_a_hunt()},
+    }
+    print(json.dumps(figures))
