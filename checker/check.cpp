@@ -145,13 +145,14 @@ template <class Word> struct Basis {
             rows[i] = row;
         }
     }
+    int rows_without_pivots() const { return std::count(pivots.begin(), pivots.end(), -1); }
     void drop_rows_without_pivots() {
         for (size_t i = rows.size(); i--;)
             if (pivots[i] < 0) rows.erase(rows.begin() + i), pivots.erase(pivots.begin() + i);
     }
     // The word of the same coset that is zero on the pivots.
     Word reduced(Word word) const {
-        for (size_t i = 0; i < rows.size(); i++) word = word ^ rows[i].times(word[pivots[i]]);
+        for (size_t i = 0; i < rows.size(); i++) word = word ^ rows[i].times(pivots[i] >= 0 && word[pivots[i]]);
         return word;
     }
 };
@@ -357,7 +358,7 @@ template <int LIMBS> struct Checker {
         }
     }
 
-    // Rule 8: a lift with at most t 2s has at most t/s of them on one of s disjoint information sets.
+    // Rule 8: a lift with at most t 2s has at most t/s of them on one of s disjoint sets of pivots.
     void check_lifts(const Word& low, vector<Basis<Word>>& sets) const {
         const int most_twos = (below - 1 - low.weight()) / two;
         const Word outside = all ^ low, high = lift(low).high;
@@ -369,15 +370,20 @@ template <int LIMBS> struct Checker {
         int count = 1;
         // One more set is worth having while the sums on each are of more than one row.
         for (Word unused = outside; rank && most_twos / count > 1 && count < MOST_ONES; count++) {
-            for (int pivot : sets[count - 1].pivots) unused.flip(pivot);
-            if (unused.weight() < rank) break;
+            for (int pivot : sets[count - 1].pivots)
+                if (pivot >= 0) unused.flip(pivot);
+            const int most_missing = std::max(0, most_twos / count - most_twos / (count + 1) - 1);
+            if (unused.weight() + most_missing < rank) break;
             sets.resize(std::max<size_t>(sets.size(), count + 1));
             sets[count] = sets[count - 1];
             sets[count].pivot_within(unused);
-            if (std::count(sets[count].pivots.begin(), sets[count].pivots.end(), -1)) break;
+            if (sets[count].rows_without_pivots() > most_missing) break;
         }
-        if (std::min(rank, most_twos / count) > MOST_ONES) require(false, "a lift is too deep to replay");
-        for (int i = 0; i < count; i++) try_lifts(low, outside, sets[i].reduced(high), sets[i].rows, rank, most_twos / count, most_twos);
+        for (int i = 0; i < count; i++) {
+            const int depth = most_twos / count + sets[i].rows_without_pivots();
+            if (std::min(rank, depth) > MOST_ONES) require(false, "a lift is too deep to replay");
+            try_lifts(low, outside, sets[i].reduced(high), sets[i].rows, rank, depth, most_twos);
+        }
     }
 
     // Rule 7: the words of one window. A pattern is a choice of positions; its word and key are the sums of theirs.

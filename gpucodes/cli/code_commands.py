@@ -37,7 +37,8 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
     if result.lower is None or result.upper is None:
         return text
     kind = "proven" if result.exact else "bounds only, NOT exact"
-    text += f" ({kind}; {result.method}, {result.backend}, {result.seconds:.2f} s; {result.metric.title()} metric)"
+    metric = "" if result.metric.title() in text else f"; {result.metric.title()} metric"
+    text += f" ({kind}; {result.method}, {result.backend}, {result.seconds:.2f} s{metric})"
     if at_least:
         answer = "proven" if result.lower >= at_least else "refuted" if result.upper < at_least else "undecided"
         text += f"\nd >= {at_least} is {answer}"

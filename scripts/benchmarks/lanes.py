@@ -175,7 +175,7 @@ def host_share_of_a_hunt() -> dict[str, float]:
 
     with TemporaryDirectory() as folder, mock.patch.object(CpuBackend, "screen", watched):
         began = time.process_time()
-        gpucodes.hunt_codes(102, Path(folder, "db"), dimensions=34, target=46, budget=10, backend="cpu", threads=1)
+        gpucodes.hunt_codes(102, Path(folder, "db"), dimensions=34, target=42, budget=10, backend="cpu", threads=1)
         host = time.process_time() - began - spent["screens"]
     device = 0.0
     for kind, (matrices, stage) in samples.items():
