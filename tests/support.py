@@ -82,11 +82,14 @@ def python(script, **settings):
 
 
 class Counting(CpuBackend):
-    """Is interrupted at every so many scans or joins."""
+    """Is interrupted at every so many scans or joins. Planted jobs come by the clock, so they are not counted."""
 
     def __init__(self, patience):
         super().__init__(1)
         self.patience, self.scans = patience, 0
+
+    def members(self):
+        return [CpuBackend(1)]
 
     def _count(self):
         self.scans += 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,7 @@ class _Batch:
         self._device, self._scan, self._products = device, scan, products
         self._argument: Argument = np.zeros(1, kernels.LAUNCH)
         self._held: list[Any] = []
+        self._tasks = self._last_hits = 0
         join = scan.join
         # Bits in a window are sparse, so a filter on random leading bits suits only those outside it.
         self._variant = device.forced or kernels.best_variant(join.bits, scan.weights_below, join.outside < 256)
@@ -124,58 +125,70 @@ class _Batch:
             kernels.LIFTS[limbs], self._argument, len(hits), self._scan.below, len(hits), grid
         )[1]
 
-    def _scan_tasks(self, first: int, count: int) -> Any:
+    def _scan_tasks(self, first: int, count: int, capacity: int) -> Any:
         """The hits of some tasks, but for those that the filter of the lifts rules out."""
-        device, scan = self._device, self._scan
-        task_pairs = kernels.FEW * kernels.THREADS * self._variant.own
-        most = (
-            scan.join.bits + 1
-            if scan.mode is Mode.MINIMUM
-            else min(count * task_pairs, int(self._products[:, 2] @ self._products[:, 5]))
-        )
-        # One task cannot be split, so it gets room for all its hits.
-        capacity = most if count == 1 else device.within_budget(min(most, scan.capacity), 16)
         self._argument["first_task"] = first
-        hits = device.launch_for_hits(self._variant.name, self._argument, count, scan.below, capacity)[1]
-        return self._filtered(hits) if scan.lifter else hits
+        hits = self._device.launch_for_hits(self._variant.name, self._argument, count, self._scan.below, capacity)[1]
+        self._last_hits = len(hits)
+        return self._filtered(hits) if self._scan.lifter else hits
 
-    def run(self) -> None:
-        """Do the products, in launches that are sized by the clock. Words are passed on only at the end, so that work
-        which ran out of memory can be done again without reporting any word twice."""
-        device, scan, found = self._device, self._scan, []
-        with device.entered():
-            tasks = self._sort()
-        kind, first = ("join", scan.mode, scan.join.limbs), 0
-        while first < tasks and not scan.cancelled:
+    def sort(self) -> None:
+        """Build the lists. Nothing has been reported if memory runs out here."""
+        with self._device.entered():
+            self._tasks = self._sort()
+
+    def _attempt(self, work: Callable[..., Any], *arguments: Any) -> Any:
+        """The result of some launches; None if memory ran out, which has lowered the budget."""
+        results = []
+
+        def entered() -> None:
+            with self._device.entered():
+                results.append(work(*arguments))
+
+        return results[0] if self._device.attempt(entered, 0) else None
+
+    def scan(self) -> None:
+        """Scan the sorted lists and pass on their words, in launches that are sized by the clock."""
+        device, scan = self._device, self._scan
+        kind, first, needed = ("join", scan.mode, scan.join.limbs), 0, 0
+        most = scan.join.bits + 1 if scan.mode is Mode.MINIMUM else int(self._products[:, 2] @ self._products[:, 5])
+        while first < self._tasks and not scan.cancelled:
             size, began = device.sizes.get(kind, device.most_blocks), time.perf_counter()
-            count = min(size, tasks - first)
+            count, capacity = (
+                min(size, self._tasks - first),
+                max(needed, device.within_budget(min(most, scan.capacity), 16)),
+            )
             try:
-                with device.entered():
-                    hits = self._scan_tasks(first, count)
+                hits = self._attempt(self._scan_tasks, first, count, capacity)
             except Overflow as overflow:
                 device.sizes[kind] = max(1, count // overflow.pieces)
+                if count == 1:  # one task cannot be split, so it gets room for all its hits
+                    needed = overflow.pieces * capacity
                 continue
-            first += count
-            if count == size and 4 * len(hits) < scan.capacity:
-                device.sizes[kind] = next_size(size, time.perf_counter() - began)
-            found += self._finished(hits)
-        for words in found:
-            scan.report(words)
+            if hits is not None:
+                first, needed = first + count, 0
+                if count == size and self._last_hits * 4 < capacity:
+                    device.sizes[kind] = next_size(size, time.perf_counter() - began)
+                self._pass_on(hits)
 
-    def _finished(self, hits: Any) -> list[Words]:
-        """The words of some hits, or in a lift of those that may have a light one."""
-        device, scan, found, start = self._device, self._scan, [], 0
+    def _pass_on(self, hits: Any) -> None:
+        """Report the words of some hits, or in a lift of those that may have a light one."""
+        device, scan, start = self._device, self._scan, 0
+
+        def words_of(some: Any) -> Words:
+            return self._words(self._lifted(some, scan.lifter) if scan.lifter else some)
+
         while start < len(hits) and not scan.cancelled:
-            size, began = scan.deep_sizes.get(device, _DEEP_WORDS_PER_SM * device.processors), time.perf_counter()
-            some = hits[start : start + size] if scan.lifter else hits
-            with device.entered():
-                found.append(self._words(self._lifted(some, scan.lifter) if scan.lifter else some))
-            start += len(some)
-            if scan.lifter and len(some) == size:
-                scan.deep_sizes[device] = next_size(size, time.perf_counter() - began)
-        if scan.mode is Mode.MINIMUM and found:
-            scan.report(found.pop())  # to hear of it twice does no harm, and it lowers the threshold
-        return found
+            size = scan.deep_sizes.get(device, _DEEP_WORDS_PER_SM * device.processors) if scan.lifter else len(hits)
+            some, began = (
+                hits[start : start + device.within_budget(size, 8 * scan.join.limbs + 24)],
+                time.perf_counter(),
+            )
+            if (words := self._attempt(words_of, some)) is not None:
+                start += len(some)
+                if len(some) == size:
+                    scan.deep_sizes[device] = next_size(size, time.perf_counter() - began)
+                scan.report(words)
 
 
 class DeviceJoin(Threads):
@@ -205,6 +218,13 @@ class DeviceJoin(Threads):
             self._next = min(first + count, len(self.join.products))
             return first, self._next
 
+    def _sort_and_scan(self, device: Device, products: Indices, size: int) -> bool:
+        """False if the lists did not fit."""
+        batch = _Batch(device, self, products)
+        if fitted := device.attempt(batch.sort, size):
+            batch.scan()
+        return fitted
+
     def _work(self, device: Device) -> None:
         while not self.cancelled:
             first, stop = self._take(device)
@@ -216,7 +236,7 @@ class DeviceJoin(Threads):
                 size = _bytes(self.join, products)
                 if device.budget and size > device.budget and products[:, [2, 5]].sum() > 2:
                     pending += _halves(products)
-                elif not device.attempt(_Batch(device, self, products).run, size):
+                elif not self._sort_and_scan(device, products, size):
                     pending.append(products)
             with self._changed:
                 self._finished[first] = stop

@@ -65,7 +65,7 @@ def check_lift(backend: Backend, limbs: int) -> None:
     slots, rows = 10, 64 * limbs - 10
     low, high = (rng.random((2, slots, rows)) < 2 / rows).astype(np.uint8)
     low, high = np.concatenate([np.eye(rows, dtype=np.uint8), low]), np.pad(high, ((rows, 0), (0, 0)))
-    counts, density = ((200, 60), 0.5) if limbs == 1 else ((20, 6), 0.2)
+    counts, density = ((200, 60), 0.5) if limbs == 1 else ((24, 10), 0.2)
     left, right = (pack(rng.random((count, 64 * limbs)) < [1 / rows] * rows + [density] * slots) for count in counts)
     is_slot = pack(np.arange(64 * limbs)[None] >= rows)
     below = int(np.median(weights(left[:, None] ^ right))) + (0 if limbs == 1 else 4)

@@ -265,7 +265,7 @@ def check(file: str, as_json: bool, **settings: Any) -> int:
 
     \b
     Example:
-      gpucodes distance --named extended-qr:48 --certificate qr48.json && gpucodes check qr48.json
+      gpucodes check qr48.json   # written by distance --certificate qr48.json
     """
     with Display() as display:
         verdict = gpucodes.check_certificate(file, progress=display.proof, **settings)

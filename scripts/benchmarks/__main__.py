@@ -41,6 +41,7 @@ SLOW = (
     kernels.memory,
     kernels.model,
     proofs.planner,
+    proofs.estimates,
     proofs.guava,
     proofs.longqr,
     proofs.openqr,

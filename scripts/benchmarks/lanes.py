@@ -21,6 +21,7 @@ import numpy as np
 
 import gpucodes
 from gpucodes.backends import cuda_device
+from gpucodes.backends.cpu import CpuBackend
 from gpucodes.backends.cuda import SM_RATES, DeviceGroup, open_cuda
 from gpucodes.backends.pairs import Mode
 from gpucodes.backends.selfcheck import answer
@@ -34,6 +35,7 @@ from gpucodes.distance.listing.windows import WindowFrame
 from gpucodes.distance.minimum import prove
 from gpucodes.distance.planning.circles import Aim, Circles
 from gpucodes.distance.planning.options import Options
+from gpucodes.hunt import draws, screening, tasks
 from gpucodes.hunt.stages import plan_stages
 
 import emulator
@@ -65,11 +67,11 @@ def _counting(instructions: bool = True) -> Iterator[Counts]:
     launch, counts = cuda_device.Device.launch, emulator.counts()
     fields = "warp_instructions", "warp_popcounts", "lane_instructions"
 
-    def watched(device: cuda_device.Device, name: str, argument: Any, tasks: int, *rest: Any) -> Any:
+    def watched(device: cuda_device.Device, name: str, argument: Any, size: int, *rest: Any) -> Any:
         before = {field: getattr(counts, field) for field in fields}
-        result = launch(device, name, argument, tasks, *rest)
+        result = launch(device, name, argument, size, *rest)
         counted[name].update(
-            {field: getattr(counts, field) - before[field] for field in fields}, launches=1, tasks=tasks
+            {field: getattr(counts, field) - before[field] for field in fields}, launches=1, tasks=size
         )
         return result
 
@@ -157,8 +159,6 @@ def host_share_of_a_proof() -> dict[str, float]:
 
 def host_share_of_a_hunt() -> dict[str, float]:
     """A hunt whose screens are done by the CPU outside the timing, against their modelled time on the device."""
-    from gpucodes.backends.cpu import CpuBackend
-
     group, screen, rounds, spent = _device(), CpuBackend.screen, Counter[Any](), Counter[str]()
     samples: dict[Any, Any] = {}
 
@@ -170,19 +170,43 @@ def host_share_of_a_hunt() -> dict[str, float]:
         if len(matrices) > len(samples.get(kind, [()])[0]):
             samples[kind] = matrices[:8], replace(stage, orders=stage.orders[:1])
         spent["screens"] += time.process_time() - began
-        spent["candidates"] += len(matrices)
         return verdicts
 
-    with TemporaryDirectory() as folder, mock.patch.object(CpuBackend, "screen", watched):
+    def timed(owner: Any, name: str, label: str) -> Any:
+        function = getattr(owner, name)
+
+        def run(*arguments: Any) -> Any:
+            began = time.process_time()
+            result = function(*arguments)
+            spent[label] += time.process_time() - began
+            return result
+
+        return mock.patch.object(owner, name, run)
+
+    with (
+        TemporaryDirectory() as folder,
+        mock.patch.object(CpuBackend, "screen", watched),
+        timed(tasks, "draw", "drawing"),
+        timed(draws.Batch, "matrices", "drawing"),
+        timed(screening, "light_words", "words"),
+        timed(tasks, "prove", "probing survivors"),
+    ):
         began = time.process_time()
-        gpucodes.hunt_codes(102, Path(folder, "db"), dimensions=34, target=42, budget=10, backend="cpu", threads=1)
+        gpucodes.hunt_codes(102, Path(folder, "db"), dimensions=34, target=43, budget=10, backend="cpu", threads=1)
         host = time.process_time() - began - spent["screens"]
     device = 0.0
     for kind, (matrices, stage) in samples.items():
         with _counting() as counted:
             group.screen(matrices, stage)
         device += sum(map(modelled_seconds, counted.values())) / len(matrices) * rounds[kind]
-    return {"host": host, "device": device, "cpu screens": spent["screens"]}
+    parts = {"drawing": spent["drawing"], "checking words": spent["words"] - spent["screens"]}
+    return {
+        "host": host,
+        "device": device,
+        **parts,
+        "probing survivors": spent["probing survivors"],
+        "cpu screens": spent["screens"],
+    }
 
 
 if __name__ == "__main__":

@@ -139,3 +139,18 @@ def ladder() -> Iterator[Row]:
     for result in done.results:
         yield Row(result["name"], result["seconds"], "s", result["method"])
     yield Row("all", done.seconds, "s", f"whole process, {done.megabytes:.0f} MB")
+
+
+def estimates() -> Iterator[Row]:
+    """The time left as a proof reports it, over the true one, from a tenth of its time until 0.3 s before its end."""
+    ladder = {case["name"]: case["rows"] for case in cases(DATA / "ladder.jsonl")}
+    codes = {
+        name: gpucodes.Z4Code(ladder[name])
+        for name in ("random-96-32", "random-96-40", "random-112-32", "random-112-64", "random-112-72")
+    }
+    for name, code in (codes | {"extended-qr:104": gpucodes.named_code("extended-qr:104")}).items():
+        states: list[gpucodes.Progress] = []
+        total = gpucodes.minimum_distance(code, backend="cpu", threads=1, progress=states.append).seconds
+        ratios = [s.remaining / (total - s.elapsed) for s in states if total / 10 < s.elapsed < total - 0.3]
+        within = statistics.mean(1 / 3 <= ratio <= 3 for ratio in ratios)
+        yield Row(f"within a factor of 3, {name}", 100 * within, "%", f"from {min(ratios):.2f} to {max(ratios):.2f}")

@@ -39,6 +39,7 @@ def test_distance(cli):
         "method",
         "backend",
         "seconds",
+        "metric",
     }
     assert [result[key] for key in ("n", "k1", "k2", "distance", "lower", "upper", "exact")] == [
         10,

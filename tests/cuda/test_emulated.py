@@ -50,6 +50,7 @@ def test_most_lanes_are_active_in_shallow_lifts_and_in_screening():
 def test_no_other_device_is_opened(command, tmp_path):
     done = process(*command, "--devices", 1, "--json", env=emulator.environment(busy=1), cwd=tmp_path)
     assert done.status == 0 and done.json[0]["exact"] and "warning" not in done.err
+    (tmp_path / "db").unlink(missing_ok=True)
     done = process(*command, "--devices", 0, "--json", env=emulator.environment(busy=1), cwd=tmp_path)
     assert "device 0" in done.err
 

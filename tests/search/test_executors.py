@@ -67,7 +67,7 @@ def test_workers_are_kept_from_ctrl_c_in_the_way_of_each_platform():
 
 def test_a_cluster_hands_back_all_that_is_finished_and_gives_the_last_task_every_core():
     distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "processes": False}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster:
         executor = Cluster(cluster.scheduler_address, CPU)
         try:
