@@ -58,7 +58,7 @@ def test_no_other_device_is_opened(command, tmp_path):
 @pytest.mark.parametrize(
     "command",
     [
-        ("search", "--family", "twisted", "--lengths", "15-17", "--all"),
+        ("search", "--family", "twisted", "--lengths", "21-23,31", "--dimensions", "20-32", "--all"),
         ("hunt", "--lengths", "24-30", "--dimensions", "5-8", "--budget", 12),
     ],
     ids=["search", "hunt"],
@@ -71,7 +71,10 @@ def test_one_gpu_and_many_threads_are_all_used(command, tmp_path):
     log = [json.loads(line) for line in (tmp_path / "log").read_text().splitlines()]
     assert done.status == 0 and "using the" not in done.err
     assert len({entry["process"] for entry in log}) == 4
-    assert len({entry["process"] for entry in log if entry["launches"]}) == 1
+    (on_the_gpu,) = {entry["process"] for entry in log if entry["launches"]}
+    handing_over = {entry["process"] for entry in log if entry["handed over"]}
+    assert on_the_gpu not in handing_over and (handing_over or command[0] == "hunt")
+    assert process("verify", tmp_path / "db").status == 0
 
 
 def test_a_paper_code_from_the_command_line():
