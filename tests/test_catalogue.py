@@ -33,9 +33,11 @@ def test_no_code_follows_from_another():
 def test_the_manual_has_the_same_codes():
     page = (ROOT / "docs" / "codes.md").read_text("utf-8")
     rows = re.findall(
-        r"\((\d+), 2\^(\d+), \*\*(\d+)\*\*\) \| (\d+) \| `scripts/run distance docs/codes.jsonl --pick (.*)`", page
+        r"\((\d+), 2\^(\d+), \*\*(\d+)\*\*\) \| (\d+) \| (.*) \| `scripts/run distance docs/codes.jsonl --pick (.*)`",
+        page,
     )
-    assert rows == [tuple(map(str, (*image(entry), entry["linear_distance"], entry["name"]))) for entry in ENTRIES]
+    said = {True: "yes", False: "out of reach"}
+    assert rows == [tuple(map(str, (*image(e), e["linear_distance"], said[e["checked"]], e["name"]))) for e in ENTRIES]
     assert all(f"{len(ENTRIES)} Z4 codes" in text for text in (page, (ROOT / "README.md").read_text("utf-8")))
 
 
@@ -47,4 +49,5 @@ def test_the_bounds_are_those_of_the_table():
 
 @pytest.mark.parametrize("entry", [entry for entry in ENTRIES if entry["k1"] < 19], ids=lambda entry: entry["name"])
 def test_the_small_codes_have_their_distances(cli, entry):
-    assert cli("distance", PATH, "--pick", entry["name"], "--json").json[0]["distance"] == entry["distance"]
+    (result,) = cli("distance", PATH, "--pick", entry["name"], "--certificate", "c.json", "--json").json
+    assert result["distance"] == entry["distance"] and cli("check", "c.json", "--json").json[0]["holds"]
