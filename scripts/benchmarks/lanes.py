@@ -189,6 +189,7 @@ def host_share_of_a_hunt() -> dict[str, float]:
         timed(tasks, "draw", "drawing"),
         timed(draws.Batch, "matrices", "drawing"),
         timed(screening, "light_words", "words"),
+        timed(screening.Screen, "_has_type", "checking types"),
         timed(tasks, "prove", "probing survivors"),
     ):
         began = time.process_time()
@@ -204,6 +205,7 @@ def host_share_of_a_hunt() -> dict[str, float]:
         "host": host,
         "device": device,
         **parts,
+        "checking types": spent["checking types"],
         "probing survivors": spent["probing survivors"],
         "cpu screens": spent["screens"],
     }
