@@ -20,7 +20,9 @@ ROW = table("paper_table.csv")[4]
 PAPER_CODE = "--length", ROW["length"], "--lambda", ROW["lambda"], "--generator", ROW["generator"]
 
 
-@pytest.mark.parametrize("folder", ["backends", "cuda", "hunt", pytest.param("distance", marks=pytest.mark.long)])
+@pytest.mark.parametrize(
+    "folder", ["backends", *(pytest.param(name, marks=pytest.mark.long) for name in ("cuda", "hunt", "distance"))]
+)
 @pytest.mark.parametrize("ptx", [False, pytest.param(True, marks=pytest.mark.long)], ids=["source", "ptx"])
 def test_the_suite(folder, ptx):
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "cuda", f"tests/{folder}"]

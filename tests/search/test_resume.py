@@ -50,6 +50,7 @@ def wait_for(condition):
     pytest.fail("it never happened")
 
 
+@pytest.mark.long
 def test_sigkill_and_ctrl_c_at_random_moments(tmp_path):
     path, rng = tmp_path / "codes.db", random.Random(0)
     for sent in signal.SIGINT, signal.SIGKILL, signal.SIGKILL, signal.SIGKILL:
@@ -185,6 +186,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@pytest.mark.long
 def test_a_dask_cluster_survives_a_killed_worker(tmp_path):
     from distributed import Client
 
