@@ -64,7 +64,7 @@ template <int STRIDE> INLINE void fill_tile(Tile& tile, const u64* words, int co
 }
 
 // Mark the pairs of a tile and some words that may be lighter than `below`. Returns the number of marks.
-// PLANES is the tile's number of planes where their tables fit in registers, and otherwise 0.
+// PLANES is the tile's number of planes, or 0 where that is not fixed.
 template <int PLANES, int STRIDE>
 __attribute__((noinline)) int mark_close(const Tile& tile, const u64* few, int count, int any_stride, int below, Mark* marks) {
     const int stride = STRIDE ? STRIDE : any_stride, planes = PLANES ? PLANES : tile.planes, groups = tile.groups;
@@ -74,12 +74,12 @@ __attribute__((noinline)) int mark_close(const Tile& tile, const u64* few, int c
         if (most < 0) continue;
         const Bytes limit = Bytes{} + (unsigned char)(lesser(most, 255));
         Bytes tables[PLANES ? PLANES : MOST_PLANES];
-#pragma GCC unroll 16
+#pragma GCC unroll 24
         for (int p = 0; p < planes; p++) tables[p] = nibble_table((few[p / 16] & tile.compared[p / 16]) >> p % 16 * 4 & 15);
         const Bytes* row = tile.rows;
         for (int g = 0; g < groups; g++, row += 1 + planes) {
             Bytes sum = row[0];
-#pragma GCC unroll 16
+#pragma GCC unroll 24
             for (int p = 0; p < planes; p++) {
                 sum += nibble_distances(tables[p], row[1 + p]);
                 KEEP_ORDER(sum);
@@ -92,17 +92,12 @@ __attribute__((noinline)) int mark_close(const Tile& tile, const u64* few, int c
     return mark - marks;
 }
 
-template <int STRIDE> INLINE auto marker(int planes) {
-    switch (STRIDE ? planes : 0) {
-        case 4: return mark_close<STRIDE ? 4 : 0, STRIDE>;
-        case 6: return mark_close<STRIDE ? 6 : 0, STRIDE>;
-        case 8: return mark_close<STRIDE ? 8 : 0, STRIDE>;
-        case 10: return mark_close<STRIDE ? 10 : 0, STRIDE>;
-        case 12: return mark_close<STRIDE ? 12 : 0, STRIDE>;
-        case 14: return mark_close<STRIDE ? 14 : 0, STRIDE>;
-        case 16: return mark_close<STRIDE ? 16 : 0, STRIDE>;
-        default: return mark_close<0, STRIDE>;
-    }
+// The loops are unrolled for each even number of planes up to 24 that a word can fill.
+template <int STRIDE, int PLANES = 4> INLINE auto marker(int planes) {
+    if constexpr (PLANES > 24 || PLANES > 16 * STRIDE)
+        return mark_close<0, STRIDE>;
+    else
+        return planes == PLANES ? mark_close<PLANES, STRIDE> : marker<STRIDE, PLANES + 2>(planes);
 }
 
 // Weigh the marked pairs, one of each mark in a round, and let the light ones wait.
