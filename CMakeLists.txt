@@ -10,13 +10,14 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(Threads REQUIRED)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_native NOMINSIZE kernels/module.cpp kernels/cpu_job.cpp kernels/cpu_scan_job.cpp
-                    kernels/cpu_join_job.cpp kernels/echelon.cpp)
+include_directories(kernels)
+nanobind_add_module(_native NOMINSIZE kernels/cpu/module.cpp kernels/cpu/job.cpp kernels/cpu/scan_job.cpp
+                    kernels/cpu/join_job.cpp kernels/cpu/near_job.cpp kernels/cpu/echelon.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
-# The same sources, built once for each instruction set; cpu_job.cpp picks among them at run time.
+# The same sources, built once for each instruction set; job.cpp picks among them at run time.
 function(add_path name)
-  add_library(path_${name} OBJECT kernels/cpu_scan.cpp kernels/cpu_join.cpp kernels/cpu_screen.cpp)
+  add_library(path_${name} OBJECT kernels/cpu/scan.cpp kernels/cpu/join.cpp kernels/cpu/screen.cpp)
   target_compile_definitions(path_${name} PRIVATE SCAN_ENTRY=scan_${name} JOIN_ENTRY=join_${name} SCREEN_ENTRY=screen_${name})
   target_compile_options(path_${name} PRIVATE -O3 ${ARGN})
   target_link_libraries(_native PRIVATE path_${name})

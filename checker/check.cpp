@@ -2,13 +2,15 @@
 // This file shares no code with the prover, and needs only the standard library:
 //
 //     c++ -std=c++17 -O3 -march=native -pthread check.cpp -o check
-//     ./check FILE [--quick] [--threads N] [--share I N] [--progress]
+//     ./check FILE [--quick] [--threads N] [--share I/N] [--progress]
 //
-// The status is 0 if the certificate holds, 1 if it does not, and 2 if the file cannot be read as one.
+// The status is 0 if no fault is found, and 1 if the certificate is refused. It is 2 if there is no verdict, because
+// the file cannot be read or is past a limit of size.
 #include <algorithm>
 #include <array>
 #include <atomic>
 #include <bitset>
+#include <cctype>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -21,76 +23,250 @@
 
 using std::string, std::to_string, std::vector;
 
-constexpr int MOST_COLUMNS = 4096, MOST_ITEMS = 256, MOST_CHECKS = 20, MOST_ONES = 128;
-constexpr size_t MOST_FILE_BYTES = 1 << 25, MOST_VALUES = 1 << 21, MOST_TABLE_BYTES = 1 << 29;
+// ---- Limits and verdicts -------------------------------------------------------------------------------------------
+
+constexpr size_t MOST_FILE_BYTES = 1 << 25;
+constexpr size_t MOST_VALUES = 1 << 21;  // in the JSON
+constexpr int MOST_NESTING = 8;
+constexpr size_t MOST_NUMBER_BYTES = 100;
+constexpr size_t MOST_COLUMNS = 4096;  // and rows
+constexpr size_t MOST_ITEMS = 256;     // symmetries, and steps
+constexpr int MOST_ONES = 128;         // in a pattern, which bounds the depth of recursion
+constexpr int MOST_NUMBER = 999999999;
 
 [[noreturn]] void end(int status, const string& message) {
     static std::mutex first_thread_only;
     first_thread_only.lock();
-    std::puts(message.c_str());
-    std::fflush(stdout);
-    std::_Exit(status);
+    const bool written = std::puts(message.c_str()) >= 0 && std::fflush(stdout) == 0;
+    std::_Exit(written ? status : 2);
 }
-void readable(bool holds, const string& reason) { if (!holds) end(2, "unreadable: " + reason); }
-void require(bool holds, const string& reason) { if (!holds) end(1, "refused: " + reason); }
+
+// Unless this holds, the file cannot be read as a certificate.
+void readable(bool holds, const string& reason) {
+    if (!holds)
+        end(2, "unreadable: " + reason);
+}
+
+// Unless this holds, the certificate may be true, but is too large for this program.
+void within_limit(bool holds, const char* reason) {
+    if (!holds)
+        end(2, string("past a limit, so neither confirmed nor refused: ") + reason);
+}
+
+// Unless this holds, the certificate does not prove its claim.
+void require(bool holds, const string& reason) {
+    if (!holds)
+        end(1, "refused: " + reason);
+}
 
 // ---- JSON ----------------------------------------------------------------------------------------------------------
+// Every other reader must see the claim that is checked here. So only strict JSON (RFC 8259) is read, escapes are
+// decoded, and no object may have a key twice.
 
 struct Json {
-    char kind = 0;  // '"', '[', '{', or 0 for a number, true, false or null
-    string text, key;
+    enum Kind { LITERAL, STRING, LIST, OBJECT } kind = LITERAL;  // a literal is a number, true, false or null
+    string text;
+    string key;  // the key of this value, or of the list that holds it
     vector<Json> items;
 
+    const Json* find(const string& name) const {
+        for (const Json& item : items)
+            if (kind == OBJECT && item.key == name)
+                return &item;
+        return nullptr;
+    }
+
     const Json& operator[](const string& name) const {
-        const auto named = [&](const Json& item) { return item.key == name; };
-        require(kind == '{' && std::count_if(items.begin(), items.end(), named) == 1, "\"" + name + "\" must be given once");
-        return *std::find_if(items.begin(), items.end(), named);
+        require(find(name), "\"" + name + "\" must be given once");
+        return *find(name);
     }
-    bool is(const string& word) const { return !kind && text == word; }
+
+    bool is_literal(const string& word) const { return kind == LITERAL && text == word; }
+    bool is_string(const string& word) const { return kind == STRING && text == word; }
+    bool is_whole() const { return kind == LITERAL && text.find_first_not_of("-0123456789") == string::npos; }
+
+    // The value of a whole number, cut off at nine digits.
+    int whole() const { return std::clamp<double>(std::strtod(text.c_str(), nullptr), -MOST_NUMBER, MOST_NUMBER); }
+
     int number(int least, int most) const {
-        const bool digits = !kind && text.size() < 10 && text.find_first_not_of("0123456789", text[0] == '-') == string::npos;
-        const int value = digits && text != "-" ? std::stoi(text) : least - 1;
-        require(least <= value && value <= most, "\"" + key + "\" needs whole numbers from " + to_string(least) + " to " + to_string(most));
-        return value;
+        require(is_whole() && least <= whole() && whole() <= most,
+                "\"" + key + "\" needs whole numbers from " + to_string(least) + " to " + to_string(most));
+        return whole();
     }
-    const vector<Json>& list(size_t least, size_t most) const {
-        require(kind == '[' && least <= items.size() && items.size() <= most,
+
+    const vector<Json>& list(size_t least = 0, size_t most = MOST_VALUES) const {
+        require(kind == LIST && least <= items.size() && items.size() <= most,
                 "\"" + key + "\" needs a list of " + to_string(least) + " to " + to_string(most) + " entries");
         return items;
     }
 };
 
-struct Parser {
-    const string& file;
-    size_t at = 0, values = 0;
+class Parser {
+  public:
+    explicit Parser(const string& file) : file(file) {}
 
-    void expect(bool holds) { if (!holds) readable(false, "the file is damaged or no JSON, near byte " + to_string(at)); }
-    bool take(char wanted) {
-        at = std::min(file.size(), file.find_first_not_of(" \t\r\n", at));
-        return at < file.size() && file[at] == wanted && ++at;
-    }
-    Json value(int depth, const string& key) {
-        expect(depth < 9 && ++values < MOST_VALUES);
-        Json json{0, "", key.substr(0, 15), {}};
-        if (take('"')) {
-            for (json.kind = '"'; at < file.size() && file[at] != '"'; at += file[at] == '\\' ? 2 : 1) json.text += file[at];
-            expect(at++ < file.size());
-        } else if (take('[') || take('{')) {
-            json.kind = file[at - 1];
-            const char close = json.kind == '[' ? ']' : '}';
-            for (bool first = true; !take(close); first = false) {
-                expect(first || take(','));
-                const Json name = close == ']' ? Json{'"', json.key, "", {}} : value(depth + 1, "");
-                expect(name.kind == '"' && (close == ']' || take(':')));
-                json.items.push_back(value(depth + 1, name.text));
-            }
-        } else {
-            const size_t stop = std::min(file.size(), file.find_first_of(" \t\r\n,:[]{}\"", at));
-            expect(stop > at);
-            json.text = file.substr(at, stop - at);
-            at = stop;
-        }
+    Json whole_file() {
+        if (file.rfind("\xEF\xBB\xBF", 0) == 0)
+            at = 3;  // a byte-order mark
+        const Json json = value(0, "");
+        skip_spaces();
+        expect(at == file.size());
         return json;
+    }
+
+  private:
+    const string& file;
+    size_t at = 0;
+    size_t values = 0;
+
+    void expect(bool holds) const {
+        if (!holds)
+            readable(false, "the file is damaged or no JSON, near byte " + to_string(at));
+    }
+
+    unsigned char next_byte() {
+        expect(at < file.size());
+        return file[at++];
+    }
+
+    // Move past the next byte if it is one of these.
+    bool take_one_of(const string& wanted) {
+        if (at == file.size() || wanted.find(file[at]) == string::npos)
+            return false;
+        at++;
+        return true;
+    }
+
+    void skip_spaces() { at = std::min(file.size(), file.find_first_not_of(" \t\r\n", at)); }
+
+    bool take_mark(char mark) {
+        skip_spaces();
+        return take_one_of(string(1, mark));
+    }
+
+    void digits() {
+        const size_t start = at;
+        at = std::min(file.size(), file.find_first_not_of("0123456789", at));
+        expect(at > start);
+    }
+
+    string literal() {
+        for (const string word : {"true", "false", "null"}) {
+            if (file.compare(at, word.size(), word) == 0) {
+                at += word.size();
+                return word;
+            }
+        }
+        const size_t start = at;
+        take_one_of("-");
+        if (!take_one_of("0"))
+            digits();
+        if (take_one_of("."))
+            digits();
+        if (take_one_of("eE")) {
+            take_one_of("+-");
+            digits();
+        }
+        expect(at - start <= MOST_NUMBER_BYTES);
+        return file.substr(start, at - start);
+    }
+
+    // The UTF-16 unit that the text after a backslash stands for.
+    unsigned escaped_unit() {
+        const size_t simple = string("\"\\/bfnrt").find(next_byte());
+        if (simple != string::npos)
+            return "\"\\/\b\f\n\r\t"[simple];
+        expect(file[at - 1] == 'u');
+        for (int i = 0; i < 4; i++)
+            expect(std::isxdigit(next_byte()));
+        const unsigned unit = std::stoul(file.substr(at - 4, 4), nullptr, 16);
+        // No program writes such an escape, and it would hide a key or a digit from a person who reads the file.
+        if (unit < 128 && (std::isalnum(unit) || unit == '_'))
+            readable(false, "an escape hides a letter or a digit, near byte " + to_string(at));
+        return unit;
+    }
+
+    // The character of UTF-8 that begins with this byte.
+    unsigned long_character(unsigned char first) {
+        expect(0xC2 <= first && first <= 0xF4);
+        const int more = 1 + (first >= 0xE0) + (first >= 0xF0);
+        unsigned character = first & (0x3F >> more);
+        for (int i = 0; i < more; i++) {
+            const unsigned char byte = next_byte();
+            expect((byte & 0xC0) == 0x80);
+            character = character << 6 | (byte & 0x3F);
+        }
+        const unsigned least[] = {0, 0x80, 0x800, 0x10000};
+        const bool surrogate = 0xD800 <= character && character <= 0xDFFF;
+        expect(least[more] <= character && character <= 0x10FFFF && !surrogate);
+        return character;
+    }
+
+    // A string has one spelling here: printable ASCII stands for itself, and any other UTF-16 unit is \uXXXX.
+    static void append_unit(string& text, unsigned unit) {
+        if (' ' <= unit && unit <= '~' && unit != '\\') {
+            text += char(unit);
+            return;
+        }
+        char spelled[16];
+        std::snprintf(spelled, sizeof spelled, "\\u%04x", unit);
+        text += spelled;
+    }
+
+    string rest_of_string() {
+        string text;
+        for (unsigned char byte = next_byte(); byte != '"'; byte = next_byte()) {
+            expect(byte >= ' ');
+            unsigned character = byte;
+            if (byte == '\\')
+                character = escaped_unit();
+            else if (byte >= 0x80)
+                character = long_character(byte);
+            if (character >= 0x10000) {
+                append_unit(text, 0xD800 + (character - 0x10000) / 0x400);
+                character = 0xDC00 + character % 0x400;
+            }
+            append_unit(text, character);
+        }
+        return text;
+    }
+
+    vector<Json> rest_of_list(int depth, const string& key) {
+        vector<Json> items;
+        while (!take_mark(']')) {
+            expect(items.empty() || take_mark(','));
+            items.push_back(value(depth + 1, key.substr(0, 15)));
+        }
+        return items;
+    }
+
+    vector<Json> rest_of_object(int depth) {
+        vector<Json> items;
+        std::set<string> keys;  // in lower case, since some readers do not tell the cases apart
+        while (!take_mark('}')) {
+            expect(items.empty() || take_mark(','));
+            expect(take_mark('"'));
+            const string key = rest_of_string();
+            string lowered = key;
+            for (char& letter : lowered)
+                letter = std::tolower(letter);
+            require(keys.insert(lowered).second, "\"" + key.substr(0, 40) + "\" must be given once");
+            expect(take_mark(':'));
+            items.push_back(value(depth + 1, key));
+        }
+        return items;
+    }
+
+    Json value(int depth, const string& key) {
+        values++;
+        expect(depth <= MOST_NESTING && values < MOST_VALUES);
+        if (take_mark('"'))
+            return {Json::STRING, rest_of_string(), key, {}};
+        if (take_mark('['))
+            return {Json::LIST, "", key, rest_of_list(depth, key)};
+        if (take_mark('{'))
+            return {Json::OBJECT, "", key, rest_of_object(depth)};
+        return {Json::LITERAL, literal(), key, {}};
     }
 };
 
@@ -98,61 +274,114 @@ Json read_certificate(const string& path) {
     std::ifstream stream(path, std::ios::binary);
     readable(bool(stream), "the file cannot be opened");
     string file;
-    for (char piece[1 << 16]; file.size() <= MOST_FILE_BYTES && stream.read(piece, sizeof piece).gcount();) file.append(piece, stream.gcount());
-    readable(file.size() <= MOST_FILE_BYTES, "the file is over the limit of 32 MiB");
-    Parser parser{file, size_t(file.rfind("\xEF\xBB\xBF", 0) == 0 ? 3 : 0)};
-    const Json json = parser.value(0, "");
-    parser.expect(!parser.take('\0') && parser.at == file.size());
-    const auto has = [&](const string& key, const string& text) {
-        return std::any_of(json.items.begin(), json.items.end(), [&](const Json& item) { return item.key == key && item.text == text; });
-    };
-    readable(has("format", "gpucodes certificate"), "the file is not a gpucodes certificate");
-    readable(has("version", "1"), "the certificate is not of format 1; it needs a newer checker");
+    char piece[1 << 16];
+    while (stream.read(piece, sizeof piece).gcount()) {
+        file.append(piece, stream.gcount());
+        within_limit(file.size() <= MOST_FILE_BYTES, "the file is over the limit of 32 MiB");
+    }
+    const Json json = Parser(file).whole_file();
+    const Json* format = json.find("format");
+    readable(format && format->is_string("gpucodes certificate"), "the file is not a gpucodes certificate");
+    const Json* version = json.find("version");
+    readable(version && version->is_literal("1"), "the certificate is not of format 1; it needs a newer checker");
     return json;
 }
 
 // ---- Binary words, and bases ---------------------------------------------------------------------------------------
 
-template <int LIMBS> struct Bits {
+int ones_in(uint64_t limb) {
+    return std::bitset<64>(limb).count();
+}
+
+template <int LIMBS>
+struct Bits {
     std::array<uint64_t, LIMBS> limbs{};
+
+    static Bits only(int column) {
+        Bits word;
+        word.flip(column);
+        return word;
+    }
 
     bool operator[](int i) const { return limbs[i / 64] >> i % 64 & 1; }
     void flip(int i) { limbs[i / 64] ^= uint64_t(1) << i % 64; }
-    Bits operator^(Bits other) const { for (int i = 0; i < LIMBS; i++) other.limbs[i] ^= limbs[i]; return other; }
-    Bits operator&(Bits other) const { for (int i = 0; i < LIMBS; i++) other.limbs[i] &= limbs[i]; return other; }
-    Bits times(bool bit) const { Bits all; all.limbs.fill(-uint64_t(bit)); return *this & all; }
-    int weight() const { int ones = 0; for (uint64_t limb : limbs) ones += std::bitset<64>(limb).count(); return ones; }
-    int first() const {  // the position of the first one, or -1
+
+    Bits operator^(Bits other) const {
         for (int i = 0; i < LIMBS; i++)
-            if (limbs[i]) return 64 * i + std::bitset<64>(~limbs[i] & (limbs[i] - 1)).count();
+            other.limbs[i] ^= limbs[i];
+        return other;
+    }
+
+    Bits operator&(Bits other) const {
+        for (int i = 0; i < LIMBS; i++)
+            other.limbs[i] &= limbs[i];
+        return other;
+    }
+
+    Bits times(bool bit) const {
+        Bits mask;
+        mask.limbs.fill(-uint64_t(bit));
+        return *this & mask;
+    }
+
+    int weight() const {
+        int ones = 0;
+        for (uint64_t limb : limbs)
+            ones += ones_in(limb);
+        return ones;
+    }
+
+    // The position of the first one, or -1.
+    int first() const {
+        for (int i = 0; i < LIMBS; i++)
+            if (limbs[i])
+                return 64 * i + ones_in(~limbs[i] & (limbs[i] - 1));
         return -1;
     }
 };
 
 // Row i has a one in column pivots[i], where all other rows have none. A row without a pivot has -1.
-template <class Word> struct Basis {
+template <class Word>
+struct Basis {
     vector<Word> rows;
     vector<int> pivots;
+
+    void add(const Word& row, int pivot) {
+        rows.push_back(row);
+        pivots.push_back(pivot);
+    }
 
     // Move every pivot into `allowed`. A row that is left without one is zero there.
     void pivot_within(const Word& allowed) {
         for (size_t i = 0; i < rows.size(); i++) {
-            if (pivots[i] >= 0 && allowed[pivots[i]]) continue;
+            if (pivots[i] >= 0 && allowed[pivots[i]])
+                continue;
             const Word row = rows[i];
-            const int pivot = pivots[i] = (row & allowed).first();
-            if (pivot < 0) continue;
-            for (Word& other : rows) other = other ^ row.times(other[pivot]);
+            const int pivot = (row & allowed).first();
+            pivots[i] = pivot;
+            if (pivot < 0)
+                continue;
+            for (Word& other : rows)
+                other = other ^ row.times(other[pivot]);
             rows[i] = row;
         }
     }
+
     int rows_without_pivots() const { return std::count(pivots.begin(), pivots.end(), -1); }
+
     void drop_rows_without_pivots() {
-        for (size_t i = rows.size(); i--;)
-            if (pivots[i] < 0) rows.erase(rows.begin() + i), pivots.erase(pivots.begin() + i);
+        for (size_t i = rows.size(); i--;) {
+            if (pivots[i] < 0) {
+                rows.erase(rows.begin() + i);
+                pivots.erase(pivots.begin() + i);
+            }
+        }
     }
+
     // The word of the same coset that is zero on the pivots.
     Word reduced(Word word) const {
-        for (size_t i = 0; i < rows.size(); i++) word = word ^ rows[i].times(pivots[i] >= 0 && word[pivots[i]]);
+        for (size_t i = 0; i < rows.size(); i++)
+            word = word ^ rows[i].times(pivots[i] >= 0 && word[pivots[i]]);
         return word;
     }
 };
@@ -160,62 +389,106 @@ template <class Word> struct Basis {
 // ---- The checker ---------------------------------------------------------------------------------------------------
 
 struct Settings {
-    bool quick = false, progress = false;
-    int threads = std::max(1u, std::thread::hardware_concurrency()), share = 1, shares = 1;
+    bool quick = false;
+    bool progress = false;
+    int threads = std::max(1u, std::thread::hardware_concurrency());
+    int share = 1;
+    int shares = 1;
 };
 
-template <int LIMBS> struct Checker {
+struct Step {
+    bool lifted = false;  // whether it lists the residue code, and not the torsion code
+    bool one_parity = false;
+    int weight = 0;
+    int anchor = -1;  // a column, or -1 for none
+    vector<vector<int>> arcs;
+    vector<int> shares;
+    int total_share = 0;
+    vector<int> sizes;  // of the windows
+    vector<int> hints;  // for each window, how many positions to store the patterns of
+
+    bool meets(int w) const { return w > 0 && w <= weight && (!one_parity || w % 2 == weight % 2); }
+
+    // The most ones that a word of weight w, from its start, has on arcs whose shares add up to `share`.
+    int ceiling(int share, int w) const {
+        const int on_the_circle = anchor >= 0 ? w - 1 : w;
+        return share * on_the_circle / total_share;
+    }
+};
+
+template <int LIMBS>
+class Checker {
     using Word = Bits<LIMBS>;
-    struct Z4 {  // the word low + 2 high
-        Word low, high;
+
+    // The word low + 2 high.
+    struct Z4 {
+        Word low;
+        Word high;
+
         Z4 operator+(const Z4& other) const { return {low ^ other.low, high ^ other.high ^ (low & other.low)}; }
         int operator[](int i) const { return low[i] + 2 * high[i]; }
-    };
-    struct Step {
-        bool lifted, one_parity;  // lifted: it lists the residue code, and not the torsion code
-        int weight, anchor, total_share = 0;
-        vector<vector<int>> arcs;
-        vector<int> shares, sizes, splits;
-        bool meets(int w) const { return w > 0 && w <= weight && (!one_parity || w % 2 == weight % 2); }
-        int ceiling(int share, int w) const { return share * (w - (anchor >= 0)) / total_share; }
+
+        // Put a digit where there is a zero.
+        void put(int i, int digit) {
+            if (digit % 2)
+                low.flip(i);
+            if (digit / 2)
+                high.flip(i);
+        }
     };
 
     const Settings settings;
     const int n;
     const bool binary;  // a binary code is checked as twice its words, where a 2 weighs 1
-    int two = 0, below = 0;  // what a 2 weighs; and the weight under which there must be no word
-    Word all{};
-    vector<Z4> lifts{};  // codewords whose residues are the rows of `residue`
-    Basis<Word> residue{}, torsion{};
-    vector<vector<int>> symmetries{};
-    vector<Step> steps{};
+    int two = 0;        // what a 2 weighs
+    int below = 0;      // there must be no nonzero word under this weight
+    Word all;           // a one in each column
+    Basis<Word> residue;
+    Basis<Word> torsion;
+    vector<Z4> lifts;  // codewords whose residues are the rows of `residue`
+    vector<vector<int>> symmetries;
+    vector<Step> steps;
 
     int weight(const Z4& word) const { return word.low.weight() + two * (word.high & (all ^ word.low)).weight(); }
 
     Z4 read_word(const Json& json) const {
-        const bool fits = json.kind == '"' && int(json.text.size()) == n && json.text.find_first_not_of(binary ? "01" : "0123") == string::npos;
-        require(fits, "\"" + json.key + "\" needs words of " + to_string(n) + " digits of the ring");
+        const bool only_digits = json.text.find_first_not_of(binary ? "01" : "0123") == string::npos;
+        require(json.kind == Json::STRING && int(json.text.size()) == n && only_digits,
+                "\"" + json.key + "\" needs words of " + to_string(n) + " digits of the ring");
         Z4 word;
-        for (int i = 0; i < n; i++) {
-            const int digit = (json.text[i] - '0') * (binary ? 2 : 1);
-            if (digit % 2) word.low.flip(i);
-            if (digit / 2) word.high.flip(i);
-        }
+        for (int i = 0; i < n; i++)
+            word.put(i, (json.text[i] - '0') * (binary ? 2 : 1));
         return word;
+    }
+
+    // Refuse the certificate, because this codeword is under its bound.
+    [[noreturn]] void found(const Z4& word) const {
+        string digits;
+        for (int i = 0; i < n; i++)
+            digits += char('0' + word[i] / (binary ? 2 : 1));
+        end(1, "refused: the codeword " + digits + " weighs only " + to_string(weight(word)));
     }
 
     // Rule 1: the residue and torsion codes, from the rows alone.
     void derive_code(vector<Z4> rows) {
-        for (int i = 0; i < n; i++) all.flip(i);
+        // Eliminate mod 2, by adding whole rows over Z4.
         vector<int> pivots;
         for (Z4& row : rows) {
-            pivots.push_back(row.low.first());
+            const int pivot = row.low.first();
+            pivots.push_back(pivot);
             for (Z4& other : rows)
-                if (pivots.back() >= 0 && &other != &row && other.low[pivots.back()]) other = other + row;
+                if (pivot >= 0 && &other != &row && other.low[pivot])
+                    other = other + row;
         }
+        // The torsion code is spanned by the residues, and by the halves of the rows that have become even.
         for (size_t i = 0; i < rows.size(); i++) {
-            if (pivots[i] >= 0) lifts.push_back(rows[i]), residue.rows.push_back(rows[i].low), residue.pivots.push_back(pivots[i]);
-            torsion.rows.push_back(pivots[i] >= 0 ? rows[i].low : rows[i].high), torsion.pivots.push_back(-1);
+            if (pivots[i] >= 0) {
+                lifts.push_back(rows[i]);
+                residue.add(rows[i].low, pivots[i]);
+                torsion.add(rows[i].low, -1);
+            } else {
+                torsion.add(rows[i].high, -1);
+            }
         }
         torsion.pivot_within(all);
         torsion.drop_rows_without_pivots();
@@ -231,20 +504,26 @@ template <int LIMBS> struct Checker {
         return sum;
     }
 
+    // A codeword differs from any lift of its residue by twice a word of the torsion code.
     bool contains(const Z4& word) const {
         const Z4 other = lift(word.low);
-        return !(other.low ^ word.low).weight() && !torsion.reduced(other.high ^ word.high).weight();
+        return (other.low ^ word.low).weight() == 0 && torsion.reduced(other.high ^ word.high).weight() == 0;
     }
 
-    // Rule 2: whether a number divides the weight of every codeword.
+    // Rule 2: the divisor divides the weight of each row, and twice the inner product of any two.
     bool divides(int divisor, const vector<Z4>& rows) const {
-        if (divisor == 1) return true;
-        if (two == 1 || (divisor != 2 && (two != 4 || (divisor != 4 && divisor != 8)))) return false;
+        if (divisor == 1)
+            return true;
+        const bool allowed = (divisor == 2 && two > 1) || ((divisor == 4 || divisor == 8) && two == 4);
+        if (!allowed)
+            return false;
         for (const Z4& a : rows) {
-            if (weight(a) % divisor) return false;
+            if (weight(a) % divisor)
+                return false;
             for (const Z4& b : rows) {
                 const int product = (a.low & b.low).weight() + 2 * ((a.low & b.high) ^ (a.high & b.low)).weight();
-                if (2 * product % divisor) return false;
+                if (2 * product % divisor)
+                    return false;
             }
         }
         return true;
@@ -252,321 +531,551 @@ template <int LIMBS> struct Checker {
 
     // Rule 3: classes mod 4 that hold the weight of every word of a binary code.
     static std::set<int> weight_classes(vector<Word> rows) {
-        const auto odd = std::find_if(rows.begin(), rows.end(), [](const Word& row) { return row.weight() % 2; });
+        // Add the first odd row to the other odd ones.
+        const Word* odd = nullptr;
         std::set<int> classes{0};
         for (Word& row : rows) {
-            if (row.weight() % 2 && &row != &*odd) row = row ^ *odd;
+            if (row.weight() % 2 && odd)
+                row = row ^ *odd;
+            else if (row.weight() % 2)
+                odd = &row;
             classes.insert(row.weight() % 4);
         }
+        // Weights add mod 4 if all overlaps are even.
         bool additive = !classes.count(2);
         for (size_t i = 0; additive && i < rows.size(); i++)
-            for (size_t j = 0; j < i; j++) additive = additive && (rows[i] & rows[j]).weight() % 2 == 0;
-        if (additive) return classes;
-        return odd == rows.end() ? std::set<int>{0, 2} : std::set<int>{0, 1, 2, 3};
+            for (size_t j = 0; j < i; j++)
+                if ((rows[i] & rows[j]).weight() % 2)
+                    additive = false;
+        if (additive)
+            return classes;
+        if (odd)
+            return {0, 1, 2, 3};
+        return {0, 2};
     }
 
     // Rule 4: a symmetry is a signed permutation that maps each row into the code.
     void read_symmetry(const Json& json, const vector<Z4>& rows) {
         const string name = "symmetry " + to_string(symmetries.size());
-        vector<int> images, signs;
-        for (const Json& image : json["images"].list(n, n)) images.push_back(image.number(0, n - 1));
-        for (const Json& sign : json["signs"].list(n, n)) signs.push_back(sign.number(-1, 1));
+        vector<int> images;
+        for (const Json& image : json["images"].list(n, n))
+            images.push_back(image.number(0, n - 1));
+        vector<int> signs;
+        for (const Json& sign : json["signs"].list(n, n))
+            signs.push_back(sign.number(-1, 1));
         const bool permutes = int(std::set<int>(images.begin(), images.end()).size()) == n;
         require(permutes && !std::count(signs.begin(), signs.end(), 0), name + " is no signed permutation");
         for (const Z4& row : rows) {
             Z4 image;
-            for (int i = 0; i < n; i++) {
-                const int digit = (4 + signs[i] * row[i]) % 4;
-                if (digit % 2) image.low.flip(images[i]);
-                if (digit / 2) image.high.flip(images[i]);
-            }
+            for (int i = 0; i < n; i++)
+                image.put(images[i], (4 + signs[i] * row[i]) % 4);
             require(contains(image), name + " does not map the code onto itself");
         }
         symmetries.push_back(images);
     }
 
+    // Whether the symmetries carry column 0 to every column.
     bool transitive() const {
-        vector<int> orbit{0}, seen(n);
-        seen[0] = 1;
-        for (size_t i = 0; i < orbit.size(); i++)
-            for (const vector<int>& images : symmetries)
-                if (!seen[images[orbit[i]]]++) orbit.push_back(images[orbit[i]]);
+        vector<int> orbit{0};
+        Word seen = Word::only(0);
+        for (size_t i = 0; i < orbit.size(); i++) {
+            for (const vector<int>& images : symmetries) {
+                const int image = images[orbit[i]];
+                if (!seen[image]) {
+                    seen.flip(image);
+                    orbit.push_back(image);
+                }
+            }
+        }
         return int(orbit.size()) == n;
     }
 
-    // Rule 5: a step has a window for each start, or a symmetry that makes up for the others.
-    void read_step(const Json& json) {
-        const string name = "step " + to_string(steps.size()), code = json["code"].text;
-        require(code == "residue" || code == "torsion", name + " names no code");
-        require(json["one_parity"].is("true") || json["one_parity"].is("false"), name + " needs true or false");
-        const int anchor = json["anchor"].is("null") ? -1 : json["anchor"].number(0, n - 1);
-        Step step{code == "residue", json["one_parity"].is("true"), json["weight"].number(1, n), anchor, 0, {}, {}, {}, {}};
-        std::set<int> used;
+    // A step as it is written. Its arcs must be disjoint, and must leave out its anchor.
+    Step read_step(const Json& json, const string& name) const {
+        Step step;
+        step.lifted = json["code"].is_string("residue");
+        require(step.lifted || json["code"].is_string("torsion"), name + " names no code");
+        step.one_parity = json["one_parity"].is_literal("true");
+        require(step.one_parity || json["one_parity"].is_literal("false"), name + " needs true or false");
+        step.weight = json["weight"].number(1, n);
+        if (!json["anchor"].is_literal("null"))
+            step.anchor = json["anchor"].number(0, n - 1);
+
+        Word used;
         for (const Json& arc : json["arcs"].list(1, n)) {
-            step.arcs.emplace_back();
-            for (const Json& column : arc.list(0, n)) {
-                step.arcs.back().push_back(column.number(0, n - 1));
-                require(step.arcs.back().back() != anchor && used.insert(step.arcs.back().back()).second, name + " uses a column twice");
+            vector<int> columns;
+            for (const Json& item : arc.list(0, n)) {
+                const int column = item.number(0, n - 1);
+                require(column != step.anchor && !used[column], name + " uses a column twice");
+                used.flip(column);
+                columns.push_back(column);
             }
+            step.arcs.push_back(columns);
         }
-        const size_t count = step.arcs.size();
-        for (const Json& share : json["shares"].list(count, count)) step.shares.push_back(share.number(1, n + 1));
-        for (int share : step.shares) step.total_share += share;
-        require(step.total_share <= 16 * (n + 1), name + " has shares that are too large");
-        for (const Json& window : json["windows"].list(1, count)) {
-            step.sizes.push_back(window["size"].number(0, used.size()));
-            step.splits.push_back(window["stored"].number(0, 2 * n));
+        for (const Json& share : json["shares"].list(step.arcs.size(), step.arcs.size())) {
+            step.shares.push_back(share.number(1, MOST_NUMBER));
+            step.total_share += step.shares.back();
+            within_limit(step.total_share <= 16 * (n + 1), "the shares of a step add up to over 16 (n + 1)");
         }
-        require(anchor < 0 || transitive(), name + " has an anchor, but the symmetries are not transitive");
-        if (step.sizes.size() < count) {
-            require(!json["rotation"].is("null") && !symmetries.empty(), name + " leaves out a start, and has no rotation");
-            const vector<int>& images = symmetries[json["rotation"].number(0, symmetries.size() - 1)];
-            require(anchor < 0 || images[anchor] == anchor, name + ": its rotation moves the anchor");
-            for (size_t i = 0; i < count; i++) {
-                const size_t later = (i + step.sizes.size()) % count;
-                std::set<int> moved;
-                for (int column : step.arcs[i]) moved.insert(images[column]);
-                require(moved == std::set<int>(step.arcs[later].begin(), step.arcs[later].end()) && step.shares[i] == step.shares[later],
-                        name + ": its rotation does not carry each arc to the arc of the next start that is left out");
-            }
+        for (const Json& window : json["windows"].list(1, step.arcs.size())) {
+            step.sizes.push_back(window["size"].number(0, used.weight()));
+            // Any hint will do, and so will none.
+            const Json* hint = window.find("stored");
+            step.hints.push_back(hint && hint->is_whole() ? hint->whole() : 0);
         }
-        steps.push_back(step);
+        return step;
     }
+
+    // Rule 5: a step has a window for each start, or a symmetry that makes up for the others.
+    void check_starts(const Step& step, const Json& json, const string& name) const {
+        require(step.anchor < 0 || transitive(), name + " has an anchor, but the symmetries are not transitive");
+        const size_t count = step.arcs.size();
+        const size_t windows = step.sizes.size();
+        if (windows == count)
+            return;
+        require(!json["rotation"].is_literal("null") && !symmetries.empty(),
+                name + " leaves out a start, and has no rotation");
+        const vector<int>& images = symmetries[json["rotation"].number(0, symmetries.size() - 1)];
+        require(step.anchor < 0 || images[step.anchor] == step.anchor, name + ": its rotation moves the anchor");
+        for (size_t i = 0; i < count; i++) {
+            const size_t later = (i + windows) % count;
+            std::set<int> moved;
+            for (int column : step.arcs[i])
+                moved.insert(images[column]);
+            const std::set<int> wanted(step.arcs[later].begin(), step.arcs[later].end());
+            require(moved == wanted && step.shares[i] == step.shares[later],
+                    name + ": its rotation does not carry each arc to the arc of the next start that is left out");
+        }
+    }
+
+    // Whether a residue (if `lifted`), or half of an even word, of weight w could belong to a word under the bound.
+    bool could_be_light(bool lifted, int w) const { return (lifted ? w : two * w) < below; }
 
     // Rule 6: some step meets each weight that the residue, or the half, of a light word can have.
     void check_coverage(bool lifted) const {
-        const vector<Word>& rows = (lifted ? residue : torsion).rows;
-        if (rows.empty() || (lifted && two == 1)) return;
+        const vector<Word>& rows = lifted ? residue.rows : torsion.rows;
+        // In the Hamming metric, twice a word weighs no more than the word, so the torsion code decides.
+        if (rows.empty() || (lifted && two == 1))
+            return;
         const std::set<int> classes = weight_classes(rows);
-        for (int w = 1; w <= n && (lifted ? w : two * w) < below; w++) {
-            const bool met = std::any_of(steps.begin(), steps.end(), [&](const Step& s) { return s.lifted == lifted && s.meets(w); });
-            require(met || !classes.count(w % 4), string("no step meets the ") + (lifted ? "residue" : "torsion") + " words of weight " + to_string(w));
+        const string code = lifted ? "residue" : "torsion";
+        for (int w = 1; w <= n && could_be_light(lifted, w); w++) {
+            bool met = false;
+            for (const Step& step : steps)
+                if (step.lifted == lifted && step.meets(w))
+                    met = true;
+            require(met || !classes.count(w % 4), "no step meets the " + code + " words of weight " + to_string(w));
         }
     }
 
-    [[noreturn]] void found(const Z4& word) const {
-        string digits;
-        for (int i = 0; i < n; i++) digits += char('0' + word[i] / (binary ? 2 : 1));
-        end(1, "refused: the codeword " + digits + " weighs only " + to_string(weight(word)));
-    }
+    // ---- Rule 8: no listed word may be light ----
 
-    // Try `high` plus each sum of up to `depth` of the first `count` rows as the high bits of a lift.
-    void try_lifts(const Word& low, const Word& outside, const Word& high, const vector<Word>& rows, int count, int depth, int most_twos) const {
-        if ((high & outside).weight() <= most_twos) found({low, high});
+    // The lifts of one residue word. A lift has a 2 wherever its high bit is set outside the residue.
+    struct Lifts {
+        Word low;
+        Word outside;
+        int most_twos;  // a lift with no more 2s than this is light
+    };
+
+    // Try `high`, plus each sum of up to `depth` of the first `count` rows, as the high bits of a lift.
+    void try_lifts(const Lifts& of, const Word& high, const vector<Word>& rows, int count, int depth) const {
+        if ((high & of.outside).weight() <= of.most_twos)
+            found({of.low, high});
         for (int i = 0; depth > 0 && i < count; i++) {
-            if (depth > 1 || ((high ^ rows[i]) & outside).weight() <= most_twos) try_lifts(low, outside, high ^ rows[i], rows, i, depth - 1, most_twos);
+            const Word sum = high ^ rows[i];
+            if (depth > 1 || (sum & of.outside).weight() <= of.most_twos)
+                try_lifts(of, sum, rows, i, depth - 1);
         }
     }
 
-    // Rule 8: a lift with at most t 2s has at most t/s of them on one of s disjoint sets of pivots.
-    void check_lifts(const Word& low, vector<Basis<Word>>& sets) const {
-        const int most_twos = (below - 1 - low.weight()) / two;
-        const Word outside = all ^ low, high = lift(low).high;
-        sets.resize(std::max<size_t>(sets.size(), 1));
+    // Bases of the torsion code outside a residue, with disjoint sets of pivots. Returns how many there are.
+    // Any number from 1 on is sound. One more is worth having while the sums on each are of more than one row.
+    int find_disjoint_sets(const Lifts& of, vector<Basis<Word>>& sets) const {
+        sets.resize(MOST_ONES);
         sets[0] = torsion;
-        sets[0].pivot_within(outside);
+        sets[0].pivot_within(of.outside);
         sets[0].drop_rows_without_pivots();
         const int rank = sets[0].rows.size();
+        Word unused = of.outside;
         int count = 1;
-        // One more set is worth having while the sums on each are of more than one row.
-        for (Word unused = outside; rank && most_twos / count > 1 && count < MOST_ONES; count++) {
+        while (rank > 0 && of.most_twos / count > 1 && count < MOST_ONES) {
             for (int pivot : sets[count - 1].pivots)
-                if (pivot >= 0) unused.flip(pivot);
-            const int most_missing = std::max(0, most_twos / count - most_twos / (count + 1) - 1);
-            if (unused.weight() + most_missing < rank) break;
-            sets.resize(std::max<size_t>(sets.size(), count + 1));
+                if (pivot >= 0)
+                    unused.flip(pivot);
+            const int most_missing = std::max(0, of.most_twos / count - of.most_twos / (count + 1) - 1);
+            if (unused.weight() + most_missing < rank)
+                break;
             sets[count] = sets[count - 1];
             sets[count].pivot_within(unused);
-            if (sets[count].rows_without_pivots() > most_missing) break;
+            if (sets[count].rows_without_pivots() > most_missing)
+                break;
+            count++;
         }
+        return count;
+    }
+
+    // A lift with at most t 2s has at most t/s of them on one of s disjoint sets of pivots.
+    // `sets` is room to work in.
+    void check_lifts(const Word& low, vector<Basis<Word>>& sets) const {
+        const Lifts of{low, all ^ low, (below - 1 - low.weight()) / two};
+        const Word high = lift(low).high;
+        const int count = find_disjoint_sets(of, sets);
         for (int i = 0; i < count; i++) {
-            const int depth = most_twos / count + sets[i].rows_without_pivots();
-            if (std::min(rank, depth) > MOST_ONES) require(false, "a lift is too deep to replay");
-            try_lifts(low, outside, sets[i].reduced(high), sets[i].rows, rank, depth, most_twos);
+            const int rank = sets[i].rows.size();
+            const int depth = of.most_twos / count + sets[i].rows_without_pivots();
+            within_limit(std::min(rank, depth) <= MOST_ONES, "a lift is too deep to replay");
+            try_lifts(of, sets[i].reduced(high), sets[i].rows, rank, depth);
         }
     }
 
-    // Rule 7: the words of one window. A pattern is a choice of positions; its word and key are the sums of theirs.
+    // ---- Rule 7: the replay of one window ----
+    // A word is fixed by where it has ones in the window, and by the rows that are zero there. Each such choice is a
+    // *position*, and a *pattern* is a set of positions. The word and the key of a pattern are the sums of those of
+    // its positions. It stands for a wanted codeword only if its key is the wanted one. A pattern is cut into a
+    // *head* and a *tail*. The tails are stored by their keys, and each head looks up those that fit it.
+
+    static constexpr size_t MOST_KEY_BITS = 20;
+    static constexpr size_t MOST_TABLE_BYTES = 1 << 29;
+    static constexpr size_t LEAST_JOBS = 4096;
+
     struct Position {
         Word word;
         uint32_t key;
-        int ones, ceiling;  // the ones that it adds to the window, and the most that may lie up to it
+        int ones;     // that it adds to the window
+        int ceiling;  // the most ones that may lie up to it
     };
-    struct Pattern {
+
+    struct Head {
         Word word;
         uint32_t key;
-        int ones;  // for a head, its ones; for a tail, the most ones that may come before it
+        int ones;
+
+        bool may_take(const Position& position) const { return ones + position.ones <= position.ceiling; }
+        Head with(const Position& position) const {
+            return {word ^ position.word, key ^ position.key, ones + position.ones};
+        }
     };
+
+    struct Tail {
+        Word word;
+        uint32_t key;
+        int room;  // the most ones that may come before it
+    };
+
+    // The first few arcs from a start.
+    struct Beginning {
+        Word columns;
+        int share;
+    };
+
     struct Window {
+        vector<Beginning> beginnings;
         vector<Position> positions;
         uint32_t wanted_key = 0;
-        int key_bits = 0, split = 0;  // the positions from `split` on make the tails
-        vector<std::pair<Word, int>> beginnings;  // the first 1, 2, ... arcs from the start, and their shares
-        vector<Pattern> tails;
+        int key_bits = 0;
+        int split = 0;            // the positions from here on make the tails
+        vector<Tail> tails;       // by key, and then by falling room
         vector<uint32_t> starts;  // where the tails of each key begin
     };
 
     Window make_window(const Step& step, size_t start) const {
         Window window;
-        vector<std::pair<int, int>> columns;  // with their ceilings
-        Word inside, so_far;
-        for (size_t j = 0, share = 0; j < step.arcs.size(); j++) {
-            share += step.shares[(start + j) % step.arcs.size()];
-            for (int column : step.arcs[(start + j) % step.arcs.size()]) {
-                so_far.flip(column);
-                if (int(columns.size()) < step.sizes[start]) columns.push_back({column, step.ceiling(share, step.weight)}), inside.flip(column);
+        // Go round the circle, and give the first columns their ceilings.
+        vector<int> columns;
+        vector<int> ceilings;
+        Word inside;
+        Beginning so_far{Word{}, 0};
+        for (size_t j = 0; j < step.arcs.size(); j++) {
+            const size_t arc = (start + j) % step.arcs.size();
+            so_far.share += step.shares[arc];
+            for (int column : step.arcs[arc]) {
+                so_far.columns.flip(column);
+                if (int(columns.size()) < step.sizes[start]) {
+                    columns.push_back(column);
+                    ceilings.push_back(step.ceiling(so_far.share, step.weight));
+                    inside.flip(column);
+                }
             }
-            window.beginnings.push_back({so_far, share});
+            window.beginnings.push_back(so_far);
         }
+
+        // A row that is zero on the window may be added or not, at no cost.
         Basis<Word> basis = step.lifted ? residue : torsion;
         basis.pivot_within(inside);
         for (size_t i = 0; i < basis.rows.size(); i++)
-            if (basis.pivots[i] < 0) window.positions.push_back({basis.rows[i], 0, 0, n});
-        const int most_ones = window.positions.size() + (columns.empty() ? 0 : std::min<int>(columns.size(), columns.back().second));
-        require(most_ones <= MOST_ONES, "a window is too large to replay");
+            if (basis.pivots[i] < 0)
+                window.positions.push_back({basis.rows[i], 0, 0, n});
+        const int most_inside = columns.empty() ? 0 : std::min<int>(columns.size(), ceilings.back());
+        within_limit(basis.rows_without_pivots() + most_inside <= MOST_ONES, "a window is too large to replay");
 
         // Bit i of a key is the parity of the word on conditions[i], plus 1 if the pattern has that check column.
         vector<Word> conditions;
-        const auto only = [](int column) { Word word; word.flip(column); return word; };
-        if (step.one_parity) window.wanted_key |= step.weight % 2 << conditions.size(), conditions.push_back(all);
-        if (step.anchor >= 0) window.wanted_key |= 1 << conditions.size(), conditions.push_back(only(step.anchor));
-        for (const auto& [column, ceiling] : columns) {
-            const size_t row = std::find(basis.pivots.begin(), basis.pivots.end(), column) - basis.pivots.begin();
+        if (step.one_parity) {
+            window.wanted_key |= step.weight % 2 << conditions.size();
+            conditions.push_back(all);
+        }
+        if (step.anchor >= 0) {
+            window.wanted_key |= 1 << conditions.size();
+            conditions.push_back(Word::only(step.anchor));
+        }
+        // A one in a pivot column adds that row. Any other column is a check. Leaving a check out only lists more.
+        for (size_t i = 0; i < columns.size(); i++) {
+            const size_t row = std::find(basis.pivots.begin(), basis.pivots.end(), columns[i]) - basis.pivots.begin();
             if (row < basis.rows.size()) {
-                window.positions.push_back({basis.rows[row], 0, 1, ceiling});
-            } else if (conditions.size() < MOST_CHECKS) {
-                window.positions.push_back({Word{}, 1u << conditions.size(), 1, ceiling});
-                conditions.push_back(only(column));
+                window.positions.push_back({basis.rows[row], 0, 1, ceilings[i]});
+            } else if (conditions.size() < MOST_KEY_BITS) {
+                window.positions.push_back({Word{}, 1u << conditions.size(), 1, ceilings[i]});
+                conditions.push_back(Word::only(columns[i]));
             }
         }
         for (Position& position : window.positions)
-            for (size_t i = 0; i < conditions.size(); i++) position.key ^= (position.word & conditions[i]).weight() % 2 << i;
+            for (size_t i = 0; i < conditions.size(); i++)
+                position.key ^= (position.word & conditions[i]).weight() % 2 << i;
         window.key_bits = conditions.size();
-        window.split = std::max(0, int(window.positions.size()) - step.splits[start]);
         return window;
     }
 
-    void store_tails(Window& window) const {
-        vector<Pattern>& tails = window.tails;
+    // Store the patterns on the last `hint` positions, or on as many of them as the table has room for.
+    void store_tails(Window& window, int hint) const {
+        vector<Tail>& tails = window.tails;
         tails.push_back({Word{}, 0, n});
-        for (int p = window.positions.size() - 1; p >= window.split; p--) {
-            const Position& position = window.positions[p];
-            for (size_t i = 0, count = tails.size(); i < count; i++) {
-                const int room = std::min(tails[i].ones, position.ceiling) - position.ones;
-                if (room >= 0) tails.push_back({tails[i].word ^ position.word, tails[i].key ^ position.key, room});
-                if (tails.size() * sizeof(Pattern) > MOST_TABLE_BYTES) require(false, "a window stores more than 512 MiB");
-            }
+        window.split = window.positions.size();
+        for (int stored = 0; stored < hint && window.split > 0; stored++) {
+            const Position& position = window.positions[window.split - 1];
+            const auto room_with = [&](const Tail& tail) {
+                return std::min(tail.room, position.ceiling) - position.ones;
+            };
+            const size_t old_count = tails.size();
+            size_t new_count = old_count;
+            for (const Tail& tail : tails)
+                if (room_with(tail) >= 0)
+                    new_count++;
+            if (new_count * sizeof(Tail) > MOST_TABLE_BYTES)
+                break;
+            tails.reserve(new_count);
+            for (size_t i = 0; i < old_count; i++)
+                if (room_with(tails[i]) >= 0)
+                    tails.push_back({tails[i].word ^ position.word, tails[i].key ^ position.key, room_with(tails[i])});
+            window.split--;
         }
-        std::sort(tails.begin(), tails.end(), [](const Pattern& a, const Pattern& b) { return a.key != b.key ? a.key < b.key : a.ones > b.ones; });
+        std::sort(tails.begin(), tails.end(),
+                  [](const Tail& a, const Tail& b) { return a.key != b.key ? a.key < b.key : a.room > b.room; });
         window.starts.assign((1 << window.key_bits) + 1, 0);
-        for (const Pattern& tail : tails) window.starts[tail.key + 1]++;
-        for (size_t key = 1; key < window.starts.size(); key++) window.starts[key] += window.starts[key - 1];
+        for (const Tail& tail : tails)
+            window.starts[tail.key + 1]++;
+        for (size_t key = 1; key < window.starts.size(); key++)
+            window.starts[key] += window.starts[key - 1];
     }
 
     void check_word(const Step& step, const Window& window, const Word& word, vector<Basis<Word>>& sets) const {
         const int w = word.weight();
-        if (!step.meets(w) || (step.lifted ? w : two * w) >= below) return;
-        if (!step.lifted) found({Word{}, word});
-        for (size_t j = window.beginnings.size(); j--;)
-            if ((word & window.beginnings[j].first).weight() > step.ceiling(window.beginnings[j].second, w)) return;  // not its start
+        if (!step.meets(w) || !could_be_light(step.lifted, w))
+            return;
+        if (!step.lifted)
+            found({Word{}, word});
+        // A word that breaks a ceiling for its own weight has another start, from which an image of it is listed.
+        for (size_t j = window.beginnings.size(); j--;) {
+            const Beginning& beginning = window.beginnings[j];
+            if ((word & beginning.columns).weight() > step.ceiling(beginning.share, w))
+                return;
+        }
         check_lifts(word, sets);
     }
 
     // Go through every head that adds positions from `next` on to this one, and pair each with its tails.
-    void extend(const Step& step, const Window& window, const Pattern& head, int next, vector<Basis<Word>>& sets) const {
-        const Pattern *tail = window.tails.data() + window.starts[head.key], *stop = window.tails.data() + window.starts[head.key + 1];
-        for (; tail < stop && head.ones <= tail->ones; tail++)
-            if ((head.word ^ tail->word).weight() <= step.weight) check_word(step, window, head.word ^ tail->word, sets);
-        for (int p = window.split - 1; p >= next; p--) {
-            const Position& position = window.positions[p];
-            if (head.ones + position.ones <= position.ceiling)
-                extend(step, window, {head.word ^ position.word, head.key ^ position.key, head.ones + position.ones}, p + 1, sets);
-        }
+    void extend(const Step& step, const Window& window, const Head& head, int next, vector<Basis<Word>>& sets) const {
+        const Tail* tail = window.tails.data() + window.starts[head.key];
+        const Tail* stop = window.tails.data() + window.starts[head.key + 1];
+        for (; tail < stop && head.ones <= tail->room; tail++)
+            if ((head.word ^ tail->word).weight() <= step.weight)
+                check_word(step, window, head.word ^ tail->word, sets);
+        for (int p = window.split - 1; p >= next; p--)
+            if (head.may_take(window.positions[p]))
+                extend(step, window, head.with(window.positions[p]), p + 1, sets);
+    }
+
+    size_t jobs_done = 0;
+    size_t windows_done = 0;
+    size_t windows_in_all = 0;
+
+    void report_progress(double share_of_window) const {
+        std::printf("progress %.4f\n", (windows_done + share_of_window) / windows_in_all);
+        std::fflush(stdout);
     }
 
     // Replay one window. The heads on its first few positions are the jobs, which threads and shares divide.
-    void replay(const Step& step, size_t start, size_t& jobs_before, double from, double to) const {
+    void replay(const Step& step, size_t start) {
         Window window = make_window(step, start);
-        store_tails(window);
-        vector<Pattern> jobs{{Word{}, window.wanted_key, 0}};
+        store_tails(window, step.hints[start]);
+        vector<Head> jobs{{Word{}, window.wanted_key, 0}};
         int next = 0;
-        for (; next < window.split && jobs.size() < 4096; next++) {
-            const Position& position = window.positions[next];
-            for (size_t i = 0, count = jobs.size(); i < count; i++)
-                if (jobs[i].ones + position.ones <= position.ceiling)
-                    jobs.push_back({jobs[i].word ^ position.word, jobs[i].key ^ position.key, jobs[i].ones + position.ones});
+        for (; next < window.split && jobs.size() < LEAST_JOBS; next++) {
+            const size_t old_count = jobs.size();
+            for (size_t i = 0; i < old_count; i++)
+                if (jobs[i].may_take(window.positions[next]))
+                    jobs.push_back(jobs[i].with(window.positions[next]));
         }
         std::atomic<size_t> taken{0};
         const auto work = [&] {
             vector<Basis<Word>> sets;
-            for (size_t i; (i = taken++) < jobs.size();) {
-                if (int((jobs_before + i) % settings.shares) == settings.share - 1) extend(step, window, jobs[i], next, sets);
-                if (settings.progress && i % 16 == 0) std::printf("progress %.4f\n", from + (to - from) * i / jobs.size()), std::fflush(stdout);
+            for (size_t i = taken++; i < jobs.size(); i = taken++) {
+                if (int((jobs_done + i) % settings.shares) == settings.share - 1)
+                    extend(step, window, jobs[i], next, sets);
+                if (settings.progress && i % 16 == 0)
+                    report_progress(double(i) / jobs.size());
             }
         };
         vector<std::thread> helpers;
-        for (int i = 1; i < settings.threads && size_t(i) < jobs.size(); i++) helpers.emplace_back(work);
+        for (int i = 1; i < settings.threads && size_t(i) < jobs.size(); i++)
+            helpers.emplace_back(work);
         work();
-        for (std::thread& helper : helpers) helper.join();
-        jobs_before += jobs.size();
+        for (std::thread& helper : helpers)
+            helper.join();
+        jobs_done += jobs.size();
+        windows_done++;
+    }
+
+    // ---- The whole certificate ----
+
+    void read_metric(const Json& metric) {
+        if (metric.is_string("hamming"))
+            two = 1;
+        else if (metric.is_string("lee") && !binary)
+            two = 2;
+        else if (metric.is_string("euclidean") && !binary)
+            two = 4;
+        require(two > 0, "the ring has no such metric");
+    }
+
+    // Rules 2 and 4 to 6: all that can be checked without listing words.
+    void check_plan(const Json& json, const vector<Z4>& rows, int lower) {
+        const int divisor = json["divisor"].number(1, 8);
+        require(divides(divisor, rows), "the rows do not show that " + to_string(divisor) + " divides every weight");
+        below = (lower - 1) / divisor * divisor + 1;
+        within_limit(json["symmetries"].list().size() <= MOST_ITEMS, "there are over 256 symmetries");
+        for (const Json& symmetry : json["symmetries"].list())
+            read_symmetry(symmetry, rows);
+        within_limit(json["steps"].list().size() <= MOST_ITEMS, "there are over 256 steps");
+        for (const Json& written : json["steps"].list()) {
+            const string name = "step " + to_string(steps.size());
+            steps.push_back(read_step(written, name));
+            check_starts(steps.back(), written, name);
+            windows_in_all += steps.back().sizes.size();
+        }
+        check_coverage(false);
+        check_coverage(true);
+    }
+
+    string claim(int lower, int upper, const string& metric) const {
+        const int k1 = residue.rows.size();
+        const int k2 = torsion.rows.size() - k1;
+        const string size = binary ? "binary, k = " : "type 4^" + to_string(k1) + " 2^";
+        const string bounds = to_string(lower) + " <= d <= " + to_string(upper);
+        return "n = " + to_string(n) + ", " + size + to_string(k2) + ", " + bounds + " in the " + metric + " metric";
+    }
+
+  public:
+    Checker(const Settings& settings, int n, bool binary) : settings(settings), n(n), binary(binary) {
+        for (int i = 0; i < n; i++)
+            all.flip(i);
     }
 
     [[noreturn]] void check(const Json& json) {
-        const string metric = json["metric"].text;
-        two = metric == "hamming" ? 1 : metric == "lee" ? 2 : metric == "euclidean" ? 4 : 0;
-        require(two == 1 || (two && !binary), "the ring has no such metric");
+        read_metric(json["metric"]);
         vector<Z4> rows;
-        for (const Json& row : json["rows"].items) rows.push_back(read_word(row));
+        for (const Json& row : json["rows"].list())
+            rows.push_back(read_word(row));
         derive_code(rows);
 
-        const int lower = json["lower"].number(1, 4 * n), divisor = json["divisor"].number(1, 8);
+        // The witness shows the upper bound. Neither it nor a row may be under the lower one.
+        const int lower = json["lower"].number(1, 4 * n);
         const Z4 witness = read_word(json["witness"]);
-        require(contains(witness) && weight(witness), "the witness is no nonzero codeword");
-        if (weight(witness) < lower) found(witness);
-        require(divides(divisor, rows), "the rows do not show that " + to_string(divisor) + " divides every weight");
-        below = (lower - 1) / divisor * divisor + 1;
-        for (const Json& symmetry : json["symmetries"].list(0, MOST_ITEMS)) read_symmetry(symmetry, rows);
-        for (const Json& step : json["steps"].list(0, MOST_ITEMS)) read_step(step);
-        check_coverage(false);
-        check_coverage(true);
+        require(contains(witness) && weight(witness) > 0, "the witness is no nonzero codeword");
+        if (weight(witness) < lower)
+            found(witness);
+        for (const Z4& row : rows)
+            if (0 < weight(row) && weight(row) < lower)
+                found(row);
 
-        double windows = 0, done = 0;
-        for (const Step& step : steps) windows += step.sizes.size();
-        size_t jobs_before = 0;
+        check_plan(json, rows, lower);
+        const string bounds = claim(lower, weight(witness), json["metric"].text);
+        if (settings.quick)
+            end(0, "not replayed: the plan is sound, but only a replay proves " + bounds);
         for (const Step& step : steps)
-            for (size_t start = 0; !settings.quick && start < step.sizes.size(); start++, done++)
-                replay(step, start, jobs_before, done / windows, (done + 1) / windows);
-
-        const int k1 = residue.rows.size(), k2 = torsion.rows.size() - k1;
-        string claim = "n = " + to_string(n) + (binary ? ", binary, k = " : ", type 4^" + to_string(k1) + " 2^") + to_string(k2);
-        claim += ", " + to_string(lower) + " <= d <= " + to_string(weight(witness)) + " in the " + metric + " metric";
-        if (settings.quick) end(0, "not replayed: the plan is sound, but only a replay proves " + claim);
-        if (settings.shares == 1) end(0, "holds: " + claim);
-        end(0, "share " + to_string(settings.share) + " of " + to_string(settings.shares) + " holds; only all shares together prove " + claim);
+            for (size_t start = 0; start < step.sizes.size(); start++)
+                replay(step, start);
+        if (settings.shares == 1)
+            end(0, "holds: " + bounds);
+        const string share = "share " + to_string(settings.share) + " of " + to_string(settings.shares);
+        end(0, share + " holds; only all shares together prove " + bounds);
     }
 };
 
-int main(int count, char** arguments) try {
+// ---- The command line ----------------------------------------------------------------------------------------------
+
+[[noreturn]] void usage() {
+    end(2, "usage: check FILE [--quick] [--threads N] [--share I/N] [--progress]");
+}
+
+int positive_number(const string& text) {
+    const bool digits = !text.empty() && text.size() < 10 && text.find_first_not_of("0123456789") == string::npos;
+    if (!digits || std::stoi(text) == 0)
+        usage();
+    return std::stoi(text);
+}
+
+// The options, which follow the file.
+Settings read_settings(const vector<string>& options) {
     Settings settings;
-    bool understood = count > 1;
-    for (int i = 2; i < count; i++) {
-        const string option = arguments[i];
-        if (option == "--quick") settings.quick = true;
-        else if (option == "--progress") settings.progress = true;
-        else if (option == "--threads" && i + 1 < count) settings.threads = std::atoi(arguments[++i]);
-        else if (option == "--share" && i + 2 < count) settings.share = std::atoi(arguments[++i]), settings.shares = std::atoi(arguments[++i]);
-        else understood = false;
+    size_t at = 0;
+    const auto next = [&] { return at < options.size() ? options[at++] : string(); };
+    while (at < options.size()) {
+        const string option = next();
+        if (option == "--quick") {
+            settings.quick = true;
+        } else if (option == "--progress") {
+            settings.progress = true;
+        } else if (option == "--threads") {
+            settings.threads = positive_number(next());
+        } else if (option == "--share") {
+            // I/N, or I and N as two words.
+            const string share = next();
+            const size_t slash = share.find('/');
+            settings.share = positive_number(share.substr(0, slash));
+            settings.shares = positive_number(slash == string::npos ? next() : share.substr(slash + 1));
+        } else {
+            usage();
+        }
     }
-    if (!understood || settings.share < 1 || settings.share > settings.shares) end(2, "usage: check FILE [--quick] [--threads N] [--share I N] [--progress]");
+    if (settings.share > settings.shares)
+        usage();
+    return settings;
+}
+
+int main(int count, char** arguments) try {
+    if (count < 2)
+        usage();
+    const Settings settings = read_settings({arguments + 2, arguments + count});
     const Json json = read_certificate(arguments[1]);
-    const int n = std::min<size_t>(MOST_COLUMNS + 1, json["rows"].list(1, MOST_COLUMNS)[0].text.size());
-    require(1 <= n && n <= MOST_COLUMNS, "the length must be from 1 to " + to_string(MOST_COLUMNS));
-    require(json["ring"].text == "z4" || json["ring"].text == "gf2", "the ring must be z4 or gf2");
-    const bool binary = json["ring"].text == "gf2";
-    if (n <= 128) Checker<2>{settings, n, binary}.check(json);
-    if (n <= 192) Checker<3>{settings, n, binary}.check(json);
-    if (n <= 512) Checker<8>{settings, n, binary}.check(json);
-    Checker<MOST_COLUMNS / 64>{settings, n, binary}.check(json);
+
+    const vector<Json>& rows = json["rows"].list(1);
+    within_limit(rows.size() <= MOST_COLUMNS, "there are over 4096 rows");
+    within_limit(rows[0].text.size() <= MOST_COLUMNS, "the length is over 4096");
+    const int n = rows[0].text.size();
+    require(n > 0, "\"rows\" needs words of at least one digit");
+    const bool binary = json["ring"].is_string("gf2");
+    require(binary || json["ring"].is_string("z4"), "the ring must be z4 or gf2");
+
+    // Each of these ends the program. They differ only in the number of 64-bit limbs in a word.
+    if (n <= 128)
+        Checker<2>(settings, n, binary).check(json);
+    if (n <= 192)
+        Checker<3>(settings, n, binary).check(json);
+    if (n <= 256)
+        Checker<4>(settings, n, binary).check(json);
+    if (n <= 512)
+        Checker<8>(settings, n, binary).check(json);
+    Checker<MOST_COLUMNS / 64>(settings, n, binary).check(json);
 } catch (const std::exception& error) {
     end(2, string("the check could not be run: ") + error.what());
 }

@@ -17,8 +17,9 @@ from typing import Any
 
 import gpucodes
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
-from gpucodes.search.neighbours import independent, neighbours, winners
-from gpucodes.search.records import StoredCode, hunted
+from gpucodes.report.grading import winners
+from gpucodes.report.neighbours import independent, neighbours
+from gpucodes.store.records import StoredCode, hunted
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 CHECK_SECONDS = 900
@@ -71,7 +72,7 @@ def main(store: str, table: str) -> None:
     listed = [json.loads(line) for line in path.read_text().splitlines()]
     old = [_listed(entry) for entry in listed]
     confirmed = [code.recipe for code, entry in zip(old, listed, strict=True) if entry.get("checked")]
-    new = [code for code in gpucodes.read_store(store) if code.recipe]
+    new = [code for code in gpucodes.read_store(store) if code.recipe and not code.recipe.binary]
     codes = independent(map(_exact, independent(winners(old + new, linear))))
     entries = [_entry(code, linear[code.image], code.recipe in confirmed or _checked(code)) for code in codes]
     path.write_text("".join(json.dumps(entry) + "\n" for entry in entries))

@@ -20,7 +20,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from gpucodes.backends import cuda_kernels
+from gpucodes.backends.cuda import kernels as cuda_kernels
 
 ARCHITECTURES = (75, 86, 89, 90, 120)
 POPCOUNTS_A_CLOCK, LOGIC_A_CLOCK = 16, 64

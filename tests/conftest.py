@@ -1,3 +1,4 @@
+import math
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -7,8 +8,9 @@ import pytest
 
 from gpucodes import BackendUnavailableError
 from gpucodes.backends.choose import choose_backend
-from gpucodes.backends.cpu import CpuBackend, instruction_sets
+from gpucodes.backends.cpu.backend import CpuBackend, instruction_sets
 from gpucodes.cli.main import run
+from gpucodes.distance.listing import ceilings, windows
 from gpucodes.distance.planning import sweep_costs
 
 from support import SAMPLE, Outcome
@@ -40,6 +42,12 @@ def kernel(request):
     return open_backend(request.param)
 
 
+@pytest.fixture(params=["portable", "avx2", "avx512"])
+def cpu_path(request):
+    """Each compiled path."""
+    return open_backend(request.param)
+
+
 @pytest.fixture(params=["numpy", "cpu", CUDA])
 def backend(request):
     """The name of each back end."""
@@ -52,6 +60,13 @@ def cli(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "sample.txt").write_text("\n".join(SAMPLE))
     return lambda *arguments: Outcome(run(list(map(str, arguments))), *capsys.readouterr())
+
+
+@pytest.fixture
+def ceilings_everywhere(monkeypatch):
+    """Even the smallest window tests the ceilings past its end."""
+    monkeypatch.setattr(windows, "LEAST_PAIRS", 0)
+    monkeypatch.setattr(ceilings, "_CHEAPER_LISTS_BITS", math.inf)
 
 
 @pytest.fixture

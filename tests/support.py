@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import gpucodes
-from gpucodes.backends.cpu import CpuBackend
+from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.join import join_of
 from gpucodes.backends.pairs import Lifter
 from gpucodes.codes.linear import no_tick

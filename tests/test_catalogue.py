@@ -6,7 +6,7 @@ import re
 import pytest
 
 import gpucodes
-from gpucodes.codes.bounds import implied_distance
+from gpucodes.tables.rules import implied_distance
 
 from support import ROOT, SHARED, needs_shared
 

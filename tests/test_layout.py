@@ -4,6 +4,8 @@ import ast
 import graphlib
 import re
 
+import gpucodes
+
 from support import ROOT
 
 PACKAGE = ROOT / "gpucodes"
@@ -12,15 +14,20 @@ BELOW = {
     "common": "",
     "algebra": "common",
     "codes": "common algebra",
+    "construct": "common algebra codes",
     "backends": "common codes",
-    "formats": "common algebra codes",
+    "formats": "common algebra codes construct",
     "distance.argument": "common codes",
     "distance.listing": "common codes backends distance.argument",
     "distance.planning": "common codes backends distance.argument distance.listing",
     "distance": "common codes backends distance",
-    "search": "common algebra codes backends formats distance paper",
-    "hunt": "common algebra codes backends formats distance search",
-    "paper": "common codes formats distance",
+    "paper": "common codes construct distance",
+    "tables": "common codes formats",
+    "store": "common codes construct backends distance",
+    "workers": "common codes backends distance",
+    "report": "common codes construct formats distance paper tables store",
+    "search": "common algebra codes construct backends distance store workers",
+    "hunt": "common algebra codes backends distance tables store workers",
 }
 
 
@@ -65,7 +72,23 @@ def test_the_argument_knows_no_clock():
 
 
 def test_planning_records_no_finished_step_and_sets_no_bound():
-    forbidden = re.compile(r"\.(finish_\w+|record)\(|\.(lower|best|levels|least_price)\b\S* [-+]?= ")
+    forbidden = re.compile(r"\.(finish_\w+|record|adopt)\(|\.(lower|best|levels|least_price)\b\S* [-+]?= ")
     for name, path in SOURCES.items():
         assert not (within(name, "distance.planning") and forbidden.search(path.read_text())), name
     assert forbidden.search(SOURCES["distance.listing.windows"].read_text())
+
+
+def test_each_back_end_keeps_to_its_folder():
+    """Only NumPy's, which is the reference, is known to another."""
+    for name in SOURCES:
+        for own, other in ("cpu", "cuda"), ("cuda", "cpu"), ("numpy", "cpu"), ("numpy", "cuda"):
+            assert not (
+                within(name, f"backends.{own}") and any(within(each, f"backends.{other}") for each in own_imports(name))
+            )
+    assert {path.name for path in (ROOT / "kernels").iterdir()} == {"common", "cpu", "cuda"}
+
+
+def test_the_stub_lists_each_public_name():
+    stub = ast.parse((PACKAGE / "__init__.pyi").read_text())
+    assert sorted(ast.literal_eval(stub.body[-1].value)) == sorted(gpucodes.__all__)
+    assert all(getattr(gpucodes, name).__name__ == name for name in gpucodes.__all__)

@@ -24,7 +24,7 @@ FOUND = re.findall(
 def steady(output):
     """The output without what depends on timing: the method, the time, and which of equal words or codes is shown."""
     return re.sub(
-        r"(?<=proven); .*|(?<=witness ).*|(?<=  twist ).*|(?<=  quasi-twisted  ).*| +generators$",
+        r"(?<=proven); .*|(?<=witness ).*|(?<=  twist ).*|(?<=  quasi-)\w+  .*| +generators$",
         "",
         output,
         flags=re.MULTILINE,

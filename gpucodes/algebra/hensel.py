@@ -20,12 +20,12 @@ def _binomial(modulus: int, length: int) -> Any:
     return _over(modulus, [-1, *[0] * (length - 1), 1])
 
 
-def _coset(member: int, modulus: int) -> set[int]:
+def coset(member: int, modulus: int) -> set[int]:
     """The orbit of `member` under doubling."""
-    coset = {member % modulus}
-    while (member := 2 * member % modulus) not in coset:
-        coset.add(member)
-    return coset
+    orbit = {member % modulus}
+    while (member := 2 * member % modulus) not in orbit:
+        orbit.add(member)
+    return orbit
 
 
 def _cyclotomic_factors(order: int) -> list[Any]:
@@ -36,17 +36,44 @@ def _cyclotomic_factors(order: int) -> list[Any]:
     """
     from flint import fmpz_poly
 
-    degree, factors = len(_coset(1, order)), [_over(2, fmpz_poly.cyclotomic(order).coeffs())]
+    degree, factors = len(coset(1, order)), [_over(2, fmpz_poly.cyclotomic(order).coeffs())]
     for member in range(1, order, 2):
         unsplit = [factor for factor in factors if factor.degree() > degree]
         if not unsplit:
             break
-        coset = _coset(member, order)
-        idempotent = _over(2, [j in coset for j in range(order)])
+        orbit = coset(member, order)
+        idempotent = _over(2, [j in orbit for j in range(order)])
         halves = ((common := factor.gcd(idempotent), factor // common) for factor in unsplit)
         factors = [factor for factor in factors if factor.degree() == degree]
         factors += [half for both in halves for half in both if half.degree()]
     return factors
+
+
+_MOST_CONWAY_DEGREE = 16
+
+
+@functools.lru_cache(maxsize=16)
+def root_powers(length: int) -> list[list[int]]:
+    """The coordinates over GF(2) of 1, α, α², ..., for a root of unity α of this odd order.
+
+    In a field of up to 2^16 elements, α is the usual power of the root of the Conway polynomial, as in GAP and Magma.
+    """
+    from flint import fq_default_ctx
+
+    degree = len(coset(1, length))
+    root = _over(2, [0, 1])
+    if degree <= _MOST_CONWAY_DEGREE:
+        modulus = _over(2, fq_default_ctx(2, degree, fq_type="FQ_NMOD").modulus().coeffs())
+        root = root.pow_mod((2**degree - 1) // length, modulus)
+    else:
+        modulus = _cyclotomic_factors(length)[0]
+    power = _over(2, [1])
+    powers = []
+    for _ in range(length):
+        bits = [int(bit) for bit in power.coeffs()]
+        powers.append(bits + [0] * (degree - len(bits)))
+        power = power * root % modulus
+    return powers
 
 
 @functools.lru_cache(maxsize=256)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
+from gpucodes.backends.screen import Numbers, Screened, Space, Stage
+from gpucodes.common.errors import DeviceFault
 
 
 class Rates(NamedTuple):
@@ -35,6 +38,10 @@ class Rates(NamedTuple):
     """One choice of a deep lift."""
     lane: float = 0.0
     """One elementary step of the filter before a shallow lift; 0 on a back end that has none."""
+    near_entry: float = 0.0
+    """One entry of a join with ceilings; 0 on a back end that does not test them."""
+    screen: float = 1.0
+    """The work of a screen that takes one core of a CPU a second."""
     effort: int = Lifter.effort
     """The choices on one information set past which a lift is better left to the host."""
     product: int = 2**31
@@ -47,7 +54,7 @@ class Rates(NamedTuple):
 
 
 class Backend(ABC):
-    """Runs scans and joins. One instance serves one computation at a time."""
+    """Runs scans, joins and screens. One instance serves one computation at a time."""
 
     name: str
     rates: Rates
@@ -65,6 +72,14 @@ class Backend(ABC):
     @abstractmethod
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
         """Start a join with the threshold `below`. It has no histogram."""
+
+    @abstractmethod
+    def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
+        """Draw some candidates and put them through at least one stage. Every `stride`-th reports its light word."""
+
+    def recover(self, fault: DeviceFault) -> bool:
+        """Hear of a fault, and say whether the work can go on without the device."""
+        return False
 
     def members(self) -> list[Backend]:
         """The devices that share its work, each as a back end of its own."""

@@ -7,21 +7,23 @@ import importlib.util
 import os
 import warnings
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
 from gpucodes.backends.base import Backend, Rates
-from gpucodes.backends.cpu import NOT_BUILT, CpuBackend
-from gpucodes.backends.cuda_setup import device_numbers, load_cupy
+from gpucodes.backends.cpu.backend import NOT_BUILT, CpuBackend
+from gpucodes.backends.cuda.setup import device_numbers, load_cupy
 from gpucodes.backends.join import Join
-from gpucodes.backends.numpy_scan import NumpyBackend
+from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
+from gpucodes.backends.screen import Numbers, Screened, Space, Stage, shares
 from gpucodes.common import native
-from gpucodes.common.errors import BackendUnavailableError, DeviceError, GpucodesWarning, InputError
+from gpucodes.common.errors import BackendUnavailableError, DeviceError, DeviceFault, GpucodesWarning, InputError
 from gpucodes.common.limits import MAX_THREADS, whole_number
 
 if TYPE_CHECKING:
-    from gpucodes.backends.cuda import DeviceGroup
+    from gpucodes.backends.cuda.backend import DeviceGroup
 
 NAMES = ("auto", "cuda", "cpu", "numpy")
 CUDA_START_SECONDS = 2.0
@@ -29,6 +31,8 @@ CUDA_START_SECONDS = 2.0
 LAUNCH_SECONDS = 5e-4
 """Work on the CPU that repays copies and a launch."""
 _JOIN_LAUNCHES = 2
+_RESTARTS_FOR_A_LAUNCH = 100
+"""Of a screen. So many take a core about LAUNCH_SECONDS."""
 
 
 def usable_cores() -> int:
@@ -60,7 +64,7 @@ def warn_once(message: str) -> None:
 
 
 def _cuda(devices: Sequence[int] | None) -> DeviceGroup:
-    from gpucodes.backends.cuda import open_cuda
+    from gpucodes.backends.cuda.backend import open_cuda
 
     return open_cuda(devices)
 
@@ -95,6 +99,22 @@ class AutoBackend(Backend):
             self._device, self.rates = group, group.rates
             self.builders, self.longest_list = group.builders, group.longest_list
 
+    def recover(self, fault: DeviceFault) -> bool:
+        """CUDA cannot be used again in a process after most faults."""
+        if self._device is None:
+            return False
+        AutoBackend._cuda_works = False
+        host = self._host
+        self._device = None
+        self.name, self.rates, self.builders, self.longest_list = (
+            host.name,
+            host.rates,
+            host.builders,
+            host.longest_list,
+        )
+        warn_once(f"going on with the {host.name} back end, because {fault}")
+        return True
+
     def members(self) -> list[Backend]:
         return [*(self._device.members() if self._device else ()), self._host]
 
@@ -116,6 +136,15 @@ class AutoBackend(Backend):
             return self._device.join(join, mode, below, lifter)
         return self._host.join(join, mode, below, lifter)
 
+    def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
+        """The devices and the host's threads work side by side, each on a share that suits its speed."""
+        if not self._device or len(numbers) * sum(stage.restarts for stage in stages) < _RESTARTS_FOR_A_LAUNCH:
+            return self._host.screen(space, numbers, stages, stride)
+        own, others = shares(numbers, [1 / self._host.rates.screen, 1 / self._device.rates.screen], stride)
+        with ThreadPoolExecutor(1) as pool:
+            on_devices = pool.submit(self._device.screen, space, others, stages, stride)
+            return Screened.joined([self._host.screen(space, own, stages, stride), on_devices.result()])
+
 
 def choose_backend(name: str, threads: int | None = None, devices: Sequence[int] | None = None) -> Backend:
     """Open a back end. A named one never falls back, and named devices must exist."""
@@ -134,17 +163,3 @@ def choose_backend(name: str, threads: int | None = None, devices: Sequence[int]
         warn_once(f"NumPy does the CPU's work, which is far slower: {NOT_BUILT}")
     host = CpuBackend(threads) if native.module else NumpyBackend(threads)
     return AutoBackend(host, devices) if cupy_installed() else host
-
-
-def host_screener(name: str, threads: int) -> CpuBackend | NumpyBackend:
-    """The back end that screens on the host beside the one called `name`."""
-    return NumpyBackend(threads) if name == "numpy" or native.module is None else CpuBackend(threads)
-
-
-def choose_screener(name: str, threads: int, devices: Sequence[int] | None) -> CpuBackend | NumpyBackend | DeviceGroup:
-    """The back end that screens: CUDA if that is named, or if `auto` was given devices that work."""
-    if name == "cuda":
-        return _cuda(devices)
-    if name == "auto" and devices is not None and (device := AutoBackend.open_cuda(devices, "cpu")):
-        return device
-    return host_screener(name, threads)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from gpucodes.backends.choose import choose_backend, usable_cores
-from gpucodes.backends.cpu import CpuBackend
-from gpucodes.backends.cuda_setup import device_numbers, load_cupy
+from gpucodes.backends.cpu.backend import CpuBackend
+from gpucodes.backends.cuda.setup import device_numbers, load_cupy
 from gpucodes.backends.selfcheck import check_backend, measure_rate
 from gpucodes.common.errors import BackendUnavailableError, DeviceError
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,10 @@ from numpy.typing import NDArray
 from gpucodes.common.arrays import Indices, Words
 
 MOST_KEY_BITS = 18
+MOST_NEAR_KEY_BITS = 22
+"""In a join with ceilings, on a back end that tests them."""
+NEAR_BITS = 56
+MOST_CEILING = 62
 _TABLED_LIMBS = 2**15
 
 
@@ -79,6 +84,13 @@ class Lists:
         return np.concatenate(runs)
 
 
+class Ceiling(NamedTuple):
+    """The most ones that a wanted word has in its first `bits` and past `Join.outside`, together."""
+
+    bits: int
+    most: int
+
+
 @dataclass(frozen=True, eq=False)
 class Join:
     """Products of a stretch of heads and a stretch of tails.
@@ -96,6 +108,9 @@ class Join:
     key_bits: int
     ones: int
     """About how many 1s a word has past the first `outside` bits. It only steers filters."""
+    ceilings: tuple[Ceiling, ...] = ()
+    """Two, or none. A back end may pass over a word that breaks one. With ceilings, no two steps of a family of lists
+    may have a 1 in common past the first `outside` bits."""
 
     @property
     def limbs(self) -> int:

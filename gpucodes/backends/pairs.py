@@ -17,7 +17,7 @@ Hits = NDArray[np.int32]
 NO_HITS: Hits = np.empty((0, 4), np.int32)
 EVEN_BITS = 0x5555555555555555
 LANE_TWOS, LANE_SLOTS = 3, 128
-"""The most 2s, and the most slots, of a lift that kernels/cpu_lanes.h filters."""
+"""The most 2s, and the most slots, of a lift that kernels/cpu/lanes.h filters."""
 LIFT_DEPTH = 5
 LIFT_ROWS = 256
 # As arrays, which NumPy combines faster than scalars.
@@ -25,7 +25,7 @@ _ONE, _THREE, _EVEN = (np.array(value, np.uint64) for value in (1, 3, EVEN_BITS)
 
 
 class Mode(IntEnum):
-    """What a scan does with the pairs. The values are those of kernels/words.h."""
+    """What a scan does with the pairs. The values are those of kernels/common/words.h."""
 
     MINIMUM = 0
     """Report pairs of nonzero weight under the threshold, among them a lightest one."""

@@ -1,127 +1,183 @@
 """The screen: a quick look for one light word in each of many codes. It can find a word, and never proves a bound.
 
-A round puts a candidate's matrix in systematic form, on the first columns of one order that will do. Each row then
-has a *torsion word*: its residue, or half of it if it has order 2. The round takes the messages of 1, 2, … `weight`
-rows, each weight in colexicographic order, and sums their torsion words:
+A back end is given a `Space` of generator matrices and the numbers of some candidates. It draws each, and puts it
+through some stages. A stage is a number of restarts, and a restart a number of rounds:
 
-- If twice that sum is lighter than `below`, it is the word found.
-- Otherwise, if the rows have order 4 and the sum has at most `cutoff` ones, the round tries some of its lifts. It
-  goes through the signs of all rows but the last, counting in binary, and for each adds twice every pair of torsion
-  words (if `depth` is 2), then twice every single one, then none.
+- A restart puts the matrix in systematic form, on the first columns of a random order that will do. A candidate of
+  the wrong type goes no further.
+- In a binary code, each later round first *wanders*: it exchanges a few pivots for other columns.
+- Each row has a *torsion word*: the row itself if it is binary, its residue if it has order 4, and half of it if it has
+  order 2. A round sums the torsion words of every *message*, a set of up to `weight` rows. In a binary code that sum
+  is a codeword, and over Z4 twice the sum is.
+- Over Z4, if the rows have order 4 and the sum has at most `cutoff` ones, the round tries some lifts: the rows with
+  any signs, plus twice the sum of up to `depth` torsion words.
+- In a binary code, `key_bits` adds Stern's matching. It tries the sums of one or two rows from each half of the matrix
+  that are zero on so many columns outside the pivots.
 
-A candidate's result is the first light word in that order. So every back end finds the same words.
+Every back end reaches the same verdicts. Which light word of a round it reports is up to it.
 """
 
 from __future__ import annotations
 
 import functools
-import itertools
-from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.codes.linear import echelon
-from gpucodes.common.arrays import Digits, Indices, pack, weights
+from gpucodes.common.arrays import Digits, Indices, Words, pack, unpack
 
 SCREEN_BITS = 256
 """The most columns, and the most rows, of a candidate."""
+SCREEN_LIMBS = SCREEN_BITS // 64
 SCREEN_WEIGHT = 6
-_CELLS = 2**18
+HALF_ROWS = 48
+"""The most rows in a half of Stern's matching. Those after the two halves stay out of it."""
+MOST_KEY_BITS = 10
+ORDERS = 512
+"""The rows of `column_orders`. There is an order for the square of so many rounds, and then they repeat."""
+
+WRONG_TYPE = 0
+REJECTED = 1
+"""Plus the number of a stage, the verdict on a candidate in which that stage found a light word."""
+
+Numbers = range | Indices
+
+
+def packed(rows: Digits, binary: bool) -> Words:
+    """Each row, along the last axis, as its plane of low bits; over Z4, followed by that of its high bits."""
+    flat = rows.reshape(-1, rows.shape[-1])
+    if binary:
+        return pack(flat, SCREEN_LIMBS).reshape(*rows.shape[:-1], SCREEN_LIMBS)
+    planes = np.concatenate([pack(flat & 1, SCREEN_LIMBS), pack(flat >> 1, SCREEN_LIMBS)], axis=1)
+    return planes.reshape(*rows.shape[:-1], 2 * SCREEN_LIMBS)
+
+
+def unpacked(rows: Words, length: int) -> Digits:
+    """The inverse of `packed`."""
+    low = unpack(rows[..., :SCREEN_LIMBS], length)
+    return low if rows.shape[-1] == SCREEN_LIMBS else low + 2 * unpack(rows[..., SCREEN_LIMBS:], length)
+
+
+@functools.lru_cache(maxsize=256)
+def column_orders(length: int) -> Digits:
+    """A fixed table of random orders. Round r takes row r mod 512 in the order of row r div 512."""
+    return np.random.default_rng(length).permuted(np.tile(np.arange(length).astype(np.uint8), (ORDERS, 1)), axis=1)
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
-    """Some rounds with the same settings. `orders` has a row of column numbers for each."""
+class Space:
+    """Generator matrices, by number.
+
+    Candidate c begins with the rows `fixed[c % len(fixed)]`, and has zeros in the others. Then some terms are added
+    to it. They are chosen by the bits that Philox gives for the key `seed` and the counter (0, c); or if the space is
+    `counted`, by the bits of c // len(fixed), so that counting up meets every choice once.
+    """
+
+    binary: bool
+    length: int
+    rows: int
+    fixed: Words
+    term_rows: Words
+    terms: NDArray[np.int32]
+    """For each term: where its rows begin in `term_rows`, the first row that it is added to, and how many it has."""
+    code_type: tuple[int, int] | None
+    """The wanted k1 and k2, if any. A binary code has k1 = 0."""
+    seed: int = 0
+    counted: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        binary: bool,
+        length: int,
+        fixed: Words,
+        parts: Sequence[tuple[int, Words]] = (),
+        code_type: tuple[int, int] | None = None,
+        seed: int = 0,
+    ) -> Space:
+        """The space of some packed matrices, and some parts. A part is a first row, and terms for the rows from it."""
+        width = fixed.shape[-1]
+        counts = [len(terms) for _, terms in parts]
+        first_rows = np.repeat([first for first, _ in parts], counts)
+        spans = np.repeat([terms.shape[1] for _, terms in parts], counts)
+        term_rows = np.concatenate([np.zeros((0, width), np.uint64), *(terms.reshape(-1, width) for _, terms in parts)])
+        places = np.column_stack([np.cumsum(spans) - spans, first_rows, spans]).astype(np.int32)
+        rows = max([fixed.shape[1], *(first + terms.shape[1] for first, terms in parts)])
+        return cls(binary, length, rows, np.ascontiguousarray(fixed), term_rows, places, code_type, seed)
+
+    @property
+    def size(self) -> int:
+        """The number of ways to choose."""
+        return len(self.fixed) << len(self.terms)
+
+    def matrix(self, number: int) -> Digits:
+        """The generator matrix of a candidate."""
+        rest, choice = divmod(number, len(self.fixed))
+        limbs = -(-len(self.terms) // 64)
+        if self.counted:
+            chosen = np.array([rest] + [0] * limbs, np.uint64)
+        else:
+            key = np.array([self.seed, 0], np.uint64)
+            counter = np.array([0, number, 0, 0], np.uint64)
+            chosen = np.random.Philox(key=key, counter=counter).random_raw(limbs + 1)
+        terms = self.terms[unpack(chosen, len(self.terms)) == 1]
+        matrix = np.zeros((self.rows, self.length), np.uint8)
+        matrix[: self.fixed.shape[1]] = unpacked(self.fixed[choice], self.length)
+        for first, count in {(first, count) for _, first, count in terms.tolist()}:
+            starts = terms[(terms[:, 1] == first) & (terms[:, 2] == count), :1]
+            added = unpacked(self.term_rows[starts + np.arange(count)], self.length)
+            matrix[first : first + count] += added.sum(axis=0, dtype=np.uint8)
+        return matrix & (1 if self.binary else 3)
+
+    def fields(self) -> tuple[int, ...]:
+        """The numbers that end a `Space` of kernels/common/screen.h."""
+        k1, k2 = self.code_type or (-1, 0)
+        choices, fixed_rows, _ = self.fixed.shape
+        return self.seed, choices, fixed_rows, len(self.terms), self.rows, self.length, k1, k2, self.counted
+
+
+class Stage(NamedTuple):
+    """Some restarts with the same settings. A word is light if its Hamming or Lee weight is under `below`."""
 
     below: int
-    weight: int
-    cutoff: int
-    depth: int
-    orders: Digits
+    weight: int = 1
+    cutoff: int = 0
+    depth: int = 1
+    key_bits: int = 0
+    swaps: int = 0
+    first_round: int = 0
+    """The number of its first round, which decides the orders of the columns."""
+    restarts: int = 1
+    rounds: int = 1
+    """In each restart. Over Z4 there is one."""
 
 
 @dataclass(frozen=True)
-class Verdicts:
-    """For each candidate: the round that found a word, or −1; and that word's coefficient on each row."""
+class Screened:
+    """What became of some candidates."""
 
-    rounds: NDArray[np.int32]
-    coefficients: Digits
+    verdicts: NDArray[np.int32]
+    """For each: WRONG_TYPE, or REJECTED plus the number of its last stage, or of stages if it survived them all."""
+    words: Words
+    """For every `stride`-th candidate, as two planes: the word that rejects it, if one does."""
 
+    @classmethod
+    def room_for(cls, count: int, stage_count: int, stride: int) -> Screened:
+        """The results before any candidate is rejected."""
+        words = np.zeros((-(-count // stride), 2 * SCREEN_LIMBS), np.uint64)
+        return cls(np.full(count, REJECTED + stage_count, np.int32), words)
 
-class Screener(ABC):
-    """A back end that can screen."""
-
-    @abstractmethod
-    def screen(self, matrices: Digits, stage: Stage) -> Verdicts:
-        """Run a stage on a batch of generator matrices of one shape, whose rows may be dependent."""
-
-
-@functools.lru_cache(maxsize=16)
-def _messages(rows: int, size: int) -> Indices:
-    """The choices of `size` rows in colexicographic order, each in falling order."""
-    falling = itertools.chain.from_iterable(itertools.combinations(range(rows - 1, -1, -1), size))
-    return np.fromiter(falling, np.int16).reshape(-1, size)[::-1].astype(np.int64)
+    @classmethod
+    def joined(cls, parts: Sequence[Screened]) -> Screened:
+        """The results of consecutive runs of candidates, each of which but the last is a whole number of strides."""
+        return cls(np.concatenate([part.verdicts for part in parts]), np.concatenate([part.words for part in parts]))
 
 
-@functools.lru_cache(maxsize=64)
-def _lift_choices(rows: int, size: int, depth: int) -> tuple[Digits, Indices]:
-    """The rows of a message to negate, and the pairs of torsion words to add, where number `rows` is none."""
-    negated = np.arange(2 ** (size - 1))[:, None] << 1 >> np.arange(size) & 1
-    pairs = [(a, b) for a in range(rows) for b in range(a)] if depth > 1 else []
-    return negated.astype(np.uint8), np.array([*pairs, *((rows, b) for b in range(rows + 1))])
-
-
-def _systematic(matrix: Digits, order: Indices) -> tuple[Digits, int]:
-    """The reduced rows, each followed by its coefficients on the given ones, and how many have order 4."""
-    length = matrix.shape[1]
-    rows, pivots = echelon(np.concatenate([matrix, np.eye(len(matrix), dtype=np.uint8)], axis=1), order)
-    top = k1 = len(pivots)
-    for column in order.tolist() if rows[k1:, :length].any() else ():
-        having = top + np.flatnonzero(rows[top:, column])
-        if len(having):
-            pivot = rows[having[0]].copy()
-            rows[having[0]] = rows[top]
-            rows = (rows + (rows[:, column, None] >> 1) * pivot) & 3
-            rows[top] = pivot
-            top += 1
-    return rows[:top], k1
-
-
-def _round(matrix: Digits, order: Indices, stage: Stage) -> Digits | None:
-    """The coefficients of the first light word."""
-    length = matrix.shape[1]
-    rows, k1 = _systematic(matrix, order)
-    doubled = np.concatenate([2 * rows[:k1] & 3, rows[k1:], np.zeros((1, rows.shape[1]), np.uint8)])
-    torsion = pack(doubled[:, :length] >> 1)
-    for size in range(1, min(stage.weight, len(rows)) + 1):
-        negated, pairs = _lift_choices(len(rows), size, stage.depth)
-        added, messages = torsion[pairs[:, 0]] ^ torsion[pairs[:, 1]], _messages(len(rows), size)
-        ones = weights(np.bitwise_xor.reduce(torsion[messages], axis=1))
-        halves = np.flatnonzero(2 * ones < stage.below)
-        stop = halves[0] if len(halves) else len(ones)
-        lifted = np.flatnonzero((messages[:stop, 0] < k1) & (ones[:stop] <= min(stage.cutoff, stage.below - 1)))
-        step = max(1, _CELLS // (len(negated) * len(pairs)))
-        for start in range(0, len(lifted), step):
-            some = lifted[start : start + step]
-            words = np.einsum("sj,mjn->msn", 1 + 2 * negated, rows[messages[some]]).reshape(-1, rows.shape[1]) & 3
-            low, high = pack(words[:, :length] & 1), pack(words[:, :length] >> 1)
-            light = weights(low)[:, None] + 2 * weights((high[:, None] ^ added) & ~low[:, None]) < stage.below
-            if light.any():
-                word, pair = divmod(int(light.argmax()), len(pairs))
-                return np.asarray((words[word] + doubled[pairs[pair]].sum(axis=0))[length:] & 3, np.uint8)
-        if len(halves):
-            return np.asarray(doubled[messages[stop]].sum(axis=0)[length:] & 3, np.uint8)
-    return None
-
-
-def screen_in_numpy(matrices: Digits, stage: Stage) -> Verdicts:
-    """`Screener.screen`, as kernels/screen.h does it."""
-    verdicts = Verdicts(np.full(len(matrices), -1, np.int32), np.zeros(matrices.shape[:2], np.uint8))
-    for index, matrix in enumerate(matrices):
-        for number, order in enumerate(stage.orders):
-            if (found := _round(matrix, order.astype(np.int64), stage)) is not None:
-                verdicts.rounds[index], verdicts.coefficients[index] = number, found
-                break
-    return verdicts
+def shares(numbers: Numbers, speeds: Sequence[float], stride: int) -> list[Numbers]:
+    """The numbers in consecutive runs, as long as the speeds are high, for `Screened.joined`."""
+    strides = np.cumsum(speeds) / sum(speeds) * -(-len(numbers) // stride)
+    ends = [stride * round(end) for end in strides.tolist()]
+    return [numbers[start:end] for start, end in zip([0, *ends], ends, strict=False)]

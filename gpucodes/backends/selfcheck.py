@@ -8,9 +8,10 @@ import numpy as np
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.join import Join, join_of
-from gpucodes.backends.numpy_scan import NumpyBackend
+from gpucodes.backends.numpy.backend import NumpyBackend
+from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
-from gpucodes.backends.screen import Screener, Stage, screen_in_numpy
+from gpucodes.backends.screen import Space, Stage, packed
 from gpucodes.common.arrays import Words, pack, weights
 from gpucodes.common.errors import DeviceError
 
@@ -75,16 +76,20 @@ def check_lift(backend: Backend, limbs: int) -> None:
     _compare(backend, f"the lift with {rows} checks", join_of(left, right), Mode.LIFT, below, lifter)
 
 
-def check_screen(backend: Screener, length: int) -> None:
-    """Check two rounds on a few small codes, some of which have a light word."""
+def check_screen(backend: Backend, length: int, binary: bool) -> None:
+    """Check two stages on a few small codes, some of which have a light word."""
     rng = np.random.default_rng(length)
-    matrices = rng.integers(0, 4, (6, 6, length), np.uint8)
-    matrices[::2, -1] &= 2
-    orders = np.array([rng.permutation(length) for _ in range(2)], np.uint8)
-    stage = Stage(int(length - 2.1 * length**0.5), 3, length // 2 - 2, 2, orders)
-    own, plain = backend.screen(matrices, stage), screen_in_numpy(matrices, stage)
-    other_words = np.einsum("cr,crn->cn", own.coefficients - plain.coefficients, matrices) % 4
-    if not np.array_equal(own.rounds, plain.rounds) or other_words.any():
+    rows = 9 if binary else 5
+    terms = packed(rng.integers(0, 2 if binary else 4, (70, rows, length), np.uint8), binary)
+    space = Space.of(binary, length, terms[:2, :1], [(1, terms[2:, 1:])], seed=length)
+    if binary:
+        below = int(length / 2 - 1.2 * length**0.5)
+        stages = [Stage(below, weight=2), Stage(below, key_bits=1, swaps=2, first_round=1, rounds=3)]
+    else:
+        below = int(length - 1.9 * length**0.5)
+        stages = [Stage(below, 1, length // 2), Stage(below, 3, length // 2, depth=2, first_round=1)]
+    own = backend.screen(space, range(8), stages, 1)
+    if not np.array_equal(own.verdicts, screen_in_numpy(space, range(8), stages, 1).verdicts):
         raise DeviceError(f"the back end failed its self-check: the screen at length {length} differs from NumPy's")
 
 
@@ -95,8 +100,9 @@ def check_backend(backend: Backend) -> None:
     for limbs in 1, 2, 4:
         check_join(backend, limbs)
         check_lift(backend, limbs)
-        if isinstance(backend, Screener):
-            check_screen(backend, 64 * limbs - 3)
+    for length in 125, 253:
+        check_screen(backend, length, binary=True)
+        check_screen(backend, length, binary=False)
 
 
 def measure_rate(backend: Backend, seconds: float = 0.2) -> float:

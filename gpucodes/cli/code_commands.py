@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import json
 import re
 from typing import TYPE_CHECKING, Any
 
@@ -13,11 +12,18 @@ import gpucodes
 from gpucodes.cli import naming, options
 from gpucodes.cli.naming import Batch
 from gpucodes.cli.output import Display, emit, note, quoted
-from gpucodes.common.errors import DeviceError, InputError, Interrupted, OutOfReachError
+from gpucodes.common.clock import Deadline
+from gpucodes.common.errors import DeviceError, InputError, Interrupted, OutOfReachError, StoreError
+from gpucodes.common.limits import seconds_or_forever
 
 if TYPE_CHECKING:
     from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Symmetry
     from gpucodes.codes.binary import Code
+
+
+_OUT_OF_TIME = "not found within --time-limit"
+_SHARE_FOR_FACTS = 0.8
+"""Of the time limit of `info`. The facts come first, since a proof may take all the time that it is given."""
 
 
 def _single(codes: Batch, option: str, value: object) -> None:
@@ -77,23 +83,20 @@ def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry
         try:
             with Display() as display:
                 result = gpucodes.minimum_distance(named.code, progress=display.proof, **settings)
-        except (Interrupted, DeviceError) as stop:
+        except (Interrupted, DeviceError, StoreError) as stop:
             result = stop.result
             raise
         finally:
             if result:
-                named.emit(as_json, result.to_dict(), _distance_text(result, settings["at_least"]))
+                data = result.to_dict() | named.compared_with(result)
+                named.emit(as_json, data, _distance_text(result, settings["at_least"]))
 
 
-def _distribution(
-    code: Code, latex: bool, plot: str | None, settings: dict[str, Any]
-) -> tuple[dict[str, Any], list[str]]:
+def _distribution(code: Code, latex: bool, settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     from gpucodes.formats.enumerators import weight_polynomial
 
     counts, up_to = gpucodes.weight_distribution(code, **settings), settings["up_to"]
     metric = "hamming" if isinstance(code, gpucodes.BinaryCode) else settings["metric"]
-    if plot:
-        gpucodes.plot_weights(counts, plot, metric=metric)
     data = {"metric": metric, "distribution": counts} | options.given(up_to=up_to)
     title = f"{metric.title()} weights" + ("" if up_to is None else f" up to {up_to} only")
     if latex:
@@ -133,7 +136,7 @@ def weights(
       gpucodes weights --ring z4 --length 7 --generator "x^3 + 2x^2 + x + 3"
     """
     from gpucodes.codes.binary import described, parameters
-    from gpucodes.search.plots import check_plot_file
+    from gpucodes.report.plots import check_plot_file
 
     _single(codes, "--plot", plot)
     _single(codes, "--words", settings["words"])
@@ -152,7 +155,7 @@ def weights(
                 if symmetrized:
                     data, (title, *lines) = _symmetrized(named.code, latex, settings)
                 else:
-                    data, (title, *lines) = _distribution(named.code, latex, plot, settings)
+                    data, (title, *lines) = _distribution(named.code, latex, settings)
         except OutOfReachError as error:
             codes.fail(named.name, error)
             continue
@@ -162,18 +165,21 @@ def weights(
             click.echo("\n".join([name + heading, *lines]))
         else:
             named.emit(as_json, parameters(named.code) | data, "\n".join([heading, *lines]))
+        if plot:
+            gpucodes.plot_weights(data["distribution"], plot, metric=data["metric"])
 
 
 def _z4_facts(facts: CodeInfo, result: DistanceResult) -> dict[str, str]:
     d = "-" if result.upper is None else result.distance or f"{result.lower}..{result.upper}"
-    linear = "linear" if facts.binary_linear else "not linear"
+    linear = {True: "linear", False: "not linear", None: f"linearity {_OUT_OF_TIME}"}[facts.binary_linear]
+    hull = {True: "zero: the code is LCD", False: f"4^{facts.hull_k1} 2^{facts.hull_k2}", None: _OUT_OF_TIME}[facts.lcd]
     return {
         "dual type": f"4^{facts.dual_k1} 2^{facts.dual_k2}",
         **_common_facts(facts),
         "negacyclic": "; ".join(facts.negacyclic_generators or ["no"]),
         "binary image": f"({facts.binary_length}, 2^{facts.binary_log2_size}, {d}), {linear}",
-        "rank, kernel": f"{facts.binary_rank}, {facts.binary_kernel}",
-        "hull": "zero: the code is LCD" if facts.lcd else f"4^{facts.hull_k1} 2^{facts.hull_k2}",
+        "rank, kernel": _OUT_OF_TIME if facts.binary_rank is None else f"{facts.binary_rank}, {facts.binary_kernel}",
+        "hull": hull,
     }
 
 
@@ -194,10 +200,10 @@ def _common_facts(facts: CodeInfo | BinaryCodeInfo) -> dict[str, str]:
 
 @click.command()
 @naming.code
-@options.time_limit("The time to spend on the distance of the binary image.", 2)
+@options.time_limit("For each code: the facts, and then the distance.", 2)
 @options.hardware
 @options.as_json
-def info(codes: Batch, as_json: bool, **settings: Any) -> None:
+def info(codes: Batch, as_json: bool, time_limit: float, **settings: Any) -> None:
     """Describe a code: its type, dual, symmetry and binary image.
 
     \b
@@ -205,14 +211,17 @@ def info(codes: Batch, as_json: bool, **settings: Any) -> None:
       gpucodes info --length 15 --generator "x^2 + x + 1" --interleave
     """
     for named in codes:
+        deadline = Deadline(seconds_or_forever("the time limit", time_limit))
+        facts = gpucodes.code_info(named.code, time_limit=_SHARE_FOR_FACTS * time_limit)
         with Display() as display:
-            result = gpucodes.minimum_distance(named.code, progress=display.proof, **settings)
-        facts = gpucodes.code_info(named.code)
+            result = gpucodes.minimum_distance(
+                named.code, time_limit=deadline.left(), progress=display.proof, **settings
+            )
         lines = _z4_facts(facts, result) if isinstance(facts, gpucodes.CodeInfo) else _binary_facts(facts)
         text = [result.summary(), *(f"{label:16} {value}" for label, value in lines.items())]
         keys = "ring", "distance", "lower", "upper", "exact", "metric"
         bounds = {key: value for key, value in result.to_dict().items() if key in keys}
-        named.emit(as_json, dataclasses.asdict(facts) | bounds, "\n".join(text))
+        named.emit(as_json, dataclasses.asdict(facts) | bounds | named.compared_with(result), "\n".join(text))
 
 
 @click.command()
@@ -228,7 +237,7 @@ def matrix(codes: Batch, notation: str, standard_form: bool, as_json: bool) -> N
       gpucodes matrix --length 7 --generator "x^3 + 2x^2 + x + 3" --format magma
     """
     from gpucodes.codes.binary import parameters
-    from gpucodes.formats.write import COMMENTS, digit_rows
+    from gpucodes.formats.write import digit_rows, section_title
 
     for number, named in enumerate(codes, 1):
         code, extra = named.code, {}
@@ -242,8 +251,7 @@ def matrix(codes: Batch, notation: str, standard_form: bool, as_json: bool) -> N
             named.emit(True, {**parameters(code), "rows": digit_rows(rows), **extra}, "")
             continue
         if len(codes) > 1:
-            title = (quoted if notation in COMMENTS else json.dumps)(named.name or str(number))
-            click.echo(f"{COMMENTS.get(notation, '')}Code {title.replace(',', ';').rstrip(chr(92))}")
+            click.echo(section_title(named.name or str(number), code, notation))
         click.echo(gpucodes.format_matrix(type(code)(rows) if standard_form else code, notation))
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import gc
+import io
 import os
+import signal
 import sys
 import warnings
 
@@ -12,7 +14,7 @@ import click
 from gpucodes import __version__
 from gpucodes.cli import code_commands, other_commands, search_commands
 from gpucodes.cli.output import note
-from gpucodes.common.errors import DeviceError, GpucodesError, GpucodesWarning
+from gpucodes.common.errors import BackendUnavailableError, DeviceError, GpucodesError, GpucodesWarning
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -37,11 +39,18 @@ def _run(arguments: list[str]) -> int:
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as error:
-        error.show()
+        usage = io.StringIO()
+        error.show(usage)
+        for line in usage.getvalue().rstrip("\n").split("\n"):
+            note(line)
         return 2
+    except (DeviceError, BackendUnavailableError) as error:
+        for line in f"error: {error}".split("\n"):  # it may hold a compiler's log
+            note(line)
+        return 1 if isinstance(error, DeviceError) else 2
     except GpucodesError as error:
         note(f"error: {error}")
-        return 1 if isinstance(error, DeviceError) else 2
+        return 2
     except MemoryError:
         note("error: out of memory; try a smaller --memory")
         return 1
@@ -66,8 +75,23 @@ def run(arguments: list[str]) -> int:
             return 1
 
 
+def _buffer_standard_output() -> None:
+    """Unbuffered, Python drops the rest of a write that was cut short. A buffer tries the rest, and so meets the error.
+
+    Each result is still flushed as soon as it is written.
+    """
+    if isinstance(sys.stdout.buffer, io.RawIOBase):
+        buffered = io.BufferedWriter(io.FileIO(sys.stdout.fileno(), "w", closefd=False))
+        sys.stdout = io.TextIOWrapper(buffered, sys.stdout.encoding, sys.stdout.errors)
+
+
 def main() -> None:
     """The ``gpucodes`` command."""
+    if sys.stdout is None:
+        note("error: the standard output is closed")
+        sys.exit(1)
+    _buffer_standard_output()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # The matrix products here are small, and idle BLAS threads would spin on the kernels' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects that all stay alive: spare the collector, at the start and at the exit.

@@ -17,7 +17,7 @@ from gpucodes.cli.output import emit, note, quoted
 from gpucodes.common.errors import InputError
 
 if TYPE_CHECKING:
-    from gpucodes import Reading
+    from gpucodes import DistanceResult, Reading
     from gpucodes.codes.binary import Code
 
 Change = tuple[str, list[int]]
@@ -31,6 +31,20 @@ class Named:
     code: Code
     name: str | None
     origin: dict[str, Any]
+    stated_distance: int | None
+
+    def compared_with(self, result: DistanceResult) -> dict[str, int]:
+        """Warn if a result contradicts the distance that the file states. Returns the JSON key for that distance."""
+        stated = self.stated_distance
+        own_metric = result.metric == "lee" or isinstance(result, gpucodes.BinaryResult)
+        if stated is None or not own_metric or result.lower is None or result.upper is None:
+            return {}
+        if not result.lower <= stated <= result.upper:
+            prefix = "" if self.name is None else f"{quoted(self.name)}: "
+            note(
+                f"warning: {prefix}the file states d = {stated}, but {result.claim()}; is this the code that is meant?"
+            )
+        return {"stated_distance": stated}
 
     def emit(self, as_json: bool, data: dict[str, Any], text: str) -> None:
         """Write a result for this code."""
@@ -99,7 +113,7 @@ class Batch:
             origin: dict[str, Any] = {} if file is None else {"file": file}
             if reading.what:
                 origin["source"] = {"line": reading.line, "read": reading.what}
-            yield Named(code, name, origin)
+            yield Named(code, name, origin, None if self.changes else reading.stated_distance)
 
 
 def _numbers(text: str, meaning: str) -> list[int]:

@@ -15,14 +15,20 @@ from gpucodes.common.result import YEAR, duration
 
 if TYPE_CHECKING:
     from gpucodes import HuntProgress, Progress, SearchProgress
+    from gpucodes.tables.implied import Implied
 
 _BAR_AFTER_SECONDS = 0.3
 _ANNOUNCE_OVER_SECONDS = 10
 
 
+def _printable(text: str) -> str:
+    """The text with escapes for its control characters, which a file's name or content may have put there."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
 def note(text: str) -> None:
     """Write a line to standard error."""
-    print(text, file=sys.stderr, flush=True)
+    print(_printable(text), file=sys.stderr, flush=True)
 
 
 def quoted(name: str) -> str:
@@ -41,9 +47,9 @@ def emit(as_json: bool, name: str | None, data: Mapping[str, Any], text: str) ->
 class Display:
     """Progress: a bar on a terminal once work has lasted a moment, and a line when the work will be long."""
 
-    def __init__(self, linear: Mapping[tuple[int, int], int] | None = None) -> None:
+    def __init__(self, linear: Implied | None = None) -> None:
         self.last_hunt: HuntProgress | None = None
-        self._linear = linear or {}
+        self._linear = linear
         self._began = time.monotonic()
         self._bar: Any = None
         self._announced = 0.0
@@ -97,10 +103,9 @@ class Display:
         """Show the state of a hunt, and a line for each new find."""
         self.last_hunt = state
         for code in state.new:
-            n, k1, k2 = code.shape
-            line = f"found after {state.elapsed:.1f} s: n = {n}, type 4^{k1} 2^{k2}, {code.result.claim()}"
-            if code.image in self._linear:
-                line += f", against {self._linear[code.image]} in the linear table"
+            line = f"found after {state.elapsed:.1f} s: {code.cell}, {code.result.claim()}"
+            if self._linear and (beaten := self._linear.distance(code.image)):
+                line += f", against {beaten} in the linear table"
             note(line)
         left = "no limit" if state.remaining == math.inf else f"{state.remaining:.0f} s left"
         speed = f"{state.candidates / max(state.elapsed, 1e-3):,.0f} candidates a second"

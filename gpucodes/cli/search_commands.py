@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import secrets
 from typing import Any
 
@@ -20,10 +21,10 @@ _workers = options.together(
 )
 
 
-def _tables(known: str | None, linear: str | None) -> dict[str, Any]:
+def _tables(known: str | None, linear: tuple[str, ...]) -> dict[str, Any]:
     return {
         "known": None if known is None else gpucodes.read_known(known),
-        "linear": None if linear is None else gpucodes.read_linear(linear),
+        "linear": gpucodes.read_linear(*linear) if linear else None,
     }
 
 
@@ -32,11 +33,24 @@ def _print(text: str) -> None:
         click.echo(text)
 
 
+def _note_open_proofs(db: str, scheduler: str | None) -> None:
+    """If the store cannot be opened, the search itself will say why."""
+    from gpucodes.common.errors import StoreError
+    from gpucodes.store.database import Store
+
+    with contextlib.suppress(StoreError), contextlib.closing(Store(db)) as store:
+        if (count := store.saved_proofs()) and not scheduler:
+            note(f"resuming: {db} holds the work so far on {count} open proof{'s' * (count > 1)}")
+
+
 @click.command()
-@click.option("--lengths", required=True, metavar="80-128", help="Lengths over Z4, up to 256.")
-@click.option("--dimensions", "--dimension", metavar="20-30,34", help="Only these values of k1.")
+@click.option("--lengths", required=True, metavar="80-128", help="Lengths over the ring, up to 256.")
+@click.option("--ring", **options.choice("z4", "gf2"))
+@click.option("--dimensions", "--dimension", metavar="20-30,34", help="Only these values of k1, or over gf2 of k.")
 @click.option("--k2", metavar="0-2", help="Only these values of k2.  [default: 0-2; 0-8 with a table; 0 with a target]")
-@click.option("--linear", metavar="FILE", help="Aim above this CSV of binary linear codes: n, k, lower, upper.")
+@click.option(
+    "--linear", multiple=True, metavar="FILE", help="Aim above this table of binary linear codes; repeatable."
+)
 @click.option("--known", metavar="FILE", help="Aim above this CSV of Z4 codes: n, k1, k2, d.")
 @click.option("--target", type=int, metavar="D", help="Aim at this distance, and stop once each cell has it.")
 @click.option("--budget", type=float, metavar="SECONDS", default=60, show_default=True, help="The time to spend.")
@@ -46,8 +60,10 @@ def _print(text: str) -> None:
 @options.hardware
 @options.memory
 @options.as_json
-def hunt(lengths: str, known: str | None, linear: str | None, db: str | None, as_json: bool, **settings: Any) -> None:
-    """Draw random quasi-twisted codes, and prove those that beat a table.
+def hunt(
+    lengths: str, known: str | None, linear: tuple[str, ...], db: str | None, as_json: bool, **settings: Any
+) -> None:
+    """Draw random Z4 or binary codes with large groups, and prove those that beat a table.
 
     With no table and no target, it aims above its own best.
 
@@ -55,11 +71,14 @@ def hunt(lengths: str, known: str | None, linear: str | None, db: str | None, as
     Example:
       gpucodes hunt --lengths 86 --dimensions 28 --target 38 --db hunt.db
     """
+    from gpucodes.tables.implied import Implied
+
     tables = _tables(known, linear)
     if settings["seed"] is None:
         settings["seed"] = secrets.randbits(32)
+    _note_open_proofs(db or DEFAULT_STORE, settings["scheduler"])
     try:
-        with Display(linear=tables["linear"]) as display:
+        with Display(linear=Implied(tables["linear"] or {})) as display:
             codes = gpucodes.hunt_codes(lengths, db or DEFAULT_STORE, progress=display.hunt, **tables, **settings)
     except KeyboardInterrupt:
         note(f"the finds so far are in {db or DEFAULT_STORE}; the same command goes on with new draws")
@@ -68,7 +87,7 @@ def hunt(lengths: str, known: str | None, linear: str | None, db: str | None, as
         _print(gpucodes.format_report(codes, "json" if as_json else "table", **tables))
     if state := display.last_hunt:
         waiting = f", {state.waiting} open for a later run" if state.waiting else ""
-        counts = f"{state.candidates:,} candidates, {state.finds} found{waiting}"
+        counts = f"{state.candidates:,} candidates of {state.designs:,} designs, {state.finds} found{waiting}"
         note(f"{counts}, in {state.elapsed:.1f} s with seed {settings['seed']}")
     else:
         note("nothing was drawn: the store meets every aim, or the budget left no time")
@@ -114,6 +133,7 @@ def search(
             )
         _print("" if as_json else f"total: {sum(counts.values())} codes")
         return
+    _note_open_proofs(db or DEFAULT_STORE, settings["scheduler"])
     try:
         with Display() as display:
             codes = gpucodes.search_codes(lengths, db or DEFAULT_STORE, progress=display.search, **scope, **settings)
@@ -130,7 +150,9 @@ def search(
 @click.option("--all", "every", is_flag=True, help="Every code, not only the best of each type.")
 @click.option("--format", "notation", **options.choice("table", "json", "csv", "latex", "magma"))
 @click.option("--known", metavar="FILE", help="Compare with this CSV of n, k1, k2, d.")
-@click.option("--linear", metavar="FILE", help="Grade the binary images against this CSV of n, k, lower, upper.")
+@click.option(
+    "--linear", multiple=True, metavar="FILE", help="Grade against this table of binary linear codes; repeatable."
+)
 @click.option("--wins", is_flag=True, help="Only the codes that beat --linear, and follow from no other.")
 @click.option("--neighbours", is_flag=True, help="List the other cells of --linear that the wins carry to.")
 @click.option("--rows", is_flag=True, help="Add the generator matrix to json or csv.")
@@ -146,8 +168,10 @@ def report(
     Example:
       gpucodes report twisted.db --format latex --plot twisted.png
     """
-    from gpucodes.search.neighbours import independent, winners
-    from gpucodes.search.report import is_contradicted
+    from gpucodes.report.grading import is_contradicted, winners
+    from gpucodes.report.neighbours import independent
+    from gpucodes.report.plots import check_plot_file
+    from gpucodes.tables.implied import Implied
 
     notation = "json" if settings.pop("as_json") else notation
     folder = settings.pop("certificates")
@@ -155,7 +179,7 @@ def report(
     if (wins or neighbours) and tables["linear"] is None:
         raise click.UsageError("--wins and --neighbours need a table: give --linear FILE")
     codes = gpucodes.read_store(file, every=every)
-    if tables["linear"] and codes and not any(code.image in tables["linear"] for code in codes):
+    if tables["linear"] and codes and not any(map(Implied(tables["linear"]).distance, (code.image for code in codes))):
         note("warning: the table of linear codes has no cell for any of these codes")
     if wins:
         codes = independent(winners(codes, tables["linear"]))
@@ -164,11 +188,13 @@ def report(
     else:
         text = gpucodes.format_report(codes, notation, rows=rows, **tables)
     if plot:
+        check_plot_file(plot)
+    _print(text)
+    if plot:
         gpucodes.plot_report(codes, plot, **tables)
     if folder:
         written = gpucodes.write_certificates(codes, folder)
         note(f"certificates written to {quoted(folder)}: {len(written)}; gpucodes check FILE checks one")
-    _print(text)
     return 1 if is_contradicted(file) else 0
 
 

@@ -11,6 +11,7 @@ from gpucodes.codes.linear import kept_columns
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code, as_matrix
 from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common.cell import Cell
 from gpucodes.common.errors import InputError
 
 
@@ -124,6 +125,9 @@ def parameters(code: Code) -> dict[str, object]:
 
 def described(code: Code) -> str:
     """The length and size, in words."""
-    if isinstance(code, BinaryCode):
-        return f"binary, n = {code.n}, k = {code.k}"
-    return f"n = {code.n}, type 4^{code.k1} 2^{code.k2}"
+    return str(cell_of(code))
+
+
+def cell_of(code: Code) -> Cell:
+    """The ring, length and size."""
+    return Cell("gf2", code.n, 0, code.k) if isinstance(code, BinaryCode) else Cell("z4", code.n, code.k1, code.k2)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 import warnings
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from gpucodes.algebra import hensel
 from gpucodes.codes.binary import BinaryCode, Code
+from gpucodes.codes.classical import is_residue_prime
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import GpucodesWarning, InputError
@@ -17,11 +17,6 @@ from gpucodes.common.limits import MAX_LENGTH
 
 _RESIDUE_NAMES = "qr", "extended-qr"
 _GALOIS_NAMES = "kerdock", "preparata", "goethals"
-
-
-def _is_residue_prime(number: int) -> bool:
-    """Whether it is an odd prime modulo which 2 is a square."""
-    return number > 1 and number % 8 in (1, 7) and all(number % d for d in range(3, math.isqrt(number) + 1, 2))
 
 
 def _lifted_quadratic_residue(prime: int) -> Z4Code:
@@ -97,7 +92,7 @@ def named_code(name: str, *, ring: str = "z4") -> Code:
         return _from_galois_ring(family, length)
 
     extended = family == "extended-qr"
-    if not _is_residue_prime(length - extended):
+    if not is_residue_prime(length - extended):
         wanted = "one more than a prime" if extended else "a prime"
         raise InputError(f"the length of a {family} code is {wanted} that is 1 or 7 mod 8; {length} is not")
     lifted = _lifted_quadratic_residue(length - extended)

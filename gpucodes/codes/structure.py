@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial
-from gpucodes.codes.linear import complement, echelon, product
+from gpucodes.codes.linear import Tick, complement, echelon, no_tick, product
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits
 
@@ -33,9 +33,11 @@ def cyclic_generators(code: Z4Code, sign: int = 1) -> list[str] | None:
     return [str(Polynomial.real(word)) for word in words] or ["0"]
 
 
-def hull(code: Z4Code) -> Z4Code:
-    """The words that the code shares with its dual: the dual of their sum."""
-    return Z4Code(np.concatenate([code.generator_matrix, code.parity_check_matrix])).dual()
+def hull_type(code: Z4Code, tick: Tick = no_tick) -> tuple[int, int]:
+    """The type of the words that the code shares with its dual. They are the dual of the sum of the two."""
+    reduced, pivots = echelon(np.concatenate([code.generator_matrix, code.parity_check_matrix]), tick=tick)
+    _, two_pivots = echelon(reduced[len(pivots) :] >> 1, binary=True, tick=tick)
+    return code.n - len(pivots) - len(two_pivots), len(two_pivots)
 
 
 def _left_null_space(matrix: Digits) -> Digits:
@@ -46,7 +48,7 @@ def _left_null_space(matrix: Digits) -> Digits:
     return reduced[len(pivots) :, width:]
 
 
-def rank_and_kernel(code: Z4Code) -> tuple[int, int]:
+def rank_and_kernel(code: Z4Code, tick: Tick = no_tick) -> tuple[int, int]:
     """The dimensions of the span and of the kernel of the binary Gray image.
 
     gray(a) + gray(b) = gray(a + b + 2(u ∧ v)), where u and v are the residues. So the span is the image of the code
@@ -59,6 +61,7 @@ def rank_and_kernel(code: Z4Code) -> tuple[int, int]:
     kernel: Digits = np.eye(code.k1, dtype=np.uint8)
     kernel_words = residue
     for i, row in enumerate(residue):
+        tick()
         support = np.flatnonzero(row)
         if len(added) < len(checks):
             overlaps = residue[:i, support]
@@ -67,6 +70,7 @@ def rank_and_kernel(code: Z4Code) -> tuple[int, int]:
                 added, pivots = echelon(np.concatenate([added, syndromes]), binary=True)
                 added = added[: len(pivots)]
     for i, row in enumerate(residue if len(added) else ()):
+        tick()
         support = np.flatnonzero(row)
         # A row's overlap with itself is in the torsion code, so it is taken out of each word.
         overlaps = kernel_words[:, support] ^ kernel[:, i, None]

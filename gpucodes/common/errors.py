@@ -25,13 +25,22 @@ class OutOfReachError(GpucodesError):
 
 
 class StoreError(GpucodesError):
-    """A result store or checkpoint cannot be opened or written. What it held is intact."""
+    """A result store, checkpoint or certificate cannot be opened or written. What it held is intact.
+
+    `result` holds the bounds that a proof had reached by then, if any.
+    """
+
+    result: DistanceResult | None = None
 
 
 class DeviceError(GpucodesError):
     """A device, a worker or a self-check failed. `result` holds the bounds proven before that, if any."""
 
     result: DistanceResult | None = None
+
+
+class DeviceFault(DeviceError):
+    """A device stopped working, and said so. What it had finished still counts."""
 
 
 class Interrupted(KeyboardInterrupt):

@@ -23,8 +23,10 @@ from gpucodes.codes.linear import no_tick
 from gpucodes.codes.metrics import HAMMING, metric_named
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.common.arrays import Digits, digit_string, from_digit_string
+from gpucodes.common.clock import Deadline
 from gpucodes.common.errors import InputError, StoreError
 from gpucodes.common.files import replace_file
+from gpucodes.common.limits import seconds_or_forever
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.argument.divisibility import code_divisor, round_up
 from gpucodes.distance.argument.ledger import ResidueEvidence
@@ -37,6 +39,8 @@ VERSION = 1
 
 _CHECKER = Rates(bit=0, tally=0, line=0, block=0, compare=2e-11, entry=1.5e-7, bucket=2e-9, sift=4e-8, lift=0, choice=0)
 """What the listing of checker/check.cpp costs."""
+_LEAST_SEARCH_SECONDS = 0.2
+"""Enough to find the symmetries of a code that is short enough to be checked."""
 _STORED_LIMBS = 2**24
 _HEADS_FOR_A_TAIL = 5
 """A tail is stored and sorted, which takes as long as looking up so many heads."""
@@ -46,7 +50,7 @@ def _stored_positions(basis: Digits, sweep: Sweep, start: int) -> int:
     """How many of a window's last positions the checker should store the patterns of."""
     patterns = WindowFrame(basis, None, sweep.window(start), no_tick).patterns
     tails, heads = patterns.tails[-1].astype(float), patterns.heads.sum(axis=0, dtype=float)[::-1]
-    limbs = next(limbs for limbs in (2, 3, 8, 64) if basis.shape[1] <= 64 * limbs)
+    limbs = next(limbs for limbs in (2, 3, 4, 8, 64) if basis.shape[1] <= 64 * limbs)
     fits = tails <= _STORED_LIMBS / (limbs + 1)
     return int(np.argmin((_HEADS_FOR_A_TAIL * tails + heads)[fits]))
 
@@ -125,11 +129,12 @@ def write_certificate(
     *,
     symmetries: Sequence[Symmetry | Sequence[int]] = (),
     find_symmetry: bool = True,
+    time_limit: float | None = None,
 ) -> None:
     """Write a certificate for the bounds of `result`, which may come from any proof for this code.
 
     That takes a moment, since it is only a plan: `check_certificate` does the work. A file that is no certificate
-    is never replaced.
+    is never replaced. `time_limit` (seconds) ends the search for symmetries, which only make the check quicker.
     """
     code = code if isinstance(code, BinaryCode) else over_z4(code)
     whole = over_z4(code)
@@ -140,5 +145,7 @@ def write_certificate(
         raise InputError("the result is not for a binary code")
     group = Group(whole.n, checked(whole, symmetries))
     if find_symmetry:
-        group = search_group(whole, Group(whole.n, (*group.generators, *whole.symmetries)), thorough=True)
+        known = Group(whole.n, (*group.generators, *whole.symmetries))
+        deadline = Deadline(max(_LEAST_SEARCH_SECONDS, seconds_or_forever("the time limit", time_limit)))
+        group = deadline.attempt(lambda: search_group(whole, known, thorough=True, tick=deadline.tick)) or known
     replace_file(Path(path), json.dumps(_certificate(code, result, group)) + "\n", "certificate")

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpucodes.backends.choose import usable_cores
-from gpucodes.backends.cpu import NOT_BUILT
+from gpucodes.backends.cpu.backend import NOT_BUILT
 from gpucodes.common import native
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, InputError
 from gpucodes.common.limits import MAX_THREADS, seconds_or_forever, whole_number
@@ -80,7 +80,7 @@ def check_certificate(
     """Check a certificate with a program that shares no code with the prover.
 
     `quick` leaves out the replay. `share=(i, n)` replays the i-th of n shares, counting from 1. A file that cannot
-    be read as a certificate raises InputError.
+    be read as a certificate, or that is past a limit of size, raises InputError.
     """
     shares = whole_number("the number of shares", share[1], 1, _MOST_SHARES)
     own = whole_number("the share", share[0], 1, shares)
@@ -88,14 +88,14 @@ def check_certificate(
     limit, checker, began = seconds_or_forever("the time limit", time_limit), checker_path(), time.perf_counter()
     if checker is None:
         raise BackendUnavailableError(f"there is no checker, because {NOT_BUILT}")
-    command = [str(checker), os.fspath(path), "--threads", str(threads), "--share", str(own), str(shares), "--progress"]
+    command = [str(checker), os.fspath(path), "--threads", str(threads), "--share", f"{own}/{shares}", "--progress"]
     status, message = _run([*command, "--quick"] if quick else command, limit, progress)
     seconds = time.perf_counter() - began
     if status is None:
         return CertificateCheck(
             False, False, "out of time: the certificate is neither confirmed nor refused", None, seconds
         )
-    if message.startswith("unreadable: "):
+    if message.startswith(("unreadable: ", "past a limit")):
         raise InputError(f"{path}: {message.removeprefix('unreadable: ')}")
     if not message or (status not in (0, 1) and not message.startswith(("holds: ", "refused: "))):
         raise DeviceError(f"the checker ended with status {status}: {message}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from gpucodes.codes.binary import BinaryCode, Code, over_z4
 from gpucodes.codes.metrics import EUCLIDEAN, HAMMING, LEE, metric_named
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.common.errors import DeviceError, InputError, Interrupted
+from gpucodes.common.errors import DeviceError, DeviceFault, InputError, Interrupted, StoreError
 from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
 from gpucodes.common.result import BinaryResult, DistanceResult, Progress, halved
 from gpucodes.distance.certificate import check_destination, write_certificate
@@ -27,20 +28,18 @@ def prove(code: Z4Code, backend: Backend, options: Options) -> DistanceResult:
     if code.size == 1:
         method = "exhaustive" if options.method == "auto" else options.method
         return DistanceResult(code.n, 0, 0, None, None, None, method, backend.name, 0.0, options.metric.name)
-    return Planner(code, backend, options).run()
-
-
-def prove_again(code: Z4Code, backend: Backend, options: Options) -> DistanceResult:
-    """`prove` from stored bounds. If a codeword refutes them, the result has that word and no lower bound of theirs."""
     try:
-        return prove(code, backend, options)
-    except DeviceError as error:
-        if error.result and options.known and (error.result.upper or 0) < (options.known.lower or 0):
-            return error.result
-        raise
+        return Planner(code, backend, options).run()
+    except DeviceFault as fault:
+        if fault.result is None or not backend.recover(fault):
+            raise
+        before = fault.result
+    options = replace(options, known=before, time_limit=max(0.0, options.time_limit - before.seconds))
+    result = Planner(code, backend, options).run()
+    return replace(result, seconds=before.seconds + result.seconds)
 
 
-def _prove_hamming(code: Code, backend: Backend, options: Options) -> DistanceResult:
+def prove_hamming(code: Code, backend: Backend, options: Options) -> DistanceResult:
     """`prove` in the Hamming metric.
 
     Twice a word with an odd entry is a nonzero codeword within its support. So a lightest word is twice a word of
@@ -61,12 +60,18 @@ def _prove_hamming(code: Code, backend: Backend, options: Options) -> DistanceRe
         return result
 
     at_least = None if options.at_least is None else 2 * options.at_least
-    doubling = replace(options, metric=LEE, subject=(whole, HAMMING), at_least=at_least, progress=halving)
+    stop = options.stop._replace(useless_below=2 * options.stop.useless_below, rival=2 * options.stop.rival)
+    doubling = replace(options, metric=LEE, subject=(whole, HAMMING), at_least=at_least, stop=stop, progress=halving)
+    if known := options.known:
+        witness = re.sub("[13]", "2", known.witness or "")
+        doubling = replace(
+            doubling, known=replace(known, lower=2 * (known.lower or 0), upper=2 * (known.upper or 0), witness=witness)
+        )
     try:
         return in_hamming(prove(even_words, backend, doubling))
-    except Interrupted as stop:
-        raise Interrupted(in_hamming(stop.result)) from None
-    except DeviceError as error:
+    except Interrupted as interrupted:
+        raise Interrupted(in_hamming(interrupted.result)) from None
+    except (DeviceError, StoreError) as error:
         error.result = error.result and in_hamming(error.result)
         raise
 
@@ -96,7 +101,7 @@ def minimum_distance(
     before use, and more are looked for unless `find_symmetry` is false. `checkpoint` names a file to save
     to and resume from, and `certificate` one to write for `check_certificate`.
     `progress` is called several times a second during long work. Ctrl-C raises
-    `Interrupted`, and a device fault `DeviceError`; both carry the bounds reached.
+    `Interrupted`, a device fault `DeviceError`, and a failed write `StoreError`; each carries the bounds reached.
 
     >>> octacode = ["10003121", "01001231", "00103332", "00012311"]
     >>> minimum_distance(octacode)
@@ -127,17 +132,28 @@ def minimum_distance(
     if certificate is not None:
         check_destination(certificate, code, checkpoint)
 
-    def certified(result: DistanceResult) -> DistanceResult:
-        if certificate is not None:
-            write_certificate(code, result, certificate, symmetries=options.symmetries, find_symmetry=find_symmetry)
-        return result
+    def certify(result: DistanceResult) -> None:
+        if certificate is None:
+            return
+        try:
+            write_certificate(
+                code,
+                result,
+                certificate,
+                symmetries=options.symmetries,
+                find_symmetry=find_symmetry,
+                time_limit=max(0.0, options.time_limit - result.seconds),
+            )
+        except StoreError as error:
+            error.result = result
+            raise
+        except KeyboardInterrupt:
+            raise Interrupted(result) from None
 
     try:
-        result = _prove_hamming(code, device, options) if weighing == HAMMING else prove(over_z4(code), device, options)
+        result = prove_hamming(code, device, options) if weighing == HAMMING else prove(over_z4(code), device, options)
     except Interrupted as stop:
-        certified(stop.result)
+        certify(stop.result)
         raise
-    try:
-        return certified(result)
-    except KeyboardInterrupt:
-        raise Interrupted(result) from None
+    certify(result)
+    return result

@@ -8,7 +8,8 @@ import numpy as np
 
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
-from gpucodes.formats.text import Entries, Line, check_size, lines, shown
+from gpucodes.common.text import shown
+from gpucodes.formats.text import Entries, Line, check_size, lines
 
 _BANNER = re.compile(
     r"(?i)\s*%%MatrixMarket +matrix +(coordinate|array) +(integer|real|pattern) +(general|symmetric)\s*"

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 
 from gpucodes.common.errors import InputError
+from gpucodes.common.text import shown
 from gpucodes.formats.rows import Row, read_rows, resembles_row
 from gpucodes.formats.table import Table
-from gpucodes.formats.text import Line, check_size, lines, shown
+from gpucodes.formats.text import Line, check_size, lines
 
 _HEADING = re.compile(r"\s*+(?:Columns? \d{1,9}(?: (?:through|and) \d{1,9})?:?|(?:\[,\d{1,9}\]\s*+)++)\s*+")
 _ROW_NUMBER = re.compile(r"\s*+\[\d++,\]")

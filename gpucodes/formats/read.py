@@ -10,11 +10,12 @@ from typing import Any
 
 from gpucodes.codes.binary import Code
 from gpucodes.common.errors import GpucodesWarning, InputError
-from gpucodes.formats.claims import BINARY_HINT, Claims
-from gpucodes.formats.notations import check_matrix_wishes, text_readings
+from gpucodes.formats.claims import BINARY_HINT
+from gpucodes.formats.containers import NPY_MARK, ZIP_MARK, notebook_script, npy_readings, zip_readings
+from gpucodes.formats.keys import ring_named
+from gpucodes.formats.notations import text_readings
 from gpucodes.formats.reading import Reading, Wishes
-from gpucodes.formats.recipes import ring_named
-from gpucodes.formats.records import is_json, json_readings, npy_matrix
+from gpucodes.formats.records import is_json, json_readings
 from gpucodes.formats.text import Source, decode, read_bytes
 
 _CONSTRUCTION = {"length", "lam", "gray", "twist", "interleave", "coefficients", "u_squared"}
@@ -50,14 +51,21 @@ def _picked(readings: list[Reading], pick: str) -> Reading:
     raise InputError(f"no code is named {pick!a}; give a name from the file, or a number from 1 to {len(readings)}")
 
 
+def _readings_of_text(text: str, wishes: Wishes) -> list[Reading]:
+    if not is_json(text):
+        return text_readings(text, wishes)
+    if (script := notebook_script(text)) is not None:
+        return text_readings(script, wishes)
+    return list(json_readings(text, wishes))
+
+
 def _readings(content: bytes | str, wishes: Wishes) -> list[Reading]:
-    if isinstance(content, bytes) and content.startswith(b"\x93NUMPY"):
-        check_matrix_wishes(wishes)
-        code, remarks = Claims("", wishes).code_of(npy_matrix(content), None, 1)
-        readings = [Reading(code, remarks=remarks)]
+    if isinstance(content, bytes) and content.startswith(NPY_MARK):
+        readings = npy_readings(content, wishes)
+    elif isinstance(content, bytes) and content.startswith(ZIP_MARK):
+        readings = zip_readings(content, wishes)
     else:
-        text = decode(content) if isinstance(content, bytes) else content
-        readings = list(json_readings(text, wishes)) if is_json(text) else text_readings(text, wishes)
+        readings = _readings_of_text(decode(content) if isinstance(content, bytes) else content, wishes)
     if wishes.pick is not None:
         return [_picked(readings, wishes.pick)]
     if len(readings) == 1 and not readings[0].titled:

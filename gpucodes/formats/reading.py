@@ -35,3 +35,5 @@ class Reading:
     """Doubts that the user should hear."""
     titled: bool = False
     """Whether the name, or the lack of one, is the code's own, rather than that of a variable or a heading."""
+    stated_distance: int | None = None
+    """The minimum distance that the file states. Nothing is taken on its word."""

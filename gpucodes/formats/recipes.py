@@ -3,40 +3,39 @@
 from __future__ import annotations
 
 import csv
+import itertools
 import re
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
-from gpucodes.codes.binary import Code, parameters
+from gpucodes.codes.binary import Code, over_z4
+from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.common.errors import GpucodesWarning, InputError
-from gpucodes.formats import constructions
+from gpucodes.common.text import shown
+from gpucodes.construct import constructions
+from gpucodes.formats.claims import mentions
+from gpucodes.formats.keys import normal_key, read_keys
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.sheets import cells_of, filled_lines, header_columns, is_comment, is_note, whole
-from gpucodes.formats.text import Line, shown
+from gpucodes.formats.text import Line, lines
 
 _COLUMNS = {
     "generator": ("generator", "generators", "generatorpolynomial", "polynomial", "polynomials", "poly", "gx", "g"),
     "blocks": ("blocks",),
     "length": ("length", "m", "n"),
     "name": ("name", "label", "id", "code"),
-    "lam": ("lambda", "lam", "\u03bb", "constant"),
+    "lam": ("lambda", "lam", "\u03bb", "constant", "shiftconstant", "unit", "alpha", "\u03b1", "a"),
     "block_sizes": ("blocksizes",),
     "u_squared": ("usquared",),
-    **{key: (key,) for key in ("ring", "gray", "twist", "border", "coefficients", "k1", "k2")},
+    **{key: (key,) for key in ("gray", "twist", "border", "coefficients")},
 }
 _HEADER_LINES = 20
+_LONGEST_TITLES = 2000
 _POLYNOMIAL = re.compile(r"(?<![A-Za-z])[a-z]\s?(?:\^|\*\*|[\xb2\xb3\u2074-\u2079])|(?<![A-Za-z])[xy] ?[-+] ?\d")
-_RING_NAMES = {"z4iz4": "z4+iz4", "binary": "gf2"}
-_RING_NAMES |= dict.fromkeys(("z4", "z4z", "zz4", "zmod4", "integers4", "integerring4", "4"), "z4")
-_RING_NAMES |= dict.fromkeys(("gf2", "f2", "z2", "z2z", "zmod2", "2"), "gf2")
-
-
-def ring_named(name: object) -> str:
-    """The ring of a name such as Z4 or GF(2)."""
-    if ring := _RING_NAMES.get(re.sub(r"[\W_]", "", str(name).lower())):
-        return ring
-    raise InputError(f"{shown(str(name))} is another ring; choose from z4, gf2 and z4+iz4")
+_TWISTED = re.compile(r"(?i)(?:nega|consta)[- ]?(?:cyclic|circulant)|twisted|x\^\{?\w+\}? ?\+ ?1\b")
+_LAMBDA_OF = {"cyclic": "1", "negacyclic": "3", "quasicyclic": "1"}
 
 
 def _refuse_extras(settings: Mapping[str, Any], allowed: set[str], construction: str) -> None:
@@ -69,64 +68,116 @@ def constructed(recipe: Mapping[str, Any]) -> Code:
     return constructions.constacyclic_code(length, generators, ring=ring or "z4+iz4", **settings)
 
 
-def recipe_code(own: Mapping[str, Any], stated: Mapping[str, Any], wishes: Wishes) -> tuple[Code, tuple[str, ...]]:
-    """The code of a recipe in a file, with the warnings of its construction. It must have the `stated` parameters."""
+def _unit(value: object) -> str:
+    """A λ as a spreadsheet or a JSON writer may have put it: 3.0 and -1 are both 3."""
+    text = str(value).strip()
+    return str(int(float(text)) % 4) if re.fullmatch(r"[-+]?[0-3](?:\.0*)?", text) else text.removesuffix(",0")
+
+
+def _follow_words(recipe: dict[str, Any], values: str, titles: str) -> None:
+    """Set or check λ by a value such as "negacyclic". Refuse words that hint at another λ, or at another ring."""
+    for value in values.split("\n"):
+        lam = _LAMBDA_OF.get(normal_key(value))
+        # A report's family "cyclic" has both signs.
+        if lam and recipe.setdefault("lam", lam) != lam and lam != "1":
+            raise InputError(f"the file says {shown(value)}, but lambda is {recipe['lam']}")
+    said = f"{titles}\n{values}"
+    if "lam" not in recipe and "twist" not in recipe and (twisted := _TWISTED.search(said)):
+        raise InputError(f"the file says {shown(twisted[0])}, but gives no lambda; add --lambda, or a column lambda")
+    named = {mention.ring: mention.text for mention in mentions(said, 1)}
+    if "other" in named and "z4" not in named:
+        raise InputError(f"{shown(named['other'])} declares another ring; only Z4 and GF(2) are read")
+
+
+def _with_rotation(code: Code, recipe: Mapping[str, Any], others: Mapping[str, Any]) -> Code:
+    """Add the second symmetry of a hunted code. It does not say which code is meant, so one that fails is left out."""
+    multiplier, orbits = others.get("multiplier"), others.get("orbits")
+    if "blocks" not in recipe or type(multiplier) is not int or not isinstance(orbits, list):
+        return code
+    if not all(isinstance(orbit, list) and list(map(type, orbit)) == [int, int] for orbit in orbits):
+        return code
+    if not all(min(orbit) > 0 for orbit in orbits) or not 0 < sum(size * count for size, count in orbits) <= code.n:
+        return code
+    sizes = tuple(size for size, count in orbits for _ in range(count))
+    turns = tuple(count for _, count in orbits)
+    blocks = Blocks(int(recipe["length"]), -1 if recipe.get("lam") == "3" else 1, sizes, code.n - sum(sizes))
+    if (multiplier == 1 and max(turns) == 1) or not blocks.admits(multiplier, turns):
+        return code
+    rotation = blocks.rotation(multiplier, turns)
+    if not rotation.preserves(over_z4(code)):
+        return code
+    return type(code)(code.rows, symmetries=[*code.symmetries, rotation])
+
+
+def recipe_reading(own: Mapping[str, Any], others: Mapping[str, Any], wishes: Wishes, titles: str = "") -> Reading:
+    """The code of a recipe in a file, with the warnings of its construction. `others` are the keys beside it."""
+    keys = read_keys(others, wishes.ring)
+    own = {**own, "ring": keys.ring} if keys.ring else dict(own)
     given = wishes.construction | ({"ring": wishes.ring} if wishes.ring else {})
+    for settings in own, given:
+        if "lam" in settings:
+            settings["lam"] = _unit(settings["lam"])
     for key in own.keys() & given.keys():
         if str(own[key]) != str(given[key]):
             raise InputError(f"the file gives {shown(str(own[key]))} for {key}, and the options give {given[key]}")
     recipe = {**given, **own}
+    _follow_words(recipe, keys.words, titles)
     if "length" not in recipe:
         raise InputError("the polynomials need a length: give --length")
     if not recipe.keys() & {"ring", "blocks", "u_squared"}:
         raise InputError("the polynomials need a ring: give --ring z4, gf2 or z4+iz4")
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always", GpucodesWarning)
-        code = constructed(recipe)
-    for key, built in parameters(code).items():
-        if key != "ring" and stated.get(key, built) != built:
-            raise InputError(f"the recipe gives {key} = {built}, not the {key} that the file states")
-    return code.dual() if wishes.parity_check else code, tuple(str(warning.message) for warning in heard)
+        code = _with_rotation(constructed(recipe), recipe, others)
+    distance = keys.check(code, "recipe")
+    remarks = tuple(str(warning.message) for warning in heard)
+    if wishes.parity_check:
+        return Reading(code.dual(), remarks=remarks)
+    return Reading(code, remarks=remarks, stated_distance=distance)
 
 
-def _row_reading(line: int, cells: list[str], columns: dict[str, int], wishes: Wishes) -> Reading:
+def _own_settings(values: dict[str, str]) -> dict[str, Any]:
+    """The arguments of a construction, from the cells that hold them."""
+    own: dict[str, Any] = dict(values)
+    if "length" in own and (length := whole(values["length"])) is None:
+        raise InputError(f"length is {shown(values['length'])}, not a whole number")
+    if "length" in own:
+        own["length"] = length
+    if "blocks" in own:
+        own.pop("generator", None)
+    for key, separator in ("generator", ";"), ("blocks", r"\|"), ("border", "[;|]"):
+        if key in own:
+            own[key] = re.split(separator, values[key].strip("; "))
+    if "block_sizes" in own:
+        own["block_sizes"] = [whole(size.strip()) for size in re.split("[;,+]", values["block_sizes"])]
+    return own
+
+
+def _row_reading(line: int, header: list[str], cells: list[str], wishes: Wishes, titles: str = "") -> Reading:
+    columns = header_columns(header, _COLUMNS)
     values = {key: cells[place] for key, place in columns.items() if place < len(cells) and cells[place]}
     name = values.pop("name", None)
+    others = {header[place]: cell for place, cell in enumerate(cells[: len(header)]) if place not in columns.values()}
     try:
-        others = [cell for place, cell in enumerate(cells) if place not in columns.values()]
-        if stray := next((cell for cell in others[:8] if _POLYNOMIAL.search(cell)), None):
+        if "family" in header:  # a report, whose last columns describe the result
+            others = dict(itertools.takewhile(lambda column: column[0] != "binary_length", others.items()))
+        if stray := next((cell for cell in list(others.values())[:12] if _POLYNOMIAL.search(cell)), None):
             raise InputError(f"the polynomial {shown(stray)} is in a column that is not understood")
-        if missing := {"length"} & columns.keys() - values.keys() or not values.keys() & {"generator", "blocks"}:
-            raise InputError(f"the {'polynomial' if missing is True else 'length'} is missing")
-        own: dict[str, Any] = dict(values)
-        for key in own.keys() & {"length", "k1", "k2"}:
-            own[key] = whole(values[key])
-            if own[key] is None:
-                raise InputError(f"{key} is {shown(values[key])}, not a whole number")
-        if "blocks" in own:
-            own.pop("generator", None)
-        for key, separator in ("generator", ";"), ("blocks", r"\|"), ("border", "[;|]"):
-            if key in own:
-                own[key] = re.split(separator, values[key].strip("; "))
-        if "block_sizes" in own:
-            own["block_sizes"] = [whole(size.strip()) for size in re.split("[;,+]", values["block_sizes"])]
-        if "ring" in own:
-            own["ring"] = ring_named(own["ring"])
-        stated: dict[str, Any] = {key: own.pop(key) for key in ("k1", "k2") if key in own}
-        code, remarks = recipe_code(own, stated, wishes)
+        if "length" in columns and "length" not in values:
+            raise InputError("the length is missing")
+        if not values.keys() & {"generator", "blocks"}:
+            raise InputError("the polynomial is missing")
+        own = _own_settings(values)
+        reading = recipe_reading(own, others, wishes, titles)
     except InputError as error:
         return Reading(None, name, line, problem=f"line {line}: {error}", titled=bool(name))
     what = f"{shown(values.get('blocks') or values['generator'])} at length {(wishes.construction | own)['length']}"
-    return Reading(code, name, line, what, remarks=remarks, titled=bool(name))
+    return replace(reading, name=name, line=line, what=what, titled=bool(name))
 
 
-def _table_readings(rows: list[Line], delimiter: str, header: list[str], wishes: Wishes) -> Iterator[Reading]:
-    columns = header_columns(header, _COLUMNS)
-    if "family" in header:  # a report, whose last columns describe the result
-        width = header.index("binary_length") if "binary_length" in header else len(header)
-        ignored = set(range(width, len(header))) - set(columns.values())
-    else:
-        ignored = set()
+def _table_readings(
+    rows: list[Line], delimiter: str, header: list[str], wishes: Wishes, titles: str
+) -> Iterator[Reading]:
     for line, text in rows:
         try:
             cells = cells_of(text, delimiter)
@@ -135,19 +186,22 @@ def _table_readings(rows: list[Line], delimiter: str, header: list[str], wishes:
             continue
         if any(cells[len(header) :]):
             yield Reading(None, None, line, problem=f"line {line}: the row has more cells than the header")
-        elif cells != header and not is_comment(text) and not (is_note(cells) and not _POLYNOMIAL.search(text)):
-            yield _row_reading(line, ["" if at in ignored else cell for at, cell in enumerate(cells)], columns, wishes)
+        elif is_comment(text) or (is_note(cells) and not _POLYNOMIAL.search(text)):
+            titles = f"{titles[-_LONGEST_TITLES:]}\n{text}"
+        elif cells != header:
+            yield _row_reading(line, header, cells, wishes, titles)
 
 
 def polynomial_readings(text: str, wishes: Wishes) -> list[Reading]:
     """The codes of a table whose header names a column of polynomials. None are found in other text."""
-    for start, (_, first) in enumerate(filled_lines(text[: 2**13])[:_HEADER_LINES]):
+    for start, (number, first) in enumerate(filled_lines(text[: 2**13])[:_HEADER_LINES]):
         for delimiter in ",;\t|" if re.search(r"(?i)gen|poly|blocks|\bg\b", first) else "":
             header = cells_of(first, delimiter)
             columns = header_columns(header, _COLUMNS)
             named = columns.keys() & {"generator", "blocks"} and sum(len(cell) == 1 for cell in header) < 6
             if named and ("length" in columns or "length" in wishes.construction):
-                return list(_table_readings(filled_lines(text)[start + 1 :], delimiter, header, wishes))
+                titles = "\n".join(text.split("\n", number)[: number - 1])
+                return list(_table_readings(filled_lines(text)[start + 1 :], delimiter, header, wishes, titles))
     if "length" not in wishes.construction:
         return []
     if "coefficients" not in wishes.construction and not re.search(
@@ -160,4 +214,5 @@ def polynomial_readings(text: str, wishes: Wishes) -> list[Reading]:
             f"line {rows[1].number}: a second polynomial, or more of the first; add --split if each line is a code, "
             "or put the generators of one code on one line, with ; between them"
         )
-    return [_row_reading(line, [row], {"generator": 0}, wishes) for line, row in rows]
+    comments = "\n".join(line.text for line in lines(text) if is_comment(line.text))[:_LONGEST_TITLES]
+    return [_row_reading(line, ["generator"], [row], wishes, comments) for line, row in rows]

@@ -11,7 +11,7 @@ import numpy as np
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH
-from gpucodes.formats.text import Entries, check_size, rectangle
+from gpucodes.formats.text import Entries, Line, check_size, rectangle
 
 _NUMERIC = re.compile(r"(?:[-+\d\s.,;|\"']++|(?<=[\d.])[eE])*+")
 _DECIMAL_COMMAS = re.compile(r"(?:[-+]?\d++,\d++(?:[eE][-+]?\d++)?[;\s]++)++[-+]?\d++,\d++(?:[eE][-+]?\d++)?")
@@ -88,18 +88,33 @@ def entry_count(row: Row, blocks: bool) -> int:
     return sum(map(len, row.cells)) if blocks else len(row.cells)
 
 
-def check_size_line(line: int, numbers: list[int], rows: int, length: int) -> None:
-    """Accept ``rows length``, ``length rows``, either with the modulus 4, ``length k1 k2``, or one of the two."""
+def size_line_says(line: int, numbers: list[int], matrix: Digits) -> Line:
+    """Check a line of numbers against a matrix, and put into words what else it says.
+
+    It has the rows and the length in either order, or one of the two, or ``length k1 k2``. A third number is the
+    modulus; after ``length rows`` it is the distance, if it cannot be that.
+    """
+    rows, length = matrix.shape
+    shape = sorted([rows, length])
     if len(numbers) == 3 and numbers[0] == length and numbers[1] + numbers[2] == rows:
-        return
-    if sorted(numbers[:2]) != sorted([rows, length]) and numbers not in ([rows], [length]):
+        return Line(line, "")
+    if sorted(numbers) == shape or numbers in ([rows], [length]):
+        return Line(line, "")
+    if len(numbers) != 3 or shape not in (sorted(numbers[:2]), sorted(numbers[1:])):
         said = " ".join(map(str, numbers))
         raise InputError(
             f"line {line}: '{said}' is neither a row of {length} entries nor the right size line: "
             f"{rows} rows of {length} follow"
         )
-    if len(numbers) == 3 and numbers[2] != 4 and numbers[0] == rows:
-        raise InputError(f"line {line}: the size line declares the modulus {numbers[2]}; only Z4 is read")
+    third = numbers[2] if sorted(numbers[:2]) == shape else numbers[0]
+    greatest = int(matrix.max())
+    if third == 4 or (third == 2 and greatest < 2):
+        return Line(line, "q = 2" if third == 2 else "")
+    if numbers[:2] == [length, rows] and (third > 4 or third <= greatest):
+        return Line(line, f"d = {third}")
+    raise InputError(
+        f"line {line}: the size line declares the modulus {third}, which is neither 4, nor 2 with 0s and 1s"
+    )
 
 
 def _digit_row(row: Row) -> bytes:

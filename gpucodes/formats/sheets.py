@@ -9,7 +9,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from gpucodes.common.errors import InputError
-from gpucodes.formats.text import SPREADSHEET_ERROR, Line, decode, lines, plain, read_bytes
+from gpucodes.common.text import plain
+from gpucodes.formats.text import SPREADSHEET_ERROR, Line, decode, lines, read_bytes
 
 DELIMITERS = ",;\t| "
 Names = Mapping[str, Sequence[str]]

@@ -13,8 +13,18 @@ from dataclasses import dataclass
 
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_ROWS, SPARE_LINES
-from gpucodes.formats.rows import Row, check_size_line, digit_blocks, entry_count, read_rows, resembles_row, tokens
-from gpucodes.formats.text import NUMBER, Line, check_size, shown
+from gpucodes.common.text import shown
+from gpucodes.formats.rows import (
+    Row,
+    as_array,
+    digit_blocks,
+    entry_count,
+    read_rows,
+    resembles_row,
+    size_line_says,
+    tokens,
+)
+from gpucodes.formats.text import NUMBER, Line, check_size
 
 _RULE = re.compile(r"[\s,;|\"']*+(?:[-=+_:*~|\s]*+(?<=[-=+_:*~|\s])|`{3}\w*\s*)?")
 _DRAWN = re.compile(r"[-=_*~]{3}|:-|-\||```|^[\s,;|\"']*$")
@@ -116,9 +126,24 @@ def _without_header(titles: list[Row], rows: list[Row]) -> list[Row]:
         return [Row(row.number, ",".join(row.cells[1:])) for row in rows]
     if len(header.cells) not in (1, width) and _counts_up(header.cells):
         raise InputError(f"line {header.number}: the header names {len(header.cells)} columns, the rows {width}")
+    if len(header.cells) == width > 3 and not _counts_up(header.cells):
+        for odd, others in (header.cells[0], header.cells[1:]), (header.cells[-1], header.cells[:-1]):
+            if _counts_up(others) and not odd[-1:].isdigit():
+                raise InputError(
+                    f"line {header.number}: the column {shown(odd)} may not be one of the code's; delete it"
+                )
     if header is first and len(header.cells) != width:
         return [first, *rows]
     return rows
+
+
+def _refuse_an_empty_named_column(found: list[Row]) -> None:
+    """A last column that is empty in every row is padding, unless the line above names it."""
+    for header, row in itertools.pairwise(found[:SPARE_LINES]):
+        for delimiter in ",;\t":
+            padded = row.text.rstrip(' "').endswith(delimiter) and not header.text.rstrip(' "').endswith(delimiter)
+            if padded and not header.numeric and header.text.count(delimiter) == row.text.count(delimiter) > 2:
+                raise InputError(f"line {row.number}: the last entry is empty, though the line above has that column")
 
 
 def _rows_of_one_line(row: Row) -> list[Row]:
@@ -180,6 +205,7 @@ def read_table(source: Iterable[Line]) -> Table:
             check_size(line.number, len(found) - SPARE_LINES)
     if len(found) == 1 and _ROWS_ON_ONE_LINE.match(found[0].text) and "." not in "".join(found[0].cells):
         found = [Row(found[0].number, part) for part in found[0].text.split(";", MAX_ROWS + 1) if part.strip()]
+    _refuse_an_empty_named_column(found)
     found = _unlabelled(found)
     numeric = [i for i, row in enumerate(found) if row.numeric]
     if not numeric:
@@ -205,8 +231,7 @@ def read_table(source: Iterable[Line]) -> Table:
     values = read_rows(sorted(rows + damaged, key=lambda row: row.number))
     if damaged:
         raise InputError(f"line {damaged[0].number}: {shown(damaged[0].text)} looks like a damaged row")
-    for number, numbers in sizes:
-        check_size_line(number, numbers, len(values), length)
+    said = [size_line_says(number, numbers, as_array(values)) for number, numbers in sizes]
     gaps = [not drawn.issuperset(range(one.number + 1, other.number)) for one, other in itertools.pairwise(rows)]
-    around = [Line(row.number, row.text) for row in titles + notes]
+    around = [Line(row.number, row.text) for row in titles + notes] + [line for line in said if line.text]
     return Table(values, rows[0].number, rows[-1].number, around, parted=any(gaps) and not all(gaps))

@@ -12,6 +12,7 @@ from typing import BinaryIO, NamedTuple
 
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_FILE_BYTES, MAX_LENGTH, MAX_ROWS
+from gpucodes.common.text import shown
 
 Source = str | os.PathLike[str] | BinaryIO
 
@@ -27,15 +28,6 @@ _BINARY = {
     b"%PDF": "a PDF document; paste the matrix into a text file",
     b"\x1f\x8b": "compressed; unpack it first",
     b"{\\rtf": "rich text; save it as plain text",
-}
-_PLAIN = {
-    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63", "-"),
-    **dict.fromkeys([*"\xa0\u202f\u205f\u3000", *map(chr, range(0x2000, 0x200B))], " "),
-    **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad", ""),
-    **dict.fromkeys("\x85\u2028\u2029", "\n"),
-    **dict.fromkeys("\u2018\u2019\u201c\u201d\u201e", '"'),
-    **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
-    **dict.fromkeys(["\u2502", *map(chr, range(0x239B, 0x23A7))], "|"),  # the pieces of tall brackets too
 }
 SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0\xc4\xa1]{3,10}[!?]|NV\b)"
 NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
@@ -89,16 +81,6 @@ def decode(data: bytes) -> str:
     return text
 
 
-def plain(text: str) -> str:
-    """Text with Unix line ends, and ASCII for typographic spaces, minus signs and quotes."""
-    text = text.rstrip("\x1a")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    for fancy, simple in () if text.isascii() else _PLAIN.items():
-        text = text.replace(fancy, simple)
-    return text
-
-
 def line_at(text: str, position: int) -> int:
     """The line number of a position."""
     return text.count("\n", 0, position) + 1
@@ -122,12 +104,6 @@ class LineCounter:
 def blanked(text: str) -> str:
     """A space and the line breaks of `text`, to stand in for it."""
     return " " + "\n" * text.count("\n")
-
-
-def shown(text: str) -> str:
-    """A piece of input, short and quoted, for a message."""
-    text = text.strip()
-    return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
 # A spreadsheet's #REF! is a damaged cell, and "#," heads a column of row numbers.

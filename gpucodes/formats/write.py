@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import re
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +13,35 @@ from gpucodes.codes.binary import BinaryCode, Code
 from gpucodes.codes.z4code import as_matrix
 from gpucodes.common.arrays import Digits, digit_string
 from gpucodes.common.errors import InputError
+from gpucodes.formats.text import LineCounter
 
 FORMATS = ("digits", "csv", "json", "magma", "gap", "sage", "latex")
-COMMENTS = {"magma": "// ", "gap": "# ", "sage": "# ", "latex": "% "}
+_COMMENTS = {"magma": "// ", "gap": "# ", "sage": "# ", "latex": "% "}
+_RINGS = {"GF(2)": "gf2", "Z4": "z4"}
+_TITLE = re.compile(
+    r"""                                                                 # // Code "golay" over GF(2)
+    ^ (?: // | \# | % )? [ ]? Code [ ]
+    ( " (?: [^"\\\x00-\x1f] | \\["\\bfnrt] | \\u[0-9a-f]{4} )*+ " )      # a JSON string
+    [ ] over [ ] ( GF\(2\) | Z4 ) [,;\t ]*+ $
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
+
+
+def section_title(name: str, code: Code, format: str) -> str:
+    """The line above one code of several. The name is a JSON string, without a comma that would end a cell."""
+    quoted = json.dumps(name).replace(",", r"\u002c")
+    return f"{_COMMENTS.get(format, '')}Code {quoted} over {'GF(2)' if isinstance(code, BinaryCode) else 'Z4'}"
+
+
+def sections(text: str) -> Iterator[tuple[str, str, int, str]]:
+    """If a text begins with a `section_title`: the name, ring, first line and text of each section."""
+    if not _TITLE.match(text.lstrip()):
+        return
+    titles = list(_TITLE.finditer(text))
+    line_at = LineCounter(text)
+    for title, end in zip(titles, [*(later.start() for later in titles[1:]), len(text)], strict=False):
+        yield json.loads(title[1]), _RINGS[title[2]], line_at(title.start()), text[title.end() : end]
 
 
 def digit_rows(matrix: Digits) -> list[str]:

@@ -1,1 +1,1 @@
-"""A random search of quasi-twisted codes. docs/hunt.md describes it."""
+"""Hunting for good codes among random ones that have a large group. docs/hunt.md explains how."""

@@ -1,174 +1,185 @@
-"""Designs: the kinds of quasi-twisted code that a hunt draws.
-
-A hunt takes blocks modulo xᵐ − 1 for odd m, and modulo xᵐ + 1 for even m. Write m = w·m′ with m′ odd. The ring is
-then a product of chain rings, one for each irreducible factor of x^m′ − 1 over GF(2), and a code is the sum of its
-*constituents*, one over each. The factors are grouped by the *order* of their roots, which divides m′.
-
-Each chain ring has 2w steps from zero to the whole ring, and a step multiplies the size by 2^degree. A design gives
-the steps of each order. They fill whole free ranks first, dealt round the factors, so at most one rank is not free.
-"""
+"""Designs: the kinds of code that a hunt draws. A design is a layout, and how much of each component a code has."""
 
 from __future__ import annotations
 
 import functools
-import itertools
-import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from gpucodes.codes.quasi_twisted import Blocks
-from gpucodes.common.arrays import Indices
+from gpucodes.backends.screen import SCREEN_LIMBS, Space
+from gpucodes.codes.binary import BinaryCode
+from gpucodes.codes.quasi_twisted import QuasiTwisted
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.arrays import Digits, Indices, Words, digit_string
+from gpucodes.common.cell import Cell
+from gpucodes.hunt.constituents import Component, Constituent, components_of, depth_of, images_of_a_generator, terms_of
+from gpucodes.hunt.layouts import Layout
 
-_MOST_SHORT_BLOCKS = 2
-_MOST_BORDER = 3
-_MOST_DESIGNS = 10_000
-"""On one layout."""
-
-
-@dataclass(frozen=True, eq=False)
-class Ring:
-    """The ring of one block length, as its orders, and the degree and number of the factors of each."""
-
-    width: int
-    """The power of two w in the length."""
-    orders: Indices
-    degrees: Indices
-    counts: Indices
-
-    def ranks(self, blocks: Blocks) -> Indices:
-        """For each order, the number of blocks that have room for it."""
-        return np.array([sum(size % order == 0 for size in blocks.sizes) for order in self.orders.tolist()])
-
-    def bits(self, steps: Indices) -> Indices:
-        """For each order, its share of 2·k1 + k2."""
-        return np.asarray(steps * self.degrees)
-
-    def torsion_bits(self, steps: Indices) -> Indices:
-        """For each order, its share of k1 + k2. The first w steps of a rank add words of order 2."""
-        ranks, rest = np.divmod(steps, 2 * self.width)
-        return self.bits(ranks * self.width + np.minimum(rest, self.width))
-
-    def code_type(self, steps: Indices) -> tuple[Indices, Indices]:
-        """k1 and k2."""
-        bits, torsion = self.bits(steps).sum(axis=-1), self.torsion_bits(steps).sum(axis=-1)
-        return bits - torsion, 2 * torsion - bits
+_MOST_DESIGNS = 1500
+"""Of one layout. Where there are more, a fixed sample is taken."""
+_MOST_OF_ORDER_TWO = 3
+"""The constituents of order 2 in one component, unless the codes are plain."""
+_UNDER_ITS_SHARE = 2.5
+_OVER_ITS_SHARE = 1.0
+"""By how many constituents in each part a component may differ from the rate of the last one. The words of a short
+order repeat their entries, so they bear less."""
 
 
-def _order_of_two(modulus: int) -> int:
-    return next(e for e in itertools.count(1) if pow(2, e, modulus) == 1 % modulus)
+class Amount(NamedTuple):
+    """How much of a component a code has: some constituents of full depth, and some of fewer steps."""
+
+    full: int
+    partial: int
+    steps: int
 
 
-@functools.cache
-def ring_of(length: int) -> Ring:
-    """The ring that a hunt uses for blocks of this length."""
-    width = length & -length
-    orders = [order for order in range(1, length // width + 1, 2) if length % order == 0]
-    degrees = [_order_of_two(order) for order in orders]
-    roots = [sum(math.gcd(a, order) == 1 for a in range(order)) for order in orders]
-    return Ring(width, np.array(orders), np.array(degrees), np.array(roots) // degrees)
+def sizes_of(layout: Layout, degree: int, amount: Amount) -> tuple[int, int]:
+    """What an amount adds to the binary logarithm of the size of a code, and to the dimension of its torsion code."""
+    bits = amount.full * depth_of(layout) + amount.partial * amount.steps
+    torsion = amount.full * layout.width + amount.partial * min(amount.steps, layout.width)
+    return degree * bits, degree * torsion
 
 
-@dataclass(frozen=True)
-class Multiplier:
-    """The map x ↦ x^`power`, of prime `order`; or with both 1, none."""
-
-    power: int = 1
-    order: int = 1
-
-
-@functools.cache
-def multipliers(length: int) -> tuple[Multiplier, ...]:
-    """None, and one of each prime order that acts as a power of 2 does, and so keeps every constituent in place.
-
-    One of order p that is 1 modulo m′/p is left out: its codes are p short codes side by side.
-    """
-    ring, found = ring_of(length), [Multiplier()]
-    odd, period = length // ring.width, int(ring.degrees[-1])
-    for order in range(2 if ring.width == 1 else 3, period + 1):
-        if period % order == 0 and all(order % smaller for smaller in range(2, order)):
-            residue = pow(2, period // order, odd)
-            if odd % order == 0 and residue % (odd // order) == 1:
-                continue
-            power = next(a for a in range(1, 2 * length, 2 * ring.width) if a % odd == residue)
-            found.append(Multiplier(power, order))
-    return tuple(found)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Design:
-    """The codes on some blocks with given steps for each order, which the multiplier also preserves."""
+    """The codes of a layout that have these amounts of its components, and only even weights if `even`."""
 
-    blocks: Blocks
-    steps: tuple[int, ...]
-    multiplier: Multiplier = Multiplier()
-
-    @property
-    def ring(self) -> Ring:
-        """The ring of its full blocks."""
-        return ring_of(self.blocks.length)
-
-    @property
-    def code_type(self) -> tuple[int, int]:
-        """k1 and k2 of its codes."""
-        k1, k2 = self.ring.code_type(np.array(self.steps))
-        return int(k1), int(k2)
+    layout: Layout
+    amounts: tuple[Amount, ...]
+    even: bool
+    cell: Cell
 
     @property
     def key(self) -> str:
         """Names it in a store."""
-        sizes, steps = "+".join(map(str, self.blocks.sizes)), ",".join(map(str, self.steps))
-        return f"{sizes} steps {steps} times {self.multiplier.power}"
+        amounts = ",".join(
+            f"{full}+{partial}*{steps}" if partial else str(full) for full, partial, steps in self.amounts
+        )
+        return f"{self.layout} amounts {amounts}" + (" even" if self.even else "")
 
-    def short_part(self) -> Design:
-        """The subcodes of the words whose period is shorter than a block, summed."""
-        return Design(self.blocks, (*self.steps[:-1], 0), self.multiplier)
-
-    def long_part(self) -> Design:
-        """The other constituents."""
-        return Design(self.blocks, (0,) * (len(self.steps) - 1) + self.steps[-1:], self.multiplier)
-
-
-def layouts(n: int, full_blocks: range) -> Iterator[Blocks]:
-    """The ways to cut n positions into some full blocks, a few short ones, and a few of size 1."""
-    for count in full_blocks:
-        for length in range(n // count, max(1, n // (count + 1)), -1):
-            ring = ring_of(length)
-            shorts = [order * ring.width for order in reversed(ring.orders[:-1].tolist()) if order * ring.width > 1]
-            for number in range(_MOST_SHORT_BLOCKS + 1):
-                for chosen in itertools.combinations_with_replacement(shorts, number):
-                    border = n - count * length - sum(chosen)
-                    if 0 <= border <= (_MOST_BORDER if length % 2 else 0):
-                        yield Blocks(length, 1 if length % 2 else -1, (length,) * count + chosen + (1,) * border)
+    def deal(self, rng: np.random.Generator) -> tuple[list[Constituent], list[Constituent]]:
+        """The constituents of short period, and those of full period. Each component's are dealt round its parts."""
+        short: list[Constituent] = []
+        long: list[Constituent] = []
+        for component, amount in zip(components_of(self.layout), self.amounts, strict=True):
+            parts = rng.permutation(component.parts).tolist()
+            steps = [depth_of(self.layout)] * amount.full + [amount.steps] * amount.partial
+            dealt = long if component.order == self.layout.odd_part else short
+            dealt += [Constituent(component, parts[i % len(parts)], each) for i, each in enumerate(steps)]
+        return short, long
 
 
-def step_choices(blocks: Blocks, least_bits: int, most_bits: int, most_k2: int) -> Indices:
-    """The steps of the designs on some blocks, one in each row.
+def type_of(layout: Layout, constituents: Sequence[Constituent]) -> tuple[int, int]:
+    """k1 and k2 of a sum of independent constituents."""
+    sizes = [sizes_of(layout, each.component.degree, Amount(0, 1, each.steps)) for each in constituents]
+    bits, torsion = map(sum, zip(*sizes, strict=True))
+    return bits - torsion, 2 * torsion - bits
 
-    The constituents of a short order repeat their entries, so they get at most one rank above their share. No block
-    may be zero throughout, and some constituent must have the full period. Of very many designs, a fixed sample
-    is taken.
-    """
-    ring = ring_of(blocks.length)
-    room = 2 * ring.width * ring.counts * ring.ranks(blocks)
-    last = len(ring.orders) - 1
-    steps, bits, k2 = np.zeros((1, last + 1), np.int64), np.zeros(1, np.int64), np.zeros(1, np.int64)
-    for index in range(last, -1, -1):
-        choices = np.zeros((room[index] + 1, last + 1), np.int64)
-        choices[:, index] = np.arange(len(choices))
-        bits = np.add.outer(bits, ring.bits(choices)[:, index])
-        k2 = np.add.outer(k2, ring.code_type(choices)[1])
-        if index == last:
-            allowed = choices[:, index] > 0
+
+def space_of(
+    design: Design, drawn: Sequence[Constituent], code_type: tuple[int, int], seed: int, fixed: Words | None = None
+) -> Space:
+    """The codes that have random constituents as `drawn` says, after the rows of one of the `fixed` matrices."""
+    layout = design.layout
+    if fixed is None:
+        fixed = np.zeros((1, 0, SCREEN_LIMBS if layout.binary else 2 * SCREEN_LIMBS), np.uint64)
+    parts = []
+    first_row = fixed.shape[1]
+    for constituent in drawn:
+        terms = terms_of(layout, constituent, design.even and constituent.component.order == 1)
+        parts.append((first_row, terms))
+        first_row += terms.shape[1]
+    return Space.of(layout.binary, layout.n, fixed, parts, code_type, seed)
+
+
+def recipe_of(layout: Layout, constituents: Sequence[Constituent], matrix: Digits) -> QuasiTwisted:
+    """The recipe of a candidate. Generators of different factors are added, since the shifts part them again."""
+    if layout.length == 1:
+        return QuasiTwisted.plain(BinaryCode(matrix) if layout.binary else Z4Code(matrix))
+    generators = np.zeros_like(matrix)
+    used: Counter[object] = Counter()
+    row = 0
+    for constituent in constituents:
+        component = constituent.component
+        images = images_of_a_generator(constituent)
+        shifts = component.degree // images * min(constituent.steps, layout.width)
+        # With characters about, the parts of one order are not told apart by the shifts alone.
+        with_characters = any(each.component.character > 1 for each in constituents)
+        factor = component.order, 0 if with_characters else constituent.part
+        for _ in range(images):
+            generators[used[factor]] += matrix[row]
+            used[factor] += 1
+            row += shifts
+    words = generators[: max(used.values())] % (2 if layout.binary else 4)
+    return QuasiTwisted(layout.blocks, tuple(map(digit_string, words)), layout.binary, layout.multiplier, layout.turns)
+
+
+class Choices(NamedTuple):
+    """Some designs of one layout, as arrays with a row for each and a column for each component."""
+
+    components: tuple[Component, ...]
+    amounts: Indices
+    """Entry (design, component): an `Amount`."""
+    bits: Indices
+    torsion: Indices
+
+    def some(self, chosen: Indices) -> Choices:
+        """The designs in these rows."""
+        return Choices(self.components, self.amounts[chosen], self.bits[chosen], self.torsion[chosen])
+
+    def types(self) -> tuple[Indices, Indices]:
+        """k1 and k2 of each."""
+        bits = self.bits.sum(axis=1)
+        torsion = self.torsion.sum(axis=1)
+        return bits - torsion, 2 * torsion - bits
+
+
+@functools.lru_cache(maxsize=4096)
+def _amounts(ranks: int, degree: int, width: int, binary: bool, most_k2: int, most_partial: int) -> Indices:
+    """A row for each amount of up to so many constituents: the amount, then its bits and its torsion bits."""
+    depth = width if binary else 2 * width
+    counts = range(1, (most_partial if width == 1 else 1) + 1)
+    partials = [(0, 0), *((count, steps) for steps in range(1, depth) for count in counts)]
+    full = np.repeat(np.arange(ranks + 1), len(partials))
+    partial, steps = np.tile(np.array(partials), (ranks + 1, 1)).T
+    bits = degree * (full * depth + partial * steps)
+    torsion = degree * (full * width + partial * np.minimum(steps, width))
+    allowed = (full + partial <= ranks) & (binary | (2 * torsion - bits <= most_k2))
+    return np.asarray(np.column_stack([full, partial, steps, bits, torsion])[allowed], np.int64)
+
+
+def choices_of(layout: Layout, wanted_bits: Indices, most_k2: int) -> Choices:
+    """The designs of a layout whose sizes have one of these binary logarithms. No block is zero throughout."""
+    components = components_of(layout)
+    depth = depth_of(layout)
+    most_partial = most_k2 if layout.length == 1 else _MOST_OF_ORDER_TWO
+    whole = [each.parts * each.room * each.degree * depth for each in components]
+    chosen = np.zeros((1, 0, 5), np.int64)
+    for index in reversed(range(len(components))):
+        _, _, _, parts, degree, room = components[index]
+        own = _amounts(parts * room, degree, layout.width, layout.binary, most_k2, most_partial)
+        own_bits, own_torsion = own[:, 3], own[:, 4]
+        bits = chosen[:, :, 3].sum(axis=1)[:, None] + own_bits
+        allowed = (bits <= wanted_bits[-1]) & (bits + sum(whole[:index]) >= wanted_bits[0])
+        if not layout.binary:
+            allowed &= 2 * (chosen[:, :, 4].sum(axis=1)[:, None] + own_torsion) - bits <= most_k2
+        if index == len(components) - 1:
+            allowed &= own_bits > 0
         else:
-            allowed = choices[:, index] <= room[index] * steps[:, last:] / room[last] + 2 * ring.width
-        reaches = bits + ring.bits(room)[:index].sum() >= least_bits
-        old, new = np.nonzero(allowed & reaches & (bits <= most_bits) & (k2 <= most_k2))
-        if len(old) > _MOST_DESIGNS:
+            excess = (own_bits - whole[index] * chosen[:, -1:, 3] / whole[-1]) / (parts * degree * depth)
+            allowed &= (excess >= -_UNDER_ITS_SHARE) & (excess <= _OVER_ITS_SHARE + (index == 0) / 2)
+        if index == 0:
+            allowed &= np.isin(bits, wanted_bits, kind="table")
+        old, new = np.nonzero(allowed)
+        if len(old) > _MOST_DESIGNS and layout.length > 1:
             sample = np.random.default_rng(0).choice(len(old), _MOST_DESIGNS, replace=False)
             old, new = old[sample], new[sample]
-        steps, bits, k2 = steps[old] + choices[new], bits[old, new], k2[old, new]
-    for size in set(blocks.sizes):
-        steps = steps[steps[:, size % ring.orders == 0].any(axis=1)]
-    return steps
+        chosen = np.concatenate([own[new, None], chosen[old]], axis=1)
+    orders = np.array([each.order for each in components])
+    for size in {size for size, _ in layout.orbits}:
+        chosen = chosen[chosen[:, size % orders == 0, 3].any(axis=1)]
+    return Choices(components, chosen[:, :, :3], chosen[:, :, 3], chosen[:, :, 4])

@@ -1,6 +1,7 @@
 """The odds of a design: how many orbits of light words one of its codes should have, if its words were random.
 
-About one code in e^E has none, where E is that number. The odds only steer a hunt: no result rests on them.
+About one code in e^E has none, where E is that number. A word that a subgroup fixes repeats its entries and has a
+short orbit, so E is a sum over the subgroups. The odds only steer a hunt: no result rests on them.
 """
 
 from __future__ import annotations
@@ -8,30 +9,31 @@ from __future__ import annotations
 import functools
 import math
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.common.arrays import Indices
-from gpucodes.hunt.designs import Multiplier, Ring, ring_of
+from gpucodes.hunt.constituents import Component, depth_of
+from gpucodes.hunt.designs import Choices
+from gpucodes.hunt.layouts import Layout, Repeats, multiplier_order, prime_factors
 
 Floats = NDArray[np.float64]
-Repeats = tuple[tuple[int, int], ...]
-"""Pairs (times, count): a word has `count` independent symbols that each stand in `times` positions."""
+Flags = NDArray[np.bool_]
 
-_EASY_ORBITS = 7.0
-"""An odd target is met by an even code, which gains 1 for the same proof, if that has no more light orbits."""
+_ANY, _EVEN, _OF_ORDER_TWO = range(3)
+"""The kinds of word."""
 
 
 @functools.cache
 def binomial_chances(bits: int) -> Floats:
     """The chance of each weight among some random bits."""
-    return np.array([math.comb(bits, ones) / 2**bits for ones in range(bits + 1)])
+    return np.cumprod([0.5**bits, *((bits - ones) / (ones + 1) for ones in range(bits))], dtype=np.float64)
 
 
 def _chances(repeats: Repeats, bits_each: int, weight_each: int, size: int) -> Floats:
+    """Entry w + 1: the chance of weight w."""
     chances = np.ones(1)
     for times, count in repeats:
         spread = np.zeros(bits_each * count * times * weight_each + 1)
@@ -42,108 +44,124 @@ def _chances(repeats: Repeats, bits_each: int, weight_each: int, size: int) -> F
     return padded
 
 
-@functools.lru_cache(maxsize=4096)
-def _tails(repeats: Repeats, n: int) -> Floats:
-    """Entry (kind, t): the chance that a word is lighter than t. The kinds are any word, an even word, and one of
-    order 2."""
-    words, twos = _chances(repeats, 2, 1, 2 * n + 3), _chances(repeats, 1, 2, 2 * n + 3)
-    even = words * (np.arange(len(words)) % 2)
-    return np.cumsum([words, even / even.sum(), twos], axis=1)
+@functools.lru_cache(maxsize=2048)
+def _tails(repeats: Repeats, n: int, binary: bool) -> Floats:
+    """Entry (kind, t): minus the logarithm of the chance that a random word of this pattern weighs at least t.
+
+    While that is small, it is the chance that the word is lighter than t. Unlike that chance, it adds up over words.
+    """
+    size = (n if binary else 2 * n) + 4
+    words = _chances(repeats, 1 if binary else 2, 1, size)
+    even = words * (np.arange(size) % 2)
+    twos = words if binary else _chances(repeats, 1, 2, size)
+    lighter = np.cumsum([words, even / even.sum(), twos], axis=1)
+    return np.asarray(-np.log1p(-np.minimum(lighter, 1 - 2.0**-50)), np.float64)
 
 
-@functools.lru_cache(maxsize=4096)
-def _repeats(sizes: tuple[int, ...], period: int) -> Repeats:
-    """The pattern of the words that have this period on blocks of these sizes."""
-    counts: Counter[int] = Counter()
-    for size in sizes:
-        counts[size // math.gcd(size, period)] += math.gcd(size, period)
-    return tuple(sorted(counts.items()))
+def light_chances(n: int, binary: bool, even: bool) -> Floats:
+    """Entry t: about the chance that a random word, or a random even one, is lighter than t."""
+    return np.asarray(_tails(((1, n),), n, binary)[_EVEN if even else _ANY])
 
 
-@functools.cache
-def _divisibility(ring: Ring) -> tuple[Floats, Floats]:
-    """The matrix that sums over the divisors of each order, and its inverse."""
-    divides = (ring.orders % ring.orders[:, None] == 0).astype(float)
-    return divides, np.linalg.inv(divides).round().astype(float)
-
-
-@dataclass(frozen=True)
-class Odds:
-    """Figures for each of some designs, each at its target."""
+class Odds(NamedTuple):
+    """Figures for each of some designs, each at its goal."""
 
     long: Floats
     """E among the words of full period."""
     short: Floats
     """E among the others, which are screened apart."""
-    even: NDArray[np.bool_]
-    """Whether to draw even codes."""
-    variety: Floats
+    log_variety: Floats
     """About the natural logarithm of the number of inequivalent codes."""
 
 
-def _periodic_orbits(blocks: Blocks, steps: Indices, targets: Indices) -> Floats:
-    """Entry (parity, design, order): E among the words of exactly that period, in any code and in an even one."""
-    ring, sizes = ring_of(blocks.length), blocks.sizes
-    divides, inverse = _divisibility(ring)
-    bits = ring.bits(steps) @ divides
-    words = np.maximum(0, (np.exp2(bits) - 1) @ inverse)
-    twos = np.maximum(0, (np.exp2(ring.torsion_bits(steps) @ divides) - 1) @ inverse)
-    orbits = np.zeros((2, *steps.shape))
-    for index, period in enumerate((ring.orders * ring.width).tolist()):
-        tails = _tails(_repeats(sizes, period), blocks.n)[:, targets]
-        # A short block whose subcode is small is zero in far more words than random entries would be.
-        for size in set(sizes) - {blocks.length}:
-            rest = tuple(other for other in sizes if size % other)
-            held = bits[:, ring.orders.tolist().index(math.gcd(size, period) // ring.width)]
-            excess = np.maximum(0, np.exp2(-held) - 4.0 ** (sum(rest) - blocks.n))
-            tails = tails + excess * _tails(_repeats(rest, period), blocks.n)[:, targets]
-        orbits[:, :, index] = ((words - twos)[:, index] * tails[:2] / 2 + twos[:, index] * tails[2]) / period
+class _Goals(NamedTuple):
+    """The weight under which a word is light, and whether all words are even, for each design."""
+
+    layout: Layout
+    goals: Indices
+    even: Flags
+
+    def light(self, repeats: Repeats, words: Floats, twos: Floats) -> Floats:
+        """How many of some words of a pattern are light, up to sign. `twos` of them have order 2."""
+        tails = _tails(repeats, self.layout.n, self.layout.binary)
+        light = tails[self.even.astype(np.int64), self.goals]
+        if self.layout.binary:
+            return np.asarray(words * light)
+        return np.asarray(np.maximum(0, words - twos) * light / 2 + twos * tails[_OF_ORDER_TWO, self.goals])
+
+
+@functools.lru_cache(maxsize=1024)
+def _inclusions(kernels: tuple[tuple[int, int], ...]) -> tuple[Floats, Floats]:
+    """Entry (i, j): whether the subgroup that fixes component j also fixes component i. And the inverse matrix."""
+    orders, turns = np.array(kernels).T
+    within = ((orders % orders[:, None] == 0) & (turns % turns[:, None] == 0)).astype(float)
+    return within, np.linalg.inv(within).round().astype(float)
+
+
+def _by_component(choices: Choices, goals: _Goals) -> Floats:
+    """Entry (design, component): E among the words that are fixed by just what fixes that component."""
+    layout = goals.layout
+    kernels = tuple((each.order * layout.width, each.turn * each.character) for each in choices.components)
+    within, inverse = _inclusions(kernels)
+    words = np.maximum(0, (np.exp2(choices.bits @ within) - 1) @ inverse)
+    twos = np.maximum(0, (np.exp2(choices.torsion @ within) - 1) @ inverse)
+    orbits = np.zeros(words.shape)
+    for index, (period, turn) in enumerate(kernels):
+        orbits[:, index] = goals.light(layout.pattern(period, turn), words[:, index], twos[:, index]) / (period * turn)
+    # A short block that holds a small code is zero in far more words than random entries would be.
+    orders = np.array([each.order for each in choices.components])
+    for size in {size for size, _ in layout.orbits} - {layout.length}:
+        zero = sum(other * turns for other, turns in layout.orbits if size % other == 0)
+        held = choices.bits[:, size % orders == 0].sum(axis=1)
+        excess = np.maximum(0, np.exp2(-held) - (2.0 if layout.binary else 4.0) ** -zero)
+        orbits[:, -1] += excess * goals.light(((1, layout.n - zero),), words[:, -1], twos[:, -1]) / layout.order
     return orbits
 
 
-def _log_equivalents(blocks: Blocks, multiplier: Multiplier) -> float:
-    """The draws that give one code, with its full blocks permuted, negated or shifted."""
-    count = blocks.sizes.count(blocks.length)
-    shifts = math.gcd(multiplier.power - 1, blocks.length)
-    return math.lgamma(count + 1) + (count - 1) * math.log(2 * shifts)
-
-
-def _log_factor_choices(ring: Ring, steps: Indices) -> Floats:
-    """The ways to deal the ranks of each order round its factors."""
-    total = np.zeros(len(steps))
-    for index, count in enumerate(ring.counts.tolist()):
-        ways = np.log([float(math.comb(count, taken)) for taken in range(count)])
-        total += ways[-(-steps[:, index] // (2 * ring.width)) % count]
+def _fixed_by_a_rotation(choices: Choices, goals: _Goals, is_long: Flags) -> Floats:
+    """E among the words of full period that a power of σ with a multiplier fixes, or for order 2 negates."""
+    layout = goals.layout
+    total = np.zeros(len(choices.bits))
+    for prime in prime_factors(multiplier_order(layout.multiplier, layout.odd_part)):
+        multiplier = pow(layout.multiplier, layout.rotation_order // prime, layout.odd_part)
+        kept = np.array([1.0 if (multiplier - 1) % each.order == 0 else 1 / prime for each in choices.components])
+        words = np.exp2(choices.bits @ kept) - np.exp2(choices.bits @ (kept * ~is_long))
+        still = layout.fixed_positions(prime)
+        light = goals.light(((1, still), (prime, (layout.n - still) // prime)), words, np.zeros(1))
+        signs = 2 if prime == 2 and not layout.binary else 1
+        # The subgroup's normaliser permutes these words, and one in `prime` of their orbits is already counted.
+        total += signs * light * (prime - 1) / (layout.commuting_shifts(prime) * layout.rotation_order)
     return total
 
 
-def odds_of(blocks: Blocks, multipliers: tuple[Multiplier, ...], steps: Indices, targets: Indices) -> list[Odds]:
-    """The odds of the designs in the rows of `steps`, under each of the multipliers."""
-    ring, results = ring_of(blocks.length), []
-    targets = np.minimum(targets, 2 * blocks.n + 1)
-    orbits = _periodic_orbits(blocks, steps, targets)
-    # Only a free rank of order 1 has words of odd weight.
-    must_be_even = (targets % 2 == 0) | (steps[:, 0] < 2 * ring.width)
-    spare_ranks = np.maximum(0, ring.ranks(blocks) - np.maximum(1, steps / (2 * ring.width * ring.counts)))
-    bits, short = ring.bits(steps).astype(float), orbits[:, :, :-1].sum(axis=2)
-    factor_choices = _log_factor_choices(ring, steps)
-    for multiplier in multipliers:
-        long = orbits[:, :, -1] / multiplier.order
-        shrinks = np.where((multiplier.power - 1) % ring.orders, multiplier.order, 1)
-        if multiplier.order > 1:
-            # The words that it fixes, or for order 2 negates, have no longer orbits than they had without it.
-            still = sum(math.gcd(multiplier.power - 1, size) for size in blocks.sizes)
-            tails = _tails(((1, still), (multiplier.order, (blocks.n - still) // multiplier.order)), blocks.n)
-            fixed = np.exp2(bits @ (1 / shrinks)) / math.gcd(multiplier.power - 1, blocks.length)
-            long = long + fixed * tails[:2, targets] / (1 if multiplier.order == 2 else 2)
-        even = must_be_even | (long[1] <= _EASY_ORBITS)
-        variety = math.log(2) * (bits * spare_ranks) @ (1 / shrinks) - _log_equivalents(blocks, multiplier)
-        variety = np.maximum(0, variety) + factor_choices
-        results.append(Odds(np.where(even, long[1], long[0]), np.where(even, short[1], short[0]), even, variety))
-    return results
+@functools.cache
+def _log_deals(parts: int) -> Floats:
+    """Entry i: the logarithm of the ways to give i of the parts one constituent more than the others."""
+    return np.log([float(math.comb(parts, taken)) for taken in range(parts)])
 
 
-@functools.lru_cache(maxsize=512)
-def log_light_words(n: int) -> Floats:
-    """Entry t: the binary logarithm of the chance that a random word of length n is lighter than t."""
-    return np.asarray(np.log2(np.maximum(_tails(((1, n),), n)[0], 2.0**-1000)))
+def _log_variety(layout: Layout, choices: Choices) -> Floats:
+    """A part that holds t of its R constituents has about Q^(t(R − t)) submodules, where Q is the size of the field
+    of its σ-fixed multipliers. Permuting, shifting or negating the orbits gives equivalent codes."""
+    components: tuple[Component, ...] = choices.components
+    parts, room, turn = np.array([(each.parts, each.room, each.turn) for each in components]).T
+    ranks = choices.amounts[:, :, 0] + choices.amounts[:, :, 1]
+    filled = choices.bits / (parts * depth_of(layout) * np.array([each.degree for each in components]))
+    submodules = math.log(2) * (choices.bits * np.maximum(0, room - np.maximum(1, filled)) / turn).sum(axis=1)
+    deals = [_log_deals(count)[ranks[:, index] % count] for index, count in enumerate(parts.tolist())]
+    full = [orbit for orbit in layout.orbits if orbit.size == layout.length]
+    each_orbit = math.gcd(layout.multiplier - 1, layout.length) * (1 if layout.binary else 2)
+    equivalents = sum(math.lgamma(count + 1) for count in Counter(full).values())
+    equivalents += sum(math.log(each_orbit * turns) for _, turns in full[1:])
+    if layout.length == 1:
+        return np.asarray(submodules)  # so many plain matrices have repeated columns that few classes are whole
+    return np.asarray(np.maximum(0, submodules - equivalents) + np.maximum(0, sum(deals) - math.log(parts[-1])))
+
+
+def odds_of(layout: Layout, choices: Choices, goals: Indices, even: Flags) -> Odds:
+    """The odds of some designs of one layout."""
+    given = _Goals(layout, goals, even)
+    is_long = np.array([each.order == layout.odd_part for each in choices.components])
+    orbits = _by_component(choices, given)
+    long = orbits[:, is_long].sum(axis=1) + _fixed_by_a_rotation(choices, given, is_long)
+    return Odds(long, orbits[:, ~is_long].sum(axis=1), _log_variety(layout, choices))

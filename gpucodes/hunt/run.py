@@ -3,48 +3,106 @@
 from __future__ import annotations
 
 import contextlib
-import math
+import itertools
 import os
 import secrets
 import time
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
-from gpucodes.backends.choose import host_screener
+from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.screen import SCREEN_BITS
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
+from gpucodes.common.numbers import Numbers, spans
 from gpucodes.hunt.aims import Aims
-from gpucodes.hunt.dispatch import Dispatcher, HuntProgress
-from gpucodes.hunt.ranking import Ranking
-from gpucodes.search.records import Shape, StoredCode
-from gpucodes.search.resources import whole_machine
-from gpucodes.search.scope import Numbers, spans
-from gpucodes.search.store import Store
-from gpucodes.search.workforce import open_executor
+from gpucodes.hunt.campaign import Campaign
+from gpucodes.hunt.floor import DERIVING_SECONDS, derived_codes, lacking_cells
+from gpucodes.hunt.progress import HuntProgress
+from gpucodes.hunt.queue import Queue
+from gpucodes.store.database import Store
+from gpucodes.store.records import StoredCode
+from gpucodes.store.shelf import StoreShelf
+from gpucodes.workers.dispatch import dispatch
+from gpucodes.workers.resources import Resources, whole_machine
+from gpucodes.workers.workforce import open_executor
 
-_K2_WITH_TABLE, _K2_WITHOUT = range(9), range(3)
-_HOPELESS_DIFFICULTY = 25.0
+_K2_WITH_TABLE = range(9)
+_K2_WITHOUT = range(3)
 _MOST_SEED = 2**63 - 1
+_FLOOR_SHARE = 0.25
+"""The most of the budget that is kept for building the codes that the finds imply."""
+_LEAST_FLOOR_SECONDS = 0.2
+_FLOOR_GRACE = 0.1
+"""On a busy machine, building them may overrun the budget by this share."""
+_CODES_AT_ONCE = 200
 
 
 def _values(numbers: Numbers, name: str, least: int, most: int) -> list[int]:
     return sorted({value for span in spans(numbers, name, least, most) for value in span})
 
 
-def _cells(lengths: Numbers, dimensions: Numbers | None, k2s: Iterable[int]) -> list[Shape]:
+def _aims(
+    ring: str,
+    lengths: Numbers,
+    dimensions: Numbers | None,
+    k2: Numbers | None,
+    linear: Mapping[tuple[int, int], int] | None,
+    known: Mapping[tuple[int, int, int], int] | None,
+    target: int | None,
+) -> Aims:
+    if ring not in ("z4", "gf2"):
+        raise InputError(f"a hunt is over z4 or gf2, not {ring!r}")
+    if ring == "gf2" and (k2 is not None or known is not None):
+        raise InputError("--k2 and --known are for Z4 codes; over gf2, --dimensions gives k and --linear the table")
     ns = _values(lengths, "length", 1, SCREEN_BITS)
-    k1s = range(1, SCREEN_BITS) if dimensions is None else _values(dimensions, "dimension", 0, MAX_LENGTH)
-    cells = [(n, k1, k2) for k2 in k2s for n in ns for k1 in k1s if 0 < k1 + k2 < n]
-    if not cells:
-        raise InputError("there is no construction for these lengths and dimensions: k1 + k2 must be from 1 to n - 1")
-    return cells
+    sizes = list(range(1, SCREEN_BITS)) if dimensions is None else _values(dimensions, "dimension", 0, MAX_LENGTH)
+    if ring == "gf2":
+        return Aims(ring, ns, [0], sizes, linear=linear, known=None, target=target)
+    if k2 is not None:
+        k2s = _values(k2, "k2 value", 0, SCREEN_BITS)
+    elif target is not None:
+        k2s = [0]
+    elif known is not None:
+        k2s = sorted({*_K2_WITH_TABLE, *(shape[2] for shape in known)})
+    else:
+        k2s = list(_K2_WITHOUT if linear is None else _K2_WITH_TABLE)
+    return Aims(ring, ns, sizes, k2s, linear=linear, known=known, target=target)
+
+
+def _fill_floor(
+    aims: Aims, finds: list[StoredCode], store: Store, resources: Resources, seconds: float, grace: float
+) -> None:
+    """Store a code in each cell where the finds imply more than it has."""
+    cells = lacking_cells(aims, finds)
+    codes = derived_codes(cells, finds, resources, seconds, grace)
+    stored = 0
+    while some := list(itertools.islice(codes, _CODES_AT_ONCE)):
+        store.merge(some)
+        stored += len(some)
+    if lacking := len(cells) - stored:
+        warnings.warn(
+            f"the budget left {lacking:,} cells without the codes that the finds imply; a later run builds them",
+            GpucodesWarning,
+            stacklevel=3,
+        )
+
+
+def _warn_if_no_design_is_left(aims: Aims, queue: Queue, drawn: int) -> None:
+    unmet = next(aims.cells(aims.current > 0), None)
+    if unmet and queue.planned_all and not queue and not aims.opening:
+        cause = "every design is exhausted" if drawn else "no design has odds that are worth a draw"
+        warnings.warn(
+            f"{cause} for d >= {aims.aim(unmet)} at {unmet}; expect no find at that aim", GpucodesWarning, stacklevel=3
+        )
 
 
 def hunt_codes(
     lengths: Numbers,
     db: str | os.PathLike[str],
     *,
+    ring: str = "z4",
     budget: float | None = 60,
     dimensions: Numbers | None = None,
     k2: Numbers | None = None,
@@ -60,10 +118,10 @@ def hunt_codes(
     memory: int = DEFAULT_MEMORY,
     progress: Callable[[HuntProgress], None] | None = None,
 ) -> list[StoredCode]:
-    """Draw random quasi-twisted codes for `budget` seconds, and return the best found of each (n, k1, k2).
+    """Draw random codes with large groups for `budget` seconds, and return the best found in each cell.
 
-    `lengths` are Z4 lengths, and `dimensions` values of k1. The hunt aims at `target`, and then ends once every
-    cell has met it. Otherwise it aims above the tables `linear` (from `read_linear`) and `known` (from
+    Over the `ring` z4, `dimensions` are values of k1; over gf2, of k. The hunt aims at `target`, and then ends once
+    every cell has met it. Otherwise it aims above the tables `linear` (from `read_linear`) and `known` (from
     `read_known`), or with neither above its own best. `k2` is by default 0 with a target, up to 8 with a table, and
     else up to 2. The store `db` resumes it. The same `seed` repeats the draws into an empty store.
 
@@ -72,44 +130,38 @@ def hunt_codes(
     ...     hunt_codes(22, f"{folder}/codes.db", dimensions=11, target=10, seed=1)
     [<StoredCode: quasi-twisted, n = 22, type 4^11 2^0, d = 10>]
     """
-    began, seconds = time.monotonic(), seconds_or_forever("the budget", budget)
+    began = time.monotonic()
+    seconds = seconds_or_forever("the budget", budget)
     target = None if target is None else whole_number("the target", target, 1)
     seed = secrets.randbits(32) if seed is None else whole_number("the seed", seed, 0, _MOST_SEED)
     whole = whole_machine(workers, scheduler, backend, threads, devices, memory)
-    k2s: Iterable[int]
-    if k2 is not None:
-        k2s = _values(k2, "k2 value", 0, SCREEN_BITS)
-    elif target is not None:
-        k2s = [0]
-    elif known is not None:
-        k2s = sorted({*_K2_WITH_TABLE, *(shape[2] for shape in known)})
-    else:
-        k2s = _K2_WITHOUT if linear is None else _K2_WITH_TABLE
-    aims = Aims(_cells(lengths, dimensions, k2s), linear, known, target)
+    aims = _aims(ring, lengths, dimensions, k2, linear, known, target)
 
     # One cell is worked on by all the threads in turn, which repeats exactly and starts at once.
-    small = len(aims.cells) == 1
-    host = host_screener(
-        backend, whole.threads if small or scheduler else max(1, whole.threads // (workers or whole.threads))
-    )
-    ranking = Ranking(aims, host.rates, seconds, workers or whole.threads, seed)
-    if ranking.least_difficulty > _HOPELESS_DIFFICULTY:
-        odds = f"one in 10^{ranking.least_difficulty / math.log(10):.0f}"
-        warnings.warn(f"the best odds for a draw are {odds} or worse; expect no find", GpucodesWarning, stacklevel=2)
+    small = aims.count() == 1
+    threads_each = whole.threads if small or scheduler else max(1, whole.threads // (workers or whole.threads))
+    host = choose_backend("auto" if backend == "cuda" else backend, threads_each)
+    queue = Queue(aims, host.rates, seconds * whole.threads, seed)
+    for_the_floor = 0.0 if aims.by_image or small else min(_FLOOR_SHARE * seconds, DERIVING_SECONDS * aims.count())
 
     executor = open_executor(whole, workers, scheduler, small)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
         run = store.begin_hunt(seed)
         store.reopen_refuted()
-        ranking.earlier = store.tallies()
-        for stored in store.finds():
-            if stored.bounds[0] >= stored.target:
-                aims.record(stored.shape, stored.bounds[0])
-        dispatcher = Dispatcher(aims, ranking, store, (seed, run), began, seconds, progress)
-        executor.heartbeat = dispatcher.report
+        queue.earlier = store.tallies()
+        clock = began, began + seconds - for_the_floor, began + seconds
+        shelf = None if scheduler else StoreShelf(store.path.absolute())
+        campaign = Campaign(aims, queue, store, shelf, (seed, run), clock, progress)
+        executor.heartbeat = campaign.report
         try:
-            dispatcher.run(executor)
+            dispatch(campaign, executor)
         finally:
-            dispatcher.save_tallies()
-        leaders = [store.judged_finds(shape)[:1] for shape in store.shapes() if shape in aims.numbers]
+            campaign.save_tallies()
+        executor.close()  # the floor needs the cores
+        _warn_if_no_design_is_left(aims, queue, campaign.designs)
+        if not aims.by_image:
+            left = max(_LEAST_FLOOR_SECONDS, began + seconds - time.monotonic())
+            on_the_host = replace(whole, backend=host.name, devices=None)
+            _fill_floor(aims, campaign.finds, store, on_the_host, left, _FLOOR_GRACE * seconds)
+        leaders = [store.judged_finds(cell)[:1] for cell in store.cells() if aims.place(cell)]
         return [stored for leader in leaders for stored in leader if stored.status != "dropped"]

@@ -1,100 +1,91 @@
-"""Screening a batch of candidates. Only a codeword that the host has checked rejects one."""
+"""Putting candidates through a back end's screen, and noticing a back end that is faulty.
+
+A rejection proves nothing, so it is enough to check a sample of them. A false survivor only costs a proof.
+"""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from gpucodes.backends.screen import Screener, Stage
+from gpucodes.backends.base import Backend
+from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Numbers, Screened, Space, Stage, packed, unpacked
+from gpucodes.codes.binary import BinaryCode, Code, cell_of
 from gpucodes.codes.linear import lee_weights
-from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Indices
-from gpucodes.common.errors import DeviceError
-from gpucodes.hunt.draws import Batch
-from gpucodes.hunt.stages import Planned
-
-_CALL_SECONDS = 0.25
-"""The most that one call of a back end should take if it rejects nothing."""
-_TYPE_CHECK_SECONDS = 1e-3
-"""A candidate's type is checked before a stage that costs more than this."""
-_NEAR_MEETINGS = 1.0
-"""A candidate that lasts until a light orbit should have been met this often has few of them."""
+from gpucodes.common.errors import DeviceError, DeviceFault
 
 
-@dataclass
-class Screened:
-    """What became of a batch."""
-
-    candidates: int = 0
-    """Those that were rejected or survived. The rest had another type, or were not needed."""
-    near_miss: tuple[int, Digits] | None = None
-    """The candidate that was rejected latest, if that was late, with its light word."""
-    latest_stage: int = 0
+def code_in(space: Space, number: int) -> Code:
+    """The code of a candidate."""
+    matrix = space.matrix(number)
+    return BinaryCode(matrix) if space.binary else Z4Code(matrix)
 
 
-def light_words(screener: Screener, matrices: Digits, stage: Stage) -> tuple[Indices, Digits]:
-    """The candidates in which the stage finds a light word, and those words.
-
-    The host forms each word from the candidate's own rows, so it is a codeword whatever the back end did.
-    """
-    verdicts = screener.screen(matrices, stage)
-    found = np.flatnonzero(verdicts.rounds >= 0)
-    words: Digits = np.einsum("cr,crn->cn", verdicts.coefficients, matrices)[found] & 3
-    weights = lee_weights(words)
-    if ((weights == 0) | (weights >= stage.below)).any():
-        raise DeviceError("the screen reported a word that is zero or not light")
-    return found, words
+def space_of_one(code: Code) -> Space:
+    """The space whose only candidate is this code."""
+    binary = isinstance(code, BinaryCode)
+    return Space.of(binary, code.n, packed(code.generator_matrix[None], binary))
 
 
-@dataclass(frozen=True)
-class Screen:
-    """The stages for candidates of one type, on one back end."""
-
-    screener: Screener
-    stages: Sequence[Planned]
-    code_type: tuple[int, int]
-    deadline: float
-    """The value of `time.monotonic` after which no more is begun."""
-    slowness: float = 1.0
-    """How many times longer than planned the back end takes."""
-
-    def survivors(self, batch: Batch, screened: Screened) -> Iterator[int]:
-        """The candidates that pass every stage, in order. Only as many are screened as it takes to give them."""
-        return self._from_stage(0, batch.matrices(), np.arange(len(batch)), screened)
-
-    def _has_type(self, matrix: Digits) -> bool:
-        code = Z4Code(matrix)
-        return (code.k1, code.k2) == self.code_type
-
-    def _from_stage(self, number: int, matrices: Digits, alive: Indices, screened: Screened) -> Iterator[int]:
-        """Take the candidates through this stage in groups, and each group's survivors on through the rest."""
-        if number == len(self.stages):
-            for index in alive.tolist():
-                if self._has_type(matrices[index]):
-                    screened.candidates += 1
-                    yield index
-            return
-        planned = self.stages[number]
-        size = max(1, int(_CALL_SECONDS / (planned.seconds * self.slowness)))
-        for start in range(0, len(alive), size):
-            if time.monotonic() > self.deadline:
-                return
-            group = alive[start : start + size]
-            if planned.seconds > _TYPE_CHECK_SECONDS:
-                group = group[[self._has_type(matrices[index]) for index in group]]
-            found, words = light_words(self.screener, matrices[group], planned.stage)
-            screened.candidates += len(found)
-            late = sum(earlier.meetings for earlier in self.stages[:number]) >= _NEAR_MEETINGS
-            if len(found) and late and number >= screened.latest_stage:
-                screened.latest_stage, screened.near_miss = number, (int(group[found[-1]]), words[-1])
-            yield from self._from_stage(number + 1, matrices, np.delete(group, found), screened)
+def checked_word(
+    space: Space, number: int, stages: Sequence[Stage], screened: Screened, index: int = 0
+) -> Digits | None:
+    """The light word that a back end gave for a candidate, after the host has checked its verdict."""
+    verdict = int(screened.verdicts[index])
+    if verdict == REJECTED + len(stages):
+        return None
+    code = code_in(space, number)
+    if verdict == WRONG_TYPE:
+        if space.code_type in (None, cell_of(code)[2:]):
+            raise DeviceError("the back end's screen gave a candidate the wrong type")
+        return None
+    word = unpacked(screened.words[index], space.length)
+    light = REJECTED <= verdict < REJECTED + len(stages) and 0 < lee_weights(word) < stages[verdict - REJECTED].below
+    if not light or word not in code:
+        raise DeviceError("the back end's screen rejected a candidate without a light codeword")
+    return word
 
 
-def single(recipe: QuasiTwisted) -> Batch:
-    """A batch of one code, whose rows are taken as a matrix with no structure."""
-    rows = recipe.code().generator_matrix
-    return Batch(recipe.blocks, rows[None], (1,) * len(rows))
+def _screened(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage]) -> Screened:
+    """With the word of the first candidate only."""
+    try:
+        return backend.screen(space, numbers, stages, max(1, len(numbers)))
+    except DeviceFault as fault:
+        if not backend.recover(fault):
+            raise
+    return backend.screen(space, numbers, stages, max(1, len(numbers)))
+
+
+def survivors_of(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage], audit: bool) -> Indices:
+    """The numbers of the candidates that survive. With `audit`, the verdict on the first is checked."""
+    screened = _screened(backend, space, numbers, stages)
+    if audit:
+        checked_word(space, int(numbers[0]), stages, screened)
+    places = np.flatnonzero(screened.verdicts == REJECTED + len(stages))
+    return numbers.start + places if isinstance(numbers, range) else numbers[places]
+
+
+def light_word(backend: Backend, space: Space, number: int, stages: Sequence[Stage]) -> Digits | None:
+    """A light word of one candidate, if the stages find one."""
+    return checked_word(space, number, stages, _screened(backend, space, range(number, number + 1), stages))
+
+
+def try_controls(backend: Backend, space: Space, number: int) -> None:
+    """Give each device a candidate that must survive, as no word is under weight 1; and one that must fall, as every
+    word is light. A sample of rejections would seldom hold one of the rare good candidates."""
+    space = replace(space, code_type=None)
+    numbers = range(number, number + 1)
+    try:
+        for member in backend.members():
+            if member.screen(space, numbers, [Stage(below=1)], 1).verdicts[0] <= REJECTED:
+                raise DeviceError("the back end's screen rejected a candidate that has no light word")
+            passed = member.screen(space, numbers, [Stage(below=2 * space.length + 1)], 1).verdicts[0] > REJECTED
+            if passed and space.matrix(number).any():
+                raise DeviceError("the back end's screen passed a candidate whose rows are light")
+    except DeviceFault as fault:
+        if not backend.recover(fault):
+            raise

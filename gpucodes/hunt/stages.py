@@ -1,48 +1,53 @@
-"""Planning a screen: which stages meet a light word soonest, for codes of one length and type."""
+"""Planning a screen: which stages meet a light word soonest, for the codes of one cell.
+
+Work is measured in *meetings*: how often it should have met a given orbit of words that are just light.
+"""
 
 from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from gpucodes.backends.screen import SCREEN_BITS, SCREEN_WEIGHT, Stage
-from gpucodes.common.arrays import Digits, Indices
+from gpucodes.backends.screen import HALF_ROWS, MOST_KEY_BITS, ORDERS, SCREEN_BITS, SCREEN_WEIGHT, Stage
+from gpucodes.common.arrays import Indices
+from gpucodes.common.cell import Cell
 from gpucodes.hunt.odds import Floats, binomial_chances
 
 Counts = int | Indices
 
 # Rough costs on one core, in seconds. Only their ratios shape a screen.
-_ELIMINATION_STEP = 2.5e-9
+_ELIMINATION_STEP = 2.0e-9
 _MESSAGE = 1.2e-9
 _LIFT_WORD = 6e-10
 _LIFT_ROW = 3e-9
-DRAW_SECONDS = 2.5e-5
-"""Drawing one candidate, and checking the word that rejects it."""
+_BINARY_STEP = 0.8e-9
+_MATCHED_ENTRY = 4e-9
+_COLLISION = 4e-9
 
 _MOST_ROUND_SECONDS = 0.02
-_MOST_STAGE_SECONDS = 0.2
-_ORDERS = 4096
-_STAGE_MEETINGS = 0.4
-"""A stage lasts until it should have met a light orbit this often, of those that earlier stages missed."""
-_MOST_STAGES = 20
+_ROUNDS_OF_A_RESTART = 32
+_STAGE_MEETINGS = 0.4, 0.6, 1.0, 1.5, 1.5, 2.0, 2.0, 3.0
+"""Of each stage, among the orbits that the earlier ones are likeliest to have missed."""
+MOST_MEETINGS = sum(_STAGE_MEETINGS)
+EARLY_STAGES = 3
+"""These leave few candidates but the good ones."""
 
 
-@dataclass(frozen=True)
-class Planned:
-    """A stage, with what it costs a candidate that it does not reject."""
+class Plan(NamedTuple):
+    """Some stages, with what they cost a candidate that they do not reject."""
 
-    stage: Stage
+    stages: list[Stage]
     seconds: float
-    meetings: float
-    """How often it should meet a given light orbit."""
 
 
 @dataclass(frozen=True)
 class _Settings:
-    """What a round costs and finds. Light words are classed by the weight of their residue."""
+    """What a round over Z4 costs and finds. Light words are classed by the weight of their residue."""
 
     units: Indices
     """The residue weight of each class."""
@@ -58,18 +63,6 @@ class _Settings:
         found = np.maximum((shares * self.chances).cumsum(axis=2), 1e-12)
         depth, weight, cutoff = map(int, np.unravel_index((found / self.seconds).argmax(), found.shape))
         return (depth, weight, cutoff), float(found[depth, weight, cutoff])
-
-
-@functools.cache
-def _longest_orders() -> Digits:
-    columns = np.arange(SCREEN_BITS).astype(np.uint8)
-    return np.random.default_rng(0).permuted(np.tile(columns, (_ORDERS, 1)), axis=1)
-
-
-def _orders(n: int, first: int, count: int) -> Digits:
-    """Some of a fixed list of random orders of n columns."""
-    orders = _longest_orders().take(np.arange(first, first + count), axis=0, mode="wrap")
-    return np.asarray(orders[orders < n].reshape(count, n))
 
 
 @functools.cache
@@ -118,36 +111,103 @@ def _settings(n: int, k1: int, k2: int, below: int) -> _Settings:
     return _Settings(units, share, seconds, found.cumsum(axis=1))
 
 
-@functools.lru_cache(maxsize=64)
-def _all_stages(n: int, k1: int, k2: int, below: int, orbit: int) -> list[Planned]:
-    """Each stage suits the words that those before it are likeliest to have missed."""
-    settings, planned, used = _settings(n, k1, k2, below), [], 0
+def _z4_stages(cell: Cell, below: int, orbit: int) -> Iterator[tuple[Stage, float]]:
+    """Each stage with the cost of one of its restarts. It suits the words that are likeliest to have been missed."""
+    settings = _settings(cell.n, cell.k1, cell.k2, below)
     shares = settings.shares
-    for _ in range(_MOST_STAGES):
+    for meetings in _STAGE_MEETINGS:
         (depth, weight, cutoff), chance = settings.best(shares)
-        seconds = float(settings.seconds[depth, weight, cutoff])
-        most = min(_ORDERS // 2, int(_MOST_STAGE_SECONDS / seconds))
-        rounds = max(1, min(most, math.ceil(_STAGE_MEETINGS / (orbit * chance))))
+        restarts = math.ceil(min(ORDERS**2, meetings / (orbit * chance)))
+        stage = Stage(below, weight + 1, int(settings.units[cutoff]), depth + 1, restarts=restarts)
+        yield stage, float(settings.seconds[depth, weight, cutoff])
         let_through = settings.units <= settings.units[cutoff]
-        missed = shares * np.exp(-np.minimum(20, rounds * orbit * settings.chances[depth, weight] * let_through))
-        stage = Stage(below, weight + 1, int(settings.units[cutoff]), depth + 1, _orders(n, used, rounds))
-        planned.append(Planned(stage, rounds * seconds, -math.log(missed.sum())))
-        shares, used = missed / missed.sum(), used + rounds
-        if sum(each.meetings for each in planned) > _MOST_STAGES * _STAGE_MEETINGS:
-            break
-    return planned
+        missed = shares * np.exp(-np.minimum(20, restarts * orbit * settings.chances[depth, weight] * let_through))
+        shares = missed / missed.sum()
 
 
-def plan_stages(n: int, k1: int, k2: int, below: int, orbit: int, most_seconds: float) -> list[Planned]:
-    """Stages for codes whose light words come `orbit` at a time. Those past `most_seconds` in all are left out."""
-    stages = _all_stages(n, k1, k2, below, orbit)
-    within = np.cumsum([planned.seconds for planned in stages]) <= most_seconds
-    return stages[: max(1, int(within.sum()))]
+class _BinaryRound(NamedTuple):
+    stage: Stage
+    seconds: float
+    chance: float
+    """That it finds a given word that is just light."""
 
 
 @functools.lru_cache(maxsize=4096)
-def meeting_seconds(n: int, k1: int, k2: int, below: int, orbit: int) -> float:
+def _binary_rounds(n: int, k: int, below: int) -> list[_BinaryRound]:
+    """The kinds of round on a binary code: listing short messages, or Stern's matching."""
+    weight = max(1, min(below - 1, n))
+
+    def chance(on_pivots: int, ways: int, free_columns: int) -> float:
+        return ways * math.comb(free_columns, weight - on_pivots) / math.comb(n, weight) if on_pivots <= weight else 0
+
+    # With so many exchanges, about two of a word's ones come or go.
+    swaps = max(2, min(k // 2, round(2 * n / weight)))
+    moving = _BINARY_STEP * k * (swaps + (k + 8) / _ROUNDS_OF_A_RESTART) * 2
+    rounds = []
+    for most in range(1, min(4, k) + 1):
+        sizes = range(1, most + 1)
+        seconds = moving + _MESSAGE * sum(math.comb(k, size) for size in sizes)
+        found = sum(chance(size, math.comb(k, size), n - k) for size in sizes)
+        rounds.append(_BinaryRound(Stage(below, most, swaps=swaps), seconds, found))
+    first, second = min(k // 2, HALF_ROWS), min(k - k // 2, HALF_ROWS)
+    entries = math.comb(first + 1, 2), math.comb(second + 1, 2)
+    for key_bits in range(3, min(MOST_KEY_BITS, n - k) + 1):
+        seconds = moving + _MATCHED_ENTRY * sum(entries) + _COLLISION * math.prod(entries) / 2**key_bits
+        seconds += _BINARY_STEP * (k * key_bits + 2**key_bits / 8)
+        ways = [(i + j, math.comb(first, i) * math.comb(second, j)) for i in (1, 2) for j in (1, 2)]
+        found = sum(chance(ones, count, n - k - key_bits) for ones, count in ways)
+        rounds.append(_BinaryRound(Stage(below, key_bits=key_bits, swaps=swaps), seconds, found))
+    return rounds
+
+
+def _best_binary_round(cell: Cell, below: int, orbit: int) -> _BinaryRound:
+    """A round that meets an orbit more than once gains nothing by that."""
+    rounds = _binary_rounds(cell.n, cell.k2, below)
+    return max(rounds, key=lambda each: -math.expm1(-orbit * each.chance) / each.seconds)
+
+
+def _binary_stages(cell: Cell, below: int, orbit: int) -> Iterator[tuple[Stage, float]]:
+    stage, seconds, chance = _best_binary_round(cell, below, orbit)
+    for meetings in _STAGE_MEETINGS:
+        count = math.ceil(min(ORDERS**2, meetings / max(orbit * chance, 1e-30)))
+        restarts = -(-count // _ROUNDS_OF_A_RESTART)
+        rounds = -(-count // restarts)
+        yield stage._replace(restarts=restarts, rounds=rounds), rounds * seconds
+
+
+def plan_stages(
+    cell: Cell, below: int, *, orbit: int, meetings: float, most_seconds: float, even: bool = False
+) -> Plan:
+    """Stages for codes whose light words come `orbit` at a time. They end after so many meetings, or so much work."""
+    if even and below % 2 == 0:
+        below -= 1  # the heaviest light word has even weight
+    kind = _binary_stages if cell.binary else _z4_stages
+    stages: list[Stage] = []
+    seconds = 0.0
+    first_round = 0
+    for (stage, restart_seconds), own_meetings in zip(kind(cell, below, orbit), _STAGE_MEETINGS, strict=True):
+        restarts = max(1, int(min(stage.restarts, (most_seconds - seconds) / restart_seconds)))
+        stages.append(stage._replace(first_round=first_round, restarts=restarts))
+        seconds += restarts * restart_seconds
+        first_round += restarts * stage.rounds
+        meetings -= own_meetings
+        if meetings <= 0 or seconds + restart_seconds > most_seconds:
+            break
+    return Plan(stages, seconds)
+
+
+@functools.lru_cache(maxsize=2**14)
+def meeting_seconds(cell: Cell, below: int, orbit: int) -> float:
     """What it costs to meet a given light orbit once, at the pace of the first stage."""
-    settings = _settings(n, k1, k2, below)
+    if cell.binary:
+        _, seconds, chance = _best_binary_round(cell, below, orbit)
+        return seconds / min(1.0, max(orbit * chance, 1e-30))
+    settings = _settings(cell.n, cell.k1, cell.k2, below)
     entry, chance = settings.best(settings.shares)
     return float(settings.seconds[entry]) / min(1.0, orbit * chance)
+
+
+def drawing_seconds(cell: Cell) -> float:
+    """What it costs to draw a candidate and to reduce it once."""
+    rows = cell.k1 + cell.k2
+    return 2e-7 + 2 * rows * (rows + 8) * (_BINARY_STEP if cell.binary else _ELIMINATION_STEP)

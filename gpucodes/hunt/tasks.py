@@ -1,50 +1,50 @@
-"""The units of work of a hunt: screening some draws, and proving a survivor."""
+"""The units of work of a hunt: screening the draws of a design, and proving a survivor."""
 
 from __future__ import annotations
 
-import itertools
 import math
 import time
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpucodes import __version__
-from gpucodes.backends.choose import choose_backend, choose_screener, host_screener
-from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.common.arrays import Digits
-from gpucodes.distance.minimum import prove, prove_again
+from gpucodes.backends.screen import Space, packed
+from gpucodes.common.arrays import Words
 from gpucodes.distance.planning.options import Options, StopRule
-from gpucodes.hunt import mending
-from gpucodes.hunt.designs import Design
-from gpucodes.hunt.draws import Batch, draw, even_ones
-from gpucodes.hunt.screening import Screen, Screened, single
-from gpucodes.hunt.stages import plan_stages
-from gpucodes.search.records import Shape, StoredCode, hunted
-from gpucodes.search.resources import Heartbeat, Resources
+from gpucodes.hunt.constituents import Constituent
+from gpucodes.hunt.designs import Design, recipe_of, space_of, type_of
+from gpucodes.hunt.sieve import Goal, Sieve, subcode_plan
+from gpucodes.store.records import StoredCode
+from gpucodes.store.shelf import StoreShelf
+from gpucodes.workers.proving import prove_with
+from gpucodes.workers.resources import Heartbeat, Resources
 
-_SHORT_DRAWS = 256
-_SHORT_SURVIVORS = 4
-_SHORT_SECONDS = 5e-3
-_SCREEN_SHARE = 0.1
-"""A survivor is screened for at most this share of the time that its proof should take."""
-_LEAST_SCREEN_SECONDS = 0.04
-_PROBE_SECONDS, _PROBE_SHARE = 0.06, 0.03
-_LONGEST_SECONDS = 3.0
+_SHORT_PARTS = 6
+"""The most choices for the constituents of short period that one deal uses."""
+_SHORT_DRAWS = 20
+"""For each draw that the odds say it takes to find one."""
+_MOST_SHORT_DRAWS = 2**14
+_FIRST_CALL = 54
+"""The most candidates in the first call of a deal, for each core's worth of the back end."""
+_MOST_DEALS = 6
+_LEAST_DEAL = 1500
+"""Draws. A deal costs about as much as so many cheap candidates."""
+_MOST_REFUTED = 8
 """A task gives up on a design whose candidates keep passing the screen and failing their proofs."""
-_NUMPY_SLOWNESS = 100.0
-_BATCH_BYTES = 2**23
 
 
 @dataclass(frozen=True)
 class Yield:
-    """The outcome of a screening task."""
+    """The outcome of a task that screens."""
 
-    candidates: int
-    survivor: StoredCode | None
-    mended: list[StoredCode]
-    seconds: float
+    survivors: list[StoredCode]
+    draws: int = 0
+    candidates: int = 0
+    """The draws that reached the screen. The others were lost with their constituents of short period."""
+    seconds: float = 0.0
+    exhausted: bool = False
+    """Whether every code of the design has been seen."""
 
 
 @dataclass(frozen=True)
@@ -52,102 +52,71 @@ class Screening:
     """Draw up to `count` codes of a design, and screen them until one survives."""
 
     design: Design
-    target: int
-    even: bool
+    goal: Goal
     count: int
+    """For one core."""
+    most_count: int
+    """A faster back end draws more in the same time, up to so many."""
+    long: float
+    short: float
+    """E among the words of full period, and among the others."""
     seed: tuple[int, ...]
-    proof_seconds: float
-    neighbours: Mapping[Shape, int]
-    """The targets of the cells that a mended near miss could win."""
     time_limit: float
+    hunt_seconds: float
+    """How long the hunt has run, which says whether starting a GPU will pay."""
+
+    def _short_parts(self, sieve: Sieve, constituents: list[Constituent], seed: int) -> Words:
+        """A few good choices for the words of short period, whose short orbits a screen of the whole would miss."""
+        k1, k2 = type_of(self.design.layout, constituents)
+        space, count = _counted_if_small(
+            space_of(self.design, constituents, (k1, k2), seed),
+            min(_MOST_SHORT_DRAWS, _SHORT_DRAWS * math.exp(self.short + 1)),
+        )
+        stages = subcode_plan(self.goal.cell._replace(k1=k1, k2=k2), self.goal.distance).stages
+        calls = sieve.passing(space, count, stages, first_call=2 * _SHORT_PARTS)
+        good = next((numbers for numbers, _ in calls if len(numbers)), np.zeros(0, np.int64))
+        matrices = [space.matrix(number) for number in good[:_SHORT_PARTS].tolist()]
+        return packed(np.array(matrices, np.uint8).reshape(-1, space.rows, space.length), space.binary)
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Yield:
         """Do the task."""
-        return _Screener(self, resources).run()
-
-
-class _Screener:
-    def __init__(self, task: Screening, resources: Resources) -> None:
-        self._task, self._began = task, time.monotonic()
-        self._deadline, self._memory = self._began + task.time_limit, resources.memory
-        self._backend = choose_screener(resources.backend, resources.threads, resources.devices)
-        self._host = host_screener(resources.backend, resources.threads)
-        self._rng = np.random.default_rng(task.seed)
-
-    def _screen(self, shape: Shape, below: int, orbit: int, seconds: float) -> Screen:
-        stages = plan_stages(*shape, below, orbit, seconds)
-        slowness = _NUMPY_SLOWNESS if self._backend.name == "numpy" else 1.0
-        return Screen(self._backend, stages, shape[1:], self._deadline, slowness)
-
-    def _full_screen(self, shape: Shape, below: int, even: bool) -> Screen:
-        seconds = max(_LEAST_SCREEN_SECONDS, _SCREEN_SHARE * self._task.proof_seconds)
-        # In an even code the heaviest light word has even weight.
-        below -= 1 if even and below % 2 == 0 else 0
-        return self._screen(shape, below, self._task.design.blocks.length, seconds)
-
-    def _short_parts(self) -> Batch:
-        """A few good choices for the words of short period, whose short orbits a screen of the whole would miss."""
-        task, design = self._task, self._task.design.short_part()
-        batch = draw(design, self._rng, _SHORT_DRAWS)
-        batch = even_ones(batch) if task.even else batch
-        screen = self._screen((design.blocks.n, *design.code_type), task.target, 1, _SHORT_SECONDS)
-        good = itertools.islice(screen.survivors(batch, Screened()), _SHORT_SURVIVORS)
-        return batch.some(np.fromiter(good, np.int64))
-
-    def _batches(self) -> Iterator[Batch]:
-        task, design = self._task, self._task.design
-        short = self._short_parts() if any(design.steps[:-1]) else None
-        if short is not None and not len(short):
-            return
-        size = _BATCH_BYTES // (design.blocks.n * 2 * sum(design.code_type))
-        for start in range(0, task.count, size):
-            batch = draw(design.long_part(), self._rng, min(size, task.count - start))
-            if short is not None:
-                batch = batch.plus(short)
-            yield even_ones(batch) if task.even else batch
-
-    def _survivor(self, recipe: QuasiTwisted, target: int) -> StoredCode | None:
-        """The record of a candidate, unless the start of its proof finds a light word that the screen is blind to."""
-        limit = min(_PROBE_SECONDS + _PROBE_SHARE * self._task.proof_seconds, self._deadline - time.monotonic())
-        options = Options(time_limit=max(0.0, limit), stop=StopRule(useless_below=target), memory=self._memory)
-        result = prove(recipe.code(), self._host, options)
-        return hunted(recipe, result, target, __version__) if (result.upper or 0) >= target else None
-
-    def _mended(self, recipe: QuasiTwisted, word: Digits) -> Iterator[StoredCode]:
-        task, n = self._task, recipe.blocks.n
-        targets = {
-            more: task.neighbours[shape]
-            for more in range(1, mending.MOST_COLUMNS + 1)
-            if (shape := (n + more, *task.design.code_type)) in task.neighbours
-        }
-        won = set()
-        for other in (*mending.subcodes_without(recipe, word), *mending.with_more_columns(recipe, word, targets)):
-            code = other.code()
-            shape = code.n, code.k1, code.k2
-            if shape in task.neighbours and shape not in won:
-                target = task.neighbours[shape]
-                passes = any(True for _ in self._full_screen(shape, target, False).survivors(single(other), Screened()))
-                if passes and (survivor := self._survivor(other, target)):
-                    won.add(shape)
-                    yield survivor
-
-    def run(self) -> Yield:
-        task, design = self._task, self._task.design
-        screen = self._full_screen((design.blocks.n, *design.code_type), task.target, task.even)
-        candidates, survivor, near_miss = 0, None, None
-        for batch in self._batches():
-            screened = Screened()
-            for index in screen.survivors(batch, screened):
-                survivor = self._survivor(batch.recipe(index), task.target)
-                if survivor or time.monotonic() - self._began > _LONGEST_SECONDS:
+        began = time.monotonic()
+        design = self.design
+        sieve = Sieve(resources, self.time_limit, self.hunt_seconds)
+        rng = np.random.default_rng(self.seed)
+        total = min(self.most_count, max(self.count, round(self.count / sieve.backend.rates.screen)))
+        first_call = int(min(math.exp(self.long), _FIRST_CALL / min(1.0, sieve.backend.rates.screen)))
+        draws = refuted = 0
+        while draws < total and refuted < _MOST_REFUTED and sieve.deadline.left():
+            short, long = design.deal(rng)
+            one_deal = not short and all(each.component.parts == 1 for each in long)
+            share = total if one_deal else max(total // _MOST_DEALS + 1, min(_LEAST_DEAL, total // 2 + 1))
+            share = min(share, total - draws)
+            seed = int(rng.integers(2**63))
+            fixed = self._short_parts(sieve, short, seed) if short else None
+            if fixed is not None and not len(fixed):
+                draws += share
+                continue
+            space, count = _counted_if_small(
+                space_of(design, long, (design.cell.k1, design.cell.k2), seed + 1, fixed), share
+            )
+            before = sieve.candidates
+            for number in sieve.survivors(space, count, design.layout, self.goal, first_call):
+                if survivor := sieve.confirmed(recipe_of(design.layout, short + long, space.matrix(number)), self.goal):
+                    draws += sieve.candidates - before
+                    return Yield([survivor], draws, sieve.candidates, time.monotonic() - began)
+                refuted += 1
+                if refuted == _MOST_REFUTED:
                     break
-            candidates += screened.candidates
-            if screened.near_miss:
-                near_miss = batch.recipe(screened.near_miss[0]), screened.near_miss[1]
-            if survivor or time.monotonic() - self._began > _LONGEST_SECONDS:
-                break
-        mended = list(self._mended(*near_miss)) if near_miss and task.neighbours and not survivor else []
-        return Yield(candidates, survivor, mended, time.monotonic() - self._began)
+            draws += share if sieve.deadline.left() else sieve.candidates - before
+            if one_deal and space.counted and sieve.candidates == count:
+                return Yield([], draws, sieve.candidates, time.monotonic() - began, exhausted=True)
+        return Yield([], draws, sieve.candidates, time.monotonic() - began)
+
+
+def _counted_if_small(space: Space, draws: float) -> tuple[Space, int]:
+    """A space and the candidates to take from it. One with fewer than `draws` is counted through."""
+    return (replace(space, counted=True), space.size) if space.size <= draws else (space, math.ceil(draws))
 
 
 @dataclass(frozen=True)
@@ -157,24 +126,21 @@ class Proving:
     stored: StoredCode
     estimate: float
     time_limit: float
+    shelf: StoreShelf | None
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> StoredCode:
         """The record, with its new bounds."""
-        stored, began = self.stored, time.monotonic()
-        code, backend = stored.code(), choose_backend(resources.backend, resources.threads, resources.devices)
-        options = Options(
-            time_limit=self.time_limit,
-            memory=resources.memory,
-            known=stored.result,
-            stop=StopRule(useless_below=stored.target),
-            progress=heartbeat,
-        )
+        began = time.monotonic()
+        stored = self.stored
+        code = stored.code()
         # A code far above its target may be out of reach exactly. Then the target alone is proven.
         far_above = stored.bounds[1] > stored.target + 1
-        stop = options.stop._replace(affordable=1 + 5 * self.estimate if far_above else math.inf)
-        result = prove_again(code, backend, replace(options, stop=stop))
+        stop = StopRule(useless_below=stored.target, affordable=1 + 5 * self.estimate if far_above else math.inf)
+        options = Options(time_limit=self.time_limit, known=stored.result, checkpoint=self.shelf)
+        result = prove_with(resources, heartbeat, code, replace(options, stop=stop))
         left = self.time_limit - (time.monotonic() - began)
         if left > 0 and (result.lower or 0) < stored.target <= (result.upper or 0):
-            result = prove(code, backend, replace(options, known=result, at_least=stored.target, time_limit=left))
+            options = replace(options, time_limit=left, known=result, at_least=stored.target)
+            result = prove_with(resources, heartbeat, code, options)
         updated = replace(stored, result=replace(result, seconds=time.monotonic() - began), version=__version__)
         return replace(updated, time_limit=max(self.time_limit, math.ulp(0))) if updated.undecided else updated

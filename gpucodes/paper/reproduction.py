@@ -8,8 +8,8 @@ from typing import Any
 
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.result import DistanceResult
+from gpucodes.construct.constructions import constacyclic_code
 from gpucodes.distance.minimum import minimum_distance
-from gpucodes.formats.constructions import constacyclic_code
 from gpucodes.paper.claims import Claim, claims
 
 

@@ -1,1 +1,1 @@
-"""Searching families of codes, storing the results, and reporting on them."""
+"""Searching whole families of codes."""

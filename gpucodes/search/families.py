@@ -18,8 +18,7 @@ from gpucodes.codes import construct
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.search import isometry
 from gpucodes.search.isometry import Isometry, NormalForm
-
-FAMILIES = ("constacyclic", "ideals", "twisted", "cyclic")
+from gpucodes.store.records import ring_of
 
 # For each exponent of a factor's component, what one degree of the factor adds to (k1, k2).
 _TYPES = {
@@ -47,11 +46,6 @@ class Member(NamedTuple):
     variant: str
     """The twist in the twisted family, otherwise lambda."""
     exponents: str
-
-
-def ring_of(family: str) -> str:
-    """The ring of a family's ideals."""
-    return "z4+iz4" if family in ("constacyclic", "ideals") else "z4"
 
 
 def default_variants(family: str) -> tuple[str, ...]:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from gpucodes.common.result import DistanceResult
 from gpucodes.search.families import CodeType, Family, Member
-from gpucodes.search.store import Store
 from gpucodes.search.tasks import Leader, Outcome, Task
+from gpucodes.store.database import Store
+from gpucodes.store.shelf import StoreShelf
 
 PROBE_BATCH = 12
 WINDOW = 20_000
@@ -19,7 +20,16 @@ WINDOW = 20_000
 class Race:
     """Probes every class, then proves the most promising, until none can beat the best (or all are exact)."""
 
-    def __init__(self, family: Family, code_type: CodeType, store: Store, every: bool, time_limit: float) -> None:
+    def __init__(
+        self,
+        family: Family,
+        code_type: CodeType,
+        store: Store,
+        every: bool,
+        time_limit: float,
+        shelf: StoreShelf | None,
+    ) -> None:
+        self._shelf = shelf
         self.family, self.code_type = family, code_type
         self.running = 0
         """Tasks given out and not yet heard of."""
@@ -56,7 +66,16 @@ class Race:
         self._probing += probing
         rival = -self._waiting[0][0] if self._waiting and not (probing or self._every) else 0
         floor = None if self._every else self._floor
-        return Task(self.family, self.code_type, leaders, probing, floor, rival, self._time_limit)
+        return Task(
+            self.family,
+            self.code_type,
+            leaders,
+            probing,
+            floor,
+            rival,
+            self._time_limit,
+            None if probing else self._shelf,
+        )
 
     def next_task(self, eager: bool) -> Task | None:
         """The next task, if one is ready.

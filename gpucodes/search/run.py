@@ -8,15 +8,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
-from gpucodes.search.executors import Executor
+from gpucodes.common.numbers import Numbers
 from gpucodes.search.families import CodeType, Family
 from gpucodes.search.race import Race
-from gpucodes.search.records import StoredCode
-from gpucodes.search.resources import whole_machine
-from gpucodes.search.scope import Numbers, make_scope, member_count
-from gpucodes.search.store import Store
+from gpucodes.search.scope import make_scope, member_count
 from gpucodes.search.tasks import Task
-from gpucodes.search.workforce import open_executor
+from gpucodes.store.database import Store
+from gpucodes.store.records import StoredCode
+from gpucodes.store.shelf import StoreShelf
+from gpucodes.workers.dispatch import dispatch
+from gpucodes.workers.executors import Finished
+from gpucodes.workers.resources import whole_machine
+from gpucodes.workers.workforce import open_executor
 
 _INLINE_MEMBERS = 200
 """A search of so few codes is over before workers could start."""
@@ -32,16 +35,17 @@ class SearchProgress:
     types: int
 
 
-class _Dispatcher:
-    """Keeps an executor busy from as few races as that takes, storing each outcome as it arrives."""
+class _Races:
+    """Gives out tasks from as few races as will keep the workers busy, and stores each outcome as it arrives."""
 
-    def __init__(self, races: Iterator[Race], executor: Executor, store: Store) -> None:
-        self._upcoming, self._executor, self._store = races, executor, store
+    def __init__(self, races: Iterator[Race], store: Store, report: Callable[[int, int], None]) -> None:
+        self._upcoming = races
+        self._store = store
+        self._report = report
         self._active: dict[tuple[Family, CodeType], Race] = {}
-        self._running = 0
         self.codes_seen = self.types_finished = 0
 
-    def _next_task(self, eager: bool) -> Task | None:
+    def next_task(self, idle: bool) -> Task | None:
         for race in list(self._active.values()):
             if task := self._ask(race, eager=False):
                 return task
@@ -49,7 +53,7 @@ class _Dispatcher:
             self._active[race.family, race.code_type] = race
             if task := self._ask(race, eager=False):
                 return task
-        return next(filter(None, (self._ask(race, eager) for race in list(self._active.values()))), None)
+        return next(filter(None, (self._ask(race, eager=idle) for race in list(self._active.values()))), None)
 
     def _ask(self, race: Race, eager: bool) -> Task | None:
         task = race.next_task(eager)
@@ -59,26 +63,12 @@ class _Dispatcher:
             self.types_finished += 1
         return task
 
-    def step(self) -> bool:
-        """Hand out work and take in results. False once the search is over."""
-        slots = self._executor.slots()
-        tasks: list[Task] = []
-        # A second task for each worker hides the time that a reply and the store take.
-        most = 2 * slots if slots > 1 else 1
-        while (busy := self._running + len(tasks)) < most:
-            if not (task := self._next_task(eager=busy < slots)):
-                break
-            tasks.append(task)
-        self._running += len(tasks)
-        for task in tasks:
-            self._executor.submit(task, alone=self._running == 1)
-        if not self._running:
-            return False
-        if finished := self._executor.collect():
+    def hear(self, finished: Finished) -> bool:
+        if finished:
             self._store.merge(code for _, outcome in finished for _, codes in outcome for code in codes)
         for task, outcome in finished:
             self._active[task.family, task.code_type].hear(task, outcome)
-            self._running -= 1
+        self._report(self.codes_seen, self.types_finished)
         return True
 
 
@@ -138,18 +128,19 @@ def search_codes(
     executor = open_executor(whole, workers, scheduler, small=members <= _INLINE_MEMBERS)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
         store.reopen_refuted()
+        shelf = None if scheduler else StoreShelf(store.path.absolute())
 
         def races() -> Iterator[Race]:
             for each, sizes in types.items():
                 store.announce(each, sizes, every)
                 # Rates near one half are by far the hardest, so a search that is cut short has done the rest.
                 for code_type in [key for _, key in sorted((-abs(2 * k1 + k2 - each.n), (k1, k2)) for k1, k2 in sizes)]:
-                    yield Race(each, code_type, store, every, limit)
+                    yield Race(each, code_type, store, every, limit, shelf)
 
-        dispatcher, going = _Dispatcher(races(), executor, store), True
-        while going:
-            going = dispatcher.step()
+        def report(codes_seen: int, types_finished: int) -> None:
             if progress:
-                progress(SearchProgress(dispatcher.codes_seen, members, dispatcher.types_finished, type_count))
+                progress(SearchProgress(codes_seen, members, types_finished, type_count))
+
+        dispatch(_Races(races(), store, report), executor)
         judged = (store.judged((each.n, *code_type), each) for each, sizes in types.items() for code_type in sizes)
         return [code for codes in judged for code in (codes if every else codes[:1])]

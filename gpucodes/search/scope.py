@@ -2,45 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gpucodes.algebra.ring import check_constant
 from gpucodes.codes.construct import PAPER_GRAY, format_map, parse_map
 from gpucodes.common.errors import InputError
-from gpucodes.common.limits import MAX_LENGTH, whole_number
-from gpucodes.formats.polynomials import parse_element
-from gpucodes.formats.text import plain
-from gpucodes.search.families import FAMILIES, CodeType, Family, default_variants, ring_of
+from gpucodes.common.limits import MAX_LENGTH
+from gpucodes.common.numbers import Numbers, spans
+from gpucodes.construct.constructions import warn_that_u_is_i
+from gpucodes.construct.polynomials import parse_element
+from gpucodes.search.families import CodeType, Family, default_variants
 from gpucodes.search.negacyclic import EvenNegacyclic
+from gpucodes.store.records import FAMILIES, ring_of
 
 MAX_SEARCH_MEMBERS = 10**12
-
-Numbers = str | int | Iterable[int]
-"""A number, several, or text such as ``3-31,47``."""
-
-
-def spans(numbers: Numbers, name: str, least: int, most: int) -> list[range]:
-    """The ranges that a user's numbers stand for."""
-    if isinstance(numbers, range) and numbers.step == 1 and len(numbers[:2]) > 1:
-        ends = [(numbers.start, numbers.stop - 1)]
-    elif isinstance(numbers, str):
-        found = [
-            re.fullmatch(r" *([0-9]{1,9}) *(?:(?:-|\.\.) *([0-9]{1,9}) *)?", part) for part in plain(numbers).split(",")
-        ]
-        if not all(found):
-            raise InputError(f"the {name}s must be numbers and ranges, such as 3-31,47, not {numbers!r}")
-        ends = [(int(match[1]), int(match[2] or match[1])) for match in found if match]
-    else:
-        values = (
-            whole_number(f"a {name}", n, least, most) for n in (numbers if isinstance(numbers, Iterable) else [numbers])
-        )
-        ends = [(value, value) for value in values]
-    for first, last in ends:
-        if whole_number(f"a {name}", first, least, most) > whole_number(f"a {name}", last, least, most):
-            raise InputError(f"the range of {name}s {first}-{last} runs backwards")
-    return [range(first, last + 1) for first, last in ends]
 
 
 def member_count(family: Family, types: dict[CodeType, int]) -> int:
@@ -86,7 +62,10 @@ def make_scope(
         gray = format_map(parse_map(PAPER_GRAY if gray is None else gray, "Gray"))
     variants = default_variants(family)
     if lambdas:
-        constants = [parse_element(lam) for lam in (lambdas.split(",") if isinstance(lambdas, str) else lambdas)]
+        written = lambdas.split(",") if isinstance(lambdas, str) else list(lambdas)
+        constants = [parse_element(lam) for lam in written]
+        if "u" in str(written):
+            warn_that_u_is_i("the search is over Z4+iZ4, and its best codes are not those of another ring Z4+uZ4")
         for constant in constants:
             check_constant(constant, ring_of(family))
         names = tuple(name for name in default_variants("constacyclic") if name in map(str, constants))

@@ -6,16 +6,16 @@ import math
 from dataclasses import dataclass, replace
 
 from gpucodes import __version__
-from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import DeviceError
 from gpucodes.common.result import DistanceResult
-from gpucodes.distance.minimum import prove_again
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.search.families import CodeType, Family, Member
-from gpucodes.search.records import StoredCode
-from gpucodes.search.resources import Heartbeat, Resources
+from gpucodes.store.records import StoredCode
+from gpucodes.store.shelf import StoreShelf
+from gpucodes.workers.proving import prove_with
+from gpucodes.workers.resources import Heartbeat, Resources
 
 PROBE_SECONDS = 0.004
 """A probe goes on to the proof where the estimate for that is no more than this."""
@@ -38,6 +38,8 @@ class Task:
     rival: int
     """The best upper bound among the codes that wait. A long proof that falls under it goes back among them."""
     time_limit: float
+    shelf: StoreShelf | None = None
+    """Where a long proof is kept as it goes."""
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Outcome:
         """Do the task."""
@@ -56,16 +58,9 @@ def _solve(
     resources: Resources,
     heartbeat: Heartbeat | None,
 ) -> DistanceResult:
-    options = Options(
-        time_limit=task.time_limit,
-        memory=resources.memory,
-        known=known,
-        progress=heartbeat,
-        stop=StopRule(
-            affordable=PROBE_SECONDS if task.probing else math.inf, useless_below=floor + 1, rival=task.rival
-        ),
-    )
-    return prove_again(code, choose_backend(resources.backend, resources.threads, resources.devices), options)
+    stop = StopRule(affordable=PROBE_SECONDS if task.probing else math.inf, useless_below=floor + 1, rival=task.rival)
+    options = Options(time_limit=task.time_limit, known=known, stop=stop, checkpoint=task.shelf)
+    return prove_with(resources, heartbeat, code, options)
 
 
 def _solve_classes(task: Task, resources: Resources, heartbeat: Heartbeat | None) -> Outcome:

@@ -17,7 +17,7 @@ import counts
 
 import gpucodes
 from gpucodes.backends.choose import usable_cores
-from gpucodes.backends.cpu import instruction_sets
+from gpucodes.backends.cpu.backend import instruction_sets
 
 import hunts
 import kernels
@@ -47,8 +47,8 @@ SLOW = (
     proofs.openqr,
     searches.length103,
     searches.length63,
-    hunts.screen,
     hunts.cells,
+    hunts.records,
     hunts.catalogue,
     proofs.ladder,
     counts.euclidean,

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import gpucodes
-from gpucodes.backends.cpu import CpuBackend
+from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.pairs import Mode, Pairs
 from gpucodes.backends.selfcheck import answer
 

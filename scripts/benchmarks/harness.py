@@ -14,6 +14,11 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
+import numpy as np
+
+from gpucodes.backends.screen import Space, packed
+from gpucodes.common.cell import Cell
+
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 SHARED = ROOT.parent / "shared"
@@ -81,3 +86,10 @@ def cases(path: Path) -> list[dict[str, Any]]:
 def table(name: str) -> list[dict[str, str]]:
     """The rows of a CSV file of known answers."""
     return list(csv.DictReader((DATA / name).read_text().splitlines()))
+
+
+def random_space(cell: Cell) -> Space:
+    """Random matrices with as many rows as the codes of a cell."""
+    terms = np.random.default_rng(0).integers(0, 2 if cell.binary else 4, (64, cell.k1 + cell.k2, cell.n), np.uint8)
+    rows = packed(terms, cell.binary)
+    return Space.of(cell.binary, cell.n, rows[:1], [(0, rows[1:])])

@@ -16,13 +16,14 @@ from pathlib import Path
 import numpy as np
 
 import gpucodes
-from gpucodes.backends.choose import choose_screener, usable_cores
-from gpucodes.backends.cpu import CpuBackend, instruction_sets
-from gpucodes.backends.numpy_scan import NumpyBackend
+from gpucodes.backends.choose import choose_backend
+from gpucodes.backends.cpu.backend import CpuBackend, instruction_sets
+from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.selfcheck import measure_rate
+from gpucodes.common.cell import Cell
 from gpucodes.hunt.stages import plan_stages
 
-from harness import DATA, ROOT, Row, Run, cases, prove, run
+from harness import DATA, ROOT, Row, Run, cases, prove, random_space, run
 
 
 def _random_code(k1: int) -> dict[str, object]:
@@ -98,6 +99,10 @@ def model() -> Iterator[Row]:
     for work, seconds in figures["host"].items():
         note = "; ".join(f"{name} {value:.3g}" for name, value in seconds.items())
         yield Row(f"host / MODELLED device, {work}", seconds["host"] / seconds["device"], "x", note)
+    for cell, rates in figures["hunts"].items():
+        yield Row(
+            f"host's candidates, {cell}", rates["host"] / 1e6, "M/s", f"MODELLED device {rates['device'] / 1e6:.3g}"
+        )
 
 
 def cuda() -> Iterator[Row]:
@@ -115,12 +120,11 @@ def cuda() -> Iterator[Row]:
         yield Row(
             f"cpu / cuda, {host['name']}", host["seconds"] / device["seconds"], "x", f"cuda {device['seconds']:.2f} s"
         )
-    matrices = np.random.default_rng(0).integers(0, 4, (2**15, 23, 94), np.uint8)
-    stage, seconds = plan_stages(94, 23, 0, 44, 47, 0.04)[0].stage, []
-    for backend in "cuda", "cpu":
-        screener = choose_screener(backend, usable_cores(), None)
-        screener.screen(matrices, stage)
+    cell, seconds = Cell("z4", 94, 23, 0), []
+    screen = random_space(cell), range(2**17), plan_stages(cell, 44, orbit=47, meetings=1, most_seconds=0.04).stages
+    for backend in map(choose_backend, ("cuda", "cpu")):
+        backend.screen(*screen, 2**17)
         began = time.perf_counter()
-        screener.screen(matrices, stage)
+        backend.screen(*screen, 2**17)
         seconds.append(time.perf_counter() - began)
     yield Row("cpu / cuda, screening", seconds[1] / seconds[0], "x", f"cuda {seconds[0]:.2f} s")

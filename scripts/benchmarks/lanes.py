@@ -10,7 +10,7 @@ import contextlib
 import json
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,14 +20,16 @@ from unittest import mock
 import numpy as np
 
 import gpucodes
-from gpucodes.backends import cuda_device
-from gpucodes.backends.cpu import CpuBackend
-from gpucodes.backends.cuda import SM_RATES, DeviceGroup, open_cuda
+from gpucodes.backends.cpu.backend import CpuBackend
+from gpucodes.backends.cuda import device as cuda_device
+from gpucodes.backends.cuda.backend import SM_RATES, DeviceGroup, open_cuda
 from gpucodes.backends.pairs import Mode
+from gpucodes.backends.screen import REJECTED, Numbers, Screened, Space, Stage
 from gpucodes.backends.selfcheck import answer
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import no_tick
 from gpucodes.codes.metrics import LEE
+from gpucodes.common.cell import Cell
 from gpucodes.distance.listing import guard
 from gpucodes.distance.listing.lifts import lifter_for
 from gpucodes.distance.listing.runner import Runner
@@ -35,15 +37,17 @@ from gpucodes.distance.listing.windows import WindowFrame
 from gpucodes.distance.minimum import prove
 from gpucodes.distance.planning.circles import Aim, Circles
 from gpucodes.distance.planning.options import Options
-from gpucodes.hunt import draws, screening, tasks
-from gpucodes.hunt.stages import plan_stages
+from gpucodes.hunt import sieve
+from gpucodes.hunt.stages import EARLY_STAGES, plan_stages
 
 import emulator
-from harness import DATA, cases
+from harness import DATA, cases, random_space
 
 # The model: an RTX 4090. An SM issues two warps of integer instructions a clock, and half a warp of popcounts.
 # Memory, latency and idle SMs are left out, and PTX stands in for machine code.
 SMS, HERTZ, LAUNCH_SECONDS = 128, 2.52e9, 1e-5
+
+_SAMPLE = 64
 
 Counts = dict[str, Counter[str]]
 
@@ -121,12 +125,13 @@ def of_a_proof(name: str, scale: int) -> dict[str, dict[str, float]]:
     return _summary(_sample(gpucodes.Z4Code(case["rows"]), case["d"], scale)[0])
 
 
-def of_a_screen(n: int, k1: int, below: int, count: int) -> dict[str, dict[str, float]]:
-    """The same for the first rounds of each early stage of a screen, on random codes."""
-    group, matrices = _device(), np.random.default_rng(0).integers(0, 4, (count, k1, n), np.uint8)
+def of_a_screen(cell: Cell, below: int, count: int) -> dict[str, dict[str, float]]:
+    """The same for the first restart of each early stage of a screen, on random codes."""
+    stages = plan_stages(cell, below, orbit=cell.n // 2, meetings=3, most_seconds=0.04).stages
+    group = _device()
     with _counting() as counted:
-        for planned in plan_stages(n, k1, 0, below, n // 2, 0.04)[:4]:
-            group.screen(matrices, replace(planned.stage, orders=planned.stage.orders[:1]))
+        for stage in stages[:EARLY_STAGES]:
+            group.screen(random_space(cell), range(count), [stage._replace(restarts=1)], count)
     return _summary(counted)
 
 
@@ -157,66 +162,55 @@ def host_share_of_a_proof() -> dict[str, float]:
     return {"host": host, "device": device, "launches": launches}
 
 
-def host_share_of_a_hunt() -> dict[str, float]:
-    """A hunt whose screens are done by the CPU outside the timing, against their modelled time on the device."""
-    group, screen, rounds, spent = _device(), CpuBackend.screen, Counter[Any](), Counter[str]()
-    samples: dict[Any, Any] = {}
+def candidates_a_second(ring: str, n: int, dimension: int, target: int) -> dict[str, float]:
+    """In a hunt of one cell: how many candidates the host keeps up with, and how many the modelled device screens.
 
-    def watched(self: CpuBackend, matrices: Any, stage: Any) -> Any:
-        began = time.process_time()
-        verdicts = screen(self, matrices, stage)
-        kind = matrices.shape[1:], stage.below, stage.weight, stage.cutoff, stage.depth
-        rounds[kind] += int(np.where(verdicts.rounds < 0, len(stage.orders), verdicts.rounds + 1).sum())
-        if len(matrices) > len(samples.get(kind, [()])[0]):
-            samples[kind] = matrices[:8], replace(stage, orders=stage.orders[:1])
-        spent["screens"] += time.process_time() - began
-        return verdicts
+    A stand-in takes the device's place. It screens the start of each long range on the CPU, outside the timing, and
+    rejects the rest. In this cell the early stages leave about that few. The host's figure is from the last 30% of
+    the hunt, when it is past the small designs.
+    """
+    spent, states, samples = Counter[str](), [], []
 
-    def timed(owner: Any, name: str, label: str) -> Any:
-        function = getattr(owner, name)
-
-        def run(*arguments: Any) -> Any:
+    class StandIn(CpuBackend):
+        def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
             began = time.process_time()
-            result = function(*arguments)
-            spent[label] += time.process_time() - began
-            return result
+            long = isinstance(numbers, range) and len(numbers) > _SAMPLE
+            start = super().screen(space, numbers[:_SAMPLE] if long else numbers, stages, stride)
+            spent["device"] += time.process_time() - began
+            if long and len(numbers) > spent["longest"]:
+                spent["longest"] = len(numbers)
+                samples.append((space, stages))
+            rest = len(numbers) - len(start.verdicts)
+            return Screened(np.pad(start.verdicts, (0, rest), constant_values=REJECTED), start.words)
 
-        return mock.patch.object(owner, name, run)
+    def note(state: gpucodes.HuntProgress) -> None:
+        states.append((state.elapsed, state.candidates, time.process_time() - spent["device"]))
 
-    with (
-        TemporaryDirectory() as folder,
-        mock.patch.object(CpuBackend, "screen", watched),
-        timed(tasks, "draw", "drawing"),
-        timed(draws.Batch, "matrices", "drawing"),
-        timed(screening, "light_words", "words"),
-        timed(screening.Screen, "_has_type", "checking types"),
-        timed(tasks, "prove", "probing survivors"),
-    ):
-        began = time.process_time()
-        gpucodes.hunt_codes(102, Path(folder, "db"), dimensions=34, target=43, budget=10, backend="cpu", threads=1)
-        host = time.process_time() - began - spent["screens"]
-    device = 0.0
-    for kind, (matrices, stage) in samples.items():
-        with _counting() as counted:
-            group.screen(matrices, stage)
-        device += sum(map(modelled_seconds, counted.values())) / len(matrices) * rounds[kind]
-    parts = {"drawing": spent["drawing"], "checking words": spent["words"] - spent["screens"]}
+    stand_in = StandIn(1)
+    stand_in.rates = stand_in.rates._replace(screen=_device().rates.screen)
+    with TemporaryDirectory() as folder, mock.patch.object(sieve, "choose_backend", lambda *_: stand_in):
+        cell = {"ring": ring, "dimensions": dimension, "target": target, "seed": 1, "threads": 1}
+        gpucodes.hunt_codes(n, Path(folder, "db"), **cell, budget=50, backend="cpu", progress=note)
+    (_, first_count, first_seconds) = next(each for each in states if each[0] >= 0.7 * states[-1][0])
+    _, count, seconds = states[-1]
+    space, stages = samples[-1]
+    group = _device()
+    with _counting() as counted:
+        group.screen(space, range(64), stages, 64)
     return {
-        "host": host,
-        "device": device,
-        **parts,
-        "checking types": spent["checking types"],
-        "probing survivors": spent["probing survivors"],
-        "cpu screens": spent["screens"],
+        "host": (count - first_count) / (seconds - first_seconds),
+        "device": 64 / sum(map(modelled_seconds, counted.values())),
     }
 
 
 if __name__ == "__main__":
     ladder = "random-96-24", "random-96-32", "random-96-40", "random-112-24", "random-112-32", "random-112-40"
-    screens = (86, 28, 38), (94, 23, 50), (102, 34, 42)
+    screens = {Cell("z4", 86, 28, 0): 38, Cell("z4", 102, 34, 0): 42, Cell("gf2", 148, 0, 38): 40}
+    hunts = (("z4", 58, 14, 34),)
     figures = {
         "proofs": {name: of_a_proof(name, 8 if name.endswith("40") else 1) for name in ladder},
-        "screens": {str(cell[:2]): of_a_screen(*cell, 8) for cell in screens},
-        "host": {"proof": host_share_of_a_proof(), "hunt": host_share_of_a_hunt()},
+        "screens": {str(cell): of_a_screen(cell, below, 8) for cell, below in screens.items()},
+        "host": {"proof": host_share_of_a_proof()},
+        "hunts": {str(hunt): candidates_a_second(*hunt) for hunt in hunts},
     }
     print(json.dumps(figures))

@@ -5,8 +5,9 @@ import pytest
 
 import gpucodes
 from gpucodes import BackendUnavailableError, DeviceError, InputError
-from gpucodes.backends import choose, cuda_setup, selfcheck
-from gpucodes.backends.cpu import CpuBackend
+from gpucodes.backends import choose, selfcheck
+from gpucodes.backends.cpu.backend import CpuBackend
+from gpucodes.backends.cuda import setup as cuda_setup
 from gpucodes.backends.threaded import next_size
 from gpucodes.common import native
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpucodes.backends.join import join_of
+from gpucodes.backends.join import Ceiling, join_of
 from gpucodes.backends.pairs import Mode
 from gpucodes.common.arrays import pack
 
@@ -55,6 +55,36 @@ def test_a_join_meets_each_pair_of_equal_keys_once(kernel, bits, outside, heads,
     least = int(weights[weights > 0].min())
     assert min(entry[-1] for entry in found_by(kernel, join, Mode.MINIMUM, bits + 1)) == least
     assert found_by(kernel, join, Mode.MINIMUM, least) == []
+
+
+@pytest.mark.parametrize(
+    ("bits", "outside", "heads", "tails", "key_bits", "first"),
+    [
+        (30, 20, 9, 70, 0, 5),
+        (70, 56, 40, 1100, 0, 13),
+        (100, 80, 2100, 30, 1, 22),
+        (128, 110, 300, 300, 5, 31),
+        (200, 190, 800, 790, 14, 44),
+        (300, 280, 65, 33, 2, 56),
+    ],
+)
+def test_a_join_under_ceilings_reports_each_word_that_keeps_under_them(
+    kernel, bits, outside, heads, tails, key_bits, first
+):
+    rng = np.random.default_rng(bits)
+    left, right = rng.integers(0, 2, (heads, bits), np.uint8), rng.integers(0, 2, (tails, bits), np.uint8)
+    left[:, outside::2] = right[:, outside + 1 :: 2] = 0
+    same_key = (pack(left)[:, None, 0] ^ pack(right)[:, 0]) % np.uint64(2**key_bits) == 0
+    words = np.bitwise_xor(*(side[index] for side, index in zip((left, right), same_key.nonzero(), strict=True)))
+    ones = [words[:, :count].sum(axis=1) + words[:, outside:].sum(axis=1) for count in (first, min(outside, 56))]
+    ceilings = Ceiling(first, int(np.quantile(ones[0], 0.3))), Ceiling(min(outside, 56), int(np.median(ones[1])))
+    join = replace(join_of(pack(left), pack(right), key_bits), bits=bits, outside=outside, ceilings=ceilings)
+    weights = words.sum(axis=1, dtype=np.uint64)
+    wanted = weights < bits // 2
+    if kernel.rates.near_entry:
+        wanted &= (ones[0] <= ceilings[0].most) & (ones[1] <= ceilings[1].most)
+    expected = sorted(map(tuple, np.column_stack([pack(words), weights])[wanted].tolist()))
+    assert found_by(kernel, join, Mode.COLLECT, bits // 2) == expected != []
 
 
 def test_a_full_buffer_drops_no_word(kernel):

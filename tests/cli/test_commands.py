@@ -11,7 +11,8 @@ from gpucodes.cli.main import cli as group
 from gpucodes.distance.planning.options import METHODS
 from gpucodes.formats.write import FORMATS
 from gpucodes.paper import claims as paper
-from gpucodes.search import families, render
+from gpucodes.report import render
+from gpucodes.store import records
 
 import oracle
 from support import SAMPLE, digits, hard_code, process, python, start
@@ -217,7 +218,7 @@ def test_help_has_examples_and_needs_no_numpy(cli):
     [
         ("distance", "method", METHODS),
         ("matrix", "notation", FORMATS),
-        ("search", "family", families.FAMILIES),
+        ("search", "family", records.FAMILIES),
         ("report", "notation", render.FORMATS),
     ],
 )

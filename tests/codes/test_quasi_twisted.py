@@ -6,7 +6,9 @@ import pytest
 
 import gpucodes
 from gpucodes import GpucodesWarning, InputError, quasi_twisted_code
-from gpucodes.codes.bounds import implied_distance, why_impossible
+from gpucodes.common.cell import Cell
+from gpucodes.tables.bounds import why_impossible
+from gpucodes.tables.rules import implied_distance
 
 import oracle
 
@@ -111,13 +113,14 @@ def test_no_real_code_is_called_impossible(seed):
     rng = np.random.default_rng(seed)
     code = gpucodes.Z4Code(oracle.random_rows(rng, int(rng.integers(3, 12)), 1 + seed % 3, seed % 2))
     if code.size > 1:
-        assert why_impossible(code.n, code.k1, code.k2, oracle.distance(code.rows)) is None
+        assert why_impossible(Cell("z4", code.n, code.k1, code.k2), oracle.distance(code.rows)) is None
 
 
 def test_optimal_codes_are_possible_and_one_more_is_not():
     for n, k1, k2, distance in (8, 4, 0, 6), (32, 6, 0, 28), (4, 1, 2, 4), (1, 1, 0, 1):
-        assert why_impossible(n, k1, k2, distance) is None
-    assert why_impossible(8, 4, 0, 7) and why_impossible(4, 1, 2, 5) and why_impossible(1, 1, 0, 2)
+        assert why_impossible(Cell("z4", n, k1, k2), distance) is None
+    for *shape, distance in (8, 4, 0, 7), (4, 1, 2, 5), (1, 1, 0, 2):
+        assert why_impossible(Cell("z4", *shape), distance)
 
 
 def test_what_a_binary_code_implies():

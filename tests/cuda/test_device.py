@@ -7,13 +7,15 @@ import pytest
 
 import gpucodes
 from gpucodes import BackendUnavailableError, DeviceError, minimum_distance
-from gpucodes.backends import choose, cuda_kernels, selfcheck
-from gpucodes.backends.cpu import CpuBackend
-from gpucodes.backends.cuda import check_device, open_cuda
+from gpucodes.backends import choose, selfcheck, threaded
+from gpucodes.backends.cpu.backend import CpuBackend
+from gpucodes.backends.cuda import join as cuda_join
+from gpucodes.backends.cuda import kernels as cuda_kernels
+from gpucodes.backends.cuda.backend import check_device, open_cuda
 from gpucodes.backends.join import join_of
-from gpucodes.backends.numpy_scan import NumpyBackend
+from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
-from gpucodes.backends.screen import Stage
+from gpucodes.backends.screen import Space, Stage, packed
 from gpucodes.codes.linear import no_tick
 from gpucodes.common.arrays import pack
 from gpucodes.distance.listing.lifts import check_tables
@@ -110,6 +112,31 @@ def test_auto_sends_only_large_scans_to_the_device(settings):
     assert agrees(backend, random_pairs(1000, 1000), Mode.HISTOGRAM, 0) and backend.name == "cuda"
 
 
+def test_after_a_fault_auto_goes_on_with_the_cpu(settings, monkeypatch):
+    monkeypatch.setattr(choose.AutoBackend, "_cuda_works", None)
+    monkeypatch.setattr(choose, "CUDA_START_SECONDS", 0)
+    monkeypatch.setattr(choose, "LAUNCH_SECONDS", 0)
+    code = gpucodes.named_code("extended-qr:24")
+    open_cuda()
+    settings.fail_in = 1
+    with pytest.warns(gpucodes.GpucodesWarning, match="going on with the cpu back end.*LAUNCH_FAILED"):
+        results = [minimum_distance(code, method="exhaustive") for _ in range(2)]
+    assert [(result.distance, result.backend) for result in results] == [(12, "cpu")] * 2
+
+
+def test_a_slow_launch_that_is_not_full_shrinks_the_next(settings, monkeypatch):
+    group, rng = open_cuda([0]), np.random.default_rng(0)
+    device = group.devices[0]
+    device.sizes.clear()
+    monkeypatch.setattr(device, "most_blocks", 2**20)
+    for module in cuda_join, threaded:
+        monkeypatch.setattr(module, "PART_SECONDS", 1e-9)
+    assert agrees(
+        group, join_of(*(rng.integers(0, 2**64, (50, 1), dtype=np.uint64) for _ in "ab"), 2), Mode.COLLECT, 24
+    )
+    assert list(device.sizes.values()) == [1]
+
+
 def test_cupy_arrays_are_matrices(settings):
     import cupy
 
@@ -167,13 +194,11 @@ def test_a_device_solves_the_deep_lifts_that_a_cpu_does(settings):
 def test_a_join_and_a_screen_survive_a_shortage_and_the_budget_recovers(settings):
     group, rng = open_cuda([0]), np.random.default_rng(0)
     join = join_of(*(rng.integers(0, 2**64, (count, 1), dtype=np.uint64) for count in (3000, 40)), 3)
-    matrices, stage = (
-        rng.integers(0, 4, (300, 6, 60), np.uint8),
-        Stage(44, 1, 44, 1, np.arange(60, dtype=np.uint8)[None]),
-    )
+    space = Space.of(False, 60, packed(rng.integers(0, 4, (300, 6, 60), np.uint8), False))
+    screen = space, range(300), [Stage(44, 1, 44)], 300
     settings.memory = 300_000
     assert agrees(group, join, Mode.COLLECT, 22) and settings.refused and group.devices[0].budget
-    assert (group.screen(matrices, stage).rounds == CpuBackend(1).screen(matrices, stage).rounds).all()
+    assert (group.screen(*screen).verdicts == CpuBackend(1).screen(*screen).verdicts).all()
     settings.memory = 0
     for _ in range(400):
         group.devices[0].attempt(lambda: None, 0)

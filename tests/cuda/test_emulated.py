@@ -20,10 +20,9 @@ ROW = table("paper_table.csv")[4]
 PAPER_CODE = "--length", ROW["length"], "--lambda", ROW["lambda"], "--generator", ROW["generator"]
 
 
-@pytest.mark.parametrize(
-    "folder", ["backends", *(pytest.param(name, marks=pytest.mark.long) for name in ("cuda", "hunt", "distance"))]
-)
-@pytest.mark.parametrize("ptx", [False, pytest.param(True, marks=pytest.mark.long)], ids=["source", "ptx"])
+@pytest.mark.long
+@pytest.mark.parametrize("folder", ["backends", "cuda", "hunt", "distance"])
+@pytest.mark.parametrize("ptx", [pytest.param(False, marks=pytest.mark.slow), True], ids=["source", "ptx"])
 def test_the_suite(folder, ptx):
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "cuda", f"tests/{folder}"]
     done = subprocess.run(command, cwd=ROOT, env=emulator.environment(ptx=ptx), capture_output=True, text=True)
@@ -32,13 +31,12 @@ def test_the_suite(folder, ptx):
 
 @pytest.mark.long
 def test_most_lanes_are_active_in_shallow_lifts_and_in_screening():
-    script = (
-        "import json, lanes; print(json.dumps([lanes.of_a_proof('random-96-32', 1), lanes.of_a_screen(94, 23, 50, 4)]))"
-    )
+    figures = "lanes.of_a_proof('random-96-32', 1), lanes.of_a_screen(lanes.Cell('z4', 94, 23, 0), 50, 4)"
+    script = f"import json, lanes; print(json.dumps([{figures}]))"
     environment = emulator.environment(ptx=True)
     environment["PYTHONPATH"] += os.pathsep + str(ROOT / "scripts" / "benchmarks")
     proof, screen = json.loads(python(script, env=environment).out)
-    assert proof["lift_shallow"]["active"] > 0.7 and screen["screen_128"]["active"] > 0.7
+    assert proof["lift_shallow"]["active"] > 0.7 and screen["screen_z4_128"]["active"] > 0.7
 
 
 @pytest.mark.parametrize(

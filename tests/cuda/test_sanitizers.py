@@ -21,9 +21,9 @@ CPU = (
     *(f"-D{name}=scan_portable" for name in ("SCAN_ENTRY", "scan_avx2", "scan_avx512")),
     *(f"-D{name}=screen_portable" for name in ("SCREEN_ENTRY", "screen_avx2", "screen_avx512")),
     *(f"-D{name}=join_portable" for name in ("JOIN_ENTRY", "join_avx2", "join_avx512")),
-    *(KERNELS / f"cpu_{name}.cpp" for name in ("job", "scan_job", "join_job", "join")),
-    KERNELS / "cpu_screen.cpp",
-    KERNELS / "cpu_scan.cpp",
+    *(KERNELS / f"cpu/{name}.cpp" for name in ("job", "scan_job", "join_job", "near_job", "join")),
+    KERNELS / "cpu/screen.cpp",
+    KERNELS / "cpu/scan.cpp",
 )
 CUDA = ("-DCUDA_KERNELS",)
 
@@ -43,7 +43,7 @@ def run(*flags, compiler="g++", prefix=()):
     [
         pytest.param((*CUDA, *ADDRESS), id="cuda-address"),
         pytest.param((*CUDA, *THREAD), id="cuda-thread"),
-        pytest.param((*CPU, *ADDRESS, "-march=native"), id="native-address"),
+        pytest.param((*CPU, *ADDRESS, "-march=native"), id="native-address", marks=pytest.mark.slow),
         pytest.param((*CPU, *THREAD), id="portable-thread"),
         pytest.param((*CPU, *ADDRESS), id="portable-address", marks=pytest.mark.slow),
         pytest.param((*CPU, *ADDRESS, "-march=haswell"), id="avx2-address", marks=pytest.mark.slow),
@@ -67,22 +67,22 @@ def test_on_arm():
 @pytest.mark.parametrize(
     ("file", "written", "broken", "flags", "complaint"),
     [
-        ("pairs.cu", "__syncthreads();  // the tile is full", "", THREAD, "data race"),
+        ("cuda/pairs.cu", "__syncthreads();  // the tile is full", "", THREAD, "data race"),
         (
-            "pairs.cu",
+            "cuda/pairs.cu",
             "atomicAdd(&bins[w * copies + (threadIdx.x & (copies - 1))], 1u)",
             "bins[w * copies + (threadIdx.x & (copies - 1))]++",
             THREAD,
             "data race",
         ),
-        ("launch.cu", "slot < u64(l.capacity)", "slot <= u64(l.capacity)", ADDRESS, "heap-buffer-overflow"),
-        ("lifts.cu", "__syncthreads();  // the order is in", "", THREAD, "data race"),
-        ("lift.h", "proven >= least ||", "proven + 1 >= least ||", (), "wrong answer: lift"),
-        ("lift.h", "(below - 1 - weight) /", "(below - 3 - weight) /", (), "wrong answer: lift"),
-        ("cpu_choice.h", "ones = least - 1 - size", "ones = least - 2 - size", CPU, "wrong answer: choices"),
-        ("cpu_choice.h", "j < count && size", "j + 1 < count && size", CPU, "wrong answer: choices"),
-        ("cpu_lanes.h", "excess<TWOS>(c.column, columns", "excess<TWOS>(c.column, 2", CPU, "wrong answer: lanes"),
-        ("cpu_lanes.h", "Lanes(c.own > u32(j))", "Lanes(c.own > u32(j + 1))", CPU, "wrong answer: lanes"),
+        ("cuda/launch.cu", "slot < u64(l.capacity)", "slot <= u64(l.capacity)", ADDRESS, "heap-buffer-overflow"),
+        ("cuda/lifts.cu", "__syncthreads();  // the order is in", "", THREAD, "data race"),
+        ("common/lift.h", "proven >= least ||", "proven + 1 >= least ||", (), "wrong answer: lift"),
+        ("common/lift.h", "(below - 1 - weight) /", "(below - 3 - weight) /", (), "wrong answer: lift"),
+        ("cpu/choice.h", "ones = least - 1 - size", "ones = least - 2 - size", CPU, "wrong answer: choices"),
+        ("cpu/choice.h", "j < count && size", "j + 1 < count && size", CPU, "wrong answer: choices"),
+        ("cpu/lanes.h", "excess<TWOS>(c.column, columns", "excess<TWOS>(c.column, 2", CPU, "wrong answer: lanes"),
+        ("cpu/lanes.h", "Lanes(c.own > u32(j))", "Lanes(c.own > u32(j + 1))", CPU, "wrong answer: lanes"),
     ],
     ids=[
         "barrier",
@@ -100,6 +100,7 @@ def test_on_arm():
 def test_a_broken_kernel_is_caught(file, written, broken, flags, complaint, tmp_path):
     source = (KERNELS / file).read_text()
     assert written in source
+    (tmp_path / file).parent.mkdir()
     (tmp_path / file).write_text(source.replace(written, broken, 1))
     status, output = run(*(() if flags is CPU else CUDA), *flags, f"-I{tmp_path}")
     assert status and complaint in output

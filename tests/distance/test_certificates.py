@@ -25,7 +25,7 @@ from gpucodes.distance import checking
 from gpucodes.distance.planning.options import METHODS
 
 import oracle
-from support import ROOT, SAMPLE, digits, hard_code, quasi_cyclic_rows
+from support import ROOT, SAMPLE, SHARED, digits, hard_code, needs_shared, quasi_cyclic_rows
 
 METRICS = "lee", "euclidean", "hamming"
 
@@ -74,11 +74,12 @@ def test_the_true_bound_holds_and_one_more_is_refuted_by_the_replay(metric, path
         assert checked.holds and f"{distance} <= d <= {true.upper} in the {metric}" in checked.message, seed
         if true.upper > distance:
             write_certificate(code, replace(true, lower=distance + 1), path)
-            assert not check_certificate(path, quick=True).refused
+            broken_by_a_row = (oracle.weights(code.generator_matrix, metric) == distance).any()
+            assert check_certificate(path, quick=True).refused == broken_by_a_row
             word = check_certificate(path).lighter_word
             assert word in code and oracle.weights(digits(word), metric) == distance, seed
-            refuted += 1
-    assert refuted > 35
+            refuted += not broken_by_a_row
+    assert refuted > 8
 
 
 def test_a_planted_word_is_found_under_a_valid_plan_and_by_exactly_its_share(path, tight_plans):
@@ -91,7 +92,7 @@ def test_a_planted_word_is_found_under_a_valid_plan_and_by_exactly_its_share(pat
         word[places] = rng.choice([1, 3], len(places))
         word[places[:twos]] = 2
         changed = copy.deepcopy(content)
-        changed["rows"].append("".join(map(str, word)))
+        changed["rows"].append("".join(map(str, (word + rows.sum(axis=0)) % 4)))  # no row shows it
         changed["divisor"] = 1
         assert verdict(changed, path).lighter_word, trial
     shares = [verdict(changed, path, share=(i, 7)) for i in range(1, 8)]
@@ -188,6 +189,63 @@ def test_a_file_saved_in_another_way_holds_but_a_key_given_twice_does_not(path):
     assert "once" in check_certificate(path).message
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "status"),
+    [
+        ('"lower"', r'"\u006cower": 9, "lower"', 2),
+        ('"lee"', r'"l\u0065e"', 2),
+        ('"lee"', r'"\lee"', 2),
+        ('"lower"', '"Lower": 9, "lower"', 1),
+        ('"lower"', '"note": 1, "note": 2, "lower"', 1),
+        ('"lower"', r'"\u00e9": 1, "\u00E9": 2, "lower"', 1),
+        ('"lower"', '"\xe9": 1, "\\u00e9": 2, "lower"', 1),
+        ('"lower"', '"a": {"b": 1, "b": 1}, "lower"', 1),
+        ('"lower"', '"rows, or nearly so": [], "lower"', 0),
+        ('"lower"', r'"note": "caf\u00e9 \"\\ \n", "lower"', 0),
+        ('"lower"', '"note": "a\nb", "lower"', 2),
+        ('"lower"', '"note": NaN, "lower"', 2),
+        ('"lower": 5', '"lower": 05', 2),
+        ('"lower": 5', '"lower": "5"', 1),
+        ('"version": 1', '"version": "1"', 2),
+        ('"stored": ', '"stored": 99999999999, "other": ', 0),
+        ('"stored": ', '"stored": -1, "other": ', 0),
+        ('"stored": ', '"other": ', 0),
+        ('"symmetries": [', '"symmetries": [' + "{}," * 300 + '{}], "other": [', 2),
+        ('"rows": [', '"rows": [' + '"0000000000",' * 5000, 2),
+    ],
+)
+def test_every_reader_sees_one_claim_and_no_hint_or_limit_refuses_it(cli, old, new, status, path):
+    certified(SAMPLE, path)
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new), "utf-8")
+    assert cli("check", path).status == status
+
+
+def test_the_checker_alone_takes_a_share_in_either_form(path):
+    certified(SAMPLE, path)
+    runs = [["2/3"], ["2", "3"], ["4/3"], ["2/"], ["x"]]
+    done = [subprocess.run([checking.checker_path(), path, "--share", *run], capture_output=True) for run in runs]
+    assert [each.returncode for each in done] == [0, 0, 2, 2, 2]
+    assert done[0].stdout == done[1].stdout and done[0].stdout.startswith(b"share 2 of 3 holds")
+
+
+@pytest.mark.long
+@needs_shared
+def test_the_shared_certificates(cli):
+    folder = SHARED / "inputs" / "certificates"
+    runs = [["escaped-key.json"], ["false-bound.json"], ["false-bound.json", "--quick"], ["large-hint.json"]]
+    assert [cli("check", folder / name, *options).status for name, *options in runs] == [2, 1, 1, 0]
+
+
+def test_the_distance_is_printed_when_its_certificate_cannot_be_written(cli, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    done = cli("distance", "sample.txt", "--certificate", "c.json")
+    assert done.status == 2 and "d = 5 (proven" in done.out and "No space left" in done.err
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_any_method_and_a_resumed_or_stopped_proof_give_a_certificate(method, backend, path, tmp_path):
     options = {"method": method, "backend": backend, "checkpoint": tmp_path / "proof", "certificate": path}
@@ -249,12 +307,28 @@ def test_the_checker_builds_alone_and_survives_mutated_files_under_sanitizers(pa
         text = path.read_bytes()
         assert check_certificate(path).holds
         for _ in range(25):
-            mutant = bytearray(text)
-            for at in rng.integers(0, len(text), rng.integers(1, 3)):
-                mutant[at] = rng.choice(list(b'0123456789-[]{},"\\'))
-            path.write_bytes(mutant)
-            done = subprocess.run([program, path], capture_output=True, text=True, timeout=100)
-            assert done.stderr == "" and done.stdout.count("\n") == 1
-            outcomes.add(done.returncode)
+            path.write_bytes(mutated(rng, text))
+            outcomes.add(second_reading(program, path))
         path.unlink()
     assert outcomes == {0, 1, 2}
+
+
+def mutated(rng, text):
+    pieces = [*(bytes([byte]) for byte in b'0123456789-[]{},"\\ .e\xc3\xa9'), rb"\u0030", rb"\/", b'"lower": 1, ', b""]
+    for at in rng.integers(0, len(text), rng.integers(1, 3)):
+        text = text[:at] + pieces[rng.integers(len(pieces))] + text[at + rng.integers(2) :]
+    return text
+
+
+def second_reading(program, path):
+    """The checker's status. If the file holds, Python must read the same claim from it, and it must be true."""
+    done = subprocess.run([program, path], capture_output=True, text=True, timeout=100)
+    assert done.stderr == "" and done.stdout.count("\n") == 1
+    if done.returncode == 0:
+        content = json.loads(path.read_bytes())
+        code, metric = Z4Code(content["rows"]), content["metric"]
+        upper = oracle.weights(digits(content["witness"]), metric)
+        claim = f"n = {code.n}, type 4^{code.k1} 2^{code.k2}, {content['lower']} <= d <= {upper} in the {metric} metric"
+        assert done.stdout == f"holds: {claim}\n"
+        assert oracle.weights(oracle.codewords(code.rows)[1:], metric).min() >= content["lower"]
+    return done.returncode

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gpucodes import Z4Code
-from gpucodes.backends.numpy_scan import NumpyBackend
+from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.codes.linear import echelon, from_gray_bits, gray_bits, no_tick
 from gpucodes.common.arrays import pack, unpack
 from gpucodes.distance.listing import messages

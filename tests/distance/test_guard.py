@@ -5,7 +5,7 @@ import pytest
 
 from gpucodes import DeviceError, minimum_distance
 from gpucodes.backends.choose import choose_backend
-from gpucodes.backends.cpu import CpuBackend
+from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.pairs import Mode
 from gpucodes.distance.listing import guard
 from gpucodes.distance.minimum import prove

@@ -6,8 +6,8 @@ import types
 import numpy as np
 import pytest
 
-from gpucodes import DeviceError, Interrupted, StoreError, Z4Code, minimum_distance
-from gpucodes.backends.cpu import CpuBackend
+from gpucodes import BinaryCode, DeviceError, Interrupted, StoreError, Z4Code, minimum_distance
+from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.pairs import Mode
 from gpucodes.common.result import YEAR
 from gpucodes.distance.listing import runner
@@ -168,7 +168,11 @@ def test_lists_stay_within_the_memory_budget():
             return super().start(pairs, mode, below)
 
         def join(self, join, *rest):
-            self.most = max(self.most, self.builders * 8 * join.limbs * join.products[:, [2, 5]].max(axis=0).sum())
+            longest = join.products[:, [2, 5]].max(axis=0)
+            held = self.builders * 8 * join.limbs * longest.sum()
+            if join.ceilings:  # then only a table for each state is held
+                held = (len(join.heads.counts) + len(join.tails.counts)) * (8 * join.limbs + 24) * longest.max() // 256
+            self.most = max(self.most, held)
             return super().join(join, *rest)
 
     for name, method, distance in ("binary-140-70", "residue", 34), ("constacyclic-86-58", "information-sets", 10):
@@ -210,3 +214,13 @@ def test_a_hopeless_proof_still_raises_its_lower_bound():
         minimum_distance(
             np.random.default_rng(0).integers(0, 4, (30, 600)), backend="cpu", time_limit=100, progress=progress
         )
+
+
+def test_a_long_proof_has_a_lower_bound_before_it_looks_for_symmetries(monkeypatch):
+    def stopped(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(planner, "search_group", stopped)
+    with pytest.raises(Interrupted) as interrupted:
+        minimum_distance(BinaryCode(np.random.default_rng(0).integers(0, 2, (100, 200))))
+    assert interrupted.value.result.lower > 2

@@ -17,9 +17,8 @@ from gpucodes import (
 from gpucodes.backends.pairs import Mode, Pairs
 from gpucodes.backends.selfcheck import answer
 from gpucodes.codes.metrics import EUCLIDEAN
-from gpucodes.distance import weights
 from gpucodes.distance.argument.divisibility import code_divisor
-from gpucodes.distance.planning import light_words
+from gpucodes.distance.counting import light_words, weights
 
 import oracle
 from support import SAMPLE, digits, quasi_cyclic_rows

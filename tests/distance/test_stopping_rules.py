@@ -5,16 +5,18 @@ The methods run without the probe, which would find the lightest word and so hid
 
 import functools
 import inspect
+import math
 import sys
 import textwrap
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import gpucodes
 from gpucodes import DeviceError, Z4Code
-from gpucodes.backends import numpy_lift
 from gpucodes.backends.choose import choose_backend
+from gpucodes.backends.numpy import lift as numpy_lift
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import no_tick
 from gpucodes.common.arrays import pack
@@ -24,7 +26,7 @@ from gpucodes.distance.argument.enumerated import DualWeights
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.argument.sweeps import Sweep
-from gpucodes.distance.listing import lifts, patterns
+from gpucodes.distance.listing import ceilings, lifts, patterns, windows
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.planning import residue, sweeper
 from gpucodes.distance.planning.exhaustive import Dual
@@ -63,6 +65,7 @@ class ArbitrarySweeper(sweeper.Sweeper):
     """Any plan must be right. A planned sweep of a small code meets each word many times, and these hardly do."""
 
     draws = 0
+    window_share = 1.0
 
     def _next_aim(self):
         self.draws += 1
@@ -79,7 +82,7 @@ class ArbitrarySweeper(sweeper.Sweeper):
         arcs, shares, starts = np.split(self.rng.permutation(self._circles.columns), ends), design.shares, design.starts
         if len(self._circles.cycles):
             arcs, shares, starts = self._circles.cycles.T, (1,) * self._circles.cycles.shape[1], 1
-        size = max(0, sum(map(len, arcs)) - int(self.rng.integers(3)))
+        size = max(0, int(self.window_share * sum(map(len, arcs))) - int(self.rng.integers(3)))
         return Sweep(*aim, tuple(tuple(arc.tolist()) for arc in arcs), shares, (size,) * starts, self._circles.anchor)
 
     def _window_seconds(self):
@@ -137,6 +140,16 @@ def slow_runner(backend="cpu"):
     return Runner(device, 2**30, no_tick)
 
 
+def census_under_ceilings(kind):
+    """The windows are short, so that most ceilings lie past them."""
+    with (
+        mock.patch.object(windows, "LEAST_PAIRS", 0),
+        mock.patch.object(ceilings, "_CHEAPER_LISTS_BITS", math.inf),
+        mock.patch.object(ArbitrarySweeper, "window_share", 0.4),
+    ):
+        census(kind, "residue")
+
+
 def lifts_on_the_host():
     for seed in range(30):
         code, _ = example("plain", seed)
@@ -165,6 +178,8 @@ CHECKS = {
     "census of residues": lambda: census("plain", "residue"),
     "census of residues, symmetric": lambda: census("symmetric", "residue"),
     "census of torsion words": lambda: census("binary", "residue"),
+    "census under ceilings": lambda: census_under_ceilings("binary"),
+    "census of residues under ceilings": lambda: census_under_ceilings("symmetric"),
     "census with an anchor": lambda: census("transitive", "residue", seeds=6),
     "census with a divisor": lambda: census("divisible", "residue"),
     "residue, numpy": lambda: step_through("plain", "residue", "numpy", seeds=30),
@@ -189,6 +204,13 @@ EARLY = {
         "census of residues, symmetric",
         *CEILINGS,
         "np.maximum(0, np.multiply.outer(shares_so_far, on_circle) - (len(self.sizes) < len(self.arcs))) //",
+    ),
+    "ceilings past the window": (
+        "census under ceilings",
+        Sweep,
+        "window",
+        "ceilings[size:].tolist()",
+        "np.maximum(0, ceilings[size:] - 1).tolist()",
     ),
     "anchor": ("census with an anchor", Sweep, "ceilings", "weight - 1", "np.maximum(0, weight - 6)"),
     "weights met": ("census of torsion words", Sweep, "meets", "<= self.weight", "<= self.weight + 1"),

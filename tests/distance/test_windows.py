@@ -29,6 +29,11 @@ from support import Counting, quasi_cyclic_rows
 def keeps_under(words, window):
     inside = (np.cumsum(words[:, window.columns], axis=1) <= window.ceilings).all(axis=1)
     inside &= True if window.anchor is None else words[:, window.anchor] == 1
+    if window.later:
+        columns, ceilings = np.array(window.later).T
+        inside &= (words[:, window.columns].sum(axis=1)[:, None] + words[:, columns].cumsum(axis=1) <= ceilings).all(
+            axis=1
+        )
     return inside if window.parity is None else inside & (words.sum(axis=1) % 2 == window.parity)
 
 
@@ -75,6 +80,45 @@ def test_a_window_lists_each_of_its_words_once(kernel, seed, monkeypatch):
         assert listed == wanted
     else:
         assert wanted <= listed <= Counter(map(bytes, words))
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.usefixtures("ceilings_everywhere")
+def test_a_window_under_ceilings_lists_each_word_that_keeps_under_them(cpu_path, seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    n, k = int(rng.choice([40, 70, 140])), 15
+    basis = Z4Code(2 * (rng.random((k, n)) < 0.15)).torsion()
+    arcs = tuple(map(tuple, np.split(rng.permutation(n), n // 2)))
+    sweep = Sweep(n // 3, bool(seed % 2), arcs, (1,) * len(arcs), (k + seed - 3,))
+    monkeypatch.setattr(windows, "MOST_NEAR_CHECKS", 2 if seed % 4 == 3 else 20)
+    frame, listed = WindowFrame(basis, None, sweep.window(0), no_tick, sweep.weight), Counter()
+    for job in frame.jobs(int(rng.choice([50, 2**20]))):
+        assert job.ceilings
+        with cpu_path.join(job, Mode.COLLECT, sweep.weight + 1) as scan:
+            listed.update(map(bytes, frame.words(np.concatenate(list(scan)))))
+    words = (np.arange(2 ** len(basis))[:, None] >> np.arange(len(basis)) & 1).astype(np.uint8) @ basis & 1
+    words = words[words.sum(axis=1) <= sweep.weight]
+    assert Counter(map(bytes, words[keeps_under(words, sweep.window(0))])) <= listed <= Counter(map(bytes, words))
+
+
+def test_long_lists_under_ceilings_give_the_words_of_a_plain_join(cpu_path):
+    """Its lists are long enough to have many runs, parts and shares."""
+    basis = Z4Code(2 * np.random.default_rng(0).integers(0, 2, (50, 130))).torsion()
+    sweep = Sweep(26, False, tuple(map(tuple, np.arange(130).reshape(-1, 2).tolist())), (1,) * 65, (56,))
+
+    def listed(weight):
+        frame = WindowFrame(basis, None, sweep.window(0), no_tick, weight)
+        found = []
+        for job in frame.jobs(2**26):
+            assert bool(job.ceilings) == bool(weight)
+            with cpu_path.join(job, Mode.COLLECT, 37) as scan:
+                found.append(frame.words(np.concatenate(list(scan))))
+        return np.concatenate(found), frame
+
+    (plain, _), (near, frame) = listed(None), listed(sweep.weight)
+    for bits, most in frame.filter.ceilings:
+        plain = plain[plain[:, : 56 + bits].sum(axis=1) <= most]
+    assert sorted(map(bytes, near)) == sorted(map(bytes, plain)) and len(plain) > 20
 
 
 def test_long_lists_are_built_from_their_tabled_beginnings(kernel):

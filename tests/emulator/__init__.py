@@ -27,7 +27,7 @@ class Settings(ctypes.Structure):
 
 def build(name, *command):
     """Run a compiler once for each state of the sources, whichever test process comes first."""
-    sources = sorted([*KERNELS.iterdir(), *HERE.glob("*.h"), *HERE.glob("*.cpp")])
+    sources = sorted([*KERNELS.glob("*/*"), *HERE.glob("*.h"), *HERE.glob("*.cpp")])
     digest = hashlib.sha256(repr(command).encode() + b"".join(path.read_bytes() for path in sources))
     output = CACHE / digest.hexdigest()[:16] / name
     output.parent.mkdir(parents=True, exist_ok=True)
@@ -46,7 +46,7 @@ class Counts(ctypes.Structure):
 
 def translation():
     """A file with the C++ for the kernels' PTX."""
-    from gpucodes.backends import cuda_kernels
+    from gpucodes.backends.cuda import kernels as cuda_kernels
 
     from emulator import ptx
 

@@ -11,9 +11,9 @@
 #ifdef CUDA_KERNELS
 #include "shim.h"
 #else
-#include "cpu_choice.h"
-#include "cpu_job.h"
-#include "cpu_lanes.h"
+#include "cpu/choice.h"
+#include "cpu/job.h"
+#include "cpu/lanes.h"
 #endif
 
 using Words = std::vector<u64>;
@@ -129,16 +129,12 @@ static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& l
     return found;
 }
 
-static void screened(const Digits& matrices, const Digits& orders, int rows, int length, const Stage& stage, std::vector<int>& ends, Digits& coefficients) {
-    const int count = ends.size(), rounds = orders.size() / length, limbs = std::max(rows, length) <= 64 ? 1 : length <= 128 ? 2 : 4;
-    Words found(count * rounds * (1 + 2 * limbs));
-    ends.assign(count, rounds);
+static void screened(Screening screening) {
+    const int bits = std::max(screening.space.rows, screening.space.length) <= 128 ? 128 : 256;
+    screening.slices = 2;
     Launch l{};
-    l.screening = Screening{matrices.data(), orders.data(), ends.data(), found.data(), stage, count, rows, length, 0};
-    launch("screen_" + std::to_string(64 * limbs), l, count * rounds);
-    for (const u64* record = found.data(); record < &found[0] + tally.hits * (1 + 2 * limbs); record += 1 + 2 * limbs)
-        for (int j = 0; j < rows; j++) coefficients[*record % count * rows + j] = bit(record + 1, j) + 2 * bit(record + 1 + limbs, j);
-    for (int& end : ends) end = end == rounds ? -1 : end;
+    l.screening = screening;
+    launch((screening.binary ? "screen_binary_" : "screen_z4_") + std::to_string(bits), l, 2 * screening.count);
 }
 
 static std::vector<std::pair<std::string, int>> scans() {
@@ -159,18 +155,29 @@ static std::vector<char> records_of(Job& job) {
     return all;
 }
 
-// The words, each with its weight, that a join reports.
+static std::multiset<Words> words_of(Job& job, const Join& join) {
+    const std::vector<char> bytes = records_of(job);
+    require(job.done == join.product_count, "products left undone");
+    std::multiset<Words> found;
+    const u64* const stop = reinterpret_cast<const u64*>(bytes.data() + bytes.size());
+    for (auto word = reinterpret_cast<const u64*>(bytes.data()); word < stop; word += join.stride + 1)
+        found.insert(Words(word, word + join.stride + 1));
+    return found;
+}
+
+// The words, each with its weight, that a join reports. Ceilings that no word breaks must change nothing.
 static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& lifter, Mode mode, int below) {
     const Block& b = *p.blocks;
     const GivenList heads(p.left, b.left_count, p.stride, key_bits), tails(p.right, b.right_count, p.stride, key_bits);
     const std::vector<Product> products = products_of(b);
-    const Join join{heads.lists(), tails.lists(), products.data(), i64(products.size()), p.stride, 64 * p.stride, key_bits, 0};
-    const auto job = start_join(join, lifter, mode, below, path_named(instruction_sets()[0]), 3, 16);
-    const std::vector<char> bytes = records_of(*job);
-    require(job->done == join.product_count, "products left undone");
-    std::multiset<Words> found;
-    for (auto word = reinterpret_cast<const u64*>(bytes.data()); word < reinterpret_cast<const u64*>(bytes.data() + bytes.size()); word += p.stride + 1)
-        found.insert(Words(word, word + p.stride + 1));
+    Join join{heads.lists(), tails.lists(), products.data(), i64(products.size()), p.stride, 64 * p.stride, key_bits, 0, {}};
+    const Path path = path_named(instruction_sets()[0]);
+    const std::multiset<Words> found = words_of(*start_join(join, lifter, mode, below, path, 3, 16), join);
+    if (mode == COLLECT) {
+        join.ceilings[0] = Ceiling{20, 20};
+        join.ceilings[1] = Ceiling{NEAR_BITS, NEAR_BITS};
+        require(words_of(*start_near_join(join, lifter, mode, below, path, 3, 16), join) == found, "ceilings lose words");
+    }
     return found;
 }
 
@@ -184,10 +191,7 @@ static Answer run(const std::string& name, const Pairs& p, Mode mode, int below,
     return answer;
 }
 
-static void screened(const Digits& matrices, const Digits& orders, int rows, int length, const Stage& stage, std::vector<int>& ends, Digits& coefficients) {
-    Batch batch{matrices.data(), orders.data(), i64(ends.size()), rows, length, int(orders.size()) / length, stage, ends.data(), coefficients.data(), 0};
-    screen(batch, "portable", 3);
-}
+static void screened(const Screening& screening) { screen(screening, "portable", 3); }
 
 constexpr int LIFTED_WORDS = 700;
 
@@ -333,36 +337,42 @@ template <int TWOS, int N> static void check_lanes(int slots) {
 
 #endif
 
-// Every other candidate has a row of weight 1, and the screen must give a light word for just those.
-static void check_screen(int rows, int length) {
-    const int count = 6, rounds = 2, below = 3;
-    std::vector<unsigned char> matrices(count * rows * length), orders(rounds * length), coefficients(count * rows);
-    for (unsigned char& digit : matrices) digit = rng() % 4;
-    for (int c = 0; c < count; c += 2)
-        for (int i = 0; i < length; i++) matrices[(c * rows + c) * length + i] = i == length - 1;
-    for (int i = 0; i < length; i++) orders[i] = i, orders[length + i] = length - 1 - i;
-    std::vector<int> ends(count);
-    screened(matrices, orders, rows, length, Stage{below, 2, 2, 2}, ends, coefficients);
-    for (int c = 0; c < count; c++) {
-        int weight = 0;
-        for (int i = 0; i < length; i++) {
-            int digit = 0;
-            for (int j = 0; j < rows; j++) digit += coefficients[c * rows + j] * matrices[(c * rows + j) * length + i];
-            weight += std::min(digit % 4, 4 - digit % 4);
-        }
-        require(c % 2 ? ends[c] < 0 : ends[c] >= 0 && weight > 0 && weight < below, "screen");
-    }
+// Every other candidate has a fixed row of weight 1, and the screen must give that word for just those.
+static void check_screen(int rows, int length, bool binary) {
+    const int count = 4;
+    const int width = binary ? SCREEN_LIMBS : 2 * SCREEN_LIMBS;
+    const int term_count = 70;
+    Words fixed = random_words(2 * width);
+    Words term_rows = random_words(term_count * (rows - 1) * width);
+    std::fill(fixed.begin(), fixed.begin() + width, 0);
+    fixed[0] = 2;
+    for (Words* words : {&fixed, &term_rows})
+        for (size_t i = 0; i < words->size(); i++)
+            (*words)[i] &= counted(length, i % SCREEN_LIMBS);
+    std::vector<Term> terms;
+    for (int i = 0; i < term_count; i++)
+        terms.push_back({i * (rows - 1), 1, rows - 1});
+    std::vector<unsigned char> orders(ORDERS * length);
+    for (size_t i = 0; i < orders.size(); i++)
+        orders[i] = (i + 7 * (i / length)) % length;
+    const Stage stage{2, 2, 1, 2, binary ? 3 : 0, 2, 0, 2, binary ? 2 : 1};
+    std::vector<int> verdicts(count, REJECTED + 1);
+    Words words(count * 2 * SCREEN_LIMBS);
+    const Space space{fixed.data(), term_rows.data(), terms.data(), orders.data(), 1, 2, 1, term_count, rows, length, -1, 0, 0};
+    screened(Screening{space, &stage, nullptr, verdicts.data(), words.data(), 0, count, 1, 1, 1, binary});
+    for (int c = 0; c < count; c++)
+        require(c % 2 ? verdicts[c] > REJECTED : verdicts[c] == REJECTED && words[c * 2 * SCREEN_LIMBS] == 2, "screen");
 }
 
 int main() {
     for (const auto& [name, bits] : scans()) check_scan(name, bits);
     for (int limbs : {1, 2, 4}) check_lift(limbs);
     check_join(1, 0), check_join(2, 3), check_join(3, 1), check_join(5, 0), check_join(64, 2);
-    check_screen(7, 61), check_screen(34, 128), check_screen(LIFTED_WORDS > 99 ? 70 : 9, 256);
+    for (bool binary : {true, false}) check_screen(7, 61, binary), check_screen(LIFTED_WORDS > 99 ? 70 : 5, 256, binary);
 #ifndef CUDA_KERNELS
     check_choices<1>(12, 5), check_choices<2>(19, 4), check_choices<4>(33, 3), check_choices<1>(MOST_SLOTS, 2);
     check_lanes<0, 1>(17), check_lanes<1, 1>(9), check_lanes<2, 2>(30), check_lanes<3, 2>(21);
-    check_screen(64, 128);
+    check_screen(64, 128, false), check_screen(110, 190, true);
 #endif
     std::puts("all kernels agree");
 }

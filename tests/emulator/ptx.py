@@ -57,6 +57,8 @@ def expression(name, modifiers, kind, bits, operands):
             return wide[0] + ARITHMETIC[operation] + wide[1]
         case ("mul", "lo" | "wide", _):
             return f"{wide[0]}*{wide[1]}"
+        case ("mul", "hi", signed):
+            return f"({'unsigned ' * signed.startswith('u')}__int128)({typed[0]})*{typed[1]}>>{bits}"
         case ("mad", "lo" | "wide", _):
             return f"{wide[0]}*{wide[1]}+{value(operands[3])}"
         case ("div" | "rem", _):
@@ -105,7 +107,7 @@ def statement(opcode, operands):
         return f"goto {operands[0][1:]};" if name == "bra" else "return;" if name == "ret" else "ptx_barrier(__LINE__);"
     if name == "atom":
         given = f"{kind}({value(operands[2])})"
-        new = {"add": f"old+{given}", "min": f"std::min(old,{given})"}[modifiers[-2]]
+        new = {"add": f"old+{given}", "min": f"std::min(old,{given})", "exch": given}[modifiers[-2]]
         place = f"({kind}*)ptx_aligned({value(operands[1])},{bits // 8})"
         return f"{{{kind}*q={place},old=*q;*q={new};{value(operands[0])}=old;}}"
     return f"{value(operands[0].split('|')[0])}={expression(name, modifiers, kind, bits, operands)};"

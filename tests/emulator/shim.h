@@ -23,6 +23,8 @@ static int __popc(unsigned x) { return __builtin_popcount(x); }
 
 template <class T> static T atomicAdd(T* at, T value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
 
+template <class T> static T atomicExch(T* at, T value) { return __atomic_exchange_n(at, value, __ATOMIC_RELAXED); }
+
 static int atomicMin(int* at, int value) {
     int seen = __atomic_load_n(at, __ATOMIC_RELAXED);
     while (value < seen && !__atomic_compare_exchange_n(at, &seen, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {}
@@ -126,12 +128,12 @@ static std::map<std::string, Kernel> kernels;
 #define KERNEL(name, threads, ...) static const Kernel name = kernels[#name] = Kernel{__VA_ARGS__, threads};
 #endif
 
-#include "words.h"
-#include "lift.h"
-#include "join.h"
-#include "screen.h"
-#include "launch.cu"
-#include "pairs.cu"
-#include "lists.cu"
-#include "lifts.cu"
-#include "screen.cu"
+#include "common/words.h"
+#include "common/lift.h"
+#include "common/join.h"
+#include "common/screen.h"
+#include "cuda/launch.cu"
+#include "cuda/pairs.cu"
+#include "cuda/lists.cu"
+#include "cuda/lifts.cu"
+#include "cuda/screen.cu"

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from gpucodes import InputError
 from gpucodes.algebra.polynomial import Polynomial
-from gpucodes.formats.polynomials import parse_polynomial
+from gpucodes.construct.polynomials import parse_polynomial
 
 FORMS = [
     "x^10 + 3ix^2 + 3",

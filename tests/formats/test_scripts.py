@@ -44,15 +44,19 @@ def test_a_random_script_gives_its_own_code_or_a_refusal(dialect):
 
 
 @needs_shared
-def test_the_shared_scripts(cli):
-    folder = SHARED / "inputs" / "scripts"
+@pytest.mark.parametrize("kind", ["scripts", "files"])
+def test_the_shared_cases(cli, kind):
+    folder = SHARED / "inputs" / kind
     for name, case in json.loads((folder / "expected.json").read_text()).items():
-        stand_ins = {"FILE": folder / name, "TEXT": (folder / name).read_text()}
+        stand_ins = {"FILE": folder / name, "TEXT": (folder / name).read_text(errors="replace")}
         done = cli("distance", *(stand_ins.get(word, word) for word in case["args"]), "--json")
         if done.status and case["may_refuse"]:
             assert (done.status, done.out) == (2, "") and "line" in done.err, name
         else:
-            found = [{key: got["distance" if key == "d" else key] for key in case["codes"][0]} for got in done.json]
+            found = [
+                {key: got[key] for key in ("n", "k", "k1", "k2") if key in got} | {"d": got["distance"]}
+                for got in done.json
+            ]
             assert (done.status, found) == (0, case["codes"]), name
 
 
@@ -123,7 +127,7 @@ def test_a_script_gives_the_code_that_it_means(text, code):
         ("> C;\n[4, 2, 3] Linear Code over IntegerRing(4)\n[1 0 2 3]\n[0 1 x 2]", "line 4"),
         ("> C;\n[4, 2, 3] Linear Code over IntegerRing(4)\n[1 0 2 3]\nPage 2\n[0 1 1 2]", "line 4.*between the rows"),
         ("v1 := 1,0,2,3,1];\nv2 := [0,1,1,2,2];", "line 1"),
-        (BUILD + "cat(C);", "line 2"),
+        (BUILD + "D := cat(C);", "line 2"),
         ("> C := Frob(3);\n> Size(C);\n2", "line 3"),
         ("1 0 2 3\n0 1 1 2\nD := Dual(C);", "line 3"),
         pytest.param("x := [];\n" + "if so\n" * 900, "limit on work", id="open blocks"),
@@ -141,7 +145,7 @@ def test_a_script_gives_the_code_that_it_means(text, code):
         ("import numpy as np\nG = [[1, 0] * 2, [0, 1] * 2]", "line 2"),
         ("import numpy as np\nG = 2 * (np.array([[1, 3], [2, 1]]) % 2)", "line 2"),
         ("[1 0 2 3]\nPage 2\n[0 1 1 2]", "line 2.*--split"),
-        (X + "C := QuasiCyclicCode(10, [x, x, x, x], 2);", "QuasiCyclicCode"),
+        (X + "C := QuasiCyclicCode(10, [x, x, x], 2);", "QuasiCyclicCode"),
         ("I := IdentityMatrix(Integers(4), 4096);\n" + "J := 3*I;\n" * 99, "limit on work"),
         (X + "f := (x + 1)^999999;\nC := CyclicCode(7, f);", "limit"),
         (

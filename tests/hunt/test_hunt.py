@@ -1,18 +1,21 @@
 """Whole hunts. Those with a target end when it is met, so none depends on the machine's speed."""
 
 import contextlib
+import json
 import random
 import signal
 import sqlite3
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import gpucodes
 from gpucodes import GpucodesWarning, hunt_codes, read_store, verify_store
-from gpucodes.hunt import ranking, tasks
-from gpucodes.search.store import Store
+from gpucodes.hunt import sieve
+from gpucodes.hunt.prospects import Prospector
+from gpucodes.store.database import Store
 
 import oracle
 from support import DATA, SHARED, needs_shared, start
@@ -44,6 +47,17 @@ def rows_in(db, table):
     return 0
 
 
+def without_proofs(patch):
+    """The start of a proof that follows the screen gets no time."""
+    prove = sieve.prove_with
+    patch.setattr(sieve, "prove_with", lambda *given: prove(*given[:-1], replace(given[-1], time_limit=0)))
+
+
+def without_a_screen(patch):
+    patch.setattr(sieve, "survivors_of", lambda backend, space, numbers, *_: np.array(numbers))
+    patch.setattr(sieve, "light_word", lambda *_: None)
+
+
 @pytest.mark.parametrize("backend", ["cpu", "numpy"])
 def test_a_target_is_met_by_a_proven_code(tmp_path, backend):
     (found,) = hunt_codes(34, tmp_path / "db", seed=1, **CELL | {"backend": backend})
@@ -52,13 +66,51 @@ def test_a_target_is_met_by_a_proven_code(tmp_path, backend):
     assert read_store(tmp_path / "db") == [found] and rows_in(tmp_path / "db", "finds") < 3
 
 
+@pytest.mark.parametrize("cell", [{"dimensions": 9, "target": 18}, {"ring": "gf2", "dimensions": 12, "target": 12}])
+def test_a_seed_finds_the_same_code_on_every_back_end(tmp_path, backend, cell):
+    (found,) = hunt_codes(36, tmp_path / "a", seed=2, budget=200, backend=backend, threads=2, **cell)
+    assert (
+        found.recipe == hunt_codes(36, tmp_path / "b", seed=2, budget=200, backend="cpu", threads=1, **cell)[0].recipe
+    )
+
+
+def test_a_binary_find_keeps_its_group_through_its_file_and_its_certificate(cli, tmp_path):
+    (tmp_path / "table.txt").write_text("95 36 20\n")
+    cell = "--ring gf2 --lengths 95 --dimensions 36 --target 22 --seed 1 --linear table.txt --json"
+    done = cli("hunt", *cell.split(), "--backend", "cpu")
+    (found,) = done.json
+    assert (found["ring"], found["n"], found["k"], found["distance"], found["group_order"]) == ("gf2", 95, 36, 22, 171)
+    assert (found["binary_length"], found["linear_distance"], found["versus_linear"]) == (95, 20, "beats")
+    (tmp_path / "find.jsonl").write_text(done.out)
+    ((_, code),) = gpucodes.read_codes(tmp_path / "find.jsonl")
+    assert isinstance(code, gpucodes.BinaryCode) and len(code.symmetries) == 2 and found["witness"] in code
+    assert cli("distance", "find.jsonl", "--certificate", "c.json", "--json").json[0]["distance"] == 22
+    assert cli("check", "c.json").status == 0
+
+
+@pytest.mark.parametrize(
+    "change", [{"multiplier": 3}, {"multiplier": 7**40}, {"orbits": [[7, 9]]}, {"orbits": [[0, 1]]}, {"orbits": "7"}]
+)
+def test_a_rotation_that_fails_is_left_out(change):
+    hamming = {"ring": "gf2", "length": 7, "blocks": ["x^3+x+1"], "multiplier": 2, "orbits": [[7, 1]]}
+    whole, changed = (gpucodes.parse_code(json.dumps(hamming | each)) for each in ({}, change))
+    assert whole == changed and (len(whole.symmetries), len(changed.symmetries)) == (2, 1)
+
+
+def test_the_two_rings_share_no_cell(tmp_path):
+    (binary,) = hunt_codes(24, tmp_path / "db", ring="gf2", dimensions=5, target=12, seed=1)
+    (over_z4,) = hunt_codes(24, tmp_path / "db", dimensions=0, k2=5, target=16, seed=1)
+    assert (binary.image, over_z4.image) == ((24, 5), (48, 5)) and len(read_store(tmp_path / "db")) == 2
+
+
 def test_a_seed_repeats_the_draws_and_a_resumed_hunt_makes_new_ones(tmp_path):
-    first, again, other = (hunt_codes(34, tmp_path / name, seed=1 + (name == "c"), **CELL)[0] for name in "abc")
+    cell = CELL | {"dimensions": 11, "target": 16}
+    first, again, other = (hunt_codes(33, tmp_path / name, seed=1 + (name == "c"), **cell)[0] for name in "abc")
     assert first.recipe == again.recipe != other.recipe
-    assert hunt_codes(34, tmp_path / "a", seed=1, **CELL) == [first]
+    assert hunt_codes(33, tmp_path / "a", seed=1, **cell) == [first]
     with contextlib.closing(sqlite3.connect(tmp_path / "b")) as db, db:
         db.execute("DELETE FROM finds")
-    assert hunt_codes(34, tmp_path / "b", seed=1, **CELL)[0].recipe != first.recipe
+    assert hunt_codes(33, tmp_path / "b", seed=1, **cell)[0].recipe != first.recipe
 
 
 def test_with_no_table_it_climbs_above_its_own_best(tmp_path):
@@ -79,14 +131,14 @@ def test_it_aims_above_a_table_and_raises_its_aim(tmp_path):
 
 
 def test_a_survivor_out_of_time_stays_open_until_a_later_run(tmp_path, monkeypatch):
-    options, prove = CELL | {"dimensions": 17, "target": 10}, tasks.prove
+    options = CELL | {"dimensions": 17, "target": 10}
 
     def progress(state):
         if state.waiting:
             raise Enough
 
     with monkeypatch.context() as patch, pytest.raises(Enough):
-        patch.setattr(tasks, "prove", lambda code, backend, given: prove(code, backend, replace(given, time_limit=0)))
+        without_proofs(patch)
         hunt_codes(34, tmp_path / "db", seed=1, progress=progress, **options)
     (waiting,) = read_store(tmp_path / "db")
     assert waiting.status == "open" and waiting.result.distance is None
@@ -96,16 +148,15 @@ def test_a_survivor_out_of_time_stays_open_until_a_later_run(tmp_path, monkeypat
 
 
 def test_a_screen_that_passes_everything_accepts_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(tasks, "plan_stages", lambda *_: [])
+    without_a_screen(monkeypatch)
     (found,) = hunt_codes(34, tmp_path / "db", seed=3, **CELL)
     assert oracle.distance(found.code().rows) == found.result.distance >= 18
 
 
 def test_a_survivor_that_its_proof_refutes_is_only_counted(tmp_path, monkeypatch):
-    prove = tasks.prove
-    monkeypatch.setattr(tasks, "plan_stages", lambda *_: [])
-    monkeypatch.setattr(tasks, "prove", lambda code, backend, given: prove(code, backend, replace(given, time_limit=0)))
-    hunt_codes(34, tmp_path / "db", seed=1, **CELL | {"dimensions": 17, "target": 12})
+    without_a_screen(monkeypatch)
+    without_proofs(monkeypatch)
+    hunt_codes(34, tmp_path / "db", seed=1, **CELL | {"dimensions": 17, "target": 10})
     with contextlib.closing(Store(tmp_path / "db")) as store:
         assert len(store.finds()) == 1 and sum(tally.refuted for tally in store.tallies().values()) > 0
 
@@ -140,17 +191,19 @@ def loaded(name, path):
     return path
 
 
-def test_a_store_of_format_1_is_read_untouched_and_migrated_by_a_hunt(tmp_path):
-    path = loaded("store-1.sql", tmp_path / "db")
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_store_is_read_untouched_and_migrated_by_a_hunt(tmp_path, version):
+    path = loaded(f"store-{version}.sql", tmp_path / "db")
     content, before = path.read_bytes(), read_store(path, every=True)
     assert path.read_bytes() == content
-    (found,) = hunt_codes(34, path, **CELL)
-    assert int.from_bytes(path.read_bytes()[60:64]) == 2
-    assert [code for code in read_store(path, every=True) if not code.recipe] == before and found in read_store(path)
+    (found,) = hunt_codes(24, path, ring="gf2", dimensions=5, target=12)
+    assert int.from_bytes(path.read_bytes()[60:64]) == 3
+    assert [code for code in read_store(path, every=True) if code != found] == before and found in read_store(path)
 
 
-def test_the_stored_file_of_format_2_opens_whole(tmp_path):
-    path = loaded("store-2.sql", tmp_path / "db")
+@pytest.mark.parametrize("version", [2, 3])
+def test_the_stored_files_open_whole(tmp_path, version):
+    path = loaded(f"store-{version}.sql", tmp_path / "db")
     checks = list(verify_store(path, prove=True))
     assert len(checks) == rows_in(path, "finds") + rows_in(path, "codes") > 10
     assert not any(check.problem for check in checks)
@@ -160,7 +213,7 @@ def test_the_stored_file_of_format_2_opens_whole(tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [("lower = 30, upper = 30", "witness weighs"), ("sign = -1", "type"), ("generators = '[\"12\"]'", "damaged row")],
+    [("lower = 30, upper = 30", "witness weighs"), ("k1 = 7", "type"), ("generators = '[\"12\"]'", "damaged row")],
 )
 def test_verify_finds_a_changed_find(cli, tmp_path, change, cause):
     hunt_codes(34, "db", seed=1, **CELL)
@@ -173,7 +226,8 @@ def test_verify_finds_a_changed_find(cli, tmp_path, change, cause):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("--lengths 5 --dimensions 3 --target 2", "no construction"),
+        ("--lengths 30 --ring gf2 --k2 1", "for Z4 codes"),
+        ("--lengths 30 --ring gf2 --dimensions 10 --target 16", "impossible"),
         ("--lengths 20 --dimensions 20", "no construction"),
         ("--lengths 86 --dimensions 28 --target 70", "impossible"),
         ("--lengths 86 --linear table.csv", "no cell that matches"),
@@ -192,15 +246,15 @@ def test_a_hunt_that_cannot_start_says_why_and_writes_nothing(cli, tmp_path, opt
     assert done.status == 2 and cause in done.err and not (tmp_path / "db").exists()
 
 
-def test_planning_stops_with_its_share_of_the_budget(tmp_path, monkeypatch):
-    monkeypatch.setattr(ranking, "_LEAST_PLANNING_SECONDS", -1)
-    with pytest.warns(GpucodesWarning, match="only 1 of the 20 lengths"):
-        hunt_codes("21-40", tmp_path / "db", budget=0, backend="cpu", workers=1)
+def test_planning_keeps_to_the_budget(tmp_path, monkeypatch):
+    planned = []
+    monkeypatch.setattr(Prospector, "prospects", lambda self, layout: planned.append(layout) or [])
+    assert hunt_codes("1-256", tmp_path / "db", k2="0-40", budget=0, backend="cpu", workers=1) == planned == []
 
 
-def test_a_hopeless_target_gets_a_warning(tmp_path):
-    with pytest.warns(GpucodesWarning, match="expect no find"):
-        assert hunt_codes(86, tmp_path / "db", dimensions=28, target=44, budget=0) == []
+def test_a_target_that_leaves_no_design_gets_a_warning(tmp_path):
+    with pytest.warns(GpucodesWarning, match="no design .* expect no find"):
+        assert hunt_codes(46, tmp_path / "db", dimensions=20, target=22, budget=200) == []
 
 
 @needs_shared

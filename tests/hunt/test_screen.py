@@ -1,103 +1,155 @@
-"""The screen, the draws that it is fed, and mending."""
+"""The screen on each back end, the checks on a faulty one, and the screen as a public function."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from gpucodes import DeviceError, Z4Code, minimum_distance
-from gpucodes.backends.cpu import CpuBackend
-from gpucodes.backends.screen import Stage, Verdicts, screen_in_numpy
-from gpucodes.codes.quasi_twisted import Blocks
-from gpucodes.hunt import mending
-from gpucodes.hunt.designs import Design, layouts, multipliers, step_choices
-from gpucodes.hunt.draws import draw, even_ones
-from gpucodes.hunt.screening import Screen, Screened, light_words
-from gpucodes.hunt.stages import plan_stages
+from gpucodes import BinaryCode, DeviceError, InputError, Z4Code, hunt_codes, minimum_distance, screen_codes
+from gpucodes.backends.cpu.backend import CpuBackend
+from gpucodes.backends.numpy.screen import screen_in_numpy
+from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Space, Stage, packed
+from gpucodes.codes.binary import cell_of
+from gpucodes.common.cell import Cell
+from gpucodes.hunt.screening import checked_word, code_in, survivors_of
+from gpucodes.hunt.stages import MOST_MEETINGS, plan_stages
 
 import oracle
 from support import digits
 
 
-def stage(rng, n, below, weight, depth, rounds=3):
-    return Stage(below, weight, below, depth, np.array([rng.permutation(n) for _ in range(rounds)], np.uint8))
+def random_space(binary, n, k1, k2, seed):
+    """Two choices of a first row, and 70 terms for the others. Some candidates lack a row."""
+    rng = np.random.default_rng(seed)
+    terms = rng.integers(0, 2 if binary else 4, (72, k1 + k2, n), np.uint8)
+    if not binary:
+        terms[:, k1:] = 2 * terms[:, k1:] % 4
+    terms[4:, -1] = 0
+    terms = packed(terms, binary)
+    return Space.of(binary, n, terms[:2, :1], [(1, terms[2:, 1:])], (k1, k2), seed)
+
+
+def agree(kernel, space, numbers, stages):
+    """The verdicts, which must be NumPy's. Each word must be a light codeword."""
+    own = kernel.screen(space, numbers, stages, 1)
+    assert own.verdicts.tolist() == screen_in_numpy(space, numbers, stages, 1).verdicts.tolist()
+    for index, number in enumerate(numbers):
+        checked_word(space, int(number), stages, own, index)
+    return set(own.verdicts.tolist())
 
 
 @pytest.mark.parametrize(
     ("n", "k1", "k2", "below"),
-    [(9, 3, 1, 4), (12, 0, 5, 6), (63, 8, 0, 42), (64, 7, 3, 41), (65, 6, 2, 46), (129, 8, 2, 95), (256, 66, 2, 120)],
+    [(9, 3, 1, 4), (12, 0, 5, 6), (64, 7, 3, 41), (65, 6, 2, 46), (129, 8, 2, 95), (256, 66, 2, 158)],
 )
-def test_the_compiled_screen_equals_numpy(kernel, n, k1, k2, below):
-    if kernel.name == "numpy":
-        pytest.skip("it is the reference")
-    rng, outcomes = np.random.default_rng(n), set()
-    matrices = np.array([oracle.random_rows(rng, n, k1, k2) for _ in range(12)], np.uint8)
-    matrices[0, -1] = matrices[0, 0]
+def test_each_back_end_screens_z4_codes_as_numpy_does(kernel, n, k1, k2, below):
+    space, verdicts = random_space(False, n, k1, k2, n), set()
     for weight, depth in ((1, 2), (2, 1), (3, 2), (6, 1)) if k1 < 64 else ((1, 1),):
-        each = stage(rng, n, below, weight, depth)
-        compiled, plain = kernel.screen(matrices, each), screen_in_numpy(matrices, each)
-        assert np.array_equal(compiled.rounds, plain.rounds)
-        assert not (np.einsum("cr,crn->cn", compiled.coefficients - plain.coefficients, matrices) % 4).any()
-        outcomes |= set(plain.rounds >= 0)
-    assert outcomes == {True, False}
+        stages = [Stage(below, 1, below // 2), Stage(below, weight, below, depth, first_round=1, restarts=2)]
+        verdicts |= agree(kernel, space, range(3, 15), stages)
+    assert WRONG_TYPE in verdicts and len(verdicts) > 2
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_a_screen_rejects_the_bad_codes_and_no_other(seed):
-    rng = np.random.default_rng(seed)
-    matrices = np.array([oracle.random_rows(rng, 14, 3, seed % 3) for _ in range(20)], np.uint8)
-    distances = np.array([oracle.distance(matrix) or 99 for matrix in matrices])
-    below = int(np.median(distances)) + 1
-    found, words = light_words(CpuBackend(2), matrices, stage(rng, 14, below, 5, 2, 20))
-    assert found.tolist() == np.flatnonzero(distances < below).tolist()
-    assert all(bytes(word) in oracle.word_set(matrices[index]) for index, word in zip(found, words, strict=True))
+@pytest.mark.parametrize(
+    ("n", "k", "below"), [(10, 4, 4), (64, 20, 14), (95, 36, 20), (129, 65, 20), (200, 40, 59), (256, 130, 42)]
+)
+def test_each_back_end_screens_binary_codes_as_numpy_does(kernel, n, k, below):
+    space, verdicts = random_space(True, n, 0, k, n), set()
+    kinds = Stage(below, 2, swaps=3, rounds=3), Stage(below, key_bits=5, swaps=4, rounds=2), Stage(below, 3)
+    for kind in kinds if k < 64 else kinds[:2]:
+        verdicts |= agree(kernel, space, np.arange(2**40, 2**40 + 30, 3), [Stage(below), kind._replace(first_round=1)])
+    assert WRONG_TYPE in verdicts and len(verdicts) > 2
 
 
-@pytest.mark.parametrize("coefficient", [0, 1])
-def test_a_back_end_cannot_reject_without_a_light_word(coefficient):
-    class Lying:
-        def screen(self, matrices, stage):
-            return Verdicts(np.zeros(1, np.int32), np.full((1, 1), coefficient, np.uint8))
-
-    with pytest.raises(DeviceError):
-        light_words(Lying(), np.ones((1, 1, 8), np.uint8), stage(np.random.default_rng(0), 8, 8, 1, 1))
+def test_counting_meets_every_choice_once(kernel):
+    terms = packed(np.eye(6, dtype=np.uint8)[:, None], True)
+    space = replace(Space.of(True, 6, terms[:2], [(0, terms[2:])]), counted=True)
+    assert len({space.matrix(number).tobytes() for number in range(space.size)}) == space.size == 32
+    verdicts = kernel.screen(space, range(32), [Stage(below=3)], 32).verdicts
+    assert (verdicts == REJECTED).tolist() == [space.matrix(number).sum() < 3 for number in range(32)]
 
 
-@pytest.mark.parametrize("n", [12, 15, 17, 20, 22, 31])
-def test_draws_have_the_shift_and_the_type_of_their_design(n):
-    rng = np.random.default_rng(n)
-    for blocks in layouts(n, range(2, 4)):
-        choices = step_choices(blocks, 0, n, 4)
-        for steps in choices[rng.permutation(len(choices))[:3]]:
-            for multiplier in multipliers(blocks.length):
-                design = Design(blocks, tuple(steps.tolist()), multiplier)
-                batch, (k1, k2) = draw(design, rng, 24), design.code_type
-                codes = [Z4Code(matrix) for matrix in batch.matrices()]
-                assert max((code.size, code.k1, code.k2) for code in codes) == (4**k1 * 2**k2, k1, k2), design.key
-                assert batch.recipe(0).code() == codes[0] and blocks.shift().preserves(codes[0])
-                assert not (even_ones(batch).matrices().sum(axis=2) % 2).any()
+@pytest.mark.parametrize("seed", range(8))
+def test_the_planned_stages_reject_the_bad_codes_and_no_other(seed):
+    binary = seed % 2 == 0
+    space = random_space(True, 30, 0, 10, seed) if binary else random_space(False, 16, 4, seed % 3, seed)
+    codes = [code_in(space, number) for number in range(40)]
+    cell = Cell("gf2" if binary else "z4", space.length, *space.code_type)
+    scale = 2 if binary else 1
+    distances = [oracle.distance(scale * code.rows) // scale * (cell_of(code) == cell) for code in codes]
+    below = max(distances)
+    stages = plan_stages(cell, below, orbit=1, meetings=MOST_MEETINGS, most_seconds=1).stages
+    survivors = survivors_of(CpuBackend(2), space, range(40), stages, True)
+    assert survivors.tolist() == [number for number, distance in enumerate(distances) if distance == below]
 
 
-def test_the_planned_stages_pass_every_good_code_and_few_bad_ones():
-    batch = draw(Design(Blocks(17, 1, (17, 17)), (0, 2)), np.random.default_rng(0), 150)
-    codes = [Z4Code(matrix) for matrix in batch.matrices()]
-    good = {i for i, code in enumerate(codes) if code.k1 == 8 and minimum_distance(code).distance >= 20}
-    screen = Screen(CpuBackend(1), plan_stages(34, 8, 0, 20, 17, 0.01), (8, 0), math.inf)
-    survivors = set(screen.survivors(batch, Screened()))
-    assert 5 < len(good) < 140 and good <= survivors and len(survivors - good) < 5
+def rejecting(screened, stages):
+    screened.verdicts[:] = REJECTED
 
 
-def test_mending_lifts_or_removes_the_light_word():
-    batch, bordered, smaller = draw(Design(Blocks(7, 1, (7, 7)), (2, 2)), np.random.default_rng(0), 30), 0, 0
-    for recipe in map(batch.recipe, range(len(batch))):
-        code, result = recipe.code(), minimum_distance(recipe.code())
-        word = digits(result.witness).astype(np.uint8)
-        for mended in mending.with_more_columns(recipe, word, {1: result.upper + 1, 2: result.upper + 2}):
-            words, more = oracle.codewords(mended.rows()), mended.blocks.border
-            assert {bytes(each[:14]) for each in words} == oracle.word_set(code.rows) and len(words) == code.size
-            assert oracle.LEE[words[(words[:, :14] == word).all(axis=1)]].sum() >= result.upper + more
-            bordered += 1
-        for mended in mending.subcodes_without(recipe, word):
-            assert mended.rows() in code and word not in mended.code()
-            smaller += 1
-    assert bordered and smaller
+def rejecting_the_good(screened, stages):
+    screened.verdicts[screened.verdicts == REJECTED + len(stages)] = REJECTED
+
+
+def passing(screened, stages):
+    screened.verdicts[:] = REJECTED + len(stages)
+
+
+def mistyping(screened, stages):
+    screened.verdicts[:] = WRONG_TYPE
+
+
+def inventing_words(screened, stages):
+    screened.words[:] = 0
+    screened.words[:, 0] = 1
+
+
+@pytest.mark.parametrize("fault", [rejecting, rejecting_the_good, passing, mistyping, inventing_words])
+@pytest.mark.parametrize("cell", [{"dimensions": 8, "target": 24}, {"ring": "gf2", "dimensions": 17, "target": 8}])
+def test_a_hunt_notices_a_faulty_back_end(tmp_path, monkeypatch, fault, cell):
+    screen = CpuBackend.screen
+
+    def faulty(self, space, numbers, stages, stride):
+        screened = screen(self, space, numbers, stages, stride)
+        fault(screened, stages)
+        return screened
+
+    monkeypatch.setattr(CpuBackend, "screen", faulty)
+    with pytest.raises(DeviceError, match="screen"):
+        hunt_codes(36, tmp_path / "db", seed=1, backend="cpu", **cell)
+
+
+@pytest.mark.parametrize("ring", ["z4", "gf2"])
+def test_a_users_matrices_get_light_words(backend, ring):
+    kind, weight = (Z4Code, lambda word: oracle.LEE[word].sum()) if ring == "z4" else (BinaryCode, np.sum)
+    matrices = np.random.default_rng(0).integers(0, 4 if ring == "z4" else 2, (12, 6, 20))
+    matrices[0, 1:] = 0
+    codes = list(map(kind, matrices))
+    distances = [minimum_distance(code).distance for code in codes]
+    at_least = int(np.median(distances)) + 1
+    words = screen_codes(matrices, at_least, ring=ring, backend=backend, seconds=3e-4)
+    assert [word is None for word in words] == [distance >= at_least for distance in distances]
+    for word, code in zip(words, codes, strict=True):
+        assert word is None or (word in code and 0 < weight(digits(word)) < at_least)
+
+
+def test_a_batch_may_mix_lengths_rings_and_zero_codes():
+    codes = [["0000"], BinaryCode(["1100", "0011"]), Z4Code(["111"]), ["20"]]
+    assert [word is None for word in screen_codes(codes, 3)] == [True, False, True, False]
+    assert screen_codes([], 3) == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "cause"),
+    [
+        (([["12"], ["1x"]], 2), {}, "matrix 2"),
+        (([["12"]], 2), {"ring": "gf2"}, "matrix 1"),
+        (([["1" * 257]], 2), {}, "limit is 256"),
+        (("1100", 2), {}, "list or an array"),
+        (([["1"]], 0), {}, "at_least"),
+        (([["1"]], 2), {"ring": "gf3"}, "z4 or gf2"),
+    ],
+)
+def test_a_bad_batch_says_why(arguments, options, cause):
+    with pytest.raises(InputError, match=cause):
+        screen_codes(*arguments, **options)

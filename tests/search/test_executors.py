@@ -1,5 +1,6 @@
 """Where tasks run: long proofs go to a worker with a GPU, and a cluster is kept busy."""
 
+import contextlib
 import os
 import sys
 import time
@@ -7,10 +8,11 @@ from dataclasses import dataclass
 
 import pytest
 
-from gpucodes import Progress
+from gpucodes import DeviceError, Progress
 from gpucodes.backends.choose import usable_cores
-from gpucodes.search.executors import Cluster, LocalWorkers, apart_from_ctrl_c
-from gpucodes.search.resources import Resources
+from gpucodes.workers import executors
+from gpucodes.workers.executors import Cluster, LocalWorkers, apart_from_ctrl_c
+from gpucodes.workers.resources import Resources
 
 from support import ROOT
 
@@ -78,6 +80,35 @@ def test_a_cluster_hands_back_all_that_is_finished_and_gives_the_last_task_every
             assert sorted(outcome[0].threads for _, outcome in executor.collect()) == [1, 1, usable_cores()]
         finally:
             executor.close()
+
+
+@dataclass(frozen=True)
+class Endless:
+    started: str
+
+    def run(self, resources, heartbeat=None):
+        open(self.started, "w").close()
+        for _ in range(6000):
+            heartbeat(None)
+            time.sleep(0.01)
+        open(self.started + "-ended", "w").close()
+
+
+def test_a_cluster_drops_the_work_of_a_command_that_has_ended_and_refuses_another_edition(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "processes": False}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
+        with contextlib.closing(Cluster(cluster.scheduler_address, CPU)) as stopped:
+            stopped.submit(Endless(str(tmp_path / "task")), False)
+            while not (tmp_path / "task").exists():
+                time.sleep(0.01)
+        monkeypatch.setattr(executors, "edition", lambda: "9.9")
+        with contextlib.closing(Cluster(cluster.scheduler_address, CPU)) as other:
+            other.submit(Errand(0), False)
+            with pytest.raises(DeviceError, match=r"this is 9\.9"):
+                while True:
+                    other.collect()
+    assert not (tmp_path / "task-ended").exists()
 
 
 def test_the_slurm_recipe_is_a_script():

@@ -8,7 +8,9 @@ import pytest
 
 import gpucodes
 from gpucodes import InputError, format_neighbours, format_report, read_linear, read_store
-from gpucodes.search.neighbours import independent
+from gpucodes.report.neighbours import independent
+
+from support import SHARED, needs_shared
 
 CLEAN = {(16, 8): 5, (15, 7): 5, (172, 56): 37}
 
@@ -94,8 +96,7 @@ def test_neighbours_are_the_cells_that_a_win_carries_to(store):
         (13, 6): (5, "puncture 1"),
         (13, 5): (6, "shorten 1"),
         (12, 5): (5, "shorten 1, puncture 1"),
-        (14, 5): (6, "subcode 1"),
-    }
+    }  # the table's (15, 7) already implies 6 at (14, 5)
     for notation in "table", "csv", "latex":
         assert format_neighbours(codes, linear, notation).count("shorten 1") == 2
 
@@ -113,3 +114,44 @@ def test_the_command_draws_and_lists_wins(cli, store, tmp_path):
     assert [line["k1"] for line in wins] == [3] and "beats it" in (tmp_path / "plot.svg").read_text()
     assert "(13, 2^5, >= 6)" in cli("report", store, "--linear", "table.csv", "--neighbours").out
     assert cli("report", store, "--neighbours").status == 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "[16,8,5]\n[15, 7, 5]\n[172,56,37]_2\n",
+        "n,k,lower,upper\n16,8,5,\n15,7,5,\n172,56,37,\n",
+        "<html><table><tr><td><b>n/k</b><td>7<td>8<td>56<tr><td>15<td><a href='?n=15'>5</a>\n"
+        "<tr><td>16</td><td>&nbsp;</td><td>5</td></tr>\n<tr><td>172<td><td><td>37&ndash;54</table></html>",
+    ],
+)
+def test_lists_pages_and_empty_upper_bounds_are_read(tmp_path, content):
+    assert table(tmp_path, content) == CLEAN
+
+
+def test_a_page_of_another_field_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"GF\(3\)"):
+        table(tmp_path, "<html><h3>codes over GF(3)</h3><table><tr><td>n/k<td>1<tr><td>5<td>5</table>")
+
+
+@needs_shared
+def test_the_saved_tables_are_read():
+    page = read_linear(SHARED / "inputs" / "tables" / "codetables-page.html")
+    assert page[37, 1] == 37 and page[113, 38] == 26
+    assert read_linear(SHARED / "inputs" / "tables" / "empty-upper.csv")[28, 12] == 8
+
+
+def test_every_table_counts_with_the_cells_that_it_implies(cli, tmp_path):
+    gpucodes.hunt_codes(24, "db", ring="gf2", dimensions=12, target=8, seed=1)
+    gpucodes.hunt_codes(8, "db", dimensions=4, target=6, seed=1)
+    for name, content in ("low", "24 12 6"), ("odd", "23 12 7"), ("longer", "25 13 9"), ("known", "n,k1,k2,d\n9,5,0,6"):
+        (tmp_path / name).write_text(content)
+
+    def graded(*tables):
+        codes = cli("report", "db", "--format", "json", *tables).json
+        return {code["ring"]: (code["linear_distance"], code["known_distance"]) for code in codes}
+
+    assert graded("--linear", "low")["gf2"] == (6, None)
+    assert graded("--linear", "odd", "--linear", "low")["gf2"] == graded("--linear", "odd")["gf2"] == (8, None)
+    assert graded("--linear", "longer", "--linear", "low")["gf2"] == (9, None)
+    assert graded("--known", "known")["z4"] == (None, 6)

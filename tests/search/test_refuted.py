@@ -10,7 +10,7 @@ import pytest
 import gpucodes
 from gpucodes import DeviceError, GpucodesWarning, read_store, search_codes
 from gpucodes.search.families import Family
-from gpucodes.search.store import Store
+from gpucodes.store.database import Store
 
 import oracle
 

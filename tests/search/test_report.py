@@ -112,7 +112,7 @@ def test_bad_known_tables(text, cause, tmp_path):
 @pytest.mark.parametrize("compiled", [True, False])
 def test_verify_proves_the_best_codes_by_the_checker_or_else_by_another_method(store, compiled, monkeypatch):
     if not compiled:
-        monkeypatch.setattr("gpucodes.search.verify.checker_path", lambda: None)
+        monkeypatch.setattr("gpucodes.store.verify.checker_path", lambda: None)
     checks = list(verify_store(store, prove=True, backend="cpu"))
     proven = [check for check in checks if check.proven_by]
     assert not any(check.problem for check in checks) and len(proven) == len(read_store(store))

@@ -16,10 +16,10 @@ import psutil
 import pytest
 
 from gpucodes import InputError, StoreError, read_store, search_codes, verify_store
-from gpucodes.search import executors
-from gpucodes.search.resources import Resources
-from gpucodes.search.store import Store
-from gpucodes.search.workforce import share_out
+from gpucodes.store.database import Store
+from gpucodes.workers import executors
+from gpucodes.workers.resources import Resources
+from gpucodes.workers.workforce import share_out
 
 from support import DATA, process, start, table
 

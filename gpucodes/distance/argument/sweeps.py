@@ -9,6 +9,9 @@ A window is the first few columns from a start, each with that ceiling for W. Li
 the ceilings of a window, from each start, therefore meets every word. If an automorphism carries each arc p arcs
 on, the first p starts meet an image of every word.
 
+The ceilings go on past the window, all round the circle. A listing may pass over a word that breaks any of them: this
+is not its right start.
+
 If the group is transitive, every nonzero word has an image with a one in any chosen column, the *anchor*. With the
 anchor off the circle, that image has w − 1 ones on it at most. The automorphism above must then fix the anchor.
 """
@@ -34,6 +37,8 @@ class Window(NamedTuple):
     """If not None, only the words whose weight has this parity."""
     anchor: int | None = None
     """If not None, only the words with a one in this column."""
+    later: tuple[tuple[int, int], ...] = ()
+    """The other columns of the circle, each with its ceiling. A word that breaks one need not be listed."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +97,7 @@ class Sweep:
     def window(self, start: int) -> Window:
         """The window of one start. It may end within an arc, which then holds no more ones than the whole arc."""
         arcs, size = self.arcs_from(start), self.sizes[start]
-        columns = np.fromiter(itertools.chain.from_iterable(arcs), np.int64, size)
-        ceilings = np.repeat(self.ceilings(start, self.weight), [len(arc) for arc in arcs])[:size]
-        return Window(columns, ceilings, self.weight % 2 if self.one_parity else None, self.anchor)
+        columns = np.fromiter(itertools.chain.from_iterable(arcs), np.int64)
+        ceilings = np.repeat(self.ceilings(start, self.weight), [len(arc) for arc in arcs])
+        later = tuple(zip(columns[size:].tolist(), ceilings[size:].tolist(), strict=True))
+        return Window(columns[:size], ceilings[:size], self.weight % 2 if self.one_parity else None, self.anchor, later)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 import os
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import StoreError
 from gpucodes.common.files import replace_file
+from gpucodes.common.result import DistanceResult
 from gpucodes.distance.argument.cover import Cover
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
@@ -69,15 +71,40 @@ def _migrate_ledger(ledger: Ledger, stored: dict[str, Any], threshold: int, leng
     ledger.record([weight for weight in ledger.least_price if weight < cover.unseen()], threshold)
 
 
-class Checkpoint:
-    """The file at `path`, which must be absent, empty, or a checkpoint of this proof's code."""
+def resume_from(known: DistanceResult, proof: Proof) -> None:
+    """Take over the witness and the lower bound of an earlier proof for the same code."""
+    proof.offer(from_digit_string(known.witness or ""))
+    proof.adopt(known.lower or 0)
 
-    def __init__(self, path: str | os.PathLike[str], proof: Proof, subject: tuple[Z4Code, Metric]) -> None:
+
+@runtime_checkable
+class Shelf(Protocol):
+    """Holds the checkpoints of many codes, each only while its proof is open."""
+
+    def fetch(self, subject: str) -> str | None:
+        """The checkpoint of a code, if there is one."""
+
+    def keep(self, subject: str, content: str | None) -> None:
+        """Replace the checkpoint of a code. None deletes it."""
+
+
+Place = str | os.PathLike[str] | Shelf
+
+
+class Checkpoint:
+    """A place on a shelf; or a file, which must be absent, empty, or a checkpoint of this proof's code."""
+
+    def __init__(self, place: Place, proof: Proof, subject: tuple[Z4Code, Metric]) -> None:
         """`subject` is the code and metric that the user asked about, which the proof may have reduced to others."""
-        self._path, self._proof, self._metric = Path(path), proof, subject[1].name
+        self._place = place if isinstance(place, Shelf) else Path(place)
+        self.on_a_shelf = isinstance(place, Shelf)
+        self._proof = proof
+        self._metric = subject[1].name
         matrix = subject[0].generator_matrix
         self._code = f"{proof.code.n}:{hashlib.sha256(matrix.tobytes()).hexdigest()}"
+        self._subject = f"{self._code}:{self._metric}"
         self._state = self._read()
+        self.has_work = self._written = bool(self._state)
         self.method: str | None = self._state.get("method")
         """The method that proved the stored lower bound."""
 
@@ -89,13 +116,21 @@ class Checkpoint:
             proof.adopt(self._state["lower"])
 
     def _read(self) -> dict[str, Any]:
+        if isinstance(self._place, Shelf):
+            saved = self._place.fetch(self._subject) or ""
+            # A damaged entry is nobody's file. It only costs its work.
+            with contextlib.suppress(StoreError):
+                return self._parsed(saved.encode())
+            return {}
         try:
-            with self._path.open("rb") as file:
-                data = file.read(_MAX_BYTES)
+            with self._place.open("rb") as file:
+                return self._parsed(file.read(_MAX_BYTES))
         except FileNotFoundError:
             return {}
         except OSError as error:
-            raise StoreError(f"cannot read the checkpoint {self._path}: {error.strerror}") from None
+            raise StoreError(f"cannot read the checkpoint {self._place}: {error.strerror}") from None
+
+    def _parsed(self, data: bytes) -> dict[str, Any]:
         if not data:
             return {}
         try:
@@ -103,16 +138,16 @@ class Checkpoint:
         except (ValueError, RecursionError):
             content = None
         if not isinstance(content, dict) or content.get("format") != FORMAT:
-            raise StoreError(f"{self._path} is not a gpucodes checkpoint; it is left untouched")
+            raise StoreError(f"{self._place} is not a gpucodes checkpoint; it is left untouched")
         if content.get("version") not in (1, VERSION):
-            raise StoreError(f"{self._path} has checkpoint format {content.get('version')}; it needs a newer gpucodes")
+            raise StoreError(f"{self._place} has checkpoint format {content.get('version')}; it needs a newer gpucodes")
         state = content.get("state")
         if not isinstance(state, dict) or content.get("sha256") != _digest(state):
-            raise StoreError(f"the checkpoint {self._path} is damaged: its checksum does not match")
+            raise StoreError(f"the checkpoint {self._place} is damaged: its checksum does not match")
         if state["code"] != self._code:
-            raise StoreError(f"{self._path} is the checkpoint of another code; it is left untouched")
+            raise StoreError(f"{self._place} is the checkpoint of another code; it is left untouched")
         if (metric := state.get("metric", "lee")) != self._metric:
-            raise StoreError(f"{self._path} is a checkpoint for the {metric} metric; it is left untouched")
+            raise StoreError(f"{self._place} is a checkpoint for the {metric} metric; it is left untouched")
         return state
 
     def restore(self, cover: Cover, ledgers: ResidueEvidence, group: Group) -> dict[str, Cursor]:
@@ -160,8 +195,19 @@ class Checkpoint:
         if self._state:
             self._write(self._state)
         else:
-            replace_file(self._path, "", "checkpoint")
+            self.clear()
+
+    def clear(self) -> None:
+        """Leave no work behind."""
+        if not isinstance(self._place, Shelf):
+            replace_file(self._place, "", "checkpoint")
+        elif self._written:
+            self._place.keep(self._subject, None)
 
     def _write(self, state: dict[str, Any]) -> None:
-        content = {"format": FORMAT, "version": VERSION, "sha256": _digest(state), "state": state}
-        replace_file(self._path, json.dumps(content) + "\n", "checkpoint")
+        content = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _digest(state), "state": state})
+        self._written = True
+        if isinstance(self._place, Shelf):
+            self._place.keep(self._subject, content)
+        else:
+            replace_file(self._place, content + "\n", "checkpoint")

@@ -14,7 +14,7 @@ from gpucodes.distance.argument.counting import right_starts
 from gpucodes.distance.argument.sweeps import Sweep
 from gpucodes.distance.listing.lifts import lifter_for
 from gpucodes.distance.listing.runner import JoinStep, Runner
-from gpucodes.distance.listing.windows import WindowFrame
+from gpucodes.distance.listing.windows import WindowFrame, frame_for
 
 _BITS_AT_ONCE = 2**21
 
@@ -58,7 +58,7 @@ def collect(
             runner.tick()
 
     for start, cost in enumerate(seconds):
-        frame = WindowFrame(basis, offset, sweep.window(start), runner.tick)
+        frame = frame_for(basis, offset, sweep, start, runner)
         mode, below, lifter = Mode.COLLECT, sweep.weight + 1, None
         if lifts:
             mode, below = Mode.LIFT, lifts.weight + 1

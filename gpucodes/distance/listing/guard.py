@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpucodes.backends.base import Backend
-from gpucodes.backends.join import Join, join_of
+from gpucodes.backends.join import Ceiling, Join, join_of
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
 from gpucodes.backends.scan import Scan
 from gpucodes.common.arrays import Words, pack, weights
@@ -64,6 +64,20 @@ class Guard:
         word: Words = pack(noise)[0]
         return word
 
+    def _noise_at_the_ceilings(self, join: Join, inside: int, below: int) -> Words:
+        """Ones outside the window that take a word with so many `inside` right up to each ceiling."""
+        noise = np.zeros((1, 64 * join.limbs), np.uint8)
+        first = 0
+        ones = inside
+        last = Ceiling(join.outside, max(below - 1, inside + 1))
+        for bits, most in *sorted(join.ceilings), last:
+            more = max(0, min(bits - first, min(most, last.most) - ones))
+            noise[0, self._random.sample(range(first, bits), more)] = 1
+            first = bits
+            ones += more
+        word: Words = pack(noise)[0]
+        return word
+
     def _stretch(self, first: int, count: int, most: int) -> tuple[int, int, int]:
         """The first entry and the length of a short part of a stretch, and a place within that part."""
         length = min(count, most)
@@ -101,9 +115,12 @@ class Guard:
             pair = join.heads.entry(product[0], head + i) ^ join.tails.entry(product[3], tail + j)
             outside = pack(np.arange(64 * join.limbs)[None] < join.outside)[0]
             inside = int(weights(pair[:-1] & ~outside))
-            ones = min(join.outside, max(1, below - 1 - inside))
+            noise = self._noise(min(join.outside, max(1, below - 1 - inside)), join.outside, join.limbs)
+            if join.ceilings:
+                noise = self._noise_at_the_ceilings(join, inside, below)
+            ones = int(weights(noise))
             steps = join.heads.steps.copy()
-            steps[0, :-1] ^= pair[:-1] & outside ^ self._noise(ones, join.outside, join.limbs)
+            steps[0, :-1] ^= pair[:-1] & outside ^ noise
             steps[0, -1] ^= pair[-1]
             products = np.array([[product[0], head, heads, product[3], tail, tails]])
             job = replace(join, heads=replace(join.heads, steps=steps), products=products)

@@ -21,6 +21,8 @@ _EXACT = 2.0**52
 """Counts stop here, where floats still hold them exactly. No list that is used may be so long."""
 _PRODUCTS_AT_ONCE = 4096
 _PAIRS_FOR_A_LIFT = 500
+_NEAR_PRODUCT_BITS = 2**42
+"""A few seconds of one core."""
 _EVEN_SHARES = 64
 _SHORTEST = 128
 _PAIRS_FOR_EACH_WORD_OF_A_BUCKET = 2**22
@@ -38,6 +40,11 @@ def list_length(patterns: float, key_bits: int, lifted_share: float, capacity: i
     long_enough = (pairs << key_bits) // _PAIRS_FOR_EACH_WORD_OF_A_BUCKET
     shared = max(_SHORTEST, long_enough, math.isqrt(int(min(patterns, 1e30)) // _EVEN_SHARES))
     return min(capacity, math.isqrt(pairs << key_bits), shared)
+
+
+def near_length(key_bits: int, pair_bits: float, capacity: int) -> int:
+    """The same in a join under ceilings, whose threads share each product. `pair_bits` is the cost of a pair."""
+    return min(capacity, 1 << int(math.log2(_NEAR_PRODUCT_BITS / pair_bits) + key_bits) // 2)
 
 
 def _pieces(first: int, count: int, length: int) -> Iterator[tuple[int, int]]:
@@ -70,7 +77,8 @@ class Patterns:
         self.heads: Indices = np.minimum(heads, _EXACT).astype(np.int64)
         self.tails: Indices = np.minimum(tails, _EXACT).astype(np.int64)
         self.costs: Indices = np.array([0] * (1 + free) + [1] * len(most))
-        self.usual_ones = round(float(np.average(np.arange(self.top + 1), weights=heads[:, -1])))
+        self.mean_ones = float(np.average(np.arange(self.top + 1), weights=heads[:, -1]))
+        self.usual_ones = round(self.mean_ones)
 
     @functools.cached_property
     def _whole(self) -> list[tuple[int, ...]]:

@@ -18,6 +18,7 @@ from gpucodes.common.errors import DeviceError
 from gpucodes.distance.listing.guard import Guard
 
 PART_SECONDS = 1.0
+MOST_NEAR_ENTRIES = 2**26
 FIRST_PART, LEAST_PART = 2**31, 2**16
 
 Cursor = tuple[int, tuple[int, ...]]
@@ -89,6 +90,10 @@ class Runner:
         """The most entries in one list of a join. It is a power of 2, so that few settings change a cursor's key."""
         most = self.memory // (8 * self.backend.builders * (8 * limbs + 16))
         return 1 << max(64, min(most, 2 * self.backend.longest_list // max(2, limbs))).bit_length() - 1
+
+    def near_capacity(self, limbs: int) -> int:
+        """The same under ceilings. There the memory goes to some 40 tables, each a 256th as long as a list."""
+        return min(MOST_NEAR_ENTRIES, 1 << max(64, 2 * self.memory // (8 * limbs + 24)).bit_length() - 1)
 
     def run_joins(self, step: JoinStep) -> None:
         """Finish `step`, from its cursor on."""

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpucodes.backends.join import MOST_KEY_BITS, Join, Lists
+from gpucodes.backends.join import MOST_KEY_BITS, MOST_NEAR_KEY_BITS, Join, Lists
 from gpucodes.backends.pairs import Mode
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import Tick, echelon, product
@@ -25,11 +25,13 @@ from gpucodes.common.errors import DeviceError
 from gpucodes.distance.argument.ledger import Ledger
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.argument.sweeps import Sweep, Window
+from gpucodes.distance.listing.ceilings import LEAST_PAIRS, Filter, best_filter
 from gpucodes.distance.listing.lifts import lifter_for
-from gpucodes.distance.listing.patterns import light_share, list_length, patterns_of
+from gpucodes.distance.listing.patterns import light_share, list_length, near_length, patterns_of
 from gpucodes.distance.listing.runner import JoinStep, Runner
 
 MOST_CHECKS = MOST_KEY_BITS - 2
+MOST_NEAR_CHECKS = MOST_NEAR_KEY_BITS - 2
 
 
 @dataclass(frozen=True)
@@ -50,18 +52,44 @@ class Quarry:
     """If given, the words are those of the coset by this one."""
 
 
-class WindowFrame:
-    """A generator matrix for one window. Its words have the columns outside the window first, and the pivots last."""
+def _filter_for(window: Window, dropped: Indices, free: int, checks: int, length: int, weight: int) -> Filter | None:
+    """The ceilings to test, on words that begin with the `dropped` checks and go on round the circle."""
+    kept = ~np.isin(window.columns, dropped)
+    patterns = patterns_of(free, tuple(window.ceilings[kept].tolist()))
+    key_bits = checks - len(dropped) + (window.parity is not None) + (window.anchor is not None)
+    if not kept.any() or patterns.count < LEAST_PAIRS << key_bits:
+        return None
+    outside = length - int(kept.sum())
+    # Columns off the circle come last. No wanted word has more ones than the weight of the sweep.
+    later = [int(window.ceilings[-1])] * len(dropped) + [ceiling for _, ceiling in window.later]
+    later += [weight] * (outside - len(later))
+    return best_filter(tuple(later), patterns.top, patterns.mean_ones, outside, weight)
 
-    def __init__(self, basis: Digits, offset: Digits | None, window: Window, tick: Tick) -> None:
+
+class WindowFrame:
+    """A generator matrix for one window. Its words have the columns outside the window first, and the pivots last.
+
+    Given the `weight` of the sweep, it uses the ceilings past the window if that should be faster.
+    """
+
+    def __init__(
+        self, basis: Digits, offset: Digits | None, window: Window, tick: Tick, weight: int | None = None
+    ) -> None:
         length = basis.shape[1]
         rows, pivots = echelon(basis, window.columns, binary=True, tick=tick)
         outside, check, pivot = 0, 1, 2
         kind = np.full(length, outside)
         kind[window.columns], kind[pivots] = check, pivot
         checks = window.columns[kind[window.columns] == check]
+        self.filter = None
+        if weight is not None:
+            self.filter = _filter_for(
+                window, checks[MOST_NEAR_CHECKS:], len(rows) - len(pivots), len(checks), length, weight
+            )
         # A column that leaves the window takes its ones with it, so the ceilings still hold.
-        kind[checks[MOST_CHECKS:]], checks = outside, checks[:MOST_CHECKS]
+        most_checks = MOST_NEAR_CHECKS if self.filter else MOST_CHECKS
+        dropped, checks = checks[most_checks:], checks[:most_checks]
+        kind[dropped] = outside
         kept = kind[window.columns] != outside
         columns, free = window.columns[kept], len(rows) - len(pivots)
 
@@ -88,6 +116,9 @@ class WindowFrame:
 
         # Kernels filter on leading columns, and neighbouring columns of a structured code are dependent.
         order = shuffled(length, 0)
+        if self.filter:
+            onward = np.array([*dropped, *(column for column, _ in window.later)], np.int64)
+            order = np.concatenate([onward, order[~np.isin(order, onward)]])
         self.order: Indices = order[np.argsort(kind[order], kind="stable")]
         """The code's column for each column of a word."""
         self._outside = length - len(columns)
@@ -96,6 +127,8 @@ class WindowFrame:
 
     def list_length(self, runner: Runner, weight: int, lifted: bool) -> int:
         """The most entries in one list, in a sweep up to `weight`."""
+        if self.filter:
+            return near_length(self.key_bits, self.filter.cost, runner.near_capacity(self._steps.shape[1] - 1))
         lifts = light_share(self._outside, weight - self.patterns.usual_ones) if lifted else 0.0
         capacity = runner.join_capacity(self._steps.shape[1] - 1)
         return list_length(self.patterns.count, self.key_bits, lifts, capacity, runner.backend.rates.product)
@@ -107,11 +140,26 @@ class WindowFrame:
         heads = Lists(steps, patterns.costs, patterns.heads)
         tails = Lists(backwards, np.concatenate([[0], patterns.costs[:0:-1]]), patterns.tails)
         for products in patterns.products(length):
-            yield Join(heads, tails, products, len(self.order), self._outside, self.key_bits, patterns.usual_ones)
+            yield Join(
+                heads=heads,
+                tails=tails,
+                products=products,
+                bits=len(self.order),
+                outside=self._outside,
+                key_bits=self.key_bits,
+                ones=patterns.usual_ones,
+                ceilings=self.filter.ceilings if self.filter else (),
+            )
 
     def words(self, found: Words) -> Digits:
         """The words that a join reported, in the code's column order."""
         return unpack(found[:, :-1], len(self.order)).take(np.argsort(self.order), 1)
+
+
+def frame_for(basis: Digits, offset: Digits | None, sweep: Sweep, start: int, runner: Runner) -> WindowFrame:
+    """The frame of one window, as it suits the back end."""
+    weight = sweep.weight if runner.backend.rates.near_entry else None
+    return WindowFrame(basis, offset, sweep.window(start), runner.tick, weight)
 
 
 def _witness_residue(proof: Proof, order: Indices) -> tuple[Words, int]:
@@ -123,7 +171,7 @@ def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: fl
     """Price the words of the next window of the sweep under way, and enter that in the ledger."""
     sweep, start = ledger.sweep, ledger.finished
     assert sweep is not None
-    frame = WindowFrame(quarry.basis, quarry.offset, sweep.window(start), runner.tick)
+    frame = frame_for(quarry.basis, quarry.offset, sweep, start, runner)
 
     def threshold() -> int:
         return ledger.lower_threshold(quarry.target())
@@ -148,6 +196,7 @@ def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: fl
     key = None
     if quarry.label:
         key = f"{quarry.label} window {hashlib.sha256(repr(sweep).encode()).hexdigest()[:16]} {start} {length}"
+        key += " under ceilings" if frame.filter else ""
     jobs, pairs = frame.jobs(length), frame.patterns.count
     runner.run_joins(JoinStep(key, jobs, pairs, seconds, mode, threshold, take, lifter, known))
     threshold()

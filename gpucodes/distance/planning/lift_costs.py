@@ -37,9 +37,11 @@ def _lift_seconds(n: int, rank: int, below: int, two: int, rates: Rates) -> NDAr
     limbs = 1 + min(n - rank - 1, LIFT_ROWS - 1) // 64
     for weight in range(len(costs)):
         spare = (below - 1 - weight) // two
-        sets = 1 + max(0, n - rank - weight) // rank
-        live = max(0, min(n - rank - weight, LIFT_ROWS * (n - weight) // n))
-        depth = min(rank, max(1, spare // (1 + live // rank)))
+        # The residue itself is a torsion word inside the support. So the coset has one row less, and one check more.
+        rows = max(1, rank - 1)
+        sets = 1 + max(0, n - rows - weight) // rows
+        live = max(0, min(n - rows - weight, LIFT_ROWS * (n - weight) // n))
+        depth = min(rank, max(1, spare // (1 + live // rows)))
         steps = 100 + weight * rank / n * (12 + limbs * (rank if spare else weight) / 6)
         choices = _choices(rank, depth)
         on_host = depth > LIFT_DEPTH or choices > rates.effort or (n - rank > LIFT_ROWS and spare > live / 5)
@@ -48,7 +50,7 @@ def _lift_seconds(n: int, rank: int, below: int, two: int, rates: Rates) -> NDAr
             costs[weight] = _HOST_SECONDS + sets * choices * rates.bit * n
         else:
             each = rank * (6 + rank / 8) * rates.lift + choices * rates.choice
-            costs[weight] = steps * rates.lift + (spare > 1) * min(1 + live // rank, spare + 1) * limbs * each
+            costs[weight] = steps * rates.lift + (spare > 1) * min(1 + live // rows, spare + 1) * limbs * each
         if rates.lane and spare <= LANE_TWOS and rank <= LANE_SLOTS:
             own = weight * rank / n
             passed = min(1.0, _choices(rank + _LANE_BITS, spare) / 2 ** max(0, min(_LANE_BITS, live + own) - own))

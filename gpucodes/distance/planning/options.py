@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.limits import DEFAULT_MEMORY
 from gpucodes.common.result import DistanceResult, Progress
+from gpucodes.distance.listing.checkpoint import Place
 
 METHODS = ("auto", "exhaustive", "information-sets", "residue", "collision", "dual")
 
@@ -48,7 +48,7 @@ class Options:
     memory: int = DEFAULT_MEMORY
     symmetries: Sequence[Symmetry] = ()
     find_symmetry: bool = True
-    checkpoint: str | os.PathLike[str] | None = None
+    checkpoint: Place | None = None
     progress: Callable[[Progress], None] | None = None
     stop: StopRule = field(default_factory=StopRule)
     known: DistanceResult | None = None

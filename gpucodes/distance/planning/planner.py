@@ -10,13 +10,13 @@ from gpucodes.backends.base import Backend
 from gpucodes.codes.automorphisms import search_group
 from gpucodes.codes.group import Group
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.common.arrays import digit_string, from_digit_string
-from gpucodes.common.errors import DeviceError, Interrupted
+from gpucodes.common.arrays import digit_string
+from gpucodes.common.errors import DeviceError, Interrupted, StoreError
 from gpucodes.common.result import DistanceResult, Progress
 from gpucodes.distance.argument.divisibility import round_up
 from gpucodes.distance.argument.ledger import ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
-from gpucodes.distance.listing.checkpoint import Checkpoint
+from gpucodes.distance.listing.checkpoint import Checkpoint, resume_from
 from gpucodes.distance.listing.guard import LostHits
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.planning.exhaustive import Dual, Exhaustive
@@ -28,9 +28,13 @@ from gpucodes.distance.planning.residue import Residue
 from gpucodes.distance.planning.toolbox import Toolbox
 
 CHECKPOINT_SECONDS = 5.0
+SHELF_SECONDS = 0.5
+"""A shelf is written this often, and gets nothing from a shorter proof."""
 _TRIVIAL_SECONDS = 2e-3
 _SYMMETRY_SECONDS = 8e-3
 _REVIEW_SECONDS = 0.05
+_LONG_SECONDS = 2.0
+_FIRST_BOUND_SECONDS = 0.02
 _HOPELESS_SECONDS = 1e7
 _PROBE_SHARE = 0.03
 _PROBE_SECONDS = 3e-4
@@ -81,9 +85,17 @@ class Planner:
     def run(self) -> DistanceResult:
         """Work until the bounds meet or a limit is reached."""
         try:
+            return self._run_and_save()
+        except StoreError as error:
+            if self._resumed:
+                error.result = self._result()
+            raise
+
+    def _run_and_save(self) -> DistanceResult:
+        try:
             with contextlib.suppress(_Stop):
                 self._prove()
-            self._save()
+            self._finish()
         except KeyboardInterrupt:
             self._save()
             raise Interrupted(self._result()) from None
@@ -99,6 +111,15 @@ class Planner:
             error.result = self._result()
             raise
         return self._result()
+
+    def _finish(self) -> None:
+        """A shelf keeps only the proofs that are still open."""
+        checkpoint, proof = self._checkpoint, self._proof
+        useless = max(self._options.stop.useless_below, self._options.at_least or 0)
+        if checkpoint and checkpoint.on_a_shelf and (proof.lower >= proof.target or proof.upper < useless):
+            checkpoint.clear()
+        else:
+            self._save()
 
     def _result(self) -> DistanceResult:
         code, (upper, witness) = self._proof.code, self._proof.best
@@ -118,11 +139,13 @@ class Planner:
     def _prove(self) -> None:
         proof, options = self._proof, self._options
         if known := options.known:
-            proof.offer(from_digit_string(known.witness or ""))
+            resume_from(known, proof)
             self._probes = 1000 * proof.upper  # other seeds than those that gave this word
-            proof.adopt(known.lower or 0)
             self._credited = known.method
-        if checkpoint := self._checkpoint:
+        checkpoint = self._checkpoint
+        if checkpoint and checkpoint.on_a_shelf and not checkpoint.has_work:
+            self._resumed = True
+        elif checkpoint:
             checkpoint.resume_bounds()
             self._credited = checkpoint.method or self._credited
             self._tick()
@@ -134,12 +157,17 @@ class Planner:
             self._save()
         self._tick()
         self._open()
+        first_bound_due = True
         while True:
             method, seconds = self._choose()
             self._estimate = method.name, seconds
             self._credit(method)
             self._tick()
-            if self._probe_due(seconds):
+            if first_bound_due and method.gradual and _LONG_SECONDS < seconds <= options.stop.affordable:
+                # Deep probes and the search for symmetries raise no bound, and a run may be stopped during them.
+                first_bound_due = False
+                self._advance_for(method, _FIRST_BOUND_SECONDS)
+            elif self._probe_due(seconds):
                 self._probe(deep=seconds > 0.5)
             elif seconds > options.stop.affordable:
                 return
@@ -236,6 +264,11 @@ class Planner:
                 self._ledgers.forget_sweeps()
                 self._left.clear()
 
+    def _advance_for(self, method: Method, seconds: float) -> None:
+        until = time.perf_counter() + seconds
+        while time.perf_counter() < until:
+            self._advance(method)
+
     def _advance(self, method: Method) -> None:
         runner = self._runner
         self._running, self._started = method, (time.perf_counter(), runner.credit)
@@ -272,7 +305,8 @@ class Planner:
 
     def _review(self, now: float) -> None:
         proof, running, better = self._proof, self._running, False
-        if now - self._saved > CHECKPOINT_SECONDS:
+        shelved = self._checkpoint is not None and self._checkpoint.on_a_shelf
+        if now - self._saved > (SHELF_SECONDS if shelved else CHECKPOINT_SECONDS):
             self._save()
         if running:
             detoured = self._on_detour
@@ -286,6 +320,13 @@ class Planner:
             raise _Replan
 
     def _save(self) -> None:
+        if (
+            self._checkpoint
+            and self._checkpoint.on_a_shelf
+            and self._elapsed() < SHELF_SECONDS
+            and not self._proof.refuted
+        ):
+            return
         if self._checkpoint and (self._resumed or self._proof.refuted):
             self._checkpoint.save(
                 self._tools.information_sets.evidence, self._ledgers, self._runner.cursors, self._credited

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from gpucodes.backends.base import Rates
 from gpucodes.common.arrays import Indices
+from gpucodes.common.cell import Cell
+from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.distance.argument.divisibility import ANY_WEIGHT
 from gpucodes.distance.planning.lift_costs import weight_lift_seconds
 from gpucodes.distance.planning.sweep_costs import Shape, best_design
@@ -20,30 +22,49 @@ _SETUP_SECONDS = 0.01
 _CAPACITY = 2**21
 _LADDER = 1.4
 """What the smaller sweeps before the last ones, and repeated lifts, add."""
-_BLOCKS = 3
-"""A usual number of cycles."""
-_KEY_GAIN = 30
-"""More than the keys of a window save."""
+_BINARY_LADDER = 5.0
+"""The same for the finds of a binary hunt, as measured."""
 
 
-@functools.lru_cache(maxsize=4096)
-def rough_proof_seconds(n: int, k1: int, k2: int, distance: int, rates: Rates) -> float:
+@functools.lru_cache(maxsize=2**14)
+def rough_proof_seconds(cell: Cell, distance: int, period: int, rates: Rates) -> float:
     """The seconds to rule out the weights under `distance`. The code is taken to be even if that is."""
-    even, period = distance % 2 == 0, max(2, n // _BLOCKS)
-    heaviest = min(n, distance - 2 if even else distance - 1)
-    torsion = Shape(n, k1 + k2, (n // period, period) if n > 1 else None, False, False, _CAPACITY, rates)
-    seconds = best_design(torsion, max(1, heaviest // 2), False, True).seconds
-    if k1 and heaviest > 0:
+    even = distance % 2 == 0
+    heaviest = distance - 2 if even else distance - 1
+    cycles = (cell.n // period, period) if period > 1 else None
+    torsion = Shape(
+        length=cell.n,
+        rank=cell.k1 + cell.k2,
+        cycles=cycles,
+        anchored=False,
+        lifted=False,
+        capacity=_CAPACITY,
+        rates=rates,
+    )
+    seconds = best_design(
+        torsion, max(1, heaviest if cell.binary else heaviest // 2), even and cell.binary, True
+    ).seconds
+    if cell.k1 and heaviest > 0:
+        heaviest = min(cell.n, heaviest)
         classes = frozenset({0, 2}) if even else ANY_WEIGHT
-        lifts = weight_lift_seconds(n, k1, k2, classes, heaviest + 1, 2, rates)
-        seconds += best_design(torsion._replace(rank=k1, lifted=True), heaviest, False, True).seconds
+        lifts = weight_lift_seconds(cell.n, cell.k1, cell.k2, classes, heaviest + 1, 2, rates)
+        seconds += best_design(torsion._replace(rank=cell.k1, lifted=True), heaviest, False, True).seconds
         seconds += sum(each for weight, each in enumerate(lifts) if weight % 4 in classes) / period
-    return _SETUP_SECONDS + _LADDER * seconds
+    return _SETUP_SECONDS + (_BINARY_LADDER if cell.binary else _LADDER) * seconds
 
 
-def least_proof_seconds(n: Indices, k1: Indices, distances: Indices, rates: Rates) -> NDArray[np.float64]:
-    """Less than `rough_proof_seconds`, for many codes at once: only some of the pairs of the last window."""
-    top = np.clip(k1 * (distances - 2) // n, 0, k1)
-    log_factorials = np.concatenate([[0.0], np.cumsum(np.log(np.arange(1, k1.max(initial=0) + 1)))])
-    messages = np.exp(log_factorials[k1] - log_factorials[top] - log_factorials[k1 - top]) / np.maximum(1, top)
-    return np.asarray(messages * 16 * rates.compare / _KEY_GAIN, np.float64)
+_LOG_FACTORIALS = np.concatenate([[0.0], np.cumsum(np.log(np.arange(1, MAX_LENGTH + 2)))])
+_MESSAGE_BITS = 4
+"""The compared bits that a proof takes for each message of `crude_proof_seconds`, at the least. Keys save the rest."""
+
+
+def crude_proof_seconds(n: int, ranks: Indices, distances: Indices, period: int, rates: Rates) -> NDArray[np.float64]:
+    """Most often less than `rough_proof_seconds`, for many codes at once. `ranks` are those of the listed codes.
+
+    A window holds the rank's share of a word's ones, and one start in `period` stands for all.
+    """
+    ones = np.clip(ranks * (distances - 2) / n, 0, ranks / 2)
+    places = np.arange(len(_LOG_FACTORIALS))
+    log_messages = _LOG_FACTORIALS[ranks] - np.interp([ones, ranks - ones], places, _LOG_FACTORIALS).sum(axis=0)
+    starts = n / period / np.maximum(1, ranks)
+    return np.asarray(_SETUP_SECONDS + np.exp(log_messages) * starts * _MESSAGE_BITS * rates.compare, np.float64)

@@ -12,8 +12,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from gpucodes.backends.base import Rates
-from gpucodes.distance.listing.patterns import light_share, list_length
-from gpucodes.distance.listing.windows import MOST_CHECKS
+from gpucodes.distance.listing.ceilings import LEAST_PAIRS, PAIR_BITS, Filter, best_filter, compared_bits
+from gpucodes.distance.listing.patterns import light_share, list_length, near_length
+from gpucodes.distance.listing.runner import MOST_NEAR_ENTRIES
+from gpucodes.distance.listing.windows import MOST_CHECKS, MOST_NEAR_CHECKS
 
 WINDOW_SECONDS = 4e-4
 """The host's fixed cost of one window, and again of its tables for lifts."""
@@ -76,17 +78,40 @@ def _too_many(size: int, ones: int) -> bool:
     return math.lgamma(size + 1) - math.lgamma(ones + 1) - math.lgamma(size - ones + 1) > 0.6 * _DIGIT
 
 
+def _fixed_seconds(shape: Shape) -> float:
+    return (WINDOW_SECONDS + shape.length * shape.rank * (8e-9 + shape.rank * 3e-11)) * (2 if shape.lifted else 1)
+
+
+def _entries_and_buckets(patterns: float, key_bits: int, longest: int) -> tuple[float, float]:
+    entries = min(2 * patterns, max(9 * math.sqrt(patterns), 2.6 * patterns / longest))
+    return entries, min(entries / 3, (20 + patterns / longest**2) * (1 << key_bits))
+
+
+def _circle_ceilings(design: Design, start: int, weight: int, length: int) -> tuple[int, ...]:
+    """The ceiling of each column from a start, on a circle that holds `weight`. Those off the circle come last."""
+    lengths = design.lengths[start:] + design.lengths[:start]
+    shares = list(itertools.accumulate(design.shares[start:] + design.shares[:start]))
+    ceilings = [share * weight // shares[-1] for share, size in zip(shares, lengths, strict=True) for _ in range(size)]
+    return (*ceilings, *[weight + design.anchored] * (length - len(ceilings)))
+
+
 def _window_seconds(shape: Shape, patterns: float, size: int, key_bits: int, room: float) -> float:
     """The cost of a window whose usual patterns may have `room` more ones outside it."""
     rates, outside = shape.rates, shape.length - size
     light = light_share(outside, room) if shape.lifted else 0.0
     longest = list_length(patterns, key_bits, light, shape.capacity, rates.product)
-    entries = min(2 * patterns, max(9 * math.sqrt(patterns), 2.6 * patterns / longest))
-    buckets = min(entries / 3, (20 + patterns / longest**2) * (1 << key_bits))
-    compared = min(outside, (1.5 + math.sqrt(3 + 2 * max(room, 1))) ** 2)
-    each = rates.compare * (compared + 16) + light * rates.sift
-    fixed = (WINDOW_SECONDS + shape.length * shape.rank * (8e-9 + shape.rank * 3e-11)) * (2 if shape.lifted else 1)
-    return fixed + entries * rates.entry + buckets * rates.bucket + math.ldexp(patterns * each, -key_bits)
+    entries, buckets = _entries_and_buckets(patterns, key_bits, longest)
+    each = rates.compare * (compared_bits(outside, room) + PAIR_BITS) + light * rates.sift
+    lists = entries * rates.entry + buckets * rates.bucket
+    return _fixed_seconds(shape) + lists + math.ldexp(patterns * each, -key_bits)
+
+
+def _near_seconds(shape: Shape, patterns: float, key_bits: int, chosen: Filter) -> float:
+    """The cost of a window whose join tests ceilings."""
+    rates = shape.rates
+    entries, buckets = _entries_and_buckets(patterns, key_bits, near_length(key_bits, chosen.cost, MOST_NEAR_ENTRIES))
+    lists = entries * rates.near_entry + buckets * rates.bucket
+    return _fixed_seconds(shape) + lists + math.ldexp(patterns * rates.compare * chosen.cost, -key_bits)
 
 
 def best_window(
@@ -99,35 +124,46 @@ def best_window(
     best = HOPELESS_SECONDS, 0
     if shape.rank < _DIGIT / 2:
         best = _window_seconds(shape, 2.0**shape.rank, 0, conditions, weight), 0
+    most_checks = MOST_NEAR_CHECKS if shape.rates.near_entry else MOST_CHECKS
+    ceilings: tuple[int, ...] = ()
     # Coefficient c of `ways` counts the patterns with c ones on the arcs so far.
     ways, size, share = 1, 0, 0
     for index in itertools.chain(range(start, len(design.lengths)), range(start)):
         length, share = design.lengths[index], share + design.shares[index]
         ceiling = share * weight // total
-        if _too_many(min(size + length, shape.rank + MOST_CHECKS), ceiling):
+        if _too_many(min(size + length, shape.rank + most_checks), ceiling):
             break
         kept = (1 << _DIGIT * (ceiling + 1)) - 1
-        for end in _ends(size, size + length, shape.rank):
+        for end in _ends(size, size + length, shape.rank, most_checks):
             rank = rank_of(end)
-            checks = min(round(end - rank), MOST_CHECKS)
+            checks = round(end - rank)
             if shape.rank - rank < _DIGIT / 2 and not _too_many(end, ceiling):
                 count, ones = _count_and_mean(ways * _arc_polynomial(end - size, ceiling) & kept)
                 patterns = count * 2.0 ** (shape.rank - rank)
-                seconds = _window_seconds(shape, patterns, end, checks + conditions, weight - ones)
+                key_bits = min(checks, most_checks) + conditions
+                chosen = None
+                if shape.rates.near_entry and patterns >= LEAST_PAIRS << key_bits:
+                    ceilings = ceilings or _circle_ceilings(design, start, weight, shape.length)
+                    chosen = best_filter(ceilings[end:], ceiling, ones, shape.length - end, weight + design.anchored)
+                if chosen:
+                    seconds = _near_seconds(shape, patterns, key_bits, chosen)
+                else:
+                    key_bits = min(checks, MOST_CHECKS) + conditions
+                    seconds = _window_seconds(shape, patterns, end, key_bits, weight - ones)
                 if rank == shape.rank and best[1] >= shape.rank and seconds > 2 * best[0]:
                     return best  # longer windows only get dearer
                 best = min(best, (seconds, end))
         size += length
-        if (rank_of(size) == shape.rank and size >= shape.rank + MOST_CHECKS) or _too_many(size, ceiling):
+        if (rank_of(size) == shape.rank and size >= shape.rank + most_checks) or _too_many(size, ceiling):
             break
         ways = ways * _arc_polynomial(length, ceiling) & kept
     return best
 
 
-def _ends(first: int, last: int, rank: int) -> Iterator[int]:
+def _ends(first: int, last: int, rank: int, most_checks: int) -> Iterator[int]:
     """The sizes worth trying for a window that ends in the arc from column `first` to `last`."""
     if last - first > 4:
-        yield from (end for end in range(rank, rank + MOST_CHECKS, 4) if first < end < last)
+        yield from (end for end in range(rank, rank + most_checks, 4) if first < end < last)
     if last >= rank - 6 or last - first > 4:
         yield last
 

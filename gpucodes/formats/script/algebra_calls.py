@@ -22,6 +22,7 @@ from gpucodes.formats.script.values import (
     Text,
     Unknown,
     Value,
+    all_of,
     as_matrix,
     common_ring,
     flat_of,
@@ -48,6 +49,14 @@ def _field(call: Call) -> Value | None:
             return ring_of_order(order, field=True)
         case [Number(prime), Number(degree)] if 0 < degree < 30:
             return ring_of_order(prime**degree, field=True)
+    return None
+
+
+@follows("GF2")
+def _over_gf2(call: Call) -> Value | None:
+    match call.arguments:
+        case [Items() | Matrix() as data]:
+            return Matrix(as_matrix(data).rows, common_ring(Ring("gf2"), data))
     return None
 
 
@@ -122,6 +131,10 @@ def coerce(call: Call) -> Value | None:
                     return Flat(row, ring)
                 case Items(items), "|":
                     return Items(items, ring)
+                case Items() | Matrix(), "!" if ring:
+                    return Matrix(as_matrix(data).rows, ring)
+        case [Unknown(), Items(items)] if call.name == "|" and all_of(Built, items):
+            return Items(items)
     return None
 
 
@@ -200,7 +213,7 @@ def _scaled(factor: Number, data: Value, call: Call) -> Value | None:
     return Matrix(as_matrix(data).rows * (1 if ring == "gf2" else factor.value % 4) & 3, ring)
 
 
-@follows("mod Mod %")
+@follows("mod Mod % %% .%")
 def _reduced(call: Call) -> Value | None:
     match call.arguments:
         case [Unknown(undefined="Integers"), Number(order)]:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gpucodes.common.errors import InputError
-from gpucodes.formats.script.tokens import Dialect
+from gpucodes.formats.script.dialects import Dialect
 from gpucodes.formats.script.values import Built, Matrix, Ring, Unknown, Value
 
 

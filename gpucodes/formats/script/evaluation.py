@@ -4,57 +4,53 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import SCRIPT_STEPS, SCRIPT_WORK
+from gpucodes.common.text import shown
 from gpucodes.formats.rows import Row
-from gpucodes.formats.script import algebra_calls, code_calls, matrix_calls  # noqa: F401 (they fill RULES)
+from gpucodes.formats.script import algebra_calls, code_calls, family_calls, matrix_calls  # noqa: F401 (they fill RULES)
 from gpucodes.formats.script.calls import RULES, Call
+from gpucodes.formats.script.dialects import Dialect
 from gpucodes.formats.script.expressions import Node
+from gpucodes.formats.script.names import ASKS, CHANGES, LAST_VALUE, LOADS, LOOKS, MODULES, PRINTS, PRODUCTS
+from gpucodes.formats.script.reach import Reach
 from gpucodes.formats.script.tokens import Scanner, TooMuchWork
 from gpucodes.formats.script.values import (
     Basis,
     Built,
     Flat,
     Items,
+    Kept,
     Matrix,
     Number,
     PolynomialRing,
     Rank,
     Ring,
     Space,
+    Standing,
     Text,
     Unknown,
     Value,
     all_of,
+    as_matrix,
     common_ring,
     flat_of,
     undefined_name,
 )
-from gpucodes.formats.text import shown
-
-ASKS = r"Minimum(?:Lee|Euclidean|Hamming)?(?:Weight|Distance)(?:Bounds)?|minimum_(?:lee_)?(?:distance|weight)"
-_PRINTS = re.compile(r"(?i)\.?(?:print|println|display|show|disp|view|pretty_print)")
-_LOOKS = re.compile(
-    r"(?i)\.?(?:[sf]?print\w*|display|show|disp|view\w*|str|repr|format|latex|string|write\w*|save\w*|is_?[a-z]\w*|type"
-    r"|len|length|size|shape|\w*dimension|\w*rank|n(?:umber_?of_?)?(?:rows|cols|columns)|cardinality|parent|alphabet"
-    r"|\w*(?:distribution|enumerator)|(?:lee|euclidean|hamming)?_?weight|\w*automorphism_?group|minimumwords?|unary#"
-    r"|generator_?mat(?:rix)?|(?:parity_?)?check_?mat(?:rix)?|eq|ne|lt|le|gt|ge|[=!<>]=|in|notin|subset|and|or|unarynot)"
-)
-"""Calls that only tell something about their arguments."""
-_CHANGES = re.compile(
-    r"(?i)pop|remove|add|append|insert|extend|sort|shuffle|swap|set|destructive|ize$|rescale|reverse|clear|fill|put|mult"
-)
-_LOADS = {"load", "attach", "Read", "exec", "eval", "source", "run", "include"}
-_MODULES = {"np", "numpy", "pd", "torch", "sympy", "sp", "codes", "gpucodes"}
 
 
-class Question(NamedTuple):
+@dataclass
+class Question:
     """A call that asks for a distance."""
 
     function: str
     about: Value
+    of_a_word: bool = False
+    """Whether it asks, as GUAVA can, how far a word is from the code."""
+    answer: int | None = None
+    """What the file asserts, or what a transcript prints."""
 
 
 def rank_of_name(name: str) -> Rank:
@@ -64,15 +60,11 @@ def rank_of_name(name: str) -> Rank:
     return Rank.MATRIX if re.search(r"(?i)circ|matri|mat$", name) else Rank.NONE
 
 
-def _use_up(value: Value) -> None:
-    waiting = [value]
-    while waiting:
-        value = waiting.pop()
-        if isinstance(value, Basis):
-            waiting.append(value.asked_of)
-        if isinstance(value, Items) and not value.used:
-            waiting += value.items
-        value.used = True
+def _root_name(node: Node) -> str | None:
+    """The variable in G, G[1][2] or G.rows."""
+    while node.kind == "member" or (node.kind == "call" and node.parts[0].text == "[]"):
+        node = node.parts[0 if node.kind == "member" else 1]
+    return node.text if node.kind == "name" else None
 
 
 class Evaluator:
@@ -82,9 +74,12 @@ class Evaluator:
         self._scanner, self._dialect, self._span = scanner, scanner.dialect, span
         self.variables: dict[str, Value] = {}
         self.questions: list[Question] = []
-        self.results: list[Value] = []
-        """The values that were assigned or printed, in order."""
-        self.called_text: Callable[[str, int], None] = lambda body, line: None
+        self.answered_by: dict[Value, Question] = {}
+        """The question that each unknown distance is the answer to."""
+        self.kept: list[Kept] = []
+        """The values that were named, shown or mentioned, in order."""
+        self.last_value: Value | None = None
+        self.called_function: Callable[[Reach, int], None] = lambda body, line: None
         """Told when a function of the file's own is called."""
         self._work_left = SCRIPT_WORK + 64 * len(scanner.text)
         self._steps_left = SCRIPT_STEPS + 2 * len(scanner.text)
@@ -98,18 +93,29 @@ class Evaluator:
 
     def look_up(self, name: str, line: int) -> Value:
         """The value of a variable."""
+        if name not in self.variables and name in LAST_VALUE and self.last_value:
+            return self.last_value
         if name not in self.variables:
             return Unknown(f"line {line}: {shown(name)} is not defined in the file", undefined=name)
         value = self.variables[name]
         if value.mutable and (spoiled := value.root().spoiled):
-            value.used = True
-            return Unknown(spoiled.cause, value.rank)
+            changed = Unknown(spoiled.cause, value.rank)
+            changed.made_from([value])
+            return changed
         return value
 
     def spoil(self, value: Value, cause: str) -> None:
-        """A list or matrix may have been changed in place, and so may all that share its storage."""
-        if value.mutable:
-            value.root().spoiled = Unknown(cause)
+        """A value may have been changed in place, and so may all the lists and matrices that share its storage."""
+        value.root().spoiled = Unknown(cause)
+
+    def replace_by_unknown(self, name: str, cause: str) -> None:
+        """A procedure may have changed a variable, whatever it held."""
+        old = self.look_up(name, 0)
+        changed = Unknown(cause, max(Rank.MATRIX, old.rank))
+        changed.name = name
+        changed.made_from([old])
+        self.variables[name] = changed
+        self.kept.append(Kept(changed, Standing.NAMED))
 
     def forget_all(self, cause: str) -> None:
         """Any variable may have been given another value."""
@@ -168,6 +174,12 @@ class Evaluator:
         def build() -> Value | None:
             if numbers := all_of(Number, items):
                 return flat_of([number.value for number in numbers], line, common_ring(*items))
+            if "beside" in node.text and (self._dialect is Dialect.JULIA or "," in node.parts[0].text):
+                if self._dialect is not Dialect.JULIA:
+                    raise InputError("brackets side by side are columns in Julia, and one row in MATLAB; add commas")
+                if "," in node.parts[0].text:
+                    return Matrix(as_matrix(Items(items)).rows.T, None)
+                return matrix_calls.joined(items, 1)
             if node.kind == "stack" or (joins and any(item.rank for item in items)):
                 if any(isinstance(item, Unknown) for item in items):
                     return None
@@ -183,7 +195,7 @@ class Evaluator:
             result.rank = max(result.rank, Rank.ROW)
         if isinstance(result, Unknown) and any(item.rank == Rank.ROW for item in items):
             result.rank = max(result.rank, Rank.MATRIX)
-        self._made(result, items, uses_up=not isinstance(result, Items) or result.is_matrix)
+        self._made(result, items)
         return result
 
     def _call(self, node: Node, line: int, alone: bool) -> Value:
@@ -192,7 +204,7 @@ class Evaluator:
             function, parts = parts[0], parts[1:]  # Mathematica's f[x]
         if function.kind == "member":
             owner = self.value(function.parts[0])
-            if isinstance(owner, Unknown) and owner.undefined in _MODULES:
+            if isinstance(owner, Unknown) and owner.undefined in MODULES:
                 name = "np.reshape" if function.text == "reshape" else function.text
             else:
                 name, arguments = f".{function.text}", [owner]
@@ -202,12 +214,13 @@ class Evaluator:
             name, arguments = "()", [self.value(function)]
         arguments += [self.value(part) for part in parts if part.kind != "keyword"]
         keywords = {part.text: self.value(part.parts[0]) for part in parts if part.kind == "keyword"}
-        if name == "unary~" and parts[0].kind == "name" and self._dialect.colon_equals:
-            changed = Unknown(f"line {line}: ~{parts[0].text} lets a procedure change it, which is not evaluated")
-            changed.rank, changed.name, arguments[0].used = max(Rank.MATRIX, arguments[0].rank), parts[0].text, True
-            self.variables[parts[0].text] = changed
-            self.results.append(changed)
-            return Unknown(changed.cause)
+        by_reference = (name == "unary~" and self._dialect.colon_equals) or (name.endswith("!") and name != "!")
+        if by_reference and parts and (changed := _root_name(parts[0])):
+            cause = f"line {line}: a procedure may change {changed}, and is not evaluated"
+            if not self._dialect.magma:
+                self.spoil(arguments[0], cause)
+            self.replace_by_unknown(changed, cause)
+            return Unknown(cause)
         if name == "()":
             return self._call_value(shown(function.text or "this"), arguments, keywords, line)
         return self._apply(name, arguments, keywords, line, alone)
@@ -217,27 +230,38 @@ class Evaluator:
         if isinstance(arguments[0], Space | Ring | PolynomialRing):
             return self._apply("!", arguments, keywords, line)
         result = Unknown(f"line {line}: the call of {name} is not evaluated", rank_of_name(name))
+        body = arguments[0].body if isinstance(arguments[0], Unknown) else None
         given = [*arguments, *keywords.values()]
-        result.rank = max(result.rank, *(argument.rank for argument in given))
-        for argument in () if self._dialect.magma else given[1:]:
-            self.spoil(argument, result.cause)
-        if isinstance(arguments[0], Unknown) and arguments[0].body:
-            self.called_text(arguments[0].body, line)
-        self._made(result, given, uses_up=True)
+        if body is None or body.parameters & body.exposed:
+            result.rank = max(result.rank, *(argument.rank for argument in given))
+            if not self._dialect.magma:
+                for argument in given[1:]:
+                    self.spoil(argument, result.cause)
+        if body:
+            self.called_function(body, line)
+        self._made(result, given)
         return result
+
+    def _ask(self, function: str, arguments: list[Value], line: int) -> Value:
+        question = Question(function, arguments[0], of_a_word=function == "MinimumDistance" and len(arguments) > 1)
+        self.questions.append(question)
+        distance = Unknown(f"line {line}: {shown(function)} is not evaluated")
+        self.answered_by[distance] = question
+        return distance
 
     def _apply(
         self, name: str, arguments: list[Value], keywords: dict[str, Value], line: int, alone: bool = False
     ) -> Value:
         given = [*arguments, *keywords.values()]
-        if re.fullmatch(ASKS, name.lstrip(".")) and arguments:
-            self.questions.append(Question(name.lstrip("."), arguments[0]))
-            return Unknown(f"line {line}: {shown(name)} is not evaluated")
-        looks = bool(_LOOKS.fullmatch(name)) or (name == "[]" and alone)
-        if looks:
-            self.results += arguments
-        if _PRINTS.fullmatch(name) and len(arguments) == 1:
+        if ASKS.fullmatch(name.lstrip(".")) and arguments:
+            return self._ask(name.lstrip("."), arguments, line)
+        if name in ("eq", "==") and arguments[0] in self.answered_by and isinstance(arguments[-1], Number):
+            self.answered_by[arguments[0]].answer = arguments[-1].value
+        if PRINTS.fullmatch(name) and len(arguments) == 1:
             return arguments[0]
+        looks = bool(LOOKS.fullmatch(name)) or (name == "[]" and alone)
+        if looks:
+            self.kept += [Kept(argument, Standing.MENTIONED) for argument in arguments]
         call = Call(name, list(arguments), dict(keywords), line, self._dialect, self._span, self.charge)
 
         def follow() -> Value | None:
@@ -245,23 +269,25 @@ class Evaluator:
             return None if call.keywords else result
 
         result = self._attempt(name.removesuffix("<>"), follow, given, line)
-        if isinstance(result, Unknown):
-            result.rank = Rank.NONE if looks else max(result.rank, rank_of_name(name))
-            result.checks = "check" in name.lower()
-            if name in _LOADS:
-                self.forget_all(result.cause)
-            if (
-                (name not in RULES or name == "!")
-                and not looks
-                and not self._dialect.magma
-                and (alone or _CHANGES.search(name))
-            ):
-                for argument in given:
-                    self.spoil(argument, result.cause)
-        if name == "[]" and not isinstance(result, Unknown):
-            arguments[0].used |= isinstance(arguments[0], Items) and arguments[0].is_matrix
-        else:
-            self._made(result, given, uses_up=not looks)
+        if not isinstance(result, Unknown):
+            if name != "[]" and not (looks and isinstance(result, Number)):  # an item or a size is nothing new
+                self._made(result, given)
+            return result
+        result.checks = "check" in name.lower()
+        if looks:
+            result.rank = Rank.NONE
+            return result
+        result.rank = max(result.rank, rank_of_name(name))
+        product = name.lstrip(".") in PRODUCTS
+        if product and any(value.rank == Rank.ROW for value in given):
+            result.rank = Rank.ROW  # a message is encoded, or a word is checked
+        if name in LOADS:
+            self.forget_all(result.cause)
+        may_write = (name not in RULES or name == "!") and not product and (alone or CHANGES.search(name))
+        if (may_write or "out" in keywords) and not self._dialect.magma:
+            for argument in given:
+                self.spoil(argument, result.cause)
+        self._made(result, given, may_share=not product)
         return result
 
     def _index(self, arguments: list[Value]) -> Value | None:
@@ -292,15 +318,16 @@ class Evaluator:
         ranks = (Rank.CODE if isinstance(value, Basis) else value.rank for value in given)
         return Unknown(inherited or cause, max(ranks, default=Rank.NONE))
 
-    def _made(self, result: Value, given: list[Value], uses_up: bool) -> None:
-        """Note that a result came from some values."""
+    def _made(self, result: Value, given: list[Value], may_share: bool = True) -> None:
+        """Note that a new value came from some others."""
+        result.made_from(given)
         if isinstance(result, Matrix):
             self.charge(result.rows.size)
+        # Magma copies what it assigns. Elsewhere a list, a matrix or an unknown result may be a view of its argument.
+        if self._dialect.magma or not may_share or not (result.mutable or isinstance(result, Unknown)):
+            return
         for value in given:
-            if uses_up:
-                _use_up(value)
-            # Magma copies what it assigns. An unknown result may be a view of its argument.
-            shares = value.mutable and not self._dialect.magma and (result.mutable or isinstance(result, Unknown))
-            if shares and result.root() is not value.root():
+            holds_storage = value.mutable or (isinstance(value, Unknown) and value.rank)
+            if holds_storage and result.root() is not value.root():
                 result.root().spoiled = result.root().spoiled or value.root().spoiled
                 value.root().shares_with = result.root()

@@ -17,7 +17,7 @@ class Node:
 
     - number, string, name: the token.
     - numbers: the inside of a bracket that has only numbers.
-    - list: the separators met, with a space for white space; the items.
+    - list: the separators met, with a space for white space and "beside" for brackets on one line; the items.
     - stack: MATLAB's rows, each a list.
     - call: the function, then the arguments. An operator is a call too, of its own name.
     - chain: operands with the names of their operators between them, to be taken from the left.
@@ -42,7 +42,7 @@ _LEVELS = (
     ("eq", "ne", "lt", "le", "gt", "ge", "==", "!=", "<=", ">=", "in", "notin", "subset"),
     ("..",),
     ("+", "-", "cat"),
-    ("*", "/", "//", "%", "@", "div", "mod"),
+    ("*", "/", "//", "%", "%%", ".%", "@", "%*%", "div", "mod"),
 )
 _LEVEL = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators}
 CLOSERS = {"(": ")", "[": "]", "{": "}", "\\[": "]"}
@@ -200,6 +200,8 @@ class Parser:
                 separators.add(",")
             elif self._spaces_separate() and (scanner.take(";") or self._begins_a_row(rows[-1][-1])):
                 rows.append([])
+            elif scanner.token.text == "[" and not scanner.token.new_line and rows[-1][-1].kind == "numbers":
+                separators.add("beside")
             elif scanner.token.spaced and (self._spaces_separate() or scanner.token.text == "["):
                 separators.add(" ")
             else:

@@ -4,41 +4,44 @@ from __future__ import annotations
 
 import itertools
 import re
+from dataclasses import replace
 
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH
+from gpucodes.common.text import shown
 from gpucodes.formats.claims import JOINED, Claims, is_heading
 from gpucodes.formats.rows import Row, resembles_row, tokens
-from gpucodes.formats.script.evaluation import ASKS, Evaluator, Question, rank_of_name
+from gpucodes.formats.script.evaluation import Evaluator, Question, rank_of_name
 from gpucodes.formats.script.expressions import Node
+from gpucodes.formats.script.reach import Reach, reach_of
 from gpucodes.formats.script.statements import Statement, Statements
 from gpucodes.formats.script.tokens import Scanner
 from gpucodes.formats.script.values import (
     Built,
     Flat,
     Items,
+    Kept,
     Matrix,
     Number,
     Poly,
     PolynomialRing,
     Rank,
+    Standing,
     Unknown,
     Value,
     as_matrix,
     undefined_name,
 )
-from gpucodes.formats.text import Line, shown
+from gpucodes.formats.text import Line, lines
 
-_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*+")
-_PIECES = re.compile(r";|\b(?:then|do|else|repeat|try)\b")
-_ASSIGNS = re.compile(r"(?s).*(?::=|(?<![=!<>])=(?!=)|<-)")
-_BINDS = re.compile(r"(?:~ *+|\b(?:for|as|global|del|delete|clear|read|readi) ++|\bUnbind\()([\w, ]*+)")
-_ROW_LIKE = re.compile(r"[\[({][\s\[({]*+(?:-?[0-3]\.?[\s,]++){2}|(?:\b[0-3], ?){4}")
-_ASKED = re.compile(rf"({ASKS}) ?\( *+(?:(\w++) *+[):])?")
 _SHOWS = re.compile(r"(?i)print|display|show|disp|generator_?mat(?:rix)?")
+_INTRODUCES_THE_VALUE = re.compile(r"(?i)\s*(?:\w+ ?=|(?:generator |\d.*)?matrix\b.*|a (?:linear|cyclic) .*)\s*")
 _MOST_LOOP_DEPTH = 4
-_REACH = 4 * MAX_LENGTH
+_NEIGHBOURHOOD = 4 * MAX_LENGTH
+_ROW_ENTRIES = 3
+_ROW_ENTRIES_IN_A_BLOCK = 5
+"""A loop may run over [0, 1, 2, 3], or look weights up in [0, 1, 2, 1]."""
 
 
 class Interpreter:
@@ -48,16 +51,21 @@ class Interpreter:
         self._scanner, self._dialect, self._prompted, self._claims = scanner, scanner.dialect, prompted, claims
         self._statements = Statements(scanner)
         self.evaluator = Evaluator(scanner, self._span)
-        self.evaluator.called_text = self._may_have_run
+        self.evaluator.called_function = self._may_have_run
         self.prose: list[Line] = []
         """The text that is no statement, and no output of one."""
         self.titles: dict[Value, list[Line]] = {}
         """The prose just before each value."""
+        self.notes: dict[Value, list[Line]] = {}
+        """The prose and the comments between the statement that made each value and the one before."""
+        self._previous_end = 0
         self.remarks: dict[Value, tuple[str, ...]] = {}
         self.statement_count = 0
         self._lead: list[Line] = []
         self._command: tuple[Statement, Value] | None = None
         self._after_rows = False
+        self._running: set[Value] = set()
+        """The functions whose calls are being accounted for."""
 
     def _span(self, matrix: Matrix) -> Built:
         self.evaluator.charge(matrix.rows.size * (1 + len(matrix.rows) // 256))
@@ -74,6 +82,8 @@ class Interpreter:
                 continue
             self.statement_count += 1
             value = self._follow(statement, line, typed, depth)
+            self._previous_end = statement.end
+            self.evaluator.last_value = value if statement.kind == "evaluate" and len(statement.nodes) == 1 else None
             if typed:
                 self._command = statement, value
             self._lead, self._after_rows = [], statement.kind == "rows"
@@ -84,10 +94,16 @@ class Interpreter:
         if typed:
             self._not_followed(statement, line)
             self._command = statement, Unknown("")
-        elif not self._command:
+        elif self._command:
+            question = self.evaluator.answered_by.get(self._command[1])
+            if question and question.answer is None and re.fullmatch(r"[0-9]{1,4}", text.strip()):
+                question.answer = int(text)
+        else:
             self.prose.append(Line(line, text))
-            mentioned = self.evaluator.variables.keys() & set(_NAME.findall(text))
-            if mentioned and re.search(r"=.*\S|[(\[;~]", text) and not is_heading(text):
+            # Prose that looks like a statement about a variable may be one.
+            variables = self.evaluator.variables.keys()
+            has_marks = re.search(r"=.*\S|[(\[;~]|->", text) and not is_heading(text)
+            if variables and has_marks and variables & self._reach(statement).mentioned:
                 self._not_followed(statement, line)
 
     def _follow(self, statement: Statement, line: int, typed: bool, depth: int) -> Value:
@@ -109,11 +125,9 @@ class Interpreter:
             values = [self._kept(evaluator.value(node, alone=True)) for node in statement.nodes]
             return values[0]
         if kind == "definition":
-            body = self._scanner.text[statement.start : statement.end]
             for name in statement.names:
-                evaluator.variables[name] = Unknown(
-                    f"line {line}: the function {shown(name)} is not evaluated", body=body
-                )
+                cause = f"line {line}: the function {shown(name)} is not evaluated"
+                evaluator.variables[name] = Unknown(cause, body=self._reach(statement))
         elif kind == "loop" and depth < _MOST_LOOP_DEPTH and (items := self._loop_items(statement)):
             for item in items:
                 evaluator.variables[statement.names[0]] = item
@@ -126,9 +140,20 @@ class Interpreter:
     def _text(self, statement: Statement) -> str:
         return self._scanner.without_comments(self._scanner.text[statement.start : statement.end])
 
-    def _kept(self, value: Value) -> Value:
-        self.evaluator.results.append(value)
-        self.titles.setdefault(value, self._lead)
+    def _reach(self, statement: Statement) -> Reach:
+        self.evaluator.charge(steps=1 + (statement.end - statement.start) // 16)
+        return reach_of(self._scanner, statement.start, statement.end, statement.kind == "definition")
+
+    def _kept(self, value: Value, standing: Standing = Standing.SHOWN) -> Value:
+        self.evaluator.kept.append(Kept(value, standing))
+        if value not in self.titles:
+            self.titles[value] = self._lead
+            between = self._scanner.text[self._previous_end : self._current.start][-_NEIGHBOURHOOD:]
+            first = self._scanner.line_at(self._current.start) - between.count("\n")
+            # What ends the line of the statement before is about that one.
+            self.notes[value] = [
+                note for note in lines(between, first) if note.number > first or not self._previous_end
+            ]
         return value
 
     def _assign(self, statement: Statement, value: Value) -> Value:
@@ -143,11 +168,13 @@ class Interpreter:
                 variables[variable] = Unknown(value.cause)
             else:
                 variables[variable] = Unknown(f"line {value.line}: {shown(variable)} is not evaluated")
-        return self._kept(value)
+        return self._kept(value, Standing.NAMED)
 
     def _loop_items(self, statement: Statement) -> list[Value] | None:
         """What a loop runs over, if that is known and nothing leaves the loop early."""
-        if re.search(r"\b(?:break|continue|return|else|quit|exit)\b", self._text(statement)):
+        if self._reach(statement).mentioned & {"break", "continue", "return", "quit", "exit"}:
+            return None
+        if re.search(r"(?m)^else\b", self._text(statement)):
             return None
         items = self.evaluator.value(statement.nodes[0])
         if isinstance(items, Items) and not items.is_matrix and not items.ring:
@@ -192,13 +219,13 @@ class Interpreter:
     def _damaged_neighbour(self, nodes: tuple[Node, ...]) -> Line | None:
         """The line before or after some printed rows, if it may be one of them."""
         text, first = self._scanner.text, self._current.nodes[0]
-        before = self._scanner.without_comments(text[max(0, first.start - _REACH) : first.start])
+        before = self._scanner.without_comments(text[max(0, first.start - _NEIGHBOURHOOD) : first.start])
         before = re.sub(r"\n[^\n\[(]*+\Z", "", before).rstrip()
         self._scanner.move_to(self._current.end)
         after = self._scanner.token.start
         neighbours = (
             Line(self._scanner.line_at(first.start) - 1, before.rpartition("\n")[2]),
-            Line(self._scanner.line_at(after), text[after : after + _REACH].partition("\n")[0]),
+            Line(self._scanner.line_at(after), text[after : after + _NEIGHBOURHOOD].partition("\n")[0]),
         )
         length = len(tokens(nodes[0].text))
         for line in neighbours if first.kind == "numbers" else ():
@@ -214,28 +241,29 @@ class Interpreter:
         assert self._command
         (command, known), headed = self._command, any(is_heading(title.text) for title in self._lead)
         subject = command.names[0] if command.kind == "assign" else _subject(command.nodes)
-        if not isinstance(known, Unknown) or not (headed or subject):
+        # Output that comes with a sentence of its own may be anything that the command chose to report.
+        introduced = any(not _INTRODUCES_THE_VALUE.fullmatch(title.text) for title in self._lead) and not headed
+        if not _in_doubt(known) or not (headed or subject) or introduced:
             doubt = Unknown(f"line {line}: this is the output of {shown(self._text(command))}, which is not evaluated")
             doubt.rank = Rank.ROW if isinstance(known, Unknown) else Rank.NONE
             return self._kept(doubt)
         value, old = self._printed_matrix(statement.nodes), self.evaluator.variables.get(subject or "")
-        if old is not None and not isinstance(old, Unknown):
+        if old is not None and not _in_doubt(old):
             return value
         if known.name is None and subject is None:
             self._command = None
-        known.used, value.name = True, subject
+        value.name = subject
         value.checks = known.checks or (old is not None and old.checks)
         if "generator" in self._text(command).lower() and command.kind != "assign" and value.rank == Rank.MATRIX:
             value = self._code_of_printed(value)
-        if old is not None:
-            old.used = True
-        if subject:
-            self.evaluator.variables[subject] = value
-            questions = self.evaluator.questions
-            for at, (function, about) in enumerate(questions[-16:], max(0, len(questions) - 16)):
-                if about is old or undefined_name(about) == subject:
-                    questions[at] = Question(function, value)
-        return self._kept(value)
+        value.sources = (known,) if old is None else (known, old)
+        if not subject:
+            return self._kept(value)
+        self.evaluator.variables[subject] = value
+        for question in self.evaluator.questions[-16:]:
+            if question.about is old or undefined_name(question.about) == subject:
+                question.about = value
+        return self._kept(value, Standing.NAMED)
 
     def _code_of_printed(self, generators: Value) -> Value:
         try:
@@ -246,46 +274,57 @@ class Interpreter:
         return code
 
     def _not_followed(self, statement: Statement, line: int) -> None:
-        text = self._text(statement)
-        word = "statement" if statement.kind in ("broken", "prose") else "block"
-        self._may_have_run(text, line, f"the {word} {shown(text.strip().partition(chr(10))[0])}")
+        in_a_block = statement.kind not in ("broken", "prose")
+        first_line = self._text(statement).strip().partition("\n")[0]
+        cause = f"line {line}: the {'block' if in_a_block else 'statement'} {shown(first_line)} is not evaluated"
+        reach = self._reach(statement)
+        least_row = _ROW_ENTRIES_IN_A_BLOCK if in_a_block else _ROW_ENTRIES
+        self._make_unknown(reach, reach.assigned, line, cause, reach.longest_row >= least_row)
 
-    def _may_have_run(self, text: str, line: int, what: str = "the call of a function of the file") -> None:
+    def _may_have_run(self, body: Reach, line: int) -> None:
+        """A function of the file's own was called. What it asks is about its own variables, which are not known."""
+        cause = f"line {line}: the call of a function of the file is not evaluated"
+        # In Magma a function has its own scope. In Python it has unless it says otherwise.
+        own_scope = self._dialect.magma or (self._dialect.python and not body.mentioned & {"global", "nonlocal"})
+        outer = replace(
+            body,
+            exposed=body.exposed - body.parameters,
+            questions=[(function, None) for function, _ in body.questions],
+        )
+        assigned = set() if own_scope else body.assigned - body.parameters
+        self._make_unknown(outer, assigned, line, cause, body.longest_row >= _ROW_ENTRIES_IN_A_BLOCK)
+
+    def _make_unknown(self, reach: Reach, assigned: set[str], line: int, cause: str, has_rows: bool) -> None:
         """Make unknown whatever some text may have assigned, changed, built or asked."""
-        evaluator, cause = self.evaluator, f"line {line}: {what} is not evaluated"
-        evaluator.charge(steps=1 + len(text) // 16)
-        names = set(_NAME.findall(text))
-        own_scope = self._dialect.magma and what.startswith("the call")
-        assigned = set() if own_scope else self._assigned_in(text)
-        held = {name: evaluator.look_up(name, line) for name in names if name in evaluator.variables}
+        evaluator = self.evaluator
+        evaluator.charge(steps=1 + len(reach.mentioned))
+        held = {name: evaluator.look_up(name, line) for name in reach.mentioned if name in evaluator.variables}
+        for function, subject in reach.questions:
+            known = subject in held and subject not in assigned
+            evaluator.questions.append(Question(function, held[subject or ""] if known else Unknown(cause, Rank.CODE)))
         for value in held.values():
-            if isinstance(value, Unknown) and value.body and value.body != text:
-                text += self._scanner.without_comments(value.body)
-                assigned |= set() if self._dialect.magma else self._assigned_in(value.body)
-        for function, subject in _ASKED.findall(text):
-            plain = subject in held and subject not in assigned and not what.startswith("the call")
-            evaluator.questions.append(Question(function, held[subject] if plain else Unknown(cause, Rank.CODE)))
-        if re.search(r"\b(?:load|attach|Read|exec|eval|restore|globals)\b|\bclear(?: all)? *+(?:;|$)", text):
+            if isinstance(value, Unknown) and value.body and value not in self._running and len(self._running) < 32:
+                self._running.add(value)
+                self._may_have_run(value.body, line)
+                self._running.remove(value)
+        if reach.loads:
             evaluator.forget_all(cause)
-        rank = max((rank_of_name(name) for name in re.findall(r"\b(\w++) ?[(<]", text)), default=Rank.NONE)
-        rank = max(rank, Rank.MATRIX if _ROW_LIKE.search(text) else Rank.NONE)
-        for value in held.values():
-            if not self._dialect.magma:
-                evaluator.spoil(value, cause)
-            if assigned:
-                rank, value.used = max(rank, value.rank), True
-        result = Unknown(cause, rank)
+        # A lone row may be the seed of anything. A matrix that is only multiplied by others is the end of its chain.
+        sources = [value for name, value in held.items() if name in reach.exposed | assigned or value.rank == Rank.ROW]
+        if not self._dialect.magma:
+            for name in held.keys() & reach.exposed:
+                evaluator.spoil(held[name], cause)
+        ranks = [rank_of_name(name) for name in reach.called] + [Rank.MATRIX if has_rows else Rank.NONE]
+        result = Unknown(cause, max(ranks + [value.rank for value in sources if assigned]))
         result.line = line
+        result.made_from(sources if assigned else [])
         evaluator.variables |= dict.fromkeys(assigned, result)
-        evaluator.results.append(result)
+        evaluator.kept.append(Kept(result, Standing.NAMED if assigned or has_rows else Standing.MENTIONED))
 
-    def _assigned_in(self, text: str) -> set[str]:
-        """More than the names that some text may assign: all on the left of an assignment, and all that it binds."""
-        pieces = _PIECES.split(text) if self._dialect.colon_equals else re.split(r"[;\n]", text)
-        left_sides = [match[0] for piece in pieces if (match := _ASSIGNS.match(piece))]
-        sides = [re.sub(r"\[[^\[\]]*+\]", "", side) for side in left_sides] + _BINDS.findall(text)
-        called = set(re.findall(r"\b(\w++) ?\(", text)) - self.evaluator.variables.keys()
-        return set(_NAME.findall(" ".join(sides))) - called
+
+def _in_doubt(value: Value) -> bool:
+    """Whether a printout would say more than is known: of a value, or of the order of a code's positions."""
+    return isinstance(value, Unknown) or (isinstance(value, Built) and value.free_positions is not None)
 
 
 def _is_data(node: Node) -> bool:

@@ -200,7 +200,7 @@ def joined(parts: list[Value], axis: int) -> Matrix:
     shape = shapes[0].tolist()
     shape[axis] = int(shapes[:, axis].sum())
     check_shape(*shape)
-    return Matrix(np.concatenate([matrix.rows for matrix in matrices], axis), common_ring(*matrices))
+    return Matrix(np.concatenate([matrix.rows for matrix in matrices], axis), common_ring(*matrices), is_join=True)
 
 
 @follows("HorizontalJoin .augment hstack horzcat hcat VerticalJoin .stack vstack vertcat vcat rbind concatenate")

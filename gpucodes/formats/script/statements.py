@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gpucodes.common.errors import InputError
+from gpucodes.formats.claims import is_heading
 from gpucodes.formats.script.expressions import CLOSERS, Malformed, Node, Parser
 from gpucodes.formats.script.tokens import Scanner
 from gpucodes.formats.text import LineCounter, check_size
@@ -73,6 +74,13 @@ _ROW_GAP = re.compile(r"[\s,;]*+(?:\[[-+ ]++\]\s*+)?(?:(?:[Rr]ow ?|[a-z]_?)\d{1,
 _PROGRAM = re.compile(r":=|<-|[=(] *+[\w.]*+[\[({]|\w[\[(][^\n]*=|\w\.\w++\(|[-+*/]=|^ *+(?:load|del|delete|clear) ")
 
 
+def _heading_at(text: str, start: int) -> int | None:
+    """The end of the line, if it is a title that ends in a colon or the heading of a printed code."""
+    line = text[start : start + 200].partition("\n")[0]
+    sentence = re.fullmatch(r"[A-Z][a-z]+ [a-z]+ [^=;\[]*: *", line)
+    return start + len(line) if sentence or is_heading(line) else None
+
+
 class Statements:
     """The statements of a script, or of a stretch of it."""
 
@@ -100,6 +108,8 @@ class Statements:
         text = self._text
         if _NO_STATEMENT.match(text, start):
             return Statement("prose", start, self._line_end(start))
+        if heading := _heading_at(text, start):
+            return Statement("prose", start, heading)
         if _QUIT.match(text, start):
             return Statement("quit", start, len(text))
         if _BLOCK.match(text, start) and (block := self._block(start, start)):

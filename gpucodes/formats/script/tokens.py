@@ -3,42 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import SCRIPT_STEPS
+from gpucodes.formats.script.dialects import COMMENTS, Dialect
 from gpucodes.formats.text import LineCounter, blanked
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What the text shows of its language. With none of these it may be MATLAB, R, Julia, C or a printout."""
-
-    colon_equals: bool
-    """Magma or GAP."""
-    magma: bool
-    python: bool
-    """Python or Sage."""
-
-
-_MAGMA = re.compile(r"LinearCode ?[<(]|\b(?:Integers|IntegerRing)\(|\b(?:Horizontal|Vertical)Join|MinimumLee|\bsub ?<")
-_PYTHON = re.compile(
-    r"^ *(?:import \w|from [\w.]+ import|def \w+\(|sage: |>>> )|\b(?:np|numpy|codes|gpucodes|torch)\.\w|\barray\("
-    r"|\b(?:Zmod|IntegerModRing|GF|Integers)\(\d+\) ?[,)\[\n]|\.(?:minimum_distance|dual_code)\(",
-    re.MULTILINE,
-)
-_ASSIGNS_WITH_COLON = re.compile(r"^(?:[^#%/\n:]|:(?!=)|/(?!/))*+(?<!\]):=|\] ?:= ?-?\d", re.MULTILINE)
-
-
-def dialect_of(words: str) -> Dialect:
-    """The dialect of a text, which may have its long runs of numbers cut out."""
-    colon_equals = bool(_ASSIGNS_WITH_COLON.search(words) or re.search("LinearCode ?<", words))
-    return Dialect(
-        colon_equals=colon_equals,
-        magma=colon_equals and bool(_MAGMA.search(words)),
-        python=not colon_equals and bool(_PYTHON.search(words)),
-    )
 
 
 class TooMuchWork(Exception):
@@ -49,7 +19,7 @@ _READS_A_STEP = 6
 
 
 class Token(NamedTuple):
-    """`kind` is name, number, string, mark or end."""
+    """`kind` is name, number, string, mark or end; or numbers, for all that stands in a bracket of them."""
 
     kind: str
     text: str
@@ -60,27 +30,11 @@ class Token(NamedTuple):
 
 
 _TOKEN = re.compile(
-    r"(?P<name>[^\W\d]\w*+)|(?P<number>[0-9]++(?:\.(?![.\w])|\.[0-9]++(?:[eE][-+]?[0-9]++)?)?)"
+    r"(?P<name>[^\W\d]\w*+(?:!(?=\())?|\$1\b)|(?P<number>[0-9]++(?:\.(?![.\w])|\.[0-9]++(?:[eE][-+]?[0-9]++)?)?)"
     r"""|(?P<string>\"\"\".*?\"\"\"|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*+"|(?<![\w)\]}.'])'(?:[^'\\\n]|\\.)*+')"""
-    r"|(?P<mark>:=|<-(?!\d+ ?[,>])|==|!=|>=|<=|\*\*|//|\.\.|\\\[|\S)",
+    r"|(?P<mark>:=|<-(?!\d+ ?[,>])|==|!=|>=|<=|\*\*|//|%\*?%|\.%|\.\.|\\\[|\S)",
     re.DOTALL,
 )
-_BLOCK_COMMENT = r"/\*.*?\*/"
-# In Magma, #C is the size of C.
-_SIZE = r"#(?=[A-Za-z]\w*+(?:\(|\[| ?[;)\]]| (?:eq|ne|lt|le|gt|ge|do|then|div|mod) |(?: ?[-+*,][^\n]*+)(?<=[;o])))"
-# Outside Python, % is the remainder only before one number or one short name.
-_REMAINDER = r"%(?<![;,\[\n]%)(?<![;,\[\n] %)(?= ?(?:\d++|[mpq]) *+(?:[;)\n]|\Z))"
-# Mathematica's x // F is F[x], and Python's x // 2 is a quotient.
-_POSTFIX = r"//(?:(?<=[\w)\]}]//)|(?<=[\w)\]}] //))(?= ?(?!\w*Form\b|Grid\b)(?:[A-Z]\w*+|\d++) *+(?:;|//|$))"
-
-
-def _comments(dialect: Dialect) -> str:
-    if dialect.python:
-        return r"#[^\n]*+"
-    if dialect.colon_equals:
-        return rf"{_BLOCK_COMMENT}|//[^\n]*+|(?!{_SIZE})#[^\n]*+|%[^\n]*+"
-    blocks = rf"{_BLOCK_COMMENT}|\(\*.*?\*\)|^ *+%\{{ *+$.*?^ *+%\}}"
-    return rf"{blocks}|(?!{_POSTFIX})//[^\n]*+|#(?!N/A|[A-Z/0]{{3,6}}[!?])[^\n]*+|(?!{_REMAINDER})%[^\n]*+"
 
 
 class Scanner:
@@ -88,7 +42,7 @@ class Scanner:
 
     def __init__(self, text: str, dialect: Dialect) -> None:
         self.text, self.dialect, self.line_at = text, dialect, LineCounter(text)
-        comments, flags = _comments(dialect), re.DOTALL | re.MULTILINE
+        comments, flags = COMMENTS[dialect], re.DOTALL | re.MULTILINE
         self._gap = re.compile(rf"(?:(?<=\S) *+\.\.\.[ \t]*+\n|\s++|{comments}|\\\n)*+", flags)
         self._numbers = re.compile(rf"(?:[-+0-9\s.,;|]++|(?<=[0-9.])[eE]|{comments}|\\\n)*+", flags)
         self._comment = re.compile(rf"{comments}|\\(?=\n)", flags)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
-from typing import TypeVar
+from enum import Enum, IntEnum
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 from gpucodes.formats.rows import Row, as_array, read_rows, tokens
+from gpucodes.formats.script.reach import Reach
 from gpucodes.formats.text import Entries, check_size, lines
 
 
@@ -39,13 +40,21 @@ class Value:
     line = 0
     source = ""
     """The start of the expression that made it."""
-    used = False
-    """Whether something else was made from it."""
+    sources: tuple[Value, ...] = ()
+    """The values that it was made from."""
+    named_source = Rank.NONE
+    """The highest rank of a named value that it was made from, in any number of steps."""
     checks = False
     """Whether it is known to be a parity-check matrix."""
     shares_with: Value | None = None
     """A value that may share its storage. These links form trees, whose roots hold `spoiled`."""
     spoiled: Unknown | None = None
+
+    def made_from(self, sources: Sequence[Value]) -> None:
+        """Note where a new value came from."""
+        self.sources = tuple(sources)
+        ranks = (max(source.named_source, source.rank if source.name else Rank.NONE) for source in sources)
+        self.named_source = max(ranks, default=Rank.NONE)
 
     def root(self) -> Value:
         """The value that stands for all that may share storage with this one."""
@@ -57,6 +66,21 @@ class Value:
         return root
 
 
+class Standing(Enum):
+    """How a script met a value: it gave it a name, showed it, or only asked something about it."""
+
+    NAMED = 1
+    SHOWN = 2
+    MENTIONED = 3
+
+
+class Kept(NamedTuple):
+    """An entry in the record from which the codes of a script are chosen."""
+
+    value: Value
+    standing: Standing
+
+
 @dataclass(eq=False)
 class Unknown(Value):
     """What came of something that is not followed. `cause` names it, with its line."""
@@ -65,8 +89,8 @@ class Unknown(Value):
     rank: Rank = Rank.NONE
     undefined: str = ""
     """The name, if it is only a name that the file never defines."""
-    body: str = ""
-    """The text, if it is a function that the file defines."""
+    body: Reach | None = None
+    """What it can reach, if it is a function that the file defines."""
 
 
 @dataclass(eq=False)
@@ -181,6 +205,7 @@ class Items(Value):
 class Matrix(Value):
     rows: Digits
     ring: str | None
+    is_join: bool = False
     rank = Rank.MATRIX
     mutable = True
 
@@ -191,6 +216,9 @@ class Built(Value):
 
     code: Code
     remarks: tuple[str, ...] = ()
+    free_positions: int | None = None
+    """None if its positions are in the program's own order. Otherwise they are in some order, and its group can carry
+    any so many positions to any others, so that puncturing or shortening there gives the same distance."""
     rank = Rank.CODE
 
 
@@ -199,8 +227,6 @@ class Basis(Value):
     """Some generator matrix of a code. Its rows are the program's own choice, so only their span is known."""
 
     of: Built
-    asked_of: Built
-    """The code that the script named: `of` itself, or its dual."""
 
 
 Kind = TypeVar("Kind", bound=Value)

@@ -1,0 +1,109 @@
+# The public names, and where each comes from. `lazy_loader` reads this file, and so do type checkers.
+from .backends.doctor import Diagnosis, diagnose
+from .codes.automorphisms import find_symmetries
+from .codes.binary import BinaryCode
+from .codes.info import BinaryCodeInfo, CodeInfo, code_info
+from .codes.named import named_code
+from .codes.symmetry import Symmetry
+from .codes.z4code import Z4Code, gray_map, lee_weight
+from .common.errors import (
+    BackendUnavailableError,
+    DeviceError,
+    GpucodesError,
+    GpucodesWarning,
+    InputError,
+    Interrupted,
+    OutOfReachError,
+    StoreError,
+)
+from .common.result import BinaryResult, DistanceResult, Progress
+from .construct.constructions import (
+    binary_cyclic_code,
+    binary_quasi_cyclic_code,
+    constacyclic_code,
+    factor,
+    quasi_twisted_code,
+)
+from .distance.certificate import write_certificate
+from .distance.checking import CertificateCheck, check_certificate
+from .distance.counting.weights import symmetrized_distribution, weight_distribution
+from .distance.minimum import minimum_distance
+from .formats.read import parse_code, read_all, read_code, read_codes
+from .formats.reading import Reading
+from .formats.write import format_matrix
+from .hunt.batch import screen_codes
+from .hunt.progress import HuntProgress
+from .hunt.run import hunt_codes
+from .paper.reproduction import Reproduction, reproduce
+from .report.grading import read_store, write_certificates
+from .report.neighbours import format_neighbours
+from .report.plots import plot_report, plot_weights
+from .report.render import format_report
+from .search.run import SearchProgress, count_codes, search_codes
+from .store.records import StoredCode
+from .store.verify import Check, verify_store
+from .tables.known import read_known
+from .tables.linear import read_linear
+
+__version__: str
+__all__ = [
+    "BackendUnavailableError",
+    "BinaryCode",
+    "BinaryCodeInfo",
+    "BinaryResult",
+    "CertificateCheck",
+    "Check",
+    "CodeInfo",
+    "DeviceError",
+    "Diagnosis",
+    "DistanceResult",
+    "GpucodesError",
+    "GpucodesWarning",
+    "HuntProgress",
+    "InputError",
+    "Interrupted",
+    "OutOfReachError",
+    "Progress",
+    "Reading",
+    "Reproduction",
+    "SearchProgress",
+    "StoreError",
+    "StoredCode",
+    "Symmetry",
+    "Z4Code",
+    "binary_cyclic_code",
+    "binary_quasi_cyclic_code",
+    "check_certificate",
+    "code_info",
+    "constacyclic_code",
+    "count_codes",
+    "diagnose",
+    "factor",
+    "find_symmetries",
+    "format_matrix",
+    "format_neighbours",
+    "format_report",
+    "gray_map",
+    "hunt_codes",
+    "lee_weight",
+    "minimum_distance",
+    "named_code",
+    "parse_code",
+    "plot_report",
+    "plot_weights",
+    "quasi_twisted_code",
+    "read_all",
+    "read_code",
+    "read_codes",
+    "read_known",
+    "read_linear",
+    "read_store",
+    "reproduce",
+    "screen_codes",
+    "search_codes",
+    "symmetrized_distribution",
+    "verify_store",
+    "weight_distribution",
+    "write_certificate",
+    "write_certificates",
+]

@@ -1,0 +1,122 @@
+"""The compiled back end."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from gpucodes.backends.base import Backend, Rates
+from gpucodes.backends.join import Join
+from gpucodes.backends.join_by_pairs import JoinByPairs
+from gpucodes.backends.pairs import Lifter, Mode, Pairs
+from gpucodes.backends.scan import POLL_SECONDS, Scan
+from gpucodes.backends.screen import Numbers, Screened, Space, Stage, column_orders
+from gpucodes.common import native
+from gpucodes.common.arrays import Indices
+from gpucodes.common.errors import BackendUnavailableError
+
+NOT_BUILT = (
+    "the compiled kernel was not built; install a C++ compiler and the Python headers (Debian: apt install "
+    "g++ python3-dev; macOS: xcode-select --install), then run pip install --force-reinstall . in the checkout"
+)
+
+AVX2_RATES = Rates(
+    bit=2.4e-12,
+    tally=9e-10,
+    line=8e-8,
+    block=1.5e-6,
+    compare=1.4e-12,
+    entry=9e-9,
+    bucket=3e-8,
+    sift=1e-8,
+    lift=2.5e-9,
+    choice=3e-10,
+    lane=7e-11,
+    near_entry=5e-9,
+    effort=2**22,
+)
+_RATES = {
+    "avx512": AVX2_RATES._replace(bit=1.1e-12, line=5e-8, compare=9e-13, lift=2e-9, choice=2e-10, lane=5e-11),
+    "avx2": AVX2_RATES,
+    "portable": AVX2_RATES._replace(
+        bit=5e-12, tally=3e-9, compare=9e-12, sift=3e-8, lift=5e-9, choice=8e-10, lane=1.4e-10, screen=3
+    ),
+}
+_JOIN_BITS = 192
+"""The most leading bits that kernels/cpu/join.cpp compares before it weighs a pair in full."""
+
+
+def instruction_sets() -> list[str]:
+    """The compiled paths that this processor can run, fastest first."""
+    return list(native.module.instruction_sets()) if native.module else []
+
+
+class _CpuScan(Scan):
+    def __init__(self, job: Any, kind: DTypeLike, width: int) -> None:
+        self._job, self._kind, self._width = job, np.dtype(kind), width
+
+    def poll(self) -> tuple[NDArray[Any], bool]:
+        complete = self._job.wait(POLL_SECONDS)
+        return np.frombuffer(self._job.take(), self._kind).reshape(-1, self._width), complete
+
+    def lower(self, below: int) -> None:
+        self._job.lower(below)
+
+    def done(self) -> int:
+        return int(self._job.done())
+
+    def counts(self) -> Indices:
+        return np.frombuffer(self._job.counts(), np.int64)
+
+    def close(self) -> None:
+        self._job.cancel()
+
+
+class CpuBackend(Backend):
+    """C++ on `threads` threads. The environment variable GPUCODES_CPU_PATH forces an instruction set."""
+
+    name = "cpu"
+
+    def __init__(self, threads: int, instruction_set: str | None = None) -> None:
+        if native.module is None:
+            raise BackendUnavailableError(f"the cpu back end is unavailable: {NOT_BUILT}")
+        known = instruction_sets()
+        self.instruction_set = instruction_set or os.environ.get("GPUCODES_CPU_PATH") or known[0]
+        if self.instruction_set not in known:
+            raise BackendUnavailableError(
+                f"this processor has no {self.instruction_set!r} path; it can run {', '.join(known)}"
+            )
+        self.rates = _RATES[self.instruction_set].shared_by(threads)
+        self._threads = self.builders = threads
+        self._native = native.module
+
+    def start(self, pairs: Pairs, mode: Mode, below: int = 0) -> Scan:
+        lists = pairs.left, pairs.right, pairs.shifts, pairs.blocks
+        task = pairs.bits, pairs.offset, pairs.swaps, int(mode), below
+        job = self._native.scan(*lists, *task, self.instruction_set, self._threads, self.capacity)
+        return _CpuScan(job, np.int32, 4)
+
+    def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
+        if not join.ceilings and lifter is None and join.outside > _JOIN_BITS and below - join.ones > _JOIN_BITS // 2.5:
+            return JoinByPairs(self.start, join, mode, below)  # only the scan compares enough bits for these pairs
+        heads, tails = ((lists.steps, lists.costs, lists.counts) for lists in (join.heads, join.tails))
+        tables = None
+        if lifter:
+            tables = lifter.checks, lifter.slots, lifter.masks, lifter.limits, lifter.rows, lifter.two, lifter.effort
+        ceilings = np.array(join.ceilings, np.int64).reshape(-1, 2)
+        task = join.products, join.outside, join.key_bits, join.ones, ceilings, int(mode), below, tables
+        job = self._native.join(heads, tails, *task, self.instruction_set, self._threads, self.capacity)
+        return _CpuScan(job, np.uint64, join.limbs + 1)
+
+    def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
+        screened = Screened.room_for(len(numbers), len(stages), stride)
+        tables = space.fixed, space.term_rows, space.terms, column_orders(space.length), space.fields()
+        which = (numbers.start, None) if isinstance(numbers, range) else (0, numbers)
+        machine = self.instruction_set, self._threads
+        results = screened.verdicts, screened.words
+        self._native.screen(*tables, np.array(stages, np.int32), *which, stride, *machine, *results)
+        return screened

@@ -1,0 +1,1 @@
+"""The public constructors of codes, and the polynomials that they take."""

@@ -1,0 +1,281 @@
+"""Factors and codes from polynomials given as text."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpucodes.algebra import hensel
+from gpucodes.algebra.polynomial import Polynomial
+from gpucodes.algebra.ring import ONE, Element, check_constant
+from gpucodes.codes import construct
+from gpucodes.codes.binary import BinaryCode, over_z4
+from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.arrays import Digits, from_digit_string
+from gpucodes.common.errors import GpucodesWarning, InputError
+from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS, whole_number
+from gpucodes.common.text import plain, shown
+from gpucodes.construct.polynomials import letters_in, listed_polynomials, parse_element, parse_polynomial, unpacked
+
+
+def warn_that_u_is_i(advice: str = "for another ring Z4+uZ4, state u^2 with --u-squared") -> None:
+    """Warn the caller of a public function, whose text has u where Z4+iZ4 has i."""
+    warnings.warn(f"u is taken for i, so u^2 = -1; {advice}", GpucodesWarning, stacklevel=3)
+
+
+def factor(length: int, *, lam: str | int = 1, ring: str = "z4+iz4") -> list[str]:
+    """The monic basic irreducible factors of x^length − lam, for an odd length, by rising degree.
+
+    >>> factor(7, lam="i")
+    ['x + i', 'x^3 + 2ix^2 + 3x + 3i', 'x^3 + ix^2 + 2x + 3i']
+    """
+    constant = parse_element(lam)
+    check_constant(constant, ring)
+    if "u" in str(lam):
+        warn_that_u_is_i("these are the factors over Z4+iZ4, and over no other ring Z4+uZ4")
+    factors = hensel.factors(whole_number("the length", length, 1, MAX_LENGTH), constant)
+    return [str(Polynomial(f.coefficients & 1) if ring == "gf2" else f) for f in factors]
+
+
+def _polynomials(generators: object, coefficients: str | None, square: Element | None) -> tuple[list[Polynomial], bool]:
+    """The generators of an ideal, and whether any is written with u."""
+    texts = [generators] if isinstance(generators, str) or not isinstance(generators, Sequence) else generators
+    texts = [member for text in texts for member in listed_polynomials(text)]
+    polynomials = [parse_polynomial(text, coefficients, square) for text in texts]
+    if not polynomials:
+        raise InputError("a construction needs at least one generator")
+    return polynomials, "u" in letters_in(texts)
+
+
+def _check_binary(texts: Iterable[object]) -> None:
+    """Refuse a coefficient other than 0 or ±1, which is a sign of another ring."""
+    for text in map(str, texts):
+        terms = re.sub(r"(?:\^|\*\*)\s*[{(]?\s*\d+", "", text.rpartition("=")[2])
+        if re.search("[2-9]", terms) or letters_in([text]) & set("iIu"):
+            raise InputError(f"the polynomial {shown(text)} has a coefficient other than 0 or 1, so it is not binary")
+
+
+def binary_cyclic_code(
+    length: int, generators: str | Sequence[str], *, coefficients: str | None = None, warn: bool = True
+) -> BinaryCode:
+    """The ideal that `generators` generate over GF(2) modulo x^length − 1. The options are as in `constacyclic_code`.
+
+    >>> binary_cyclic_code(7, "x^3 + x + 1")
+    <BinaryCode [7, 4]>
+    """
+    length = whole_number("the length", length, 1, MAX_LENGTH)
+    texts = [unpacked(member) for text in _several(generators, "the generators") for member in listed_polynomials(text)]
+    polynomials = [Polynomial(g.coefficients & 1) for g in _polynomials(texts, coefficients, None)[0]]
+    _check_binary(texts)
+    for g in polynomials if warn else ():
+        if g.degree < 0 or ((Polynomial.term(ONE, length) + Polynomial.term(ONE)).remainder(g).coefficients & 1).any():
+            remark = f"{shown(str(g))} does not divide x^{length} - 1 over GF(2); using the ideal that it generates"
+            warnings.warn(remark, GpucodesWarning, stacklevel=2)
+    return construct.binary_cyclic_code(polynomials, length)
+
+
+def _u_squared(value: str | int, ring: str) -> Element:
+    if ring != "z4+iz4":
+        raise InputError(f"--u-squared makes the ring Z4+uZ4, so it cannot go with the ring {ring}")
+    if not re.fullmatch(r"[-+*\s0-9]*(?:u[-+*\s0-9]*)?", str(value)):
+        raise InputError(f"u squared must be a + bu, such as 0, 2, u or 1+2u, not {shown(str(value))}")
+    return parse_element(value, "u squared", Element(0))
+
+
+def constacyclic_code(
+    length: int,
+    generators: str | Sequence[str],
+    *,
+    lam: str | int = 1,
+    ring: str = "z4+iz4",
+    gray: str | None = None,
+    interleave: bool = False,
+    twist: str | None = None,
+    coefficients: str | None = None,
+    u_squared: str | int | None = None,
+    warn: bool = True,
+) -> Z4Code:
+    """The Z4 code of the ideal that `generators` generate modulo x^length − lam, for any length.
+
+    Over z4+iz4 it is the image under the Gray matrix `gray` (default ``01,11``). Over z4 it is the ideal
+    itself, or with `twist` its twisted double. Images and doubles lie in two blocks, or are interleaved.
+    `coefficients`, "ascending" or "descending", allows generators to be strings of coefficients. A generator
+    that does not divide x^length − lam gives a GpucodesWarning, unless `warn` is false.
+
+    With `u_squared`, such as 0 or ``"1+2u"``, the ring is Z4[u]/(u² − u_squared) in place of z4+iz4. Without it,
+    u stands for i, with a warning.
+
+    >>> constacyclic_code(15, "x^4 + 2x^2 + 3ix + 1", lam="i")
+    <Z4Code of length 30 and type 4^22 2^0>
+    """
+    if ring == "gf2":
+        raise InputError("this builds Z4 codes; binary_cyclic_code builds those over gf2")
+    square = None if u_squared is None else _u_squared(u_squared, ring)
+    constant = parse_element(lam, "lambda", square)
+    if square is None:
+        check_constant(constant, ring)
+    if ring != "z4" and twist is not None:
+        raise InputError("a twist doubles a code over Z4: it needs the ring z4")
+    if ring == "z4" and (gray is not None or (interleave and twist is None)):
+        raise InputError("a code over z4 has no Gray matrix, and is interleaved only with a twist")
+    doubled = ring != "z4" or twist is not None
+    name = f"the length (the limit is {MAX_LENGTH} for the Z4 code)"
+    length = whole_number(name, length, 1, MAX_LENGTH // (1 + doubled))
+    gray_map = construct.parse_map(construct.PAPER_GRAY if gray is None else gray, "Gray")
+    twist_map = None if twist is None else construct.parse_map(twist, "twist")
+    polynomials, has_u = _polynomials(generators, coefficients, square)
+    if square is not None:
+        return construct.u_ring_image(polynomials, length, constant, square, gray_map, interleave)
+    if ring == "z4" and any(g.coefficients[:, 1].any() for g in polynomials):
+        raise InputError("a generator over z4 cannot contain i or u")
+    if warn and (has_u or "u" in str(lam)):
+        warn_that_u_is_i()
+    remarks = [remark for g in polynomials if (remark := construct.divisibility_remark(g, length, constant, ring))]
+    for remark in remarks if warn else ():
+        warnings.warn(remark, GpucodesWarning, stacklevel=2)
+    first = polynomials[0]
+    divisor = not remarks and len(polynomials) == 1 and first.coefficient(first.degree) == ONE
+    if ring != "z4":
+        return construct.gray_image(polynomials, length, constant, gray_map, interleave=interleave, divisor=divisor)
+    code = construct.cyclic_code(polynomials, length, constant, divisor=divisor)
+    return code if twist_map is None else construct.twisted_double(code, twist_map, interleave=interleave)
+
+
+def _several(value: object, name: str) -> list[Any]:
+    """One text, or a list of things."""
+    if isinstance(value, str):
+        return [value]
+    if not isinstance(value, Sequence):
+        raise InputError(f"{name} must be text or a list, not {type(value).__name__}")
+    return list(value)
+
+
+def _block_rows(blocks: object) -> list[list[Any]]:
+    """The polynomials of each generator."""
+    rows = []
+    for row in _several(blocks, "the blocks"):
+        if isinstance(row, str):
+            row = [
+                member
+                for text in plain(row).strip().removesuffix(";").split(";")
+                for member in listed_polynomials(text)
+            ]
+        rows.append(_several(row, "a row"))
+        if len(rows[-1]) != len(rows[0]):
+            raise InputError(f"generator {len(rows)} has {len(rows[-1])} blocks, but generator 1 has {len(rows[0])}")
+    if not rows or not rows[0]:
+        raise InputError("a quasi-twisted code needs at least one generator with one block")
+    return rows
+
+
+def _block_sizes(given: Sequence[int] | None, length: int, count: int) -> tuple[int, ...]:
+    if given is None:
+        return (length,) * count
+    sizes = tuple(whole_number("a block size", size, 1, length) for size in _several(given, "the block sizes"))
+    if len(sizes) != count:
+        raise InputError(f"there are {len(sizes)} block sizes for {count} blocks")
+    for size in sizes:
+        if length % size:
+            raise InputError(f"the block size {size} does not divide the length {length}")
+    return sizes
+
+
+def _borders(border: object, count: int) -> list[Digits]:
+    """The constant columns of each of `count` generators."""
+    texts = _several(() if border is None else border, "the border") or [""] * count
+    if len(texts) != count:
+        raise InputError(f"give a border for each generator: there are {count} generators and {len(texts)} borders")
+    borders = []
+    for text in texts:
+        if not isinstance(text, str) or not re.fullmatch(r"[0-3\s,]*", text):
+            raise InputError(f"a border is a string of digits from 0 to 3, not {shown(str(text))}")
+        borders.append(from_digit_string(re.sub(r"[\s,]", "", text)))
+        if len(borders[-1]) != len(borders[0]):
+            raise InputError(f"border {len(borders)} has {len(borders[-1])} digits, but border 1 has {len(borders[0])}")
+    return borders
+
+
+def _block_digits(text: object, size: int, constant: Element, coefficients: str | None) -> Digits:
+    if isinstance(text, str) and not text.strip():
+        raise InputError("a block is empty; write 0 for the zero polynomial")
+    polynomial = parse_polynomial(text, coefficients)
+    if polynomial.coefficients[:, 1].any():
+        raise InputError("a generator over z4 cannot contain i")
+    if polynomial.degree >= size and not re.search(r"[^\W\d]", str(text)):
+        raise InputError(f"the block {shown(str(text))} has more coefficients than its size, {size}")
+    return polynomial.reduced(size, constant).padded(size)[:, 0].astype(np.uint8)
+
+
+def quasi_twisted_code(
+    length: int,
+    blocks: str | Sequence[str | Sequence[str]],
+    *,
+    lam: str | int = 1,
+    border: str | Sequence[str] | None = None,
+    block_sizes: Sequence[int] | None = None,
+    coefficients: str | None = None,
+    warn: bool = True,
+) -> Z4Code:
+    """The Z4 code spanned by the `length` shifts, modulo x^length − lam, of each row of polynomials.
+
+    `blocks` has an item for each generator: text such as ``"f1; f2"``, or a list of polynomials. `lam` is 1 or −1.
+    `border` has constant digits for each generator, which come last. `block_sizes` makes some blocks short: one
+    of size s, which must divide `length`, is taken modulo x^s − lam. The code carries the shift as a symmetry.
+    A border or short block that does not follow from the full blocks gives a GpucodesWarning, unless `warn` is
+    false: the code then has light words that are zero on those.
+
+    >>> quasi_twisted_code(3, "1; x^2 + x + 2", border="1")
+    <Z4Code of length 7 and type 4^3 2^0>
+    """
+    constant = parse_element(lam)
+    check_constant(constant, "z4")
+    length = whole_number("the length", length, 1, MAX_LENGTH)
+    rows = _block_rows(blocks)
+    borders = _borders(border, len(rows))
+    layout = Blocks(
+        length, 1 if constant == ONE else -1, _block_sizes(block_sizes, length, len(rows[0])), len(borders[0])
+    )
+    if layout.n > MAX_LENGTH or len(rows) * length > MAX_ROWS:
+        raise InputError(
+            f"the matrix would have {len(rows) * length} rows of {layout.n}; the limit is {MAX_ROWS} of {MAX_LENGTH}"
+        )
+    words = []
+    for row, digits in zip(rows, borders, strict=True):
+        parts = [
+            _block_digits(text, size, constant, coefficients) for text, size in zip(row, layout.sizes, strict=True)
+        ]
+        words.append(np.concatenate([*parts, digits]))
+    letters_in(itertools.chain(*rows))
+    code = over_z4(QuasiTwisted.of(layout, np.array(words)).code())
+    full = np.flatnonzero(np.repeat(np.equal(layout.sizes, length), layout.sizes))
+    if warn and 0 < len(full) < layout.n and Z4Code(code.rows[:, full]).size < code.size:
+        remark = "some codewords are zero on all the full blocks: the border or a short block does not follow from them"
+        warnings.warn(remark, GpucodesWarning, stacklevel=2)
+    return code
+
+
+def binary_quasi_cyclic_code(
+    length: int,
+    blocks: str | Sequence[str | Sequence[str]],
+    *,
+    border: str | Sequence[str] | None = None,
+    block_sizes: Sequence[int] | None = None,
+    coefficients: str | None = None,
+) -> BinaryCode:
+    """The binary code spanned by the shifts of each row of polynomials, given as to `quasi_twisted_code`.
+
+    >>> binary_quasi_cyclic_code(4, "1; x^2 + x + 1")
+    <BinaryCode [8, 4]>
+    """
+    rows = [[unpacked(text) for text in row] for row in _block_rows(blocks)]
+    lifted = quasi_twisted_code(
+        length, rows, border=border, block_sizes=block_sizes, coefficients=coefficients, warn=False
+    )
+    _check_binary(itertools.chain(*rows, _several(border or (), "the border")))
+    return BinaryCode(lifted.residue(), symmetries=lifted.symmetries)

@@ -1,0 +1,250 @@
+"""Polynomials over Z4+iZ4, or over Z4+uZ4 with another u², as people type them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gpucodes.algebra.polynomial import Polynomial
+from gpucodes.algebra.ring import ONE, UNITS_BY_NAME, Element
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import MAX_DEGREE, MAX_NESTING, MAX_POLYNOMIAL_CHARACTERS
+from gpucodes.common.text import plain, shown
+
+ORDERS = ("ascending", "descending")
+
+Terms = dict[int, Element]
+
+_SUPERSCRIPTS = "\u2070\xb9\xb2\xb3\u2074\u2075\u2076\u2077\u2078\u2079"
+_LAYOUT = re.compile(
+    r"\\\\|\\makecell(?:\[\w\])?|\\(?:left|right|[bB]igg?[lr]?|mathrm|mathit|text|q?quad)(?![a-z])"
+    r"|\\[,;:! ()\[\]]|[$&~]"
+)
+_TIMES = re.compile(r"\\cdot|\\times|[\xb7\xd7\u22c5\u2217]")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_MINUS_ONE = Element(3)
+_NAME = re.compile(r"^[a-hp-t]\w{0,9}(?:\{\w{1,4}\})?(?:\([A-Za-z]\))?\s*+:?=")
+_PACKED = re.compile(r"(?i)\s*0(?:x[0-9a-f]{1,4097}|o[0-7]{1,5462}|b[01]{1,16385})\s*")
+_WORK = 10**9
+"""A bound on the multiplications that one polynomial may ask for."""
+
+
+def _dense(terms: Terms) -> Polynomial:
+    values = np.zeros((max(terms, default=0) + 1, 2), np.int64)
+    for degree, coefficient in terms.items():
+        values[degree] = coefficient.a, coefficient.b
+    return Polynomial(values)
+
+
+def _add(total: Terms, degree: int, value: Element) -> None:
+    old = total.get(degree, Element(0))
+    total[degree] = Element((old.a + value.a) % 4, (old.b + value.b) % 4)
+
+
+def _variables(text: str) -> list[str]:
+    """The letters that could be the variable, with x first if it is among them."""
+    letters = dict.fromkeys(re.findall("(?![iIu])[A-Za-z\u03b1-\u03c9]", text.replace("X", "x")))
+    return sorted(letters, key=lambda letter: letter != "x")
+
+
+class _Parser:
+    """sum := [sign] product (sign product)*;  product := power ([*] power)*;  power := atom [^ exponent]."""
+
+    def __init__(self, text: str, original: str, u_squared: Element | None) -> None:
+        self._square = _MINUS_ONE if u_squared is None else u_squared
+        self._atoms: dict[str, Terms] = {letter: {0: Element(0, 1)} for letter in ("iIu" if u_squared is None else "u")}
+        variables = _variables(text)[:1]
+        self._atoms |= {letter: {1: ONE} for letter in ("xX" if variables == ["x"] else variables)}
+        self._tokens = ["", *reversed(re.findall(r"[0-9]+|\S", text))]
+        self._original, self._work = original, 0
+
+    def fail(self, cause: str) -> InputError:
+        return InputError(f"malformed polynomial {shown(self._original)}: {cause}")
+
+    def _unexpected(self, wanted: str) -> InputError:
+        return self.fail(f"expected {wanted}, but found {shown(self._tokens[-1]) if self._tokens[-1] else 'the end'}")
+
+    def _take(self, *tokens: str) -> str:
+        return self._tokens.pop() if self._tokens[-1] in tokens else ""
+
+    def _at_number(self) -> bool:
+        return self._tokens[-1].isascii() and self._tokens[-1].isdigit()
+
+    def _charge(self, work: int) -> None:
+        self._work += work
+        if self._work > _WORK:
+            raise self.fail("expanding it is past the limit on work; multiply it out first")
+
+    def whole(self) -> Polynomial:
+        terms = self._sum(0)
+        if self._tokens[-1]:
+            raise self._unexpected("+, - or the end (a polynomial has one variable, and i may be written I or u)")
+        return _dense(terms)
+
+    def _sum(self, depth: int) -> Terms:
+        if depth > MAX_NESTING:
+            raise self.fail(f"brackets are nested deeper than the limit of {MAX_NESTING}")
+        total: Terms = {}
+        sign = self._take("+", "-") or "+"
+        while sign:
+            negative = (sign == "-") != bool(total and self._take("-"))
+            terms = self._product(depth)
+            self._charge(2000 * len(terms))
+            for degree, value in terms.items():
+                _add(total, degree, -value if negative else value)
+            sign = self._take("+", "-")
+        return total
+
+    def _product(self, depth: int) -> Terms:
+        product = self._power(depth)
+        # A bare number does not continue a product: x2 or 1 2 is a slip.
+        while self._take("*") or self._tokens[-1] in self._atoms or self._tokens[-1] in _CLOSERS:
+            product = self._times(product, self._power(depth))
+        return product
+
+    def _times(self, f: Terms, g: Terms) -> Terms:
+        if max(f) + max(g) > MAX_DEGREE:
+            raise self.fail(f"its degree is past the limit of {MAX_DEGREE}")
+        sparse, dense = 4000 * len(f) * len(g), max(f) * max(g) + 2000 * (max(f) + max(g)) + 10**5
+        self._charge(min(sparse, dense))
+        if dense < sparse:
+            rows = _dense(f).times(_dense(g), self._square).coefficients.tolist()
+            return {degree: Element(a, b) for degree, (a, b) in enumerate(rows) if a or b} or {0: Element(0)}
+        product: Terms = {}
+        for i, a in f.items():
+            for j, b in g.items():
+                _add(product, i + j, a.times(b, self._square))
+        return product
+
+    def _power(self, depth: int) -> Terms:
+        base = self._atom(depth)
+        if not self._take("^"):
+            return base
+        opener = self._take("{", "(")
+        if not self._at_number():
+            raise self._unexpected("a whole exponent of 0 or more")
+        digits = self._tokens.pop().lstrip("0") or "0"
+        if len(digits) > 9 or int(digits) * max(1, *base) > MAX_DEGREE:
+            raise self.fail(f"the exponent {shown(digits)} is past the limit of {MAX_DEGREE} on the degree")
+        if opener and not self._take(_CLOSERS[opener]):
+            raise self._unexpected(repr(_CLOSERS[opener]))
+        if list(base.values()) == [ONE]:
+            return {max(base) * int(digits): ONE}
+        power = {0: ONE}
+        for bit in bin(int(digits))[2:]:
+            power = self._times(power, power)
+            power = self._times(power, base) if bit == "1" else power
+        return power
+
+    def _atom(self, depth: int) -> Terms:
+        if self._at_number():
+            return {0: Element(int(self._tokens.pop()[-2:]) % 4)}
+        if letter := self._take(*self._atoms):
+            return self._atoms[letter]
+        if not (opener := self._take(*_CLOSERS)):
+            raise self._unexpected("a number, x, i or a bracket")
+        terms = self._sum(depth + 1)
+        if not self._take(_CLOSERS[opener]):
+            raise self._unexpected(repr(_CLOSERS[opener]))
+        return terms
+
+
+def _coefficient_list(text: str) -> list[str] | None:
+    """The items of ``3121``, ``3 1 2 1`` or ``[3, 1, 2i, 1]``; None for anything else."""
+    inner = text.strip("[]() ")
+    if "^" in inner or _variables(inner):
+        return None
+    if "," in inner:
+        return text.strip()[1:-1].split(",") if text.strip()[0] + text.strip()[-1] in ("[]", "()") else text.split(",")
+    if re.fullmatch(r"[0-9]{2,}", inner):
+        return list(inner)
+    return inner.split() if re.fullmatch(r"(?:-?[0-9iIu][0-9iIu+]*+\s++)++-?[0-9iIu][0-9iIu+]*+", inner) else None
+
+
+def _clean(text: str) -> str:
+    clean = _TIMES.sub("*", _LAYOUT.sub(" ", plain(text))).replace("**", "^").strip().rstrip(";.")
+    clean = re.sub(f"[{_SUPERSCRIPTS}]+", lambda m: "^" + "".join(str(_SUPERSCRIPTS.index(c)) for c in m[0]), clean)
+    return _NAME.sub("", clean)
+
+
+def listed_polynomials(text: Any) -> list[Any]:
+    """The members of a list such as ``[f, g]``, ``<f, g>`` or ``f; g``. Anything else is its own one member."""
+    if not isinstance(text, str) or not _variables(_clean(text)):
+        return [text]
+    inner = _clean(text.replace(r"\langle", "<").replace(r"\rangle", ">").replace(r"\{", "{").replace(r"\}", "}"))
+    inner = inner.strip().replace("\u27e8", "<").replace("\u27e9", ">")
+    if "," not in inner and ";" not in inner and not inner.startswith("<"):
+        return [text]
+    # Round brackets may also belong to the first and the last member: (x + 1)(x + 3), 2(x + 1).
+    first = re.split("[,;]", inner)[0]
+    if inner[0] + inner[-1] in ("[]", "<>", "{}", "()") and first.count(inner[0]) > first.count(inner[-1]) - (
+        first == inner
+    ):
+        inner = inner[1:-1]
+    return re.split("[,;]", inner)
+
+
+def unpacked(text: Any) -> Any:
+    """The binary polynomial whose coefficients are the bits of ``0x1d1``, ``0o721`` or ``0b1011``, highest degree
+    first. Any other text stays as it is."""
+    if not isinstance(text, str) or not _PACKED.fullmatch(text):
+        return text
+    number = int(text, 0)
+    return " + ".join(f"x^{degree}" for degree in range(number.bit_length()) if number >> degree & 1) or "0"
+
+
+def letters_in(texts: Iterable[object]) -> set[str]:
+    """The letters of some polynomials, which must all have the same variable."""
+    joined = " ".join(_clean(text) for text in texts if isinstance(text, str))
+    if len(variables := _variables(joined)) > 1:
+        raise InputError(f"the polynomials have different variables, {variables[0]} and {variables[1]}")
+    return set(re.findall("[A-Za-z]", joined))
+
+
+def parse_polynomial(text: object, order: str | None = None, u_squared: Element | None = None) -> Polynomial:
+    """A polynomial in any one letter. A list of coefficients is read only if its `order` is given.
+
+    With `u_squared`, a coefficient's second part is that of u, and i is refused.
+    """
+    if not isinstance(text, str):
+        raise InputError(f"a polynomial is given as text, such as 'x^2 + 3ix + 1', not as {type(text).__name__}")
+    if len(text) > MAX_POLYNOMIAL_CHARACTERS:
+        raise InputError(f"the polynomial is longer than the limit of {MAX_POLYNOMIAL_CHARACTERS} characters")
+    if order not in (None, *ORDERS):
+        raise InputError(f"the order of coefficients is ascending or descending, not {order!r}")
+    if _PACKED.fullmatch(text):
+        raise InputError(f"{shown(text)} packs the bits of a binary polynomial, so it needs --ring gf2")
+    clean = _clean(text)
+    if u_squared is not None and re.search("[iI]", clean):
+        raise InputError(f"the polynomial {shown(text)} has i, but with --u-squared the ring has only u")
+    items = _coefficient_list(clean)
+    if items is None:
+        return _Parser(clean, text, u_squared).whole()
+    if order is None:
+        raise InputError(
+            f"the polynomial {shown(text)} is a string of coefficients, whose order must be stated: "
+            "--coefficients ascending (constant term first) or descending"
+        )
+    if len(items) > MAX_DEGREE + 1:
+        raise InputError(f"the polynomial's degree is past the limit of {MAX_DEGREE}")
+    if wrong := next((item for item in items if re.search(r"[4-9]|\d\d", item)), None):
+        raise InputError(f"malformed polynomial {shown(text)}: the coefficient {shown(wrong)} is not from -3 to 3")
+    values = {item: _Parser(item, text, u_squared).whole().coefficient(0) for item in set(items)}
+    return _dense(dict(enumerate(values[item] for item in (items if order == "ascending" else items[::-1]))))
+
+
+def parse_element(value: str | int, name: str = "lambda", u_squared: Element | None = None) -> Element:
+    """An element of the ring, such as ``1+2i`` or ``-1``."""
+    if u_squared is None and (unit := UNITS_BY_NAME.get(str(value))):
+        return unit
+    try:
+        constant = None if _variables(_clean(str(value))) else parse_polynomial(str(value), None, u_squared)
+    except InputError:
+        constant = None
+    if constant is None or constant.degree > 0:
+        examples = "1, 3, i or 1+2i" if u_squared is None else "1, 3, u or 1+2u"
+        raise InputError(f"{name} must be an element of the ring, such as {examples}, not {shown(str(value))}")
+    return constant.coefficient(0)

@@ -1,0 +1,1 @@
+"""Grading stored codes against tables, and showing them."""

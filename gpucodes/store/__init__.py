@@ -1,0 +1,1 @@
+"""The result store: its schema, its rows, refuted bounds, and verification."""

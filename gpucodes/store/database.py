@@ -1,0 +1,277 @@
+"""The SQLite result store. Its format is described in docs/store.md."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sqlite3
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from gpucodes import __version__
+from gpucodes.common.cell import Cell
+from gpucodes.common.errors import StoreError
+from gpucodes.store import schema
+from gpucodes.store.records import Searched, Shape, StoredCode, Tally, TallyKey, leading
+from gpucodes.store.refutation import NO_BOUND, Refutation, trusted, warn_refuted
+from gpucodes.store.rows import code_in, row_of, table_of
+
+BUSY_SECONDS = 60.0
+
+# Closing any descriptor of a file drops all the POSIX locks that the process holds on it. So no thread may
+# read a header while another is inside SQLite.
+_FILE_ACCESS = threading.Lock()
+
+
+class Store:
+    """An open store. Every write is one transaction, which a crash or a full disk undoes whole."""
+
+    def __init__(self, path: str | os.PathLike[str], *, create: bool = False) -> None:
+        self.path = Path(path)
+        self._check_header(create)
+        with self._guard("open"):
+            self._db = sqlite3.connect(self.path.absolute(), timeout=BUSY_SECONDS, isolation_level=None)
+        if self._version() == 0:
+            if not create:
+                self.close()
+                raise StoreError(f"{self.path} is empty, not a result store")
+            self._migrate()
+
+    def _version(self) -> int:
+        version: int = self._select("PRAGMA user_version")[0][0]
+        return version
+
+    def _migrate(self) -> None:
+        """Bring the file to the newest format. Another writer may have done so first."""
+        if self._version() == schema.VERSION:
+            return
+        with self._transaction():
+            version = self._db.execute("PRAGMA user_version").fetchone()[0]
+            for number, statements in enumerate(schema.MIGRATIONS[version:], version + 1):
+                for statement in statements:
+                    self._db.execute(statement)
+                self._db.execute(f"PRAGMA user_version = {number}")
+
+    def _check_header(self, create: bool) -> None:
+        """Judge the file before SQLite opens it, since even opening may write."""
+        try:
+            with _FILE_ACCESS, self.path.open("rb") as file:
+                header = file.read(100)
+        except OSError as error:
+            if create and isinstance(error, FileNotFoundError) and self.path.parent.is_dir():
+                return
+            raise StoreError(f"cannot open the result store {self.path}: {error.strerror}") from None
+        if not header:
+            return
+        if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72], "big") != schema.APPLICATION_ID:
+            raise StoreError(f"{self.path} is not a gpucodes result store; it is left untouched")
+        if not 1 <= (version := int.from_bytes(header[60:64], "big")) <= schema.VERSION:
+            raise StoreError(
+                f"{self.path} has store format {version}, and this gpucodes reads up to {schema.VERSION}: "
+                "it needs a newer gpucodes, and is left untouched"
+            )
+
+    @contextlib.contextmanager
+    def _guard(self, action: str) -> Iterator[None]:
+        try:
+            with _FILE_ACCESS:
+                yield
+        except sqlite3.Error as error:
+            kept = "; what it already held is kept" if action == "write" else ""
+            raise StoreError(f"cannot {action} the result store {self.path}: {error}{kept}") from None
+
+    @contextlib.contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._guard("write"), self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            yield
+
+    def close(self) -> None:
+        """Close the file."""
+        self._db.close()
+
+    def announce(self, family: Searched, types: Mapping[tuple[int, int], int], every: bool) -> None:
+        """Record how many members a search has of each type, so that a report can tell an unfinished one."""
+        rows = [
+            (family.n, *code_type, family.name, family.gray or "", variant, float(min(count, 2**62)), every)
+            for code_type, count in types.items()
+            for variant in family.variants
+        ]
+        with self._transaction():
+            self._db.executemany(schema.ANNOUNCE, rows)
+
+    def merge(self, codes: Iterable[StoredCode]) -> None:
+        """Add codes, or tighten the bounds of those already there. Bounds that cross are voided, with a warning."""
+        codes = list(codes)
+        refuted = []
+        if any(code.recipe for code in codes):
+            self._migrate()
+        with self._transaction():
+            for code in codes:
+                table = table_of(code)
+                row = row_of(code)
+                self._db.execute(schema.MERGE[table], row)
+                ((lower, upper),) = self._db.execute(schema.BOUNDS[table], row).fetchall()
+                if lower > upper:
+                    refuted.append(Refutation(table, code.cell, lower, upper))
+            self._void(refuted)
+        warn_refuted(refuted)
+
+    def forget(self, survivor: StoredCode) -> None:
+        """Delete a survivor of a hunt that has missed its target."""
+        with self._transaction():
+            self._db.execute(schema.FORGET_FIND, row_of(survivor))
+
+    def saved_proof(self, subject: str) -> str | None:
+        """The checkpoint of an open proof."""
+        rows = self._select("SELECT checkpoint FROM proofs WHERE subject = ?", subject) if self._version() >= 3 else []
+        return str(rows[0][0]) if rows else None
+
+    def saved_proofs(self) -> int:
+        """How many open proofs have a checkpoint."""
+        return int(self._select("SELECT count(*) FROM proofs")[0][0]) if self._version() >= 3 else 0
+
+    def save_proof(self, subject: str, checkpoint: str | None) -> None:
+        """Replace the checkpoint of an open proof. None deletes it."""
+        self._migrate()
+        with self._transaction():
+            self._db.execute("DELETE FROM proofs WHERE subject = ?", (subject,))
+            if checkpoint is not None:
+                self._db.execute("INSERT INTO proofs VALUES (?, ?)", (subject, checkpoint))
+
+    def _void(self, refuted: list[Refutation]) -> None:
+        if refuted and self._db.execute("PRAGMA user_version").fetchone()[0] >= 3:
+            self._db.execute("DELETE FROM proofs")  # they may hold the false bounds too
+        for each in refuted:
+            values = each.cell._asdict() | {"no_bound": NO_BOUND, "weight": each.weight}
+            self._db.execute(schema.VOID[each.table], values)
+
+    def refutations(self) -> list[Refutation]:
+        """The types in which a stored witness is lighter than its code's lower bound."""
+        queries = {"codes": schema.REFUTED.format(ring="'z4'", table="codes")}
+        if (version := self._version()) >= 2:
+            queries["finds"] = schema.REFUTED.format(ring="ring", table=schema.finds_in(version))
+        return [
+            Refutation(table, Cell(*cell), lower, upper)
+            for table, query in queries.items()
+            for *cell, lower, upper in self._select(query)
+        ]
+
+    def reopen_refuted(self) -> None:
+        """Void the bounds that the store itself contradicts, with a warning."""
+        if refuted := self.refutations():
+            if any(each.table == "finds" for each in refuted):
+                self._migrate()
+            with self._transaction():
+                self._void(refuted)
+            warn_refuted(refuted)
+
+    def begin_hunt(self, seed: int) -> int:
+        """Record a hunt, and return its number. A store of an older format becomes one of the newest here."""
+        self._migrate()
+        with self._transaction():
+            return self._db.execute("INSERT INTO hunts VALUES (NULL, ?, ?)", (seed, __version__)).lastrowid or 0
+
+    def add_tallies(self, tallies: Mapping[TallyKey, Tally]) -> None:
+        """Add to the tallies of hunts."""
+        with self._transaction():
+            self._db.executemany(schema.ADD_TALLY, [key._asdict() | tally._asdict() for key, tally in tallies.items()])
+
+    def tallies(self) -> dict[TallyKey, Tally]:
+        """The tallies of all hunts so far."""
+        columns = schema.TALLY_COLUMNS if self._version() >= 3 else schema.TALLY_COLUMNS.replace("ring", "'z4'")
+        keys = len(TallyKey._fields)
+        rows = self._select(f"SELECT {columns} FROM tallies")
+        sound = (row for row in rows if all(isinstance(value, int | float) for value in row[keys:]))
+        return {TallyKey(*row[:keys]): Tally(*row[keys:]) for row in sound}
+
+    def _select(self, query: str, *parameters: object) -> list[Any]:
+        with self._guard("read"):
+            return self._db.execute(query, parameters).fetchall()
+
+    def _codes(self, table: str, query: str, *parameters: object) -> list[StoredCode]:
+        codes = []
+        for row in self._select(query, *parameters):
+            try:
+                codes.append(code_in(table, row))
+            except (ValueError, RecursionError):
+                raise StoreError(f"the result store {self.path} has a damaged row: {str(row)[:200]}") from None
+        return codes
+
+    def find(self, family: Searched, code_type: tuple[int, int], member: tuple[str, str]) -> StoredCode | None:
+        """What is stored about one member, which is given by its variant and its exponents."""
+        query = "SELECT * FROM codes WHERE (n, k1, k2, family, gray, variant, exponents) = (?, ?, ?, ?, ?, ?, ?)"
+        codes = self._codes("codes", query, family.n, *code_type, family.name, family.gray or "", *member)
+        return codes[0] if codes else None
+
+    def finds(self, cell: Cell | None = None) -> list[StoredCode]:
+        """The codes that hunts have stored: all, or those of one cell."""
+        if (version := self._version()) < 2:
+            return []
+        query = f"SELECT * FROM {schema.finds_in(version)}"
+        if cell is None:
+            return self._codes("finds", query)
+        return self._codes("finds", f"{query} WHERE (ring, n, k1, k2) = (?, ?, ?, ?)", *cell)
+
+    def cells(self) -> list[Cell]:
+        """Each cell that has a code, those over Z4 first."""
+        query = "SELECT DISTINCT 'z4' AS ring, n, k1, k2 FROM codes"
+        if (version := self._version()) >= 2:
+            query += f" UNION SELECT ring, n, k1, k2 FROM {schema.finds_in(version)}"
+        return [Cell(*row) for row in self._select(f"{query} ORDER BY ring DESC, n, k1, k2")]
+
+    def judged_finds(self, cell: Cell) -> list[StoredCode]:
+        """The hunted codes of one cell with their status, the leading one first."""
+        codes = sorted(
+            trusted(self.finds(cell)), key=lambda c: (c.bounds[0] >= c.target, c.undecided, c.bounds), reverse=True
+        )
+        proven = codes[0].bounds[0] if codes and codes[0].bounds[0] >= codes[0].target else 0
+
+        def status(code: StoredCode) -> str:
+            if code.status:
+                return code.status
+            if proven and code is codes[0]:
+                return "best found"
+            if code.undecided and code.bounds[1] > proven:
+                return "open"
+            return "exact" if code.result.exact and code.bounds[0] >= code.target else "dropped"
+
+        return [replace(code, status=status(code)) for code in codes]
+
+    def ranked(self, cell: Cell) -> list[StoredCode]:
+        """The searched and the hunted codes of one cell. The better of the two leading ones comes first."""
+        searched = [] if cell.binary else self.judged((cell.n, cell.k1, cell.k2))
+        found = self.judged_finds(cell)
+        if searched and found and found[0].bounds[0] > searched[0].bounds[0]:
+            return found + searched
+        return searched + found
+
+    def judged(self, shape: Shape, family: Searched | None = None) -> list[StoredCode]:
+        """The searched codes of one shape with their status, the leading one first; of one family if it is given."""
+        where, parameters = (
+            "WHERE (n, k1, k2) = (?, ?, ?)",
+            [*shape, *([] if family is None else [family.name, family.gray or "", *family.variants])],
+        )
+        if family:
+            where += f" AND family = ? AND gray = ? AND variant IN ({', '.join('?' * len(family.variants))})"
+        codes = trusted(self._codes("codes", f"SELECT * FROM codes {where}", *parameters))
+        if not codes:
+            return []
+        members = self._select(f"SELECT total(members) FROM searches {where}", *parameters)[0][0]
+        all_wanted = set(self._select(f"SELECT family, gray, variant FROM searches {where} AND every", *parameters))
+        best = leading(codes)
+        floor = best.bounds[0]
+        settled = len(codes) >= members and all(code.bounds[1] <= floor for code in codes)
+
+        def status(code: StoredCode) -> str:
+            if code.status:
+                return code.status
+            if code is best:
+                return "best" if settled else "open"
+            unsettled = code.bounds[1] > floor or (code.family, code.gray or "", code.twist or code.lam) in all_wanted
+            return "exact" if code.result.exact else "open" if unsettled else "dropped"
+
+        return [replace(code, status=status(code)) for code in sorted(codes, key=lambda code: code is not best)]

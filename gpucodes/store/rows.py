@@ -1,0 +1,108 @@
+"""Stored codes as rows of the store's tables. Reading a row checks its form, and raises ValueError if it is damaged."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any
+
+from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
+from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
+from gpucodes.common.result import BinaryResult, DistanceResult
+from gpucodes.store import schema
+from gpucodes.store.records import FAMILIES, StoredCode, hunted
+
+Row = dict[str, Any]
+
+_RESULT = "n", "k1", "k2", "lower", "upper", "witness", "method", "backend", "seconds"
+
+
+def table_of(code: StoredCode) -> str:
+    """The table that holds a code."""
+    return "finds" if code.recipe else "codes"
+
+
+def row_of(code: StoredCode) -> Row:
+    """The row of a code in its table."""
+    row = {column: getattr(code.result, column) for column in _RESULT}
+    row |= {"length": code.length, "time_limit": code.time_limit, "version": code.version}
+    if code.recipe is None:
+        return row | {
+            "family": code.family,
+            "gray": code.gray or "",
+            "variant": code.twist or code.lam,
+            "exponents": code.exponents,
+            "generators": json.dumps(code.generators),
+        }
+    return row | {
+        "ring": code.cell.ring,
+        "sign": code.recipe.blocks.sign,
+        "sizes": json.dumps(code.recipe.blocks.sizes),
+        "border": code.recipe.blocks.border,
+        "generators": json.dumps(code.recipe.generators),
+        "multiplier": code.recipe.multiplier,
+        "turns": json.dumps(code.recipe.turns),
+        "target": code.target,
+    }
+
+
+def _list_of(kind: type, text: str) -> tuple[Any, ...]:
+    items = json.loads(text)
+    if not isinstance(items, list) or any(type(item) is not kind for item in items):
+        raise ValueError(text)
+    return tuple(items)
+
+
+def _searched_code(row: Row) -> StoredCode:
+    if row["family"] not in FAMILIES:
+        raise ValueError(row)
+    twisted = row["family"] == "twisted"
+    return StoredCode(
+        family=row["family"],
+        length=row["length"],
+        lam="1" if twisted else row["variant"],
+        gray=row["gray"] or None,
+        twist=row["variant"] if twisted else None,
+        exponents=row["exponents"],
+        generators=_list_of(str, row["generators"]),
+        result=DistanceResult(**{column: row[column] for column in _RESULT}),
+        time_limit=row["time_limit"],
+        version=row["version"],
+    )
+
+
+def _recipe(row: Row) -> QuasiTwisted:
+    length = row["length"]
+    binary = row["ring"] == "gf2"
+    blocks = Blocks(length, row["sign"], _list_of(int, row["sizes"]), row["border"])
+    words = _list_of(str, row["generators"])
+    turns = _list_of(int, row["turns"])
+    sound = (
+        row["ring"] in ("z4", "gf2")
+        and blocks.sign in (1, -1)
+        and blocks.border >= 0
+        and 0 < length <= blocks.n <= MAX_LENGTH
+        and all(size > 0 and length % size == 0 for size in blocks.sizes)
+        and 0 < len(words) * length <= MAX_ROWS
+        and all(re.fullmatch(f"[0-{1 if binary else 3}]{{{blocks.n}}}", word) for word in words)
+        and blocks.admits(row["multiplier"], turns)
+    )
+    if not sound:
+        raise ValueError(row)
+    return QuasiTwisted(blocks, words, binary, row["multiplier"], turns)
+
+
+def _hunted_code(row: Row) -> StoredCode:
+    recipe = _recipe(row)
+    fields = {column: row[column] for column in _RESULT}
+    result = BinaryResult(**fields, metric="hamming") if recipe.binary else DistanceResult(**fields)
+    return hunted(recipe, result, row["target"], row["version"], row["time_limit"])
+
+
+def code_in(table: str, values: tuple[Any, ...]) -> StoredCode:
+    """The code in a whole row of `codes` or `finds`."""
+    columns = schema.COLUMNS[table]
+    if list(map(type, values)) != list(columns.values()):
+        raise ValueError(values)
+    row = dict(zip(columns, values, strict=True))
+    return _searched_code(row) if table == "codes" else _hunted_code(row)

@@ -1,0 +1,121 @@
+"""The tables of a result store, and the statements that change them. docs/store.md describes the format."""
+
+from __future__ import annotations
+
+APPLICATION_ID = int.from_bytes(b"Z4gc", "big")
+
+_RESULT = """n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL,
+        lower INTEGER NOT NULL, upper INTEGER NOT NULL, witness TEXT NOT NULL,
+        method TEXT NOT NULL, backend TEXT NOT NULL, seconds REAL NOT NULL,
+        time_limit REAL NOT NULL, version TEXT NOT NULL"""
+_FIND = f"""length INTEGER NOT NULL, sign INTEGER NOT NULL, sizes TEXT NOT NULL, border INTEGER NOT NULL,
+        generators TEXT NOT NULL, target INTEGER NOT NULL,
+        {_RESULT}"""
+_TALLY = """n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL, target INTEGER NOT NULL, design TEXT NOT NULL,
+        draws INTEGER NOT NULL, candidates INTEGER NOT NULL, survivors INTEGER NOT NULL, refuted INTEGER NOT NULL,
+        seconds REAL NOT NULL"""
+
+_RESULT_COLUMNS = {
+    **dict.fromkeys(("n", "k1", "k2", "lower", "upper"), int),
+    **dict.fromkeys(("witness", "method", "backend"), str),
+    **dict.fromkeys(("seconds", "time_limit"), float),
+    "version": str,
+}
+COLUMNS: dict[str, dict[str, type]] = {
+    "codes": {
+        "family": str,
+        "length": int,
+        **dict.fromkeys(("gray", "variant", "exponents", "generators"), str),
+        **_RESULT_COLUMNS,
+    },
+    "finds": {
+        **{"length": int, "sign": int, "sizes": str, "border": int, "generators": str, "target": int},
+        **_RESULT_COLUMNS,
+        **{"ring": str, "multiplier": int, "turns": str},
+    },
+}
+"""The columns of the two tables of codes in the newest format, in order, with their types."""
+_KEYS = {
+    "codes": "n, k1, k2, family, gray, variant, exponents",
+    "finds": "ring, n, k1, k2, length, sign, sizes, generators",
+}
+
+_TO_FORMAT_1 = (
+    f"""CREATE TABLE codes (
+        family TEXT NOT NULL, length INTEGER NOT NULL, gray TEXT NOT NULL, variant TEXT NOT NULL,
+        exponents TEXT NOT NULL, generators TEXT NOT NULL,
+        {_RESULT},
+        PRIMARY KEY ({_KEYS["codes"]})
+    ) WITHOUT ROWID""",
+    """CREATE TABLE searches (
+        n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL,
+        family TEXT NOT NULL, gray TEXT NOT NULL, variant TEXT NOT NULL, members REAL NOT NULL,
+        every INTEGER NOT NULL,
+        PRIMARY KEY (n, k1, k2, family, gray, variant)
+    ) WITHOUT ROWID""",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+)
+_TO_FORMAT_2 = (
+    f"CREATE TABLE finds ({_FIND}, PRIMARY KEY (n, k1, k2, length, sign, sizes, generators)) WITHOUT ROWID",
+    f"CREATE TABLE tallies ({_TALLY}, PRIMARY KEY (n, k1, k2, target, design)) WITHOUT ROWID",
+    "CREATE TABLE hunts (run INTEGER PRIMARY KEY, seed INTEGER NOT NULL, version TEXT NOT NULL)",
+)
+_FINDS_OF_FORMAT_2 = "SELECT *, 'z4' AS ring, 1 AS multiplier, '[]' AS turns FROM finds"
+# SQLite cannot change a primary key, so these tables are copied.
+_TO_FORMAT_3 = (
+    f"""CREATE TABLE new_finds ({_FIND},
+        ring TEXT NOT NULL, multiplier INTEGER NOT NULL, turns TEXT NOT NULL,
+        PRIMARY KEY ({_KEYS["finds"]})
+    ) WITHOUT ROWID""",
+    f"INSERT INTO new_finds {_FINDS_OF_FORMAT_2}",
+    "DROP TABLE finds",
+    "ALTER TABLE new_finds RENAME TO finds",
+    f"""CREATE TABLE new_tallies ({_TALLY}, ring TEXT NOT NULL,
+        PRIMARY KEY (ring, n, k1, k2, target, design)
+    ) WITHOUT ROWID""",
+    "INSERT INTO new_tallies SELECT *, 'z4' FROM tallies",
+    "DROP TABLE tallies",
+    "ALTER TABLE new_tallies RENAME TO tallies",
+    "CREATE TABLE proofs (subject TEXT PRIMARY KEY, checkpoint TEXT NOT NULL)",
+)
+MIGRATIONS = _TO_FORMAT_1, _TO_FORMAT_2, _TO_FORMAT_3
+"""Entry v takes a store of format v to the next. Format 0 is an empty file."""
+VERSION = len(MIGRATIONS)
+
+
+def finds_in(version: int) -> str:
+    """What a query can select from, to see the finds of a store of format 2 or later as in the newest."""
+    return "finds" if version >= 3 else f"({_FINDS_OF_FORMAT_2})"
+
+
+def _parameters(columns: str) -> str:
+    return ", ".join(f":{column}" for column in columns.split(", "))
+
+
+# Bounds only tighten here, so writers need not know of each other. The store then voids those that cross.
+_TIGHTEN = """DO UPDATE SET
+    witness = CASE WHEN excluded.upper < upper THEN excluded.witness ELSE witness END,
+    method = CASE WHEN excluded.lower > lower THEN excluded.method ELSE method END,
+    backend = CASE WHEN excluded.lower > lower THEN excluded.backend ELSE backend END,
+    lower = max(lower, excluded.lower), upper = min(upper, excluded.upper), seconds = seconds + excluded.seconds,
+    time_limit = max(time_limit, excluded.time_limit), version = excluded.version"""
+MERGE = {
+    table: f"INSERT INTO {table} VALUES ({_parameters(', '.join(columns))}) ON CONFLICT ({_KEYS[table]}) {_TIGHTEN}"
+    for table, columns in COLUMNS.items()
+}
+_THE_ROW = {table: f"FROM {table} WHERE ({key}) = ({_parameters(key)})" for table, key in _KEYS.items()}
+BOUNDS = {table: f"SELECT lower, upper {row}" for table, row in _THE_ROW.items()}
+FORGET_FIND = f"DELETE {_THE_ROW['finds']} AND lower < target"
+ANNOUNCE = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+    ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET every = max(every, excluded.every)"""
+TALLY_COLUMNS = "ring, n, k1, k2, target, design, draws, candidates, survivors, refuted, seconds"
+ADD_TALLY = f"""INSERT INTO tallies ({TALLY_COLUMNS}) VALUES ({_parameters(TALLY_COLUMNS)})
+    ON CONFLICT (ring, n, k1, k2, target, design) DO UPDATE SET
+    draws = draws + excluded.draws, candidates = candidates + excluded.candidates,
+    survivors = survivors + excluded.survivors, refuted = refuted + excluded.refuted,
+    seconds = seconds + excluded.seconds"""
+REFUTED = (
+    "SELECT {ring} AS own, n, k1, k2, max(lower), min(upper) FROM {table} WHERE lower > upper GROUP BY own, n, k1, k2"
+)
+_VOID = "SET lower = :no_bound, time_limit = 0 WHERE (n, k1, k2) = (:n, :k1, :k2) AND lower > :weight"
+VOID = {"codes": f"UPDATE codes {_VOID}", "finds": f"UPDATE finds {_VOID} AND ring = :ring"}

@@ -1,0 +1,94 @@
+"""The rules that lead from a code to codes in other cells.
+
+| From | Rule | Gives |
+|---|---|---|
+| any code | a subcode | a smaller type, at the same distance |
+| any code | shortening | one position and one generator less, at the same distance |
+| any code | puncturing | one position less; the distance falls by 1, or over Z4 by 2 |
+| an odd distance | a parity position | the next even distance |
+| any code | a position of zeros | the same distance |
+
+`implied_distance` and `implied_lee_distance` give the bound, and `derived_code` builds the code.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpucodes.codes.binary import BinaryCode, Code, cell_of, over_z4
+from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.cell import Cell
+
+Whole = Any
+"""A whole number, or an array of them. Arrays are broadcast."""
+
+
+def implied_distance(source: tuple[Whole, Whole, Whole], length: Whole, bits: Whole) -> NDArray[Any]:
+    """The distance that a binary (N, 2^K, d) code, linear or not, gives at another length and size; 0 or less if none.
+
+    A parity bit makes an odd d even. Then each step down in size takes off one position for nothing, by shortening,
+    and every further position taken off costs 1, by puncturing.
+    """
+    own_length, own_bits, distance = source
+    odd = distance % 2
+    shortened = own_bits - bits
+    punctured = np.maximum(0, own_length + odd - length - shortened)
+    return np.asarray((distance + odd - punctured) * (shortened >= 0))
+
+
+def implied_lee_distance(source: tuple[Whole, Whole, Whole, Whole], n: Whole, k1: Whole, k2: Whole) -> NDArray[Any]:
+    """The distance that a Z4 code (N, K1, K2, d) gives at another length and type; 0 or less if none.
+
+    It has a subcode of type 4^k1 2^k2 if k1 ≤ K1 and k1 + k2 ≤ K1 + K2. Shortening takes at most 1 from K1, and at
+    most 1 from K1 + K2. If that leaves a position to spare, a parity position makes an odd d even.
+    """
+    own_n, own_k1, own_k2, distance = source
+    spare_rows = own_k1 + own_k2 - k1 - k2
+    shortened = np.where(k1 > 0, np.minimum(own_k1 - k1, spare_rows), spare_rows)
+    too_long = own_n - shortened - n
+    reached = np.where(too_long < 0, distance + distance % 2, distance - 2 * too_long)
+    return np.asarray(reached * (shortened >= 0))
+
+
+def implied_in_ring(cell: Cell, distance: int, n: Whole, k1: Whole, k2: Whole) -> NDArray[Any]:
+    """The distance that a code gives in other cells of its own ring."""
+    if cell.binary:
+        return implied_distance((cell.n, cell.k2, distance), n, k1 + k2)
+    return implied_lee_distance((cell.n, cell.k1, cell.k2, distance), n, k1, k2)
+
+
+def _has_subcode(code: Code, cell: Cell) -> bool:
+    own = cell_of(code)
+    return own.k1 >= cell.k1 and own.k1 + own.k2 >= cell.k1 + cell.k2
+
+
+def _subcode(code: Code, cell: Cell) -> Code:
+    if isinstance(code, BinaryCode):
+        return BinaryCode(code.generator_matrix[: cell.k2])
+    rows = code.generator_matrix
+    of_order_two = np.concatenate([2 * rows[cell.k1 : code.k1] % 4, rows[code.k1 :]])
+    return Z4Code(np.concatenate([rows[: cell.k1], of_order_two[: cell.k2]]))
+
+
+def derived_code(code: Code, distance: int, cell: Cell) -> Code:
+    """A code of the cell with at least the distance that `implied_in_ring` gives, which must be positive."""
+    if cell.binary and distance % 2:
+        code = code.extended()
+        distance += 1
+    own = cell_of(code)
+    wanted_length = cell.n - distance % 2
+    free_steps = own.k1 + own.k2 - cell.k1 - cell.k2
+    if cell.k1:
+        free_steps = min(free_steps, own.k1 - cell.k1)
+    if (steps := min(free_steps, code.n - wanted_length)) > 0:
+        code = code.shortened(over_z4(code).standard_form()[1][:steps].tolist())
+    assert _has_subcode(code, cell)
+    code = _subcode(code, cell)
+    if code.n > cell.n:
+        return code.punctured(range(cell.n, code.n))
+    if code.n < cell.n and distance % 2:
+        code = code.extended()
+    return type(code)(np.pad(code.rows, ((0, 0), (0, cell.n - code.n))))

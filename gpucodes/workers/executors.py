@@ -1,0 +1,229 @@
+"""Where tasks run: in this process, in local worker processes, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from gpucodes.backends.choose import warn_once
+from gpucodes.common.errors import DeviceError, GpucodesError, InputError
+from gpucodes.workers.remote import edition, run_remotely
+from gpucodes.workers.resources import Heartbeat, Resources, TooHeavy, Work, run_task
+
+_WAIT_SECONDS = 0.2
+CONNECT_SECONDS = 10
+_CREATE_NEW_PROCESS_GROUP = 0x200
+_HEAVY_FOR_EACH_WORKER = 4
+"""With more long proofs than this waiting for a GPU, the cores keep theirs."""
+_KEPT = "what is stored is kept, and the same command resumes"
+
+Finished = list[tuple[Any, Any]]
+"""Tasks with their outcomes."""
+
+
+class Executor(ABC):
+    """Runs tasks, in any order."""
+
+    heartbeat: Heartbeat | None = None
+
+    @abstractmethod
+    def slots(self) -> int:
+        """How many tasks can run at once."""
+
+    @abstractmethod
+    def submit(self, task: Work, alone: bool) -> None:
+        """Queue a task. If it is `alone`, no other comes before it ends, so it may use the whole machine."""
+
+    @abstractmethod
+    def collect(self) -> Finished:
+        """Wait briefly for tasks to finish."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Abandon whatever is still running."""
+
+
+class Inline(Executor):
+    """One task at a time, in this process."""
+
+    def __init__(self, resources: Resources) -> None:
+        self._resources = resources
+        self._tasks: list[Work] = []
+
+    def slots(self) -> int:
+        return 1
+
+    def submit(self, task: Work, alone: bool) -> None:
+        self._tasks.append(task)
+
+    def collect(self) -> Finished:
+        task = self._tasks.pop(0)
+        return [(task, run_task(task, self._resources, self.heartbeat))]
+
+    def close(self) -> None:
+        self._tasks.clear()
+
+
+def apart_from_ctrl_c(platform: str) -> dict[str, Any]:
+    """The settings that put a child in a process group of its own, so that Ctrl-C reaches only the search."""
+    return {"creationflags": _CREATE_NEW_PROCESS_GROUP} if platform == "win32" else {"start_new_session": True}
+
+
+class LocalWorkers(Executor):
+    """A fresh interpreter for each share of the machine.
+
+    They are spawned, since CUDA does not survive a fork, and not through multiprocessing, which would run
+    the caller's main script again. A worker ends when its input closes, so none outlives a killed search.
+
+    Any worker takes any task. But where some have a GPU, the others hand over the proofs that turn out to be long,
+    and those go to the first GPU that is free.
+    """
+
+    def __init__(self, shares: Sequence[Resources], whole: Resources) -> None:
+        self._whole, self._has_gpu = whole, any(share.devices for share in shares)
+        self._tasks: deque[tuple[Work, bool]] = deque()
+        self._heavy: deque[tuple[Work, bool]] = deque()
+        self._changed, self._closed = threading.Condition(), False
+        self._results: queue.SimpleQueue[tuple[Work, Any, list[str]]] = queue.SimpleQueue()
+        environment = os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+        command, pipe = [sys.executable, "-P", "-m", "gpucodes.workers.worker"], subprocess.PIPE
+        self._processes = [
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **apart_from_ctrl_c(sys.platform))
+            for _ in shares
+        ]
+        for process, share in zip(self._processes, shares, strict=True):
+            threading.Thread(target=self._feed, args=(process, share), daemon=True).start()
+
+    def _next(self, share: Resources) -> tuple[Work, bool, Resources] | None:
+        """Wait for a task for this share. Returns it, whether it is alone, and what it may use."""
+        with self._changed:
+            queues = (self._heavy, self._tasks) if share.devices else (self._tasks,)
+            self._changed.wait_for(lambda: self._closed or any(queues))
+            if self._closed:
+                return None
+            task, alone = next(filter(None, queues)).popleft()
+            backlog = len(self._heavy) >= _HEAVY_FOR_EACH_WORKER * len(self._processes)
+        hand_over = self._has_gpu and not share.devices and not backlog
+        return task, alone, replace(share, threads=self._whole.threads if alone else share.threads, hand_over=hand_over)
+
+    def _queue(self, waiting: deque[tuple[Work, bool]], task: Work, alone: bool) -> None:
+        with self._changed:
+            waiting.append((task, alone))
+            self._changed.notify_all()
+
+    def _feed(self, process: Any, share: Resources) -> None:
+        with contextlib.suppress(OSError), process.stdin, process.stdout:
+            while item := self._next(share):
+                task, alone, resources = item
+                try:
+                    pickle.dump((task, resources), process.stdin)
+                    process.stdin.flush()
+                    outcome, remarks = pickle.load(process.stdout)
+                except (OSError, EOFError, pickle.UnpicklingError):
+                    self._results.put((task, DeviceError(f"a worker ended with status {process.wait()}; {_KEPT}"), []))
+                    return
+                if isinstance(outcome, TooHeavy):
+                    self._queue(self._heavy, task, alone)
+                else:
+                    self._results.put((task, outcome, remarks))
+
+    def slots(self) -> int:
+        # A task that waits for a GPU must not keep a core idle.
+        return len(self._processes) + len(self._heavy)
+
+    def submit(self, task: Work, alone: bool) -> None:
+        self._queue(self._tasks, task, alone)
+
+    def collect(self) -> Finished:
+        finished: Finished = []
+        with contextlib.suppress(queue.Empty):
+            while True:
+                task, outcome, remarks = self._results.get(block=not finished, timeout=_WAIT_SECONDS)
+                for remark in remarks:
+                    warn_once(remark)
+                if not isinstance(outcome, BaseException):
+                    finished.append((task, outcome))
+                elif finished:
+                    self._results.put((task, outcome, []))  # let the caller store what came before
+                    break
+                else:
+                    raise outcome
+        return finished
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        for process in self._processes:
+            process.kill()
+        for process in self._processes:
+            process.wait()
+
+
+class Cluster(Executor):
+    """The workers of a Dask scheduler, which itself runs a lost worker's tasks again."""
+
+    def __init__(self, address: str, resources: Resources) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError('a scheduler needs Dask: pip install ".[cluster]" in the checkout') from None
+        try:
+            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        self._resources = resources
+        self._tasks: dict[str, tuple[Work, Any]] = {}
+        self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._slots = 0
+
+    def slots(self) -> int:
+        if not self._slots:
+            try:
+                self._slots = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise DeviceError(f"the Dask scheduler is lost ({error}); {_KEPT}") from None
+        if not self._slots:
+            warn_once("the Dask scheduler has no workers yet; waiting for some")
+        return max(1, self._slots)
+
+    def submit(self, task: Work, alone: bool) -> None:
+        future = self._client.submit(
+            run_remotely, task, replace(self._resources, all_cores=alone), edition(), pure=False
+        )
+        self._tasks[future.key] = task, future
+        future.add_done_callback(self._done.put)
+
+    def collect(self) -> Finished:
+        self._slots = 0  # workers come and go
+        finished: Finished = []
+        with contextlib.suppress(queue.Empty):
+            while True:
+                future = self._done.get(block=not finished, timeout=_WAIT_SECONDS)
+                if finished and future.status != "finished":
+                    self._done.put(future)  # let the caller store what came before
+                    break
+                finished.append((self._tasks.pop(future.key)[0], self._outcome(future)))
+        return finished
+
+    def _outcome(self, future: Any) -> Any:
+        try:
+            return future.result()
+        except GpucodesError:
+            raise
+        except Exception as error:
+            raise DeviceError(f"the cluster failed a task ({type(error).__name__}: {error}); {_KEPT}") from None
+
+    def close(self) -> None:
+        self._client.close()

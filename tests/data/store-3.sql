@@ -1,0 +1,100 @@
+PRAGMA application_id = 1513383779;
+PRAGMA user_version = 3;
+BEGIN TRANSACTION;
+CREATE TABLE codes (
+        family TEXT NOT NULL, length INTEGER NOT NULL, gray TEXT NOT NULL, variant TEXT NOT NULL,
+        exponents TEXT NOT NULL, generators TEXT NOT NULL,
+        n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL,
+        lower INTEGER NOT NULL, upper INTEGER NOT NULL, witness TEXT NOT NULL,
+        method TEXT NOT NULL, backend TEXT NOT NULL, seconds REAL NOT NULL,
+        time_limit REAL NOT NULL, version TEXT NOT NULL,
+        PRIMARY KEY (n, k1, k2, family, gray, variant, exponents)
+    ) WITHOUT ROWID;
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','1','04','["x^2 + x + 1"]',6,2,0,3,3,'111000','information-sets','cpu',4.07894799991481704637e-03,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','1+2i','04','["x^2 + (1+2i)x + 1"]',6,2,0,1,3,'131000','residue','cpu',3.40437999511777888983e-04,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','2+3i','04','["x^2 + (2+i)x + 3"]',6,2,0,4,4,'030113','information-sets','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','2+i','04','["x^2 + (2+3i)x + 3"]',6,2,0,4,4,'010133','information-sets','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3','04','["x^2 + 3x + 1"]',6,2,0,3,3,'131000','information-sets','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3+2i','04','["x^2 + (3+2i)x + 1"]',6,2,0,1,3,'111000','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3i','04','["x^2 + ix + 3"]',6,2,0,4,4,'030133','information-sets','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','i','04','["x^2 + 3ix + 3"]',6,2,0,4,4,'010113','information-sets','cpu',2.66653000016958685591e-03,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','1','40','["x + 3"]',6,4,0,2,2,'103000','residue','cpu',0.000400401000661077,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','1+2i','40','["x + (3+2i)"]',6,4,0,2,2,'103000','residue','cpu',4.05090000640484504401e-04,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','2+3i','40','["x + (2+3i)"]',6,4,0,1,2,'000303','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','2+i','40','["x + (2+i)"]',6,4,0,1,2,'000303','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3','40','["x + 1"]',6,4,0,2,2,'110000','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3+2i','40','["x + (1+2i)"]',6,4,0,2,2,'301000','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3i','40','["x + 3i"]',6,4,0,1,2,'000303','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','i','40','["x + i"]',6,4,0,1,2,'000101','residue','cpu',3.13346999973873607814e-04,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','1','00','["1"]',6,6,0,1,1,'100000','residue','cpu',4.92592999762564431875e-04,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','1+2i','00','["1"]',6,6,0,1,1,'100000','residue','cpu',3.13337999614304862916e-04,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','2+3i','00','["1"]',6,6,0,1,1,'001000','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','2+i','00','["1"]',6,6,0,1,1,'001000','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3','00','["1"]',6,6,0,1,1,'100000','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3+2i','00','["1"]',6,6,0,1,1,'001000','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','3i','00','["1"]',6,6,0,1,1,'003000','residue','cpu',0.0,0.0,'0.1.0');
+INSERT INTO "codes" VALUES('constacyclic',3,'01,11','i','00','["1"]',6,6,0,1,1,'100000','residue','cpu',4.09176999710325617343e-04,0.0,'0.1.0');
+CREATE TABLE "finds" (length INTEGER NOT NULL, sign INTEGER NOT NULL, sizes TEXT NOT NULL, border INTEGER NOT NULL,
+        generators TEXT NOT NULL, target INTEGER NOT NULL,
+        n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL,
+        lower INTEGER NOT NULL, upper INTEGER NOT NULL, witness TEXT NOT NULL,
+        method TEXT NOT NULL, backend TEXT NOT NULL, seconds REAL NOT NULL,
+        time_limit REAL NOT NULL, version TEXT NOT NULL,
+        ring TEXT NOT NULL, multiplier INTEGER NOT NULL, turns TEXT NOT NULL,
+        PRIMARY KEY (ring, n, k1, k2, length, sign, sizes, generators)
+    ) WITHOUT ROWID;
+INSERT INTO "finds" VALUES(1,1,'[1]',20,'["100000000110101000111", "010000000101111100100", "001000000010111110010", "000100000001011111001", "000010000110000111011", "000001000101101011010"]',8,21,0,6,8,8,'100000000110101000111','derived','cpu',4.97203000122681260108e-04,0.0,'0.1.0','gf2',1,'[]');
+INSERT INTO "finds" VALUES(1,1,'[1]',20,'["100000000110101000111", "010000000101111100100", "001000000010111110010", "000100000001011111001", "000010000110000111011", "000001000101101011010", "000000100010110101101"]',8,21,0,7,8,8,'100000000110101000111','derived','cpu',4.37861000136763323098e-04,0.0,'0.1.0','gf2',1,'[]');
+INSERT INTO "finds" VALUES(1,1,'[1]',20,'["100000000110101000111", "010000000101111100100", "001000000010111110010", "000100000001011111001", "000010000110000111011", "000001000101101011010", "000000100010110101101", "000000010111110010001"]',8,21,0,8,8,8,'100000000110101000111','derived','cpu',3.91153000236954540014e-04,0.0,'0.1.0','gf2',1,'[]');
+INSERT INTO "finds" VALUES(21,1,'[21]',0,'["011110101111111110110"]',6,21,0,9,8,8,'100000000110101000111','information-sets','cpu',2.66844299949298147112e-03,0.0,'0.1.0','gf2',4,'[1]');
+INSERT INTO "finds" VALUES(1,1,'[1]',27,'["1000000001101010001110000000", "0100000001011111001000000000", "0010000000101111100100000000", "0001000000010111110010000000", "0000100001100001110110000000", "0000010001011010110100000000"]',8,28,0,6,8,8,'1000000001101010001110000000','derived','cpu',4.18493999859492760151e-04,0.0,'0.1.0','gf2',1,'[]');
+INSERT INTO "finds" VALUES(1,1,'[1]',27,'["1000000001101010001110000000", "0100000001011111001000000000", "0010000000101111100100000000", "0001000000010111110010000000", "0000100001100001110110000000", "0000010001011010110100000000", "0000001000101101011010000000"]',8,28,0,7,8,8,'1000000001101010001110000000','derived','cpu',4.49092000053497031331e-04,0.0,'0.1.0','gf2',1,'[]');
+INSERT INTO "finds" VALUES(1,1,'[1]',27,'["1000000001101010001110000000", "0100000001011111001000000000", "0010000000101111100100000000", "0001000000010111110010000000", "0000100001100001110110000000", "0000010001011010110100000000", "0000001000101101011010000000", "0000000101111100100010000000"]',8,28,0,8,8,8,'1000000001101010001110000000','derived','cpu',4.87223999698471743613e-04,0.0,'0.1.0','gf2',1,'[]');
+INSERT INTO "finds" VALUES(1,1,'[1]',27,'["1000000001101010001110000000", "0100000001011111001000000000", "0010000000101111100100000000", "0001000000010111110010000000", "0000100001100001110110000000", "0000010001011010110100000000", "0000001000101101011010000000", "0000000101111100100010000000", "0000000011010100011110000000"]',8,28,0,9,8,8,'1000000001101010001110000000','derived','cpu',4.41959000454517081379e-04,0.0,'0.1.0','gf2',1,'[]');
+INSERT INTO "finds" VALUES(13,1,'[13, 13, 13, 13]',0,'["1000100000101010110000110101111111111111101100111111"]',20,52,0,12,20,20,'1000000000001011010100000001110000110011111001001110','information-sets','cpu',1.72870200003671925514e-03,0.0,'0.1.0','gf2',3,'[1, 1, 1, 1]');
+INSERT INTO "finds" VALUES(1,1,'[1]',21,'["1000000000021100011323", "0100000000033112330120", "0010000000003311233012", "0001000000022331301321", "0000100000011231201100", "0000010000001123120110", "0000001000000112312011", "0000000100013013302213", "0000000010032303223213", "0000000001030232211313", "0000000000130021110123"]',10,22,11,0,10,10,'1001010000000110032310','derived','cpu',4.10915399970690486952e-03,0.0,'0.1.0','z4',1,'[]');
+INSERT INTO "finds" VALUES(23,1,'[23]',1,'["100000000000310023330323"]',12,24,12,0,12,12,'100000000000310023330323','information-sets','cpu',7.05736200052342610433e-03,0.0,'0.1.0','z4',1,'[]');
+CREATE TABLE hunts (run INTEGER PRIMARY KEY, seed INTEGER NOT NULL, version TEXT NOT NULL);
+INSERT INTO "hunts" VALUES(1,1,'0.1.0');
+INSERT INTO "hunts" VALUES(2,1,'0.1.0');
+INSERT INTO "hunts" VALUES(3,1,'0.1.0');
+CREATE TABLE proofs (subject TEXT PRIMARY KEY, checkpoint TEXT NOT NULL);
+CREATE TABLE searches (
+        n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL,
+        family TEXT NOT NULL, gray TEXT NOT NULL, variant TEXT NOT NULL, members REAL NOT NULL,
+        every INTEGER NOT NULL,
+        PRIMARY KEY (n, k1, k2, family, gray, variant)
+    ) WITHOUT ROWID;
+INSERT INTO "searches" VALUES(6,2,0,'constacyclic','01,11','1',1.0,0);
+INSERT INTO "searches" VALUES(6,2,0,'constacyclic','01,11','1+2i',1.0,0);
+INSERT INTO "searches" VALUES(6,2,0,'constacyclic','01,11','2+3i',1.0,0);
+INSERT INTO "searches" VALUES(6,2,0,'constacyclic','01,11','2+i',1.0,0);
+INSERT INTO "searches" VALUES(6,2,0,'constacyclic','01,11','3',1.0,0);
+INSERT INTO "searches" VALUES(6,2,0,'constacyclic','01,11','3+2i',1.0,0);
+INSERT INTO "searches" VALUES(6,2,0,'constacyclic','01,11','3i',1.0,0);
+INSERT INTO "searches" VALUES(6,2,0,'constacyclic','01,11','i',1.0,0);
+INSERT INTO "searches" VALUES(6,4,0,'constacyclic','01,11','1',1.0,0);
+INSERT INTO "searches" VALUES(6,4,0,'constacyclic','01,11','1+2i',1.0,0);
+INSERT INTO "searches" VALUES(6,4,0,'constacyclic','01,11','2+3i',1.0,0);
+INSERT INTO "searches" VALUES(6,4,0,'constacyclic','01,11','2+i',1.0,0);
+INSERT INTO "searches" VALUES(6,4,0,'constacyclic','01,11','3',1.0,0);
+INSERT INTO "searches" VALUES(6,4,0,'constacyclic','01,11','3+2i',1.0,0);
+INSERT INTO "searches" VALUES(6,4,0,'constacyclic','01,11','3i',1.0,0);
+INSERT INTO "searches" VALUES(6,4,0,'constacyclic','01,11','i',1.0,0);
+INSERT INTO "searches" VALUES(6,6,0,'constacyclic','01,11','1',1.0,0);
+INSERT INTO "searches" VALUES(6,6,0,'constacyclic','01,11','1+2i',1.0,0);
+INSERT INTO "searches" VALUES(6,6,0,'constacyclic','01,11','2+3i',1.0,0);
+INSERT INTO "searches" VALUES(6,6,0,'constacyclic','01,11','2+i',1.0,0);
+INSERT INTO "searches" VALUES(6,6,0,'constacyclic','01,11','3',1.0,0);
+INSERT INTO "searches" VALUES(6,6,0,'constacyclic','01,11','3+2i',1.0,0);
+INSERT INTO "searches" VALUES(6,6,0,'constacyclic','01,11','3i',1.0,0);
+INSERT INTO "searches" VALUES(6,6,0,'constacyclic','01,11','i',1.0,0);
+CREATE TABLE "tallies" (n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL, target INTEGER NOT NULL, design TEXT NOT NULL,
+        draws INTEGER NOT NULL, candidates INTEGER NOT NULL, survivors INTEGER NOT NULL, refuted INTEGER NOT NULL,
+        seconds REAL NOT NULL, ring TEXT NOT NULL,
+        PRIMARY KEY (ring, n, k1, k2, target, design)
+    ) WITHOUT ROWID;
+INSERT INTO "tallies" VALUES(21,0,9,6,'21x1 times 4 amounts 0,0,1,1 even',2,2,1,0,8.8879367000117781572e-02,'gf2');
+INSERT INTO "tallies" VALUES(52,0,12,20,'13x1+13x1+13x1+13x1 times 3 amounts 0,1 even',35,35,1,0,8.28421299956971779465e-03,'gf2');
+INSERT INTO "tallies" VALUES(52,0,12,20,'7x7+1x1+1x1+1x1 times 2 amounts 0,1,0,1 even',36,36,0,0,5.72442810007487423717e-02,'gf2');
+COMMIT;

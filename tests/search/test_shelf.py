@@ -1,0 +1,70 @@
+"""A search or a hunt keeps its open proofs in its store, and takes each up where it stopped."""
+
+import contextlib
+import sqlite3
+
+import pytest
+
+import gpucodes
+from gpucodes.backends.cpu.backend import CpuBackend
+from gpucodes.distance.minimum import prove
+from gpucodes.distance.planning import planner, sweeper
+from gpucodes.distance.planning.options import Options
+from gpucodes.store.database import Store
+from gpucodes.store.shelf import StoreShelf
+
+
+class Killed(BaseException):
+    """Nothing catches it, so nothing is saved on the way out."""
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    """Kills the run when it begins one window more than `allowed`."""
+    list_next = sweeper.list_next_window
+
+    def counted(quarry, ledger, runner, seconds):
+        if quarry.label == "residue":
+            counted.allowed -= 1
+            if counted.allowed < 0:
+                raise Killed
+        list_next(quarry, ledger, runner, seconds)
+
+    counted.allowed = 10**9
+    monkeypatch.setattr(sweeper, "list_next_window", counted)
+    monkeypatch.setattr(planner, "SHELF_SECONDS", -1)
+    monkeypatch.setattr(planner, "_REVIEW_SECONDS", 1e-4)
+    return counted
+
+
+def saved_in(path):
+    with contextlib.closing(Store(path)) as store:
+        return store.saved_proofs()
+
+
+def test_a_search_that_is_killed_again_and_again_ends(cli, tmp_path, windows):
+    command = "search --family cyclic --lengths 79 --dimensions 40 --all --db db --workers 1 --backend cpu --json"
+    kills = most_saved = 0
+    while kills < 100:
+        windows.allowed = 2
+        try:
+            done = cli(*command.split())
+            break
+        except Killed:
+            kills += 1
+            most_saved = max(most_saved, saved_in("db"))
+    assert 0 < kills < 100 and most_saved > 0 and "resuming" in done.err
+    assert saved_in("db") == 0 and all(code["exact"] for code in done.json)
+    assert max(code["distance"] for code in done.json) == 24
+
+
+def test_a_damaged_entry_only_costs_its_work(tmp_path, windows):
+    Store(tmp_path / "db", create=True).close()
+    code, options = gpucodes.named_code("extended-qr:80"), Options(checkpoint=StoreShelf(tmp_path / "db"))
+    windows.allowed = 1
+    with pytest.raises(Killed):
+        prove(code, CpuBackend(1), options)
+    with contextlib.closing(sqlite3.connect(tmp_path / "db")) as db, db:
+        assert db.execute("""UPDATE proofs SET checkpoint = replace(checkpoint, '"lower": ', '"lower": 9')""").rowcount
+    windows.allowed = 10**9
+    assert prove(code, CpuBackend(1), options).distance == 26 and saved_in(tmp_path / "db") == 0
