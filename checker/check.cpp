@@ -11,6 +11,7 @@
 #include <atomic>
 #include <bitset>
 #include <cctype>
+#include <cmath>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -405,7 +406,6 @@ struct Step {
     vector<int> shares;
     int total_share = 0;
     vector<int> sizes;  // of the windows
-    vector<int> hints;  // for each window, how many positions to store the patterns of
 
     bool meets(int w) const { return w > 0 && w <= weight && (!one_parity || w % 2 == weight % 2); }
 
@@ -617,12 +617,8 @@ class Checker {
             step.total_share += step.shares.back();
             within_limit(step.total_share <= 16 * (n + 1), "the shares of a step add up to over 16 (n + 1)");
         }
-        for (const Json& window : json["windows"].list(1, step.arcs.size())) {
+        for (const Json& window : json["windows"].list(1, step.arcs.size()))
             step.sizes.push_back(window["size"].number(0, used.weight()));
-            // Any hint will do, and so will none.
-            const Json* hint = window.find("stored");
-            step.hints.push_back(hint && hint->is_whole() ? hint->whole() : 0);
-        }
         return step;
     }
 
@@ -731,35 +727,77 @@ class Checker {
     // ---- Rule 7: the replay of one window ----
     // A word is fixed by where it has ones in the window, and by the rows that are zero there. Each such choice is a
     // *position*, and a *pattern* is a set of positions. The word and the key of a pattern are the sums of those of
-    // its positions. It stands for a wanted codeword only if its key is the wanted one. A pattern is cut into a
-    // *head* and a *tail*. The tails are stored by their keys, and each head looks up those that fit it.
+    // its positions. It stands for a wanted codeword only if its key is the wanted one.
+    //
+    // Each pattern is cut into a *head* and a *tail*. For each count c of ones there is a position cut[c]. A pattern's
+    // tail begins with the first of its positions that is at or after cut[c], where c ones come before it. So the heads
+    // with c ones lie before cut[c - 1], and their tails from cut[c] on. Any cuts would do. They are put where the
+    // tails just fit in a table. Heads and tails are sorted by their keys, and paired where those agree.
 
     static constexpr size_t MOST_KEY_BITS = 20;
-    static constexpr size_t MOST_TABLE_BYTES = 1 << 29;
+    static constexpr size_t MOST_TAILS = (1 << 29) / (sizeof(Word) + 36);  // a table of 512 MiB
+    static constexpr size_t MOST_HEADS = MOST_TAILS / 8;                   // at once, for one thread
     static constexpr size_t LEAST_JOBS = 4096;
 
+    // A *glance* is the bits of a word on up to 64 columns after the window. It shows most broken ceilings quickly.
     struct Position {
         Word word;
+        uint64_t glance;
         uint32_t key;
         int ones;     // that it adds to the window
         int ceiling;  // the most ones that may lie up to it
     };
 
-    struct Head {
+    struct Pattern {
         Word word;
+        uint64_t glance;
         uint32_t key;
-        int ones;
+        int ones;  // for a tail, together with those of its heads
 
         bool may_take(const Position& position) const { return ones + position.ones <= position.ceiling; }
-        Head with(const Position& position) const {
-            return {word ^ position.word, key ^ position.key, ones + position.ones};
+        Pattern with(const Position& position) const {
+            return {word ^ position.word, glance ^ position.glance, key ^ position.key, ones + position.ones};
         }
     };
 
-    struct Tail {
-        Word word;
-        uint32_t key;
-        int room;  // the most ones that may come before it
+    // Heads, or tails. Their entries can be sorted by key, and then keep their order within each key.
+    struct Table {
+        struct Entry {
+            uint64_t glance;
+            uint32_t number;  // of its word
+            int16_t ones;
+            int16_t edge;  // the last position of a head, or the first of a tail
+        };
+
+        vector<Word> words;
+        vector<uint32_t> keys;
+        vector<Entry> entries;
+        vector<Entry> sorted;
+        vector<uint32_t> starts;  // where the sorted entries of each key begin
+
+        void add(const Pattern& pattern, int edge) {
+            entries.push_back({pattern.glance, uint32_t(words.size()), int16_t(pattern.ones), int16_t(edge)});
+            words.push_back(pattern.word);
+            keys.push_back(pattern.key);
+        }
+
+        void sort(int key_bits) {
+            starts.assign((1 << key_bits) + 1, 0);
+            for (uint32_t key : keys)
+                starts[key + 1]++;
+            for (size_t key = 1; key < starts.size(); key++)
+                starts[key] += starts[key - 1];
+            vector<uint32_t> next = starts;
+            sorted.resize(entries.size());
+            for (size_t i = 0; i < entries.size(); i++)
+                sorted[next[keys[i]]++] = entries[i];
+        }
+
+        void clear() {
+            words.clear();
+            keys.clear();
+            entries.clear();
+        }
     };
 
     // The first few arcs from a start.
@@ -773,40 +811,55 @@ class Checker {
         vector<Position> positions;
         uint32_t wanted_key = 0;
         int key_bits = 0;
-        int split = 0;            // the positions from here on make the tails
-        vector<Tail> tails;       // by key, and then by falling room
-        vector<uint32_t> starts;  // where the tails of each key begin
+        int most_inside = 0;     // the most ones in the window
+        int glance_ceiling = 0;  // and in the window and the glance together
     };
+
+    // Where the glance should end, as a count of the circle's columns. Any end is sound. The best is where a random
+    // word is the most standard deviations over the ceiling.
+    static int end_of_glance(const vector<int>& ceilings, int size, int most_inside) {
+        int best_end = size;
+        double best_excess = -HUGE_VAL;
+        for (int end = size + 1; end <= std::min<int>(size + 64, ceilings.size()); end++) {
+            const int room = ceilings[end - 1] - most_inside;
+            const double excess = ((end - size) / 2.0 - room) / std::sqrt(end - size);
+            if (excess > best_excess) {
+                best_excess = excess;
+                best_end = end;
+            }
+        }
+        return best_end;
+    }
 
     Window make_window(const Step& step, size_t start) const {
         Window window;
-        // Go round the circle, and give the first columns their ceilings.
+        // Go round the circle, and give each column its ceiling.
         vector<int> columns;
         vector<int> ceilings;
-        Word inside;
         Beginning so_far{Word{}, 0};
         for (size_t j = 0; j < step.arcs.size(); j++) {
             const size_t arc = (start + j) % step.arcs.size();
             so_far.share += step.shares[arc];
             for (int column : step.arcs[arc]) {
                 so_far.columns.flip(column);
-                if (int(columns.size()) < step.sizes[start]) {
-                    columns.push_back(column);
-                    ceilings.push_back(step.ceiling(so_far.share, step.weight));
-                    inside.flip(column);
-                }
+                columns.push_back(column);
+                ceilings.push_back(step.ceiling(so_far.share, step.weight));
             }
             window.beginnings.push_back(so_far);
         }
+        const int size = step.sizes[start];
+        Word inside;
+        for (int i = 0; i < size; i++)
+            inside.flip(columns[i]);
+        window.most_inside = size == 0 ? 0 : std::min(size, ceilings[size - 1]);
 
         // A row that is zero on the window may be added or not, at no cost.
         Basis<Word> basis = step.lifted ? residue : torsion;
         basis.pivot_within(inside);
         for (size_t i = 0; i < basis.rows.size(); i++)
             if (basis.pivots[i] < 0)
-                window.positions.push_back({basis.rows[i], 0, 0, n});
-        const int most_inside = columns.empty() ? 0 : std::min<int>(columns.size(), ceilings.back());
-        within_limit(basis.rows_without_pivots() + most_inside <= MOST_ONES, "a window is too large to replay");
+                window.positions.push_back({basis.rows[i], 0, 0, 0, n});
+        within_limit(basis.rows_without_pivots() + window.most_inside <= MOST_ONES, "a window is too large to replay");
 
         // Bit i of a key is the parity of the word on conditions[i], plus 1 if the pattern has that check column.
         vector<Word> conditions;
@@ -819,12 +872,12 @@ class Checker {
             conditions.push_back(Word::only(step.anchor));
         }
         // A one in a pivot column adds that row. Any other column is a check. Leaving a check out only lists more.
-        for (size_t i = 0; i < columns.size(); i++) {
+        for (int i = 0; i < size; i++) {
             const size_t row = std::find(basis.pivots.begin(), basis.pivots.end(), columns[i]) - basis.pivots.begin();
             if (row < basis.rows.size()) {
-                window.positions.push_back({basis.rows[row], 0, 1, ceilings[i]});
+                window.positions.push_back({basis.rows[row], 0, 0, 1, ceilings[i]});
             } else if (conditions.size() < MOST_KEY_BITS) {
-                window.positions.push_back({Word{}, 1u << conditions.size(), 1, ceilings[i]});
+                window.positions.push_back({Word{}, 0, 1u << conditions.size(), 1, ceilings[i]});
                 conditions.push_back(Word::only(columns[i]));
             }
         }
@@ -832,39 +885,46 @@ class Checker {
             for (size_t i = 0; i < conditions.size(); i++)
                 position.key ^= (position.word & conditions[i]).weight() % 2 << i;
         window.key_bits = conditions.size();
+
+        const int end = end_of_glance(ceilings, size, window.most_inside);
+        window.glance_ceiling = end == 0 ? 0 : ceilings[end - 1];
+        for (Position& position : window.positions)
+            for (int i = size; i < end; i++)
+                position.glance |= uint64_t(position.word[columns[i]]) << (i - size);
         return window;
     }
 
-    // Store the patterns on the last `hint` positions, or on as many of them as the table has room for.
-    void store_tails(Window& window, int hint) const {
-        vector<Tail>& tails = window.tails;
-        tails.push_back({Word{}, 0, n});
-        window.split = window.positions.size();
-        for (int stored = 0; stored < hint && window.split > 0; stored++) {
-            const Position& position = window.positions[window.split - 1];
-            const auto room_with = [&](const Tail& tail) {
-                return std::min(tail.room, position.ceiling) - position.ones;
-            };
-            const size_t old_count = tails.size();
-            size_t new_count = old_count;
-            for (const Tail& tail : tails)
-                if (room_with(tail) >= 0)
-                    new_count++;
-            if (new_count * sizeof(Tail) > MOST_TABLE_BYTES)
-                break;
-            tails.reserve(new_count);
-            for (size_t i = 0; i < old_count; i++)
-                if (room_with(tails[i]) >= 0)
-                    tails.push_back({tails[i].word ^ position.word, tails[i].key ^ position.key, room_with(tails[i])});
-            window.split--;
+    // For each count of ones, the first position from which the ways to go on fit in a table.
+    static vector<int> choose_cuts(const Window& window) {
+        const int count = window.positions.size();
+        // ways[c][p] counts the ways to go on from position p, after c ones.
+        vector<vector<double>> ways(window.most_inside + 1, vector<double>(count + 1, 1));
+        for (int c = window.most_inside; c >= 0; c--) {
+            for (int p = count - 1; p >= 0; p--) {
+                const int with_it = c + window.positions[p].ones;
+                ways[c][p] = ways[c][p + 1];
+                if (with_it <= std::min(window.positions[p].ceiling, window.most_inside))
+                    ways[c][p] += ways[with_it][p + 1];
+            }
         }
-        std::sort(tails.begin(), tails.end(),
-                  [](const Tail& a, const Tail& b) { return a.key != b.key ? a.key < b.key : a.room > b.room; });
-        window.starts.assign((1 << window.key_bits) + 1, 0);
-        for (const Tail& tail : tails)
-            window.starts[tail.key + 1]++;
-        for (size_t key = 1; key < window.starts.size(); key++)
-            window.starts[key] += window.starts[key - 1];
+        // A small window gets small tables, so that building them takes about as long as listing the heads.
+        const double room = std::clamp<double>(std::sqrt(ways[0][0]) / 4, 1, MOST_TAILS);
+        vector<int> cuts;
+        for (const vector<double>& from : ways) {
+            int cut = 0;
+            while (from[cut] > room)
+                cut++;
+            cuts.push_back(cut);
+        }
+        return cuts;
+    }
+
+    // Add a tail whose first position is `first`, and every tail that goes on from it with positions from `next` on.
+    static void add_tails(const Window& window, const Pattern& tail, int first, int next, Table& tails) {
+        tails.add(tail, first);
+        for (int p = window.positions.size() - 1; p >= next; p--)
+            if (tail.may_take(window.positions[p]))
+                add_tails(window, tail.with(window.positions[p]), std::min(first, p), p + 1, tails);
     }
 
     void check_word(const Step& step, const Window& window, const Word& word, vector<Basis<Word>>& sets) const {
@@ -882,16 +942,55 @@ class Checker {
         check_lifts(word, sets);
     }
 
-    // Go through every head that adds positions from `next` on to this one, and pair each with its tails.
-    void extend(const Step& step, const Window& window, const Head& head, int next, vector<Basis<Word>>& sets) const {
-        const Tail* tail = window.tails.data() + window.starts[head.key];
-        const Tail* stop = window.tails.data() + window.starts[head.key + 1];
-        for (; tail < stop && head.ones <= tail->room; tail++)
-            if ((head.word ^ tail->word).weight() <= step.weight)
-                check_word(step, window, head.word ^ tail->word, sets);
-        for (int p = window.split - 1; p >= next; p--)
-            if (head.may_take(window.positions[p]))
-                extend(step, window, head.with(window.positions[p]), p + 1, sets);
+    // The heads that have so many ones, all before the position `end`, and their tails.
+    struct Pass {
+        const Step& step;
+        const Window& window;
+        int ones;
+        int end;
+        const Table& tails;  // within each key, by falling first position
+    };
+
+    // What one thread works in.
+    struct Desk {
+        Table heads;
+        vector<Basis<Word>> sets;
+    };
+
+    // Pair each waiting head with the tails that have its key and begin after it.
+    void pair_waiting_heads(const Pass& pass, Desk& desk) const {
+        const Table& tails = pass.tails;
+        Table& heads = desk.heads;
+        heads.sort(pass.window.key_bits);
+        const int ceiling = pass.window.glance_ceiling;
+        for (size_t key = 0; key + 1 < heads.starts.size(); key++) {
+            const auto* const first = tails.sorted.data() + tails.starts[key];
+            const auto* const stop = tails.sorted.data() + tails.starts[key + 1];
+            for (uint32_t i = heads.starts[key]; i < heads.starts[key + 1]; i++) {
+                const auto head = heads.sorted[i];
+                for (const auto* tail = first; tail < stop && tail->edge > head.edge; tail++)
+                    if (tail->ones + ones_in(head.glance ^ tail->glance) <= ceiling)
+                        check_word(pass.step, pass.window, heads.words[head.number] ^ tails.words[tail->number],
+                                   desk.sets);
+            }
+        }
+        heads.clear();
+    }
+
+    // Go through a head whose last position is `last`, and all that go on from it with positions from `next` on.
+    void list_heads(const Pass& pass, const Pattern& head, int last, int next, Desk& desk) const {
+        if (head.ones == pass.ones) {
+            desk.heads.add(head, last);
+            if (desk.heads.words.size() == MOST_HEADS)
+                pair_waiting_heads(pass, desk);
+        }
+        for (int p = next; p < pass.end; p++) {
+            const Position& position = pass.window.positions[p];
+            if (head.ones + position.ones > pass.ones)
+                return;  // every later position adds a one too
+            if (head.may_take(position))
+                list_heads(pass, head.with(position), p, p + 1, desk);
+        }
     }
 
     size_t jobs_done = 0;
@@ -903,35 +1002,57 @@ class Checker {
         std::fflush(stdout);
     }
 
-    // Replay one window. The heads on its first few positions are the jobs, which threads and shares divide.
-    void replay(const Step& step, size_t start) {
-        Window window = make_window(step, start);
-        store_tails(window, step.hints[start]);
-        vector<Head> jobs{{Word{}, window.wanted_key, 0}};
+    // The beginnings of the heads, on the first few positions, are the jobs. Threads and shares divide those.
+    void replay_pass(const Pass& pass, vector<Desk>& desks) {
+        struct Job {
+            Pattern head;
+            int last;
+        };
+        vector<Job> jobs{{{Word{}, 0, pass.window.wanted_key, 0}, -1}};
         int next = 0;
-        for (; next < window.split && jobs.size() < LEAST_JOBS; next++) {
+        for (; next < pass.end && jobs.size() < LEAST_JOBS; next++) {
+            const Position& position = pass.window.positions[next];
             const size_t old_count = jobs.size();
             for (size_t i = 0; i < old_count; i++)
-                if (jobs[i].may_take(window.positions[next]))
-                    jobs.push_back(jobs[i].with(window.positions[next]));
+                if (jobs[i].head.may_take(position) && jobs[i].head.ones + position.ones <= pass.ones)
+                    jobs.push_back({jobs[i].head.with(position), next});
         }
         std::atomic<size_t> taken{0};
-        const auto work = [&] {
-            vector<Basis<Word>> sets;
+        const auto work = [&](Desk* desk) {
             for (size_t i = taken++; i < jobs.size(); i = taken++) {
                 if (int((jobs_done + i) % settings.shares) == settings.share - 1)
-                    extend(step, window, jobs[i], next, sets);
-                if (settings.progress && i % 16 == 0)
-                    report_progress(double(i) / jobs.size());
+                    list_heads(pass, jobs[i].head, jobs[i].last, next, *desk);
+                if (settings.progress && i % 64 == 0)
+                    report_progress((pass.ones + double(i) / jobs.size()) / (pass.window.most_inside + 1));
             }
+            pair_waiting_heads(pass, *desk);
         };
         vector<std::thread> helpers;
-        for (int i = 1; i < settings.threads && size_t(i) < jobs.size(); i++)
-            helpers.emplace_back(work);
-        work();
+        for (size_t i = 1; i < desks.size() && i < jobs.size(); i++)
+            helpers.emplace_back(work, &desks[i]);
+        work(&desks[0]);
         for (std::thread& helper : helpers)
             helper.join();
         jobs_done += jobs.size();
+    }
+
+    // Replay one window, with a pass for each count of ones that a head can have.
+    void replay(const Step& step, size_t start) {
+        const Window window = make_window(step, start);
+        const vector<int> cuts = choose_cuts(window);
+        vector<Desk> desks(settings.threads);
+        Table tails;
+        for (int ones = 0; ones <= window.most_inside; ones++) {
+            // A head with no ones has only rows that are zero on the window. Those before cuts[0] belong to it.
+            const int end = cuts[std::max(0, ones - 1)];
+            const bool has_heads = ones == 0 || (ones <= end && ones <= window.positions[end - 1].ceiling);
+            if (!has_heads)
+                continue;
+            tails.clear();
+            add_tails(window, {Word{}, 0, 0, ones}, window.positions.size(), cuts[ones], tails);
+            tails.sort(window.key_bits);
+            replay_pass({step, window, ones, end, tails}, desks);
+        }
         windows_done++;
     }
 

@@ -99,7 +99,7 @@ def report(nvrtc: ctypes.CDLL, architecture: int) -> list[dict[str, Any]]:
     cubin, log = compile_for(nvrtc, architecture)
     used, code = resources(log), disassemble(cubin)
     rows = {name: {"arch": architecture, "kernel": name, **used[name]} for name in cuda_kernels.NAMES}
-    for variant in (*cuda_kernels.SCANS, cuda_kernels.HISTOGRAM):
+    for variant in (*cuda_kernels.SCANS, cuda_kernels.NEAR, cuda_kernels.HISTOGRAM):
         body = hot_loop(code[variant.name])
         pairs = variant.own * (NARROW_UNROLL if variant.limbs else WIDE_GROUP)
         popcounts = body.count("POPC") / pairs

@@ -24,7 +24,7 @@ CUDA = pytest.param("cuda", marks=pytest.mark.cuda)
 
 
 def open_backend(name):
-    if name in ("avx512", "avx2", "portable"):
+    if name in ("avx512", "avx512-bitalg", "avx2", "portable"):
         if name not in instruction_sets():
             pytest.skip(f"no {name} path on this machine")
         return CpuBackend(2, name)
@@ -36,13 +36,13 @@ def open_backend(name):
         pytest.skip(f"no {name} back end here" + "; tests/cuda runs this on the emulated device" * (name == "cuda"))
 
 
-@pytest.fixture(params=["numpy", "portable", "avx2", "avx512", CUDA])
+@pytest.fixture(params=["numpy", "portable", "avx2", "avx512", "avx512-bitalg", CUDA])
 def kernel(request):
     """Each back end, and each compiled path."""
     return open_backend(request.param)
 
 
-@pytest.fixture(params=["portable", "avx2", "avx512"])
+@pytest.fixture(params=["portable", "avx2", "avx512", "avx512-bitalg"])
 def cpu_path(request):
     """Each compiled path."""
     return open_backend(request.param)

@@ -10,6 +10,7 @@ from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
 from gpucodes.backends.screen import Numbers, Screened, Space, Stage
+from gpucodes.codes.linear import Tick, no_tick
 from gpucodes.common.errors import DeviceFault
 
 
@@ -39,18 +40,32 @@ class Rates(NamedTuple):
     lane: float = 0.0
     """One elementary step of the filter before a shallow lift; 0 on a back end that has none."""
     near_entry: float = 0.0
-    """One entry of a join with ceilings; 0 on a back end that does not test them."""
+    """One entry of a join with ceilings; 0 if no such join should be planned."""
     screen: float = 1.0
     """The work of a screen that takes one core of a CPU a second."""
     effort: int = Lifter.effort
     """The choices on one information set past which a lift is better left to the host."""
     product: int = 2**31
     """The most compared pairs in one product of a join."""
+    near_list: int = 0
+    """The longest list of a join with ceilings, where that is never built whole; 0 where it is."""
 
     def shared_by(self, workers: int) -> Rates:
         """The rates of so many equal workers together."""
-        costs = (name for name in self._fields if name not in ("effort", "product"))
+        costs = (name for name in self._fields if name not in ("effort", "product", "near_list"))
         return self._replace(**{name: getattr(self, name) / workers for name in costs})
+
+
+def scan_seconds(rates: Rates, pairs: Pairs, mode: Mode) -> float:
+    """A quick estimate, for choosing where a scan should run."""
+    each = rates.tally * (pairs.bits // 64 + 1) if mode is Mode.HISTOGRAM else rates.bit * pairs.bits
+    return pairs.count * each
+
+
+def join_seconds(rates: Rates, join: Join, lifter: Lifter | None) -> float:
+    """The same for a join."""
+    pairs = float(join.sizes.sum()) / (1 << join.key_bits)
+    return join.entries * rates.entry + pairs * rates.compare * join.bits * (10 if lifter else 1)
 
 
 class Backend(ABC):
@@ -85,5 +100,8 @@ class Backend(ABC):
         """The devices that share its work, each as a back end of its own."""
         return [self]
 
-    def expect(self, seconds: float) -> None:  # noqa: B027
-        """Hear how long the work ahead should take at the current `rates`."""
+    def expect(self, seconds: float, tick: Tick = no_tick) -> None:  # noqa: B027
+        """Hear how long the work ahead should take at the current `rates`. Any wait for a device calls `tick`."""
+
+    def close(self) -> None:  # noqa: B027
+        """Let go of any other machines."""

@@ -6,18 +6,19 @@ import functools
 import importlib.util
 import os
 import warnings
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING, TypeVar
 
-from gpucodes.backends.base import Backend, Rates
+from gpucodes.backends.base import Backend, join_seconds, scan_seconds
 from gpucodes.backends.cpu.backend import NOT_BUILT, CpuBackend
-from gpucodes.backends.cuda.setup import device_numbers, load_cupy
+from gpucodes.backends.cuda.setup import device_numbers, load_cupy, were_compiled
 from gpucodes.backends.join import Join
 from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
-from gpucodes.backends.scan import Scan
+from gpucodes.backends.scan import POLL_SECONDS, Scan
 from gpucodes.backends.screen import Numbers, Screened, Space, Stage, shares
+from gpucodes.codes.linear import Tick, no_tick
 from gpucodes.common import native
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, DeviceFault, GpucodesWarning, InputError
 from gpucodes.common.limits import MAX_THREADS, whole_number
@@ -25,9 +26,12 @@ from gpucodes.common.limits import MAX_THREADS, whole_number
 if TYPE_CHECKING:
     from gpucodes.backends.cuda.backend import DeviceGroup
 
+T = TypeVar("T")
 NAMES = ("auto", "cuda", "cpu", "numpy")
 CUDA_START_SECONDS = 2.0
 """Work on the CPU that repays importing CuPy and checking the devices."""
+COMPILE_SECONDS = 6.0
+"""What the first use of the kernels adds to that."""
 LAUNCH_SECONDS = 5e-4
 """Work on the CPU that repays copies and a launch."""
 _JOIN_LAUNCHES = 2
@@ -69,6 +73,16 @@ def _cuda(devices: Sequence[int] | None) -> DeviceGroup:
     return open_cuda(devices)
 
 
+def _ticking(work: Callable[[], T], tick: Tick) -> T:
+    """Do work that cannot be interrupted on another thread, so that this one can show progress and keep time limits."""
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    while wait([future], POLL_SECONDS).not_done:
+        tick()
+    return future.result()
+
+
 class AutoBackend(Backend):
     """The CPU, until enough work is in sight to repay starting CUDA; then whichever suits each scan."""
 
@@ -93,9 +107,14 @@ class AutoBackend(Backend):
         AutoBackend._cuda_works = True
         return group
 
-    def expect(self, seconds: float) -> None:
-        worthwhile = 20 * LAUNCH_SECONDS if AutoBackend._cuda_works else CUDA_START_SECONDS
-        if self._device is None and seconds >= worthwhile and (group := self.open_cuda(self._devices, self._host.name)):
+    def expect(self, seconds: float, tick: Tick = no_tick) -> None:
+        if self._device or AutoBackend._cuda_works is False:
+            return
+        if seconds < (20 * LAUNCH_SECONDS if AutoBackend._cuda_works else CUDA_START_SECONDS):
+            return
+        if not AutoBackend._cuda_works and not were_compiled() and seconds < CUDA_START_SECONDS + COMPILE_SECONDS:
+            return
+        if group := _ticking(lambda: self.open_cuda(self._devices, self._host.name), tick):
             self._device, self.rates = group, group.rates
             self.builders, self.longest_list = group.builders, group.longest_list
 
@@ -119,19 +138,14 @@ class AutoBackend(Backend):
         return [*(self._device.members() if self._device else ()), self._host]
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0) -> Scan:
-        rates = self._host.rates
-        each = rates.tally * (pairs.bits // 64 + 1) if mode is Mode.HISTOGRAM else rates.bit * pairs.bits
-        if self._device and pairs.count * each >= LAUNCH_SECONDS:
+        if self._device and scan_seconds(self._host.rates, pairs, mode) >= LAUNCH_SECONDS:
             self.name = self._device.name
             return self._device.start(pairs, mode, below)
         return self._host.start(pairs, mode, below)
 
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
-        def seconds(rates: Rates) -> float:
-            pairs = float(join.sizes.sum()) / (1 << join.key_bits)
-            return join.entries * rates.entry + pairs * rates.compare * join.bits * (10 if lifter else 1)
-
-        if self._device and seconds(self._device.rates) + _JOIN_LAUNCHES * LAUNCH_SECONDS <= seconds(self._host.rates):
+        at_most = join_seconds(self._host.rates, join, lifter) - _JOIN_LAUNCHES * LAUNCH_SECONDS if self._device else 0
+        if self._device and join_seconds(self._device.rates, join, lifter) <= at_most:
             self.name = self._device.name
             return self._device.join(join, mode, below, lifter)
         return self._host.join(join, mode, below, lifter)

@@ -14,7 +14,7 @@ from gpucodes.common.arrays import Indices, Words
 
 MOST_KEY_BITS = 18
 MOST_NEAR_KEY_BITS = 22
-"""In a join with ceilings, on a back end that tests them."""
+"""In a join with ceilings."""
 NEAR_BITS = 56
 MOST_CEILING = 62
 _TABLED_LIMBS = 2**15

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpucodes.backends.join import Join
-from gpucodes.backends.pairs import Mode, Pairs
+from gpucodes.backends.pairs import Hits, Mode, Pairs
 from gpucodes.backends.scan import Scan
 from gpucodes.common.arrays import Indices, Words
 from gpucodes.common.errors import DeviceError
@@ -57,13 +57,19 @@ class JoinByPairs(Scan):
         self._done = 0
         self._current: tuple[Pairs, Scan, int] | None = None
 
+    def _begin(self, pairs: Pairs) -> Scan:
+        return self._start(pairs, self._mode, self._below)
+
+    def _found(self, pairs: Pairs, hits: Hits) -> Words:
+        return np.concatenate([pairs.words(hits), hits[:, 3:].astype(np.uint64)], axis=1)
+
     def poll(self) -> tuple[Words, bool]:
         if self._current is None:
             pairs, stop = as_pairs(self._join, self._done)
-            self._current = pairs, self._start(pairs, self._mode, self._below), stop
+            self._current = pairs, self._begin(pairs), stop
         pairs, scan, stop = self._current
         hits, complete = scan.poll()
-        found = np.concatenate([pairs.words(hits), hits[:, 3:].astype(np.uint64)], axis=1)
+        found = self._found(pairs, hits)
         if complete:
             if scan.done() != pairs.count:
                 raise DeviceError(f"the back end finished {scan.done()} of {pairs.count} pairs")

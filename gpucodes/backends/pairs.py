@@ -18,7 +18,6 @@ NO_HITS: Hits = np.empty((0, 4), np.int32)
 EVEN_BITS = 0x5555555555555555
 LANE_TWOS, LANE_SLOTS = 3, 128
 """The most 2s, and the most slots, of a lift that kernels/cpu/lanes.h filters."""
-LIFT_DEPTH = 5
 LIFT_ROWS = 256
 # As arrays, which NumPy combines faster than scalars.
 _ONE, _THREE, _EVEN = (np.array(value, np.uint64) for value in (1, 3, EVEN_BITS))
@@ -131,6 +130,19 @@ class Pairs:
                 block[side : side + 2] = block[side] + low, high - low
         return replace(self, blocks=blocks)
 
+    def trimmed(self) -> tuple[Pairs, Hits]:
+        """The same pairs on only the stretch of each list that they use, and what to add to their hits."""
+        blocks = self.blocks[(self.blocks[:, 1] > 0) & (self.blocks[:, 3] > 0)]
+        left, right, shift = blocks[:, [0, 2, 4]].min(axis=0).tolist()
+        trimmed = replace(
+            self,
+            left=self.left[left : (blocks[:, 0] + blocks[:, 1]).max()],
+            right=self.right[right : (blocks[:, 2] + blocks[:, 3]).max()],
+            shifts=self.shifts[shift : blocks[:, 4].max() + 1],
+            blocks=blocks - (left, 0, right, 0, shift),
+        )
+        return trimmed, np.array([shift, left, right, 0], np.int32)
+
 
 @dataclass(frozen=True, eq=False)
 class Lifter:
@@ -140,8 +152,7 @@ class Lifter:
     over Z4, in 1, 2 or 4 limbs each. The checks are systematic: a coordinate outside `slots` has a unit or
     zero column. The weight of a pair must be that of its whole word r. With t the fewest coordinates
     outside r whose 2s, with any 2s inside r, satisfy the checks, the bound is weight(r) + `two`·t. Where that
-    needs more than `effort` choices on an information set, or choices of more than LIFT_DEPTH, the bound
-    is only weight(r).
+    needs more than `effort` choices on an information set, the bound is only weight(r).
 
     A word of weight w is passed over if it has more than `limits[i, w]` ones inside some `masks[i]`, or if
     `limits` has no column w.

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.common.arrays import Indices
@@ -30,6 +31,10 @@ class Scan(ABC):
     @abstractmethod
     def done(self) -> int:
         """The pairs that are finished, or the leading products of a join. The next poll has the last of their hits."""
+
+    def finished(self) -> Indices:
+        """The numbers of the finished products of a join. The next poll has the last of their hits."""
+        return np.arange(self.done())
 
     @abstractmethod
     def counts(self) -> Indices:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from gpucodes.backends.base import Backend
-from gpucodes.backends.join import Join, join_of
+from gpucodes.backends.join import Ceiling, Join, join_of
 from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
@@ -56,6 +57,16 @@ def check_join(backend: Backend, limbs: int) -> None:
         _compare(backend, f"the join at {bits} bits", join_of(heads, tails, key_bits), mode, below)
 
 
+def check_near_join(backend: Backend) -> None:
+    """Check a join whose two ceilings are the same, so that every back end passes over the same words."""
+    rng = np.random.default_rng(0)
+    heads, tails = _words(rng, 150, 2), _words(rng, 700, 2)
+    heads[:, 1] &= np.uint64(2**60 - 1)
+    tails[:, 1] &= np.uint64(0xF0FFFFFFFFFFFFFF)
+    join = replace(join_of(heads, tails, 2), outside=120, ceilings=(Ceiling(50, 22), Ceiling(50, 22)))
+    _compare(backend, "the join under ceilings", join, Mode.COLLECT, 58)
+
+
 def check_lift(backend: Backend, limbs: int) -> None:
     """Check lifts against sparse tables of `limbs` limbs, so that many cosets have light words.
 
@@ -100,6 +111,7 @@ def check_backend(backend: Backend) -> None:
     for limbs in 1, 2, 4:
         check_join(backend, limbs)
         check_lift(backend, limbs)
+    check_near_join(backend)
     for length in 125, 253:
         check_screen(backend, length, binary=True)
         check_screen(backend, length, binary=False)

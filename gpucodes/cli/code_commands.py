@@ -64,6 +64,7 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
 )
 @click.option("--no-symmetry", is_flag=True, help="Do not look for automorphisms.")
 @options.hardware
+@options.scheduler
 @options.memory
 @options.as_json
 def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, **settings: Any) -> None:
@@ -267,6 +268,7 @@ def _share(_context: object, _parameter: object, text: str) -> tuple[int, int]:
 @click.option("--quick", is_flag=True, help="Leave out the replay. That proves nothing.")
 @click.option("--share", metavar="I/N", default="1/1", callback=_share, help="Replay only the I-th of N shares.")
 @click.option("--threads", type=int, metavar="N", help="CPU threads.  [default: all usable cores]")
+@options.scheduler
 @options.as_json
 def check(file: str, as_json: bool, **settings: Any) -> int:
     """Check a certificate, with a program that shares no code with the prover.
@@ -277,7 +279,10 @@ def check(file: str, as_json: bool, **settings: Any) -> int:
     """
     with Display() as display:
         verdict = gpucodes.check_certificate(file, progress=display.proof, **settings)
-    emit(as_json, None, dataclasses.asdict(verdict), verdict.message)
+    text = verdict.message
+    if verdict.share != "1/1":
+        text += f"\nsha256 of the file: {verdict.sha256}"
+    emit(as_json, None, dataclasses.asdict(verdict), text)
     return 1 if verdict.refused else 0
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import io
+import logging
 import os
 import signal
 import sys
@@ -57,6 +58,17 @@ def _run(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         note("interrupted")
         return 130
+
+
+class _Notes(logging.Handler):
+    """Shows what the library logs."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+logging.getLogger("gpucodes").addHandler(_Notes())
+logging.getLogger("gpucodes").setLevel(logging.INFO)
 
 
 def run(arguments: list[str]) -> int:

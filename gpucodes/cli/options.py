@@ -52,6 +52,9 @@ cores = together(
     click.option("--threads", type=int, metavar="N", help="CPU threads.  [default: all usable cores]"),
     click.option("--devices", metavar="0,1", callback=_devices, help="CUDA devices.  [default: all visible]"),
 )
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler. --threads is then for each task."
+)
 hardware = together(
     click.option("--backend", **choice("auto", "cuda", "cpu", "numpy"), help="A named one never falls back."), cores
 )

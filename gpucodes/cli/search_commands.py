@@ -16,8 +16,13 @@ DEFAULT_STORE = "gpucodes.db"
 
 _db = click.option("--db", metavar="FILE", help=f"The result store to write and resume.  [default: {DEFAULT_STORE}]")
 _workers = options.together(
-    click.option("--workers", type=int, metavar="N", help="Local processes.  [default: one a GPU, or else one a core]"),
-    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+    click.option(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="Local processes.  [default: one a core; with --backend cuda, one a GPU]",
+    ),
+    options.scheduler,
 )
 
 
@@ -33,13 +38,13 @@ def _print(text: str) -> None:
         click.echo(text)
 
 
-def _note_open_proofs(db: str, scheduler: str | None) -> None:
+def _note_open_proofs(db: str) -> None:
     """If the store cannot be opened, the search itself will say why."""
     from gpucodes.common.errors import StoreError
     from gpucodes.store.database import Store
 
     with contextlib.suppress(StoreError), contextlib.closing(Store(db)) as store:
-        if (count := store.saved_proofs()) and not scheduler:
+        if count := len(store.saved_proofs()):
             note(f"resuming: {db} holds the work so far on {count} open proof{'s' * (count > 1)}")
 
 
@@ -76,7 +81,7 @@ def hunt(
     tables = _tables(known, linear)
     if settings["seed"] is None:
         settings["seed"] = secrets.randbits(32)
-    _note_open_proofs(db or DEFAULT_STORE, settings["scheduler"])
+    _note_open_proofs(db or DEFAULT_STORE)
     try:
         with Display(linear=Implied(tables["linear"] or {})) as display:
             codes = gpucodes.hunt_codes(lengths, db or DEFAULT_STORE, progress=display.hunt, **tables, **settings)
@@ -133,7 +138,7 @@ def search(
             )
         _print("" if as_json else f"total: {sum(counts.values())} codes")
         return
-    _note_open_proofs(db or DEFAULT_STORE, settings["scheduler"])
+    _note_open_proofs(db or DEFAULT_STORE)
     try:
         with Display() as display:
             codes = gpucodes.search_codes(lengths, db or DEFAULT_STORE, progress=display.search, **scope, **settings)

@@ -37,8 +37,21 @@ from gpucodes.distance.planning.circles import Circles
 FORMAT = "gpucodes certificate"
 VERSION = 1
 
-_CHECKER = Rates(bit=0, tally=0, line=0, block=0, compare=2e-11, entry=1.5e-7, bucket=2e-9, sift=4e-8, lift=0, choice=0)
+_CHECKER = Rates(
+    bit=0,
+    tally=0,
+    line=0,
+    block=0,
+    compare=4e-12,
+    entry=1.2e-8,
+    bucket=2e-9,
+    sift=6e-8,
+    lift=0,
+    choice=0,
+    product=2**46,
+)
 """What the listing of checker/check.cpp costs."""
+_CHECKER_TAILS = 2**23
 _LEAST_SEARCH_SECONDS = 0.2
 """Enough to find the symmetries of a code that is short enough to be checked."""
 _STORED_LIMBS = 2**24
@@ -47,7 +60,7 @@ _HEADS_FOR_A_TAIL = 5
 
 
 def _stored_positions(basis: Digits, sweep: Sweep, start: int) -> int:
-    """How many of a window's last positions the checker should store the patterns of."""
+    """How many of a window's last positions to store the patterns of, for a checker that cuts it in one place."""
     patterns = WindowFrame(basis, None, sweep.window(start), no_tick).patterns
     tails, heads = patterns.tails[-1].astype(float), patterns.heads.sum(axis=0, dtype=float)[::-1]
     limbs = next(limbs for limbs in (2, 3, 4, 8, 64) if basis.shape[1] <= 64 * limbs)
@@ -83,7 +96,7 @@ def _certificate(code: Code, result: DistanceResult, group: Group) -> dict[str, 
     steps = []
     for name, basis, ledger, threshold in searches:
         circles = Circles(basis, group, no_tick)
-        shape = circles.shape(name == "residue", _STORED_LIMBS // 4, _CHECKER)
+        shape = circles.shape(name == "residue", _CHECKER_TAILS, _CHECKER)
         sweeps = circles.covering(shape, ledger.open_weights(threshold), ledger.classes)
         steps += [_step(name, basis, sweep, len(symmetries) - 1) for sweep, _ in sweeps]
     return {

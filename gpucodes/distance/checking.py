@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
+import contextlib
+import hashlib
 import os
 import re
 import subprocess
+import tempfile
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
-from gpucodes.backends.choose import usable_cores
 from gpucodes.backends.cpu.backend import NOT_BUILT
 from gpucodes.common import native
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, InputError
-from gpucodes.common.limits import MAX_THREADS, seconds_or_forever, whole_number
+from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever, whole_number
 from gpucodes.common.result import Progress
+from gpucodes.workers.cluster import Cluster
+from gpucodes.workers.resources import Resources, whole_machine
 
 _MOST_SHARES = 10**6
+_MOST_BYTES = 2**25
+_SHARES_FOR_A_WORKER = 4
+"""Each share builds the checker's tables again, and a lost worker costs one."""
+_REPORT_SECONDS = 0.2
+_SHARE_HOLDS = re.compile(r"share \d+ of \d+ holds; only all shares together prove (.*)")
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,11 @@ class CertificateCheck:
     lighter_word: str | None
     """A codeword under the claimed bound, if the checker met one."""
     seconds: float
+    sha256: str = ""
+    """The digest of the file that was checked. Shares add up only if theirs agree."""
+    share: str = "1/1"
+    share_holds: bool = False
+    """Whether this share was replayed to its end with no fault."""
 
 
 def checker_path() -> Path | None:
@@ -45,27 +60,102 @@ def checker_path() -> Path | None:
 
 def _run(command: list[str], limit: float, progress: Callable[[Progress], None] | None) -> tuple[int | None, str]:
     """The checker's status, or None if the time ran out; and its last line."""
-    began, last, late = time.perf_counter(), "", threading.Event()
+    began = time.perf_counter()
+    last = ""
+    done = 0.0
     with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="ascii", errors="replace") as process:
 
-        def stop() -> None:
-            late.set()
-            process.kill()
-
-        timer = threading.Timer(min(limit, threading.TIMEOUT_MAX), stop)
-        timer.start()
-        try:
+        def listen() -> None:
+            nonlocal last, done
             for line in process.stdout or ():
-                if not line.startswith("progress "):
+                if line.startswith("progress "):
+                    done = float(line.split()[1])
+                else:
                     last = line.strip()
-                elif progress and (done := float(line.split()[1])):
-                    elapsed = time.perf_counter() - began
-                    progress(Progress(None, None, "checker", elapsed, elapsed * (1 - done) / done))
-            status = process.wait()
+
+        listener = threading.Thread(target=listen, daemon=True)
+        listener.start()
+        try:
+            while True:
+                listener.join(max(0.0, min(_REPORT_SECONDS, began + limit - time.perf_counter())))
+                elapsed = time.perf_counter() - began
+                if not listener.is_alive():
+                    return process.wait(), last
+                if elapsed >= limit:
+                    return None, ""
+                if progress:
+                    progress(_progress(elapsed, done))
         finally:
-            timer.cancel()
             process.kill()
-    return None if late.is_set() and not last else status, last
+            listener.join()
+
+
+def _progress(elapsed: float, done: float) -> Progress:
+    return Progress(None, None, "checker", elapsed, elapsed * (1 - done) / done if done else elapsed)
+
+
+class _Verdict(NamedTuple):
+    """The checker's status and last line. The status is None if the time ran out."""
+
+    status: int | None
+    message: str
+
+
+@dataclass(frozen=True)
+class _Share:
+    """One run of the checker, on a copy of the file. So the digest is of the very bytes that it reads."""
+
+    content: bytes
+    own: int
+    shares: int
+    quick: bool
+    limit: float
+
+    def run(self, resources: Resources, heartbeat: Callable[[Progress], None] | None = None) -> _Verdict:
+        checker = checker_path()
+        if checker is None:
+            raise BackendUnavailableError(f"there is no checker, because {NOT_BUILT}")
+        options = ["--threads", str(resources.threads), "--share", f"{self.own}/{self.shares}", "--progress"]
+        if self.quick:
+            options.append("--quick")
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder, "certificate.json")
+            copy.write_bytes(self.content)
+            return _Verdict(*_run([str(checker), str(copy), *options], self.limit, heartbeat))
+
+
+def _on_a_cluster(cluster: Cluster, whole: _Share, progress: Callable[[Progress], None] | None) -> _Verdict:
+    """Cut a share into smaller ones. Share i of N is the shares i, i + N, i + 2N, ... of a multiple of N."""
+    began = time.perf_counter()
+    count = _SHARES_FOR_A_WORKER * cluster.slots()
+    waiting = {whole.own + index * whole.shares for index in range(count)}
+    for own in sorted(waiting):
+        cluster.submit(replace(whole, own=own, shares=count * whole.shares), alone=False)
+    claim = ""
+    while waiting:
+        cluster.slots()  # this notices a lost scheduler
+        for task, verdict in cluster.collect():
+            if verdict.status != 0 or not (held := _SHARE_HOLDS.fullmatch(verdict.message)):
+                return _Verdict(*verdict)
+            claim = held[1]
+            waiting.remove(task.own)
+        elapsed = time.perf_counter() - began
+        if waiting and elapsed >= whole.limit:
+            return _Verdict(None, "")
+        if progress:
+            progress(_progress(elapsed, 1 - len(waiting) / count))
+    if whole.shares == 1:
+        return _Verdict(0, f"holds: {claim}")
+    return _Verdict(0, f"share {whole.own} of {whole.shares} holds; only all shares together prove {claim}")
+
+
+def _content_of(path: str | os.PathLike[str]) -> bytes:
+    """The file, or as much as shows the checker that it is too long."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be opened: {error.strerror}") from None
 
 
 def check_certificate(
@@ -76,34 +166,40 @@ def check_certificate(
     threads: int | None = None,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
+    scheduler: str | None = None,
 ) -> CertificateCheck:
     """Check a certificate with a program that shares no code with the prover.
 
-    `quick` leaves out the replay. `share=(i, n)` replays the i-th of n shares, counting from 1. A file that cannot
-    be read as a certificate, or that is past a limit of size, raises InputError.
+    `quick` leaves out the replay. `share=(i, n)` replays the i-th of n shares, counting from 1. With the address of a
+    Dask `scheduler`, its workers divide the replay, on `threads` threads each. A file that cannot be read as a
+    certificate, or that is past a limit of size, raises InputError.
     """
+    began = time.perf_counter()
     shares = whole_number("the number of shares", share[1], 1, _MOST_SHARES)
     own = whole_number("the share", share[0], 1, shares)
-    threads = usable_cores() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
-    limit, checker, began = seconds_or_forever("the time limit", time_limit), checker_path(), time.perf_counter()
-    if checker is None:
-        raise BackendUnavailableError(f"there is no checker, because {NOT_BUILT}")
-    command = [str(checker), os.fspath(path), "--threads", str(threads), "--share", f"{own}/{shares}", "--progress"]
-    status, message = _run([*command, "--quick"] if quick else command, limit, progress)
-    seconds = time.perf_counter() - began
+    resources = whole_machine(None, scheduler, "cpu", threads, None, DEFAULT_MEMORY)
+    task = _Share(_content_of(path), own, shares, quick, seconds_or_forever("the time limit", time_limit))
+    if scheduler is None or quick:
+        status, message = task.run(resources, progress)
+    else:
+        with contextlib.closing(Cluster(scheduler, resources)) as cluster:
+            status, message = _on_a_cluster(cluster, task, progress)
+
     if status is None:
-        return CertificateCheck(
-            False, False, "out of time: the certificate is neither confirmed nor refused", None, seconds
-        )
-    if message.startswith(("unreadable: ", "past a limit")):
+        message = "out of time: the certificate is neither confirmed nor refused"
+    elif message.startswith(("unreadable: ", "past a limit")):
         raise InputError(f"{path}: {message.removeprefix('unreadable: ')}")
-    if not message or (status not in (0, 1) and not message.startswith(("holds: ", "refused: "))):
+    elif not message or (status not in (0, 1) and not message.startswith(("holds: ", "refused: "))):
         raise DeviceError(f"the checker ended with status {status}: {message}")
+    holds = status == 0 and message.startswith("holds: ")
     lighter = re.match(r"refused: the codeword (\d+) ", message)
     return CertificateCheck(
-        holds=status == 0 and message.startswith("holds: "),
+        holds=holds,
         refused=message.startswith("refused: "),
         message=message,
         lighter_word=lighter[1] if lighter else None,
-        seconds=seconds,
+        seconds=time.perf_counter() - began,
+        sha256=hashlib.sha256(task.content).hexdigest(),
+        share=f"{own}/{shares}",
+        share_holds=holds or (status == 0 and bool(_SHARE_HOLDS.fullmatch(message))),
     )

@@ -19,7 +19,7 @@ from gpucodes.hunt.sieve import Goal
 from gpucodes.hunt.tasks import Proving, Screening, Yield
 from gpucodes.store.database import Store
 from gpucodes.store.records import StoredCode, Tally, TallyKey
-from gpucodes.store.shelf import StoreShelf
+from gpucodes.store.shelf import ShelfFor
 from gpucodes.workers.executors import Finished
 from gpucodes.workers.resources import Work
 
@@ -60,7 +60,7 @@ class Campaign:
         aims: Aims,
         queue: Queue,
         store: Store,
-        shelf: StoreShelf | None,
+        shelf_for: ShelfFor,
         seed: tuple[int, int],
         clock: tuple[float, float, float],
         progress: Callable[[HuntProgress], None] | None,
@@ -68,7 +68,7 @@ class Campaign:
         self._aims = aims
         self._queue = queue
         self._store = store
-        self._shelf = shelf
+        self._shelf_for = shelf_for
         self._seed = seed
         self._began, self._last_task, self._end = clock
         """When the hunt began, when its tasks must end, and when its budget does."""
@@ -84,7 +84,7 @@ class Campaign:
                 if stored.result.method != "derived":
                     aims.record(stored.cell, stored.bounds[0])
         self._update_aims()
-        self._carried = min(self._survivors, key=lambda each: each.estimate, default=None) if shelf else None
+        self._carried = min(self._survivors, key=lambda each: each.estimate, default=None)
         """An open proof that gets a turn, though it may not end in this run. So no series of short hunts stalls."""
         self._errands: list[Work] = []
         self._named: Iterator[Work] = naming_tasks(aims)
@@ -137,7 +137,8 @@ class Campaign:
         survivor.running = True
         if self._aims.count() > 1 and (self._queue or not self._queue.planned_all):
             most_seconds = min(most_seconds, _PATIENCE * survivor.estimate + _SPARE_PROOF_SECONDS)
-        return Proving(survivor.stored, survivor.estimate, min(most_seconds, self._time_left()), self._shelf)
+        seconds = min(most_seconds, self._time_left())
+        return Proving(survivor.stored, survivor.estimate, seconds, self._shelf_for(survivor.stored))
 
     def _next_batch(self) -> Batch | None:
         batch = self._queue.pop(self._time_left())

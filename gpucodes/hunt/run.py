@@ -16,6 +16,7 @@ from gpucodes.backends.screen import SCREEN_BITS
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
 from gpucodes.common.numbers import Numbers, spans
+from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.campaign import Campaign
 from gpucodes.hunt.floor import DERIVING_SECONDS, derived_codes, lacking_cells
@@ -150,8 +151,12 @@ def hunt_codes(
         store.reopen_refuted()
         queue.earlier = store.tallies()
         clock = began, began + seconds - for_the_floor, began + seconds
-        shelf = None if scheduler else StoreShelf(store.path.absolute())
-        campaign = Campaign(aims, queue, store, shelf, (seed, run), clock, progress)
+        executor.stock(store.saved_proofs())
+
+        def shelf_for(stored: StoredCode) -> Shelf:
+            return executor.shelf_for(StoreShelf(store.path.absolute(), stored))
+
+        campaign = Campaign(aims, queue, store, shelf_for, (seed, run), clock, progress)
         executor.heartbeat = campaign.report
         try:
             dispatch(campaign, executor)

@@ -11,12 +11,12 @@ import numpy as np
 from gpucodes import __version__
 from gpucodes.backends.screen import Space, packed
 from gpucodes.common.arrays import Words
+from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.hunt.constituents import Constituent
 from gpucodes.hunt.designs import Design, recipe_of, space_of, type_of
 from gpucodes.hunt.sieve import Goal, Sieve, subcode_plan
 from gpucodes.store.records import StoredCode
-from gpucodes.store.shelf import StoreShelf
 from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Heartbeat, Resources
 
@@ -126,7 +126,7 @@ class Proving:
     stored: StoredCode
     estimate: float
     time_limit: float
-    shelf: StoreShelf | None
+    shelf: Shelf | None
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> StoredCode:
         """The record, with its new bounds."""

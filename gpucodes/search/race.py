@@ -7,10 +7,13 @@ import itertools
 from collections.abc import Iterator
 
 from gpucodes.common.result import DistanceResult
+from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.distance.planning.planner import SHELF_SECONDS
 from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.search.tasks import Leader, Outcome, Task
 from gpucodes.store.database import Store
-from gpucodes.store.shelf import StoreShelf
+from gpucodes.store.records import StoredCode
+from gpucodes.store.shelf import ShelfFor
 
 PROBE_BATCH = 12
 WINDOW = 20_000
@@ -27,9 +30,9 @@ class Race:
         store: Store,
         every: bool,
         time_limit: float,
-        shelf: StoreShelf | None,
+        shelf_for: ShelfFor,
     ) -> None:
-        self._shelf = shelf
+        self._shelf_for = shelf_for
         self.family, self.code_type = family, code_type
         self.running = 0
         """Tasks given out and not yet heard of."""
@@ -38,7 +41,7 @@ class Race:
         self._store, self._every, self._time_limit = store, every, time_limit
         self._floor = self._probing = 0
         self._proving = False
-        self._waiting: list[tuple[int, Member, DistanceResult]] = []
+        self._waiting: list[tuple[int, Member, StoredCode]] = []
         self._fresh: Iterator[Leader] | None = self._unprobed()
 
     def _unprobed(self) -> Iterator[Leader]:
@@ -49,33 +52,29 @@ class Race:
             others = (self._store.find(self.family, self.code_type, member) for member in members if member != leader)
             if own and all(other and other.bounds == own.bounds for other in others):
                 self.seen += len(members)
-                self._enter(leader, own.result, retry=own.time_limit == 0 or own.time_limit < self._time_limit)
+                # A limit that is too short for a checkpoint would only repeat the work that it stopped before.
+                gets_further = self._time_limit > min(own.time_limit, SHELF_SECONDS)
+                self._enter(leader, own, retry=own.time_limit == 0 or gets_further)
             else:
                 yield leader, own.result if own else None
 
-    def _enter(self, leader: Member, result: DistanceResult, retry: bool) -> None:
-        self._floor = max(self._floor, result.lower or 0)
-        if retry and self._matters(result):
-            heapq.heappush(self._waiting, (-(result.upper or 0), leader, result))
+    def _enter(self, leader: Member, stored: StoredCode, retry: bool) -> None:
+        lower, upper = stored.bounds
+        self._floor = max(self._floor, lower)
+        if retry and self._matters(stored.result):
+            heapq.heappush(self._waiting, (-upper, leader, stored))
 
     def _matters(self, result: DistanceResult) -> bool:
         return not result.exact and (self._every or (result.upper or 0) > self._floor)
 
-    def _task(self, leaders: tuple[Leader, ...], probing: bool) -> Task:
+    def _task(self, leaders: tuple[Leader, ...], shelf: Shelf | None) -> Task:
+        """A proof, which has a shelf, or else some probes."""
+        probing = shelf is None
         self.running += 1
         self._probing += probing
         rival = -self._waiting[0][0] if self._waiting and not (probing or self._every) else 0
         floor = None if self._every else self._floor
-        return Task(
-            self.family,
-            self.code_type,
-            leaders,
-            probing,
-            floor,
-            rival,
-            self._time_limit,
-            None if probing else self._shelf,
-        )
+        return Task(self.family, self.code_type, leaders, probing, floor, rival, self._time_limit, shelf)
 
     def next_task(self, eager: bool) -> Task | None:
         """The next task, if one is ready.
@@ -85,12 +84,13 @@ class Race:
         """
         if self._fresh and len(self._waiting) < WINDOW:
             if batch := tuple(itertools.islice(self._fresh, PROBE_BATCH)):
-                return self._task(batch, True)
+                return self._task(batch, None)
             self._fresh = None
-        while self._waiting and not self._matters(self._waiting[0][2]):
+        while self._waiting and not self._matters(self._waiting[0][2].result):
             heapq.heappop(self._waiting)
         if self._waiting and (self._every or not self.running or (eager and self._proving and not self._probing)):
-            return self._task((heapq.heappop(self._waiting)[1:],), False)
+            _, leader, stored = heapq.heappop(self._waiting)
+            return self._task(((leader, stored.result),), self._shelf_for(stored))
         return None
 
     def hear(self, task: Task, outcome: Outcome) -> None:
@@ -100,7 +100,7 @@ class Race:
         self._proving |= not task.probing
         for leader, codes in outcome:
             self.seen += len(codes) * task.probing
-            self._enter(leader, codes[0].result, retry=not codes[0].time_limit)
+            self._enter(leader, codes[0], retry=not codes[0].time_limit)
 
     @property
     def finished(self) -> bool:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.common.numbers import Numbers
+from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.search.families import CodeType, Family
 from gpucodes.search.race import Race
 from gpucodes.search.scope import make_scope, member_count
@@ -128,14 +129,17 @@ def search_codes(
     executor = open_executor(whole, workers, scheduler, small=members <= _INLINE_MEMBERS)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
         store.reopen_refuted()
-        shelf = None if scheduler else StoreShelf(store.path.absolute())
+        executor.stock(store.saved_proofs())
+
+        def shelf_for(stored: StoredCode) -> Shelf:
+            return executor.shelf_for(StoreShelf(store.path.absolute(), stored))
 
         def races() -> Iterator[Race]:
             for each, sizes in types.items():
                 store.announce(each, sizes, every)
                 # Rates near one half are by far the hardest, so a search that is cut short has done the rest.
                 for code_type in [key for _, key in sorted((-abs(2 * k1 + k2 - each.n), (k1, k2)) for k1, k2 in sizes)]:
-                    yield Race(each, code_type, store, every, limit, shelf)
+                    yield Race(each, code_type, store, every, limit, shelf_for)
 
         def report(codes_seen: int, types_finished: int) -> None:
             if progress:

@@ -10,10 +10,10 @@ from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import DeviceError
 from gpucodes.common.result import DistanceResult
+from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.search.families import CodeType, Family, Member
 from gpucodes.store.records import StoredCode
-from gpucodes.store.shelf import StoreShelf
 from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Heartbeat, Resources
 
@@ -38,7 +38,7 @@ class Task:
     rival: int
     """The best upper bound among the codes that wait. A long proof that falls under it goes back among them."""
     time_limit: float
-    shelf: StoreShelf | None = None
+    shelf: Shelf | None = None
     """Where a long proof is kept as it goes."""
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Outcome:

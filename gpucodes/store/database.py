@@ -125,19 +125,18 @@ class Store:
         with self._transaction():
             self._db.execute(schema.FORGET_FIND, row_of(survivor))
 
-    def saved_proof(self, subject: str) -> str | None:
-        """The checkpoint of an open proof."""
-        rows = self._select("SELECT checkpoint FROM proofs WHERE subject = ?", subject) if self._version() >= 3 else []
-        return str(rows[0][0]) if rows else None
+    def saved_proofs(self, subject: str | None = None) -> dict[str, str]:
+        """The checkpoints of the open proofs: all, or that of one subject."""
+        if self._version() < 3:
+            return {}
+        rows = self._select("SELECT subject, checkpoint FROM proofs WHERE ?1 IS NULL OR subject = ?1", subject)
+        return {str(subject): str(checkpoint) for subject, checkpoint in rows}
 
-    def saved_proofs(self) -> int:
-        """How many open proofs have a checkpoint."""
-        return int(self._select("SELECT count(*) FROM proofs")[0][0]) if self._version() >= 3 else 0
-
-    def save_proof(self, subject: str, checkpoint: str | None) -> None:
-        """Replace the checkpoint of an open proof. None deletes it."""
+    def save_proof(self, subject: str, checkpoint: str | None, code: StoredCode) -> None:
+        """Replace the checkpoint of an open proof, and the bounds in its code's row. None deletes the checkpoint."""
         self._migrate()
         with self._transaction():
+            self._db.execute(schema.FOLLOW_PROOF[table_of(code)], row_of(code))
             self._db.execute("DELETE FROM proofs WHERE subject = ?", (subject,))
             if checkpoint is not None:
                 self._db.execute("INSERT INTO proofs VALUES (?, ?)", (subject, checkpoint))

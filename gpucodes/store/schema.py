@@ -105,6 +105,13 @@ MERGE = {
 }
 _THE_ROW = {table: f"FROM {table} WHERE ({key}) = ({_parameters(key)})" for table, key in _KEYS.items()}
 BOUNDS = {table: f"SELECT lower, upper {row}" for table, row in _THE_ROW.items()}
+# The lower bound may fall again here, when a proof has had to discard its work.
+FOLLOW_PROOF = {
+    table: f"""UPDATE {table} SET lower = :lower, upper = min(upper, :upper),
+    witness = CASE WHEN :upper < upper THEN :witness ELSE witness END
+    WHERE ({key}) = ({_parameters(key)}) AND lower < upper AND :lower < upper"""
+    for table, key in _KEYS.items()
+}
 FORGET_FIND = f"DELETE {_THE_ROW['finds']} AND lower < target"
 ANNOUNCE = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?, ?, ?)
     ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET every = max(every, excluded.every)"""

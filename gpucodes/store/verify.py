@@ -18,9 +18,9 @@ from gpucodes.common.limits import seconds_or_forever
 from gpucodes.common.result import DistanceResult, Progress
 from gpucodes.distance.certificate import write_certificate
 from gpucodes.distance.checking import check_certificate, checker_path
-from gpucodes.distance.minimum import prove as prove_lee
-from gpucodes.distance.minimum import prove_hamming
 from gpucodes.distance.planning.options import Options
+from gpucodes.distance.planning.proving import prove as prove_lee
+from gpucodes.distance.planning.proving import prove_hamming
 from gpucodes.store.database import Store
 from gpucodes.store.records import StoredCode
 

@@ -1,4 +1,4 @@
-"""Where tasks run: in this process, in local worker processes, or on a Dask cluster."""
+"""What runs tasks, and the executors of one machine: this process, or local worker processes."""
 
 from __future__ import annotations
 
@@ -11,21 +11,20 @@ import sys
 import threading
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from gpucodes.backends.choose import warn_once
-from gpucodes.common.errors import DeviceError, GpucodesError, InputError
-from gpucodes.workers.remote import edition, run_remotely
+from gpucodes.common.errors import DeviceError
+from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.workers.resources import Heartbeat, Resources, TooHeavy, Work, run_task
 
-_WAIT_SECONDS = 0.2
-CONNECT_SECONDS = 10
+WAIT_SECONDS = 0.2
 _CREATE_NEW_PROCESS_GROUP = 0x200
 _HEAVY_FOR_EACH_WORKER = 4
 """With more long proofs than this waiting for a GPU, the cores keep theirs."""
-_KEPT = "what is stored is kept, and the same command resumes"
+KEPT = "what is stored is kept, and the same command resumes"
 
 Finished = list[tuple[Any, Any]]
 """Tasks with their outcomes."""
@@ -47,6 +46,13 @@ class Executor(ABC):
     @abstractmethod
     def collect(self) -> Finished:
         """Wait briefly for tasks to finish."""
+
+    def shelf_for(self, shelf: Shelf) -> Shelf:
+        """A shelf of this machine, in a form that its tasks can use."""
+        return shelf
+
+    def stock(self, checkpoints: Mapping[str, str]) -> None:  # noqa: B027
+        """Hear what those shelves hold at the start."""
 
     @abstractmethod
     def close(self) -> None:
@@ -131,7 +137,7 @@ class LocalWorkers(Executor):
                     process.stdin.flush()
                     outcome, remarks = pickle.load(process.stdout)
                 except (OSError, EOFError, pickle.UnpicklingError):
-                    self._results.put((task, DeviceError(f"a worker ended with status {process.wait()}; {_KEPT}"), []))
+                    self._results.put((task, DeviceError(f"a worker ended with status {process.wait()}; {KEPT}"), []))
                     return
                 if isinstance(outcome, TooHeavy):
                     self._queue(self._heavy, task, alone)
@@ -149,7 +155,7 @@ class LocalWorkers(Executor):
         finished: Finished = []
         with contextlib.suppress(queue.Empty):
             while True:
-                task, outcome, remarks = self._results.get(block=not finished, timeout=_WAIT_SECONDS)
+                task, outcome, remarks = self._results.get(block=not finished, timeout=WAIT_SECONDS)
                 for remark in remarks:
                     warn_once(remark)
                 if not isinstance(outcome, BaseException):
@@ -169,61 +175,3 @@ class LocalWorkers(Executor):
             process.kill()
         for process in self._processes:
             process.wait()
-
-
-class Cluster(Executor):
-    """The workers of a Dask scheduler, which itself runs a lost worker's tasks again."""
-
-    def __init__(self, address: str, resources: Resources) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError('a scheduler needs Dask: pip install ".[cluster]" in the checkout') from None
-        try:
-            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        self._resources = resources
-        self._tasks: dict[str, tuple[Work, Any]] = {}
-        self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._slots = 0
-
-    def slots(self) -> int:
-        if not self._slots:
-            try:
-                self._slots = sum(self._client.nthreads().values())
-            except Exception as error:
-                raise DeviceError(f"the Dask scheduler is lost ({error}); {_KEPT}") from None
-        if not self._slots:
-            warn_once("the Dask scheduler has no workers yet; waiting for some")
-        return max(1, self._slots)
-
-    def submit(self, task: Work, alone: bool) -> None:
-        future = self._client.submit(
-            run_remotely, task, replace(self._resources, all_cores=alone), edition(), pure=False
-        )
-        self._tasks[future.key] = task, future
-        future.add_done_callback(self._done.put)
-
-    def collect(self) -> Finished:
-        self._slots = 0  # workers come and go
-        finished: Finished = []
-        with contextlib.suppress(queue.Empty):
-            while True:
-                future = self._done.get(block=not finished, timeout=_WAIT_SECONDS)
-                if finished and future.status != "finished":
-                    self._done.put(future)  # let the caller store what came before
-                    break
-                finished.append((self._tasks.pop(future.key)[0], self._outcome(future)))
-        return finished
-
-    def _outcome(self, future: Any) -> Any:
-        try:
-            return future.result()
-        except GpucodesError:
-            raise
-        except Exception as error:
-            raise DeviceError(f"the cluster failed a task ({type(error).__name__}: {error}); {_KEPT}") from None
-
-    def close(self) -> None:
-        self._client.close()

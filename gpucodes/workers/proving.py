@@ -8,8 +8,8 @@ from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.binary import BinaryCode, Code
 from gpucodes.common.errors import DeviceError
 from gpucodes.common.result import DistanceResult
-from gpucodes.distance.minimum import prove, prove_hamming
 from gpucodes.distance.planning.options import Options
+from gpucodes.distance.planning.proving import prove, prove_hamming
 from gpucodes.workers.resources import Heartbeat, Resources
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import functools
 import hashlib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import gpucodes
+from gpucodes.backends.cuda.kernels import directory
 from gpucodes.common.errors import DeviceError, GpucodesError
 from gpucodes.workers.resources import Resources, Work, run_task
 
@@ -18,12 +20,35 @@ class Abandoned(GpucodesError):
 
 @functools.cache
 def edition() -> str:
-    """The version, with a digest of the Python sources: two checkouts may differ under one version."""
+    """The version, with a digest of the sources: two checkouts may differ under one version."""
     digest = hashlib.sha256()
     package = Path(gpucodes.__file__).parent
-    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
-        digest.update((package / name).read_text("utf-8").encode())
+    native = directory().parent  # the package itself once it is installed, and otherwise the checkout
+    for folder, pattern in (package, "**/*.py"), (native, "kernels/*/*.*"), (native, "checker/*.cpp"):
+        for name in sorted(path.relative_to(folder).as_posix() for path in folder.glob(pattern)):
+            digest.update((folder / name).read_text("utf-8").encode())
     return f"{gpucodes.__version__}+{digest.hexdigest()[:8]}"
+
+
+@dataclass(frozen=True)
+class SchedulerShelf:
+    """Checkpoints in the scheduler's metadata. The command copies each to the shelf with this `number`."""
+
+    topic: str
+    number: int
+
+    def fetch(self, subject: str) -> str | None:
+        """The checkpoint of a code, if there is one."""
+        from distributed import get_client
+
+        content: str | None = get_client().get_metadata([self.topic, subject], (0, None))[1]
+        return content
+
+    def keep(self, subject: str, content: str | None) -> None:
+        """Replace the checkpoint of a code. None deletes it."""
+        from distributed import get_client
+
+        get_client().set_metadata([self.topic, subject], (self.number, content))
 
 
 def run_remotely(task: Work, resources: Resources, sender: str) -> Any:

@@ -17,7 +17,7 @@ struct Lifter {
     int two;            // what a 2 weighs: 1, 2 or 4
 };
 
-constexpr int LIFT_DEPTH = 5;  // the most slots in one choice
+constexpr int LIFT_DEPTH = 5;  // the most slots that nested loops choose; deep_choice adds more
 
 // On a device, all threads of a warp go through a lift in step, and share out the columns. A block is that warp.
 #ifdef ON_DEVICE
@@ -146,21 +146,69 @@ struct PlainChoice {
     }
 };
 
+// The ways to choose `size` of `count`. The caller must know that it is far under 2^63 / count.
+INLINE i64 binomial(int count, int size) {
+    i64 ways = 1;
+    ROLLED for (int i = 0; i < size; i++)
+        ways = ways * (count - i) / (i + 1);
+    return ways;
+}
+
+// Whether the choices of each size up to `depth` number at most `effort`.
+INLINE bool within_effort(int count, int depth, i64 effort) {
+    i64 ways = 1;
+    ROLLED for (int i = 0; i < depth && ways <= effort; i++)
+        ways = ways * (count - i) / (i + 1);
+    return ways <= effort;
+}
+
+// Choice::lightest at any depth. A choice of more than LIFT_DEPTH slots is its last few, and LIFT_DEPTH before those.
+template <class Choice, int N>
+INLINE int deep_choice(const Columns<N>& x, int count, const Syndrome<N>& target, int depth, int least) {
+    const int looped = lesser(depth, LIFT_DEPTH);
+    ROLLED for (int extra = 0; extra <= depth - looped && extra < least; extra++) {
+        const i64 ways = binomial(count, extra);
+        ROLLED for (i64 number = 0; number < ways; number++) {
+            // The slots a > b > ... of this number have C(a, extra) + C(b, extra - 1) + ... = number.
+            Syndrome<N> sum = target;
+            i64 rest = number;
+            int slot = count;
+            ROLLED for (int left = extra; left > 0; left--) {
+                slot--;
+                while (binomial(slot, left) > rest)
+                    slot--;
+                rest -= binomial(slot, left);
+                sum = sum ^ column(x, slot);
+            }
+            least = extra + Choice::lightest(x, slot, sum, looped, least - extra);
+        }
+    }
+    return least;
+}
+
+// The least depth at which the information sets of a random coset would prove the weight `least`. All sets are
+// disjoint but the last, which has only the live rows that are left.
+INLINE int likely_depth(int count, int live_rows, int least) {
+    const int disjoint = 1 + live_rows / count;
+    const int stale = count - live_rows % count;
+    int depth = (least - 1) / disjoint;
+    while (depth > stale && disjoint * depth + depth - stale >= least)
+        depth--;
+    return lesser(count, depth < 1 ? 1 : depth);
+}
+
 // The least weight in the coset if that is under `least`, else `least`; 0 if the effort does not decide it.
 // Zimmermann's bound: a set searched to `depth` that shares `stale` slots with earlier sets shows that
 // each unseen word has at least depth + 1 - stale ones on coordinates which no other set counts.
 template <class Choice, int N>
 INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, const Syndrome<N>& live, int least,
                         i64 effort) {
-    const int sets = 1 + weight_of(live) / (count ? count : 1), even_share = (least - 1) / sets;
-    for (int cap = lesser(count, even_share < 1 ? 1 : even_share);; cap++) {
-        i64 choices = 1;
-        for (int i = 0; i < cap && i < LIFT_DEPTH; i++) choices = choices * (count - i) / (i + 1);
-        if (cap > LIFT_DEPTH || choices > effort) return 0;
+    for (int cap = count ? likely_depth(count, weight_of(live), least) : 0;; cap++) {
+        if (!within_effort(count, cap, effort)) return 0;
         Syndrome<N> fresh = live;
         for (int proven = 0, stale = 0; stale <= cap;) {
             const int depth = lesser(cap, least - proven - 1 + stale);
-            least = Choice::lightest(x, count, target, depth, least);
+            least = deep_choice<Choice>(x, count, target, depth, least);
             proven += depth + 1 - stale;
             if (proven >= least || depth + 1 >= least || depth >= count) return least;
             stale = 0;

@@ -60,3 +60,4 @@ INLINE bool suits_lanes(const Lifter& f, int stride) {
 void join_portable(Joiner&, const Product&);
 void join_avx2(Joiner&, const Product&);
 void join_avx512(Joiner&, const Product&);
+void join_bitalg(Joiner&, const Product&);

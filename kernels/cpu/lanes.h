@@ -48,11 +48,16 @@ struct SlotBits {
     }
 };
 
-// The cosets of some words, on the first N limbs of the checks. In each lane the word's own slots come first.
-template <int N> struct Cosets {
-    Vector low[LANE_SLOTS][N][2], high[N][2], live[N][2], owned[2];  // before the fold
+// The folded cosets of some words. In each lane the word's own slots come first.
+struct FoldedCosets {
     Lanes column[LANE_SLOTS], target, own;
     int most_own;
+};
+
+// The same with the first N limbs of their checks, before the fold.
+template <int N>
+struct Cosets : FoldedCosets {
+    Vector low[LANE_SLOTS][N][2], high[N][2], live[N][2], owned[2];
 };
 
 // Enter a word in a lane. Without 2s, only its own slots matter.
@@ -108,7 +113,7 @@ template <int N> INLINE void fold_cosets(Cosets<N>& c, int count) {
 }
 
 // Erase each lane's own slots, as lift_word does. Each takes a row with it, whose owner becomes a slot.
-template <bool TWOS, int N> INLINE void erase_own_slots(Cosets<N>& c, int count) {
+template <bool TWOS> INLINE void erase_own_slots(FoldedCosets& c, int count) {
     for (int j = 0; j < c.most_own; j++) {
         const Lanes pivot = c.column[j] & Lanes(c.own > u32(j)), bit = pivot & -pivot;
 #pragma GCC unroll 4

@@ -36,3 +36,4 @@ struct NearPart {
 void join_portable(Joiner&, const NearPart& heads, const NearPart& tails);
 void join_avx2(Joiner&, const NearPart& heads, const NearPart& tails);
 void join_avx512(Joiner&, const NearPart& heads, const NearPart& tails);
+void join_bitalg(Joiner&, const NearPart& heads, const NearPart& tails);

@@ -153,6 +153,7 @@ class NearStretch {
   private:
     static constexpr size_t MOST_RUNS = 1 << (32 - MOST_LOW_KEY_BITS);
     static constexpr size_t RUNS_AHEAD = 3;
+    static constexpr u32 MOST_PREFETCHED = 64;
 
     // Entries `first` to `stop` of a table, each plus a sum that has this `near` and this key.
     struct Run {
@@ -167,9 +168,10 @@ class NearStretch {
     }
 
     static void prefetch_entries(const Run& run, u32 high_key) {
-        const char* const start = reinterpret_cast<const char*>(run.entries + run.starts[high_key ^ run.high_key]);
-        for (int line = 0; line < 6; line++)
-            __builtin_prefetch(start + 64 * line);
+        const u32* const starts = run.starts + (high_key ^ run.high_key);
+        const u32 count = std::min(starts[1] - starts[0], MOST_PREFETCHED);
+        for (u32 i = 0; i < count; i += 64 / sizeof(NearEntry))
+            __builtin_prefetch(run.entries + starts[0] + i);
     }
 
     // A counting sort. Where a load must wait for the addresses of all earlier stores, as it does on many virtual

@@ -1,6 +1,6 @@
 // Comparing two parts of a join under ceilings. It is built once for each instruction set, as part of join.cpp.
 //
-// As there, the longer side of a bucket is laid out in planes of four bits. The pairs that keep under the first
+// As there, the longer side of a bucket is laid out in planes. The pairs that keep under the first
 // ceiling are tested against the second, and only those that keep under both are built and weighed in full.
 #pragma once
 
@@ -51,7 +51,7 @@ INLINE void fill_near_tile(NearTile<PLANES>& tile, const NearEntry* entries, int
         tile.rows[group][0] = Bytes(bytes[7]);
 #pragma GCC unroll 14
         for (int plane = 0; plane < PLANES; plane++)
-            tile.rows[group][1 + plane] = Bytes(bytes[plane / 2] >> plane % 2 * 4) & 15;
+            tile.rows[group][1 + plane] = plane_of(bytes, plane);
     }
 }
 
@@ -70,14 +70,14 @@ __attribute__((noinline)) void mark_near(const NearTile<PLANES>& tile, const Nea
         Bytes tables[PLANES];
 #pragma GCC unroll 14
         for (int plane = 0; plane < PLANES; plane++)
-            tables[plane] = nibble_table(bits >> 4 * plane & 15);
+            tables[plane] = plane_table(bits >> PLANE_BITS * plane);
 #pragma GCC unroll 2
         for (u32 group = 0; group < groups; group++) {
             const Bytes* row = tile.rows[group];
             Bytes sum = start + row[0];
 #pragma GCC unroll 14
             for (int plane = 0; plane < PLANES; plane++) {
-                sum += nibble_distances(tables[plane], row[1 + plane]);
+                sum += plane_distances(tables[plane], row[1 + plane]);
                 KEEP_ORDER(sum);
             }
             *marks++ = negative_bytes(sum);
@@ -110,18 +110,20 @@ struct NearSide {
     const NearSource* sources;
 };
 
+// The pairs that keep under both ceilings. The four terms of each are fetched while it waits here.
+struct NearPairs {
+    static constexpr int MOST = 16;
+    const u64* terms[MOST][4];
+    int count;
+};
+
 // Build the word of a pair, and let it wait if it is light.
-__attribute__((noinline)) void weigh_near_pair(const Joiner& j, const NearEntry& a, const NearSource* a_sources,
-                                               const NearEntry& b, const NearSource* b_sources, Waiting& waiting) {
+INLINE void weigh_near_pair(const Joiner& j, const u64* const* terms, Waiting& waiting) {
     const int stride = j.join.stride;
-    const NearSource& a_source = a_sources[a.tag >> MOST_LOW_KEY_BITS];
-    const NearSource& b_source = b_sources[b.tag >> MOST_LOW_KEY_BITS];
-    const u64* a_word = a_source.table + i64(a.index) * (stride + 1);
-    const u64* b_word = b_source.table + i64(b.index) * (stride + 1);
     u64* const word = j.waiting + waiting.count * stride;
     int weight = 0;
     for (int limb = 0; limb < stride; limb++) {
-        word[limb] = a_word[limb] ^ a_source.sum[limb] ^ b_word[limb] ^ b_source.sum[limb];
+        word[limb] = terms[0][limb] ^ terms[1][limb] ^ terms[2][limb] ^ terms[3][limb];
         weight += popcount(word[limb]);
     }
     if (weight >= threshold(j))
@@ -132,9 +134,23 @@ __attribute__((noinline)) void weigh_near_pair(const Joiner& j, const NearEntry&
         sift<0>(j, waiting);
 }
 
+__attribute__((noinline)) void weigh_near_pairs(const Joiner& j, NearPairs& pairs, Waiting& waiting) {
+    for (int i = 0; i < pairs.count; i++)
+        weigh_near_pair(j, pairs.terms[i], waiting);
+    pairs.count = 0;
+}
+
+INLINE void find_terms(const Joiner& j, const NearEntry& entry, const NearSource* sources, const u64** terms) {
+    const NearSource& source = sources[entry.tag >> MOST_LOW_KEY_BITS];
+    terms[0] = source.table + i64(entry.index) * (j.join.stride + 1);
+    terms[1] = source.sum;
+    __builtin_prefetch(terms[0]);
+    __builtin_prefetch(terms[0] + j.join.stride - 1);
+}
+
 // Test the marked pairs against the second ceiling. The marks must be followed by 64 zeros.
 INLINE void test_near_marks(const Joiner& j, const NearSide& few, const NearSide& many, const NearMark* marks,
-                            u32 groups, Waiting& waiting) {
+                            u32 groups, NearPairs& pairs, Waiting& waiting) {
     const u64 compared = counted(j.join.ceilings[1].bits, 0);
     const int most = j.join.ceilings[1].most;
     // Multiplying by this divides the number of a mark by `groups`, in the high 16 bits.
@@ -149,8 +165,13 @@ INLINE void test_near_marks(const Joiner& j, const NearSide& few, const NearSide
             do {
                 const NearEntry& b = many.entries[entry_in(number - row * groups, lowest_bit(mark))];
                 const int inside = (a.near >> NEAR_BITS) + (b.near >> NEAR_BITS);
-                if (__builtin_expect(inside + popcount((a.near ^ b.near) & compared) <= most, 0))
-                    weigh_near_pair(j, a, few.sources, b, many.sources, waiting);
+                if (__builtin_expect(inside + popcount((a.near ^ b.near) & compared) <= most, 0)) {
+                    if (pairs.count == NearPairs::MOST)
+                        weigh_near_pairs(j, pairs, waiting);
+                    find_terms(j, a, few.sources, pairs.terms[pairs.count]);
+                    find_terms(j, b, many.sources, pairs.terms[pairs.count] + 2);
+                    pairs.count++;
+                }
                 mark &= mark - 1;
             } while (mark);
         }
@@ -158,7 +179,7 @@ INLINE void test_near_marks(const Joiner& j, const NearSide& few, const NearSide
 }
 
 template <int PLANES>
-INLINE void meet_near(const Joiner& j, const NearSide& few, const NearSide& many, Waiting& waiting) {
+INLINE void meet_near(const Joiner& j, const NearSide& few, const NearSide& many, NearPairs& pairs, Waiting& waiting) {
     const Ceiling ceiling = j.join.ceilings[0];
     const u64 compared = counted(ceiling.bits, 0);
     NearTile<PLANES> tile;
@@ -172,7 +193,7 @@ INLINE void meet_near(const Joiner& j, const NearSide& few, const NearSide& many
             mark_near(tile, some.entries, some.count, compared, ceiling.most, marks);
             for (int i = 0; i < 64; i++)
                 marks[some.count * tile.groups + i] = 0;
-            test_near_marks(j, some, tiled, marks, tile.groups, waiting);
+            test_near_marks(j, some, tiled, marks, tile.groups, pairs, waiting);
         }
     }
 }
@@ -182,20 +203,23 @@ INLINE NearSide bucket_of(const NearPart& part, int key) {
 }
 
 // PLANES rises until it holds the bits of the first ceiling.
-template <int PLANES = 3>
+template <int PLANES = 12 / PLANE_BITS>
 void join_near(const Joiner& j, const NearPart& heads, const NearPart& tails) {
-    if constexpr (4 * PLANES < NEAR_BITS) {
-        if (4 * PLANES < j.join.ceilings[0].bits)
+    if constexpr (PLANE_BITS * PLANES < NEAR_BITS) {
+        if (PLANE_BITS * PLANES < j.join.ceilings[0].bits)
             return join_near<PLANES + 1>(j, heads, tails);
     }
     Waiting waiting;
     waiting.count = 0;
+    NearPairs pairs;
+    pairs.count = 0;
     for (int key = 0; key < heads.buckets; key++) {
         const NearSide a = bucket_of(heads, key);
         const NearSide b = bucket_of(tails, key);
         if (a.count > 0 && b.count > 0)
-            meet_near<PLANES>(j, a.count <= b.count ? a : b, a.count <= b.count ? b : a, waiting);
+            meet_near<PLANES>(j, a.count <= b.count ? a : b, a.count <= b.count ? b : a, pairs, waiting);
     }
+    weigh_near_pairs(j, pairs, waiting);
     sift<0>(j, waiting);
 }
 

@@ -5,6 +5,7 @@
 #include "cpu/choice.h"
 #include "cpu/lanes.h"
 #include "cpu/lists.h"
+#include "cpu/wide_sift.h"
 
 namespace {
 
@@ -98,12 +99,21 @@ __attribute__((noinline)) void accept(const Joiner& j, const u64* word, int weig
     j.control.report(j.control.job, record);
 }
 
+// Drop most of the words that need no lift, or have no light one.
+template <int STRIDE> INLINE void filter_lifts(const Joiner& j, Waiting& w) {
+#ifdef __AVX512F__
+    if (w.count > 0 && suits_wide_sift(j)) {
+        w.count = wide_sift(j, w.names, w.count, PLACE_BITS);
+        return;
+    }
+#endif
+    apply_masks<STRIDE>(j, w);
+    if (j.lanes && w.count > 1) drop_unliftable<STRIDE == 2 ? 2 : 0>(j, w);
+}
+
 // Deal with every waiting word.
 template <int STRIDE> __attribute__((noinline)) void sift(const Joiner& j, Waiting& w) {
-    if (j.control.mode == LIFT) {
-        apply_masks<STRIDE>(j, w);
-        if (j.lanes && w.count > 1) drop_unliftable<STRIDE == 2 ? 2 : 0>(j, w);
-    }
+    if (j.control.mode == LIFT) filter_lifts<STRIDE>(j, w);
     for (int i = 0; i < w.count; i++)
         accept(j, word_named<STRIDE>(j.waiting, j.join.stride, w.names[i]), w.names[i] >> PLACE_BITS);
     w.count = 0;

@@ -119,6 +119,22 @@ INLINE Bytes nibble_distances(Bytes table, Bytes b) {
 }
 #endif
 
+// A *plane* holds the same few bits of many words, one word in each byte. plane_distances(plane_table(a), b) is, in
+// each byte, the distance between the lowest bits of a and those of b. plane_of takes one from transposed bytes.
+#ifdef __AVX512BITALG__
+constexpr int PLANE_BITS = 8;
+INLINE Bytes plane_table(u64 a) { return Bytes{} + (unsigned char)(a); }
+INLINE Bytes plane_distances(Bytes table, Bytes b) { return Bytes(_mm512_popcnt_epi8(__m512i(table ^ b))); }
+INLINE Bytes plane_of(const Vector* bytes, int plane) { return Bytes(bytes[plane]); }
+#else
+constexpr int PLANE_BITS = 4;
+INLINE Bytes plane_table(u64 a) { return nibble_table(a & 15); }
+INLINE Bytes plane_distances(Bytes table, Bytes b) { return nibble_distances(table, b); }
+INLINE Bytes plane_of(const Vector* bytes, int plane) { return Bytes(bytes[plane / 2] >> plane % 2 * 4) & 15; }
+#endif
+constexpr int LIMB_PLANES = 64 / PLANE_BITS;
+constexpr int BYTE_PLANES = 8 / PLANE_BITS;
+
 // A bit for each byte of `values` that is at most its limit.
 INLINE u64 at_most(Bytes values, Bytes limits) {
 #if defined(__AVX512F__)

@@ -22,11 +22,17 @@ struct Sorting {
     int stretch_count, key_bits, many_span, unused;
 };
 
+// The ceiling that near_64 tests: the most ones in the first `bits` of a word and past `outside`, together.
+struct NearTest {
+    int bits, most, outside, unused;
+};
+
 struct Launch {
     Pairs pairs;
     Lifter lifter;
     Sorting sorting;
     Screening screening;
+    NearTest near;
     const i64* task_ends;  // for each block of pairs, the tasks up to and including it
     Tally* tally;
     Hit* hits;             // the first `capacity` hits; the tally counts them all
@@ -36,7 +42,7 @@ struct Launch {
     i64 first_task, tasks, capacity, mode;
     i64 first_slot;        // where the lifter's slots begin, or -1 if it does not suit the filter of lifts.cu
 };
-static_assert(sizeof(Launch) == 488 && sizeof(Tally) == 40, "the host packs these");
+static_assert(sizeof(Launch) == 504 && sizeof(Tally) == 40, "the host packs these");
 
 // Other threads may be lowering this value. A stale one is only higher, which loses nothing.
 INLINE int latest(const int* value) {

@@ -148,6 +148,79 @@ template <int LIMBS, int FOLD, int OWN> INLINE void scan_narrow(const Launch& l)
     if (threadIdx.x == 0) atomicAdd(&l.tally->tasks, finished);
 }
 
+constexpr int NEAR_OWN = 8;
+
+// The bits of a word that a ceiling compares, and its ones where a head and a tail cannot cancel.
+struct alignas(16) NearWord {
+    u32 low, high;
+    int ones, unused;
+};
+
+INLINE NearWord near_word(const Launch& l, const u64* word) {
+    int ones = 0;
+    ROLLED for (int i = 0; i < l.pairs.stride; i++)
+        ones += popcount(word[i] & ~counted(l.near.outside, i));
+    const u64 bits = word[0] & counted(l.near.bits, 0);
+    return NearWord{u32(bits), u32(bits >> 32), ones, 0};
+}
+
+// The ones that a ceiling counts in a pair, but for the `ones` of its second word.
+INLINE int near_ones(const NearWord& a, const NearWord& b) {
+    return a.ones + __popc(a.low ^ b.low) + __popc(a.high ^ b.high);
+}
+
+// scan_narrow for a join under ceilings, whose blocks have no shift. Only the pairs that keep under one are weighed.
+INLINE void scan_under_ceiling(const Launch& l) {
+    __shared__ NearWord tile[FEW];
+    const i64 stride = l.pairs.stride;
+    u64 finished = 0;
+    for (i64 task = blockIdx.x; task < l.tasks; task += gridDim.x, finished++) {
+        const Rectangle r = rectangle(l, task, THREADS * NEAR_OWN);
+        NearWord own[NEAR_OWN];
+#pragma unroll
+        for (int k = 0; k < NEAR_OWN; k++) {
+            const int many = lesser<int>(k * THREADS + threadIdx.x, r.many_count - 1);
+            own[k] = near_word(l, r.side.many + (r.many + many) * stride);
+        }
+        __syncthreads();  // the last tile of near words has been read
+        ROLLED for (int j = threadIdx.x; j < (r.few_count + 3) / 4 * 4; j += THREADS)
+            tile[j] = near_word(l, r.side.few + (r.few + lesser(j, r.few_count - 1)) * stride);
+        __syncthreads();  // the tile of near words is full
+        if (int(threadIdx.x) >= r.many_count)
+            continue;
+
+        for (int first = 0; first < r.few_count; first += 32) {
+            const int count = lesser(32, r.few_count - first);
+            u32 flagged = 0;
+            ROLLED for (int j = 0; j < count; j += 4) {
+#pragma unroll
+                for (int step = 0; step < 4; step++) {
+                    const NearWord word = tile[first + j + step];
+                    int least = near_ones(own[0], word);
+#pragma unroll
+                    for (int k = 1; k < NEAR_OWN; k++)
+                        least = lesser(least, near_ones(own[k], word));
+                    flagged |= u32(least + word.ones <= l.near.most) << (j + step);
+                }
+            }
+            for (flagged &= u32(counted(count, 0)); flagged; flagged &= flagged - 1) {
+                const int few = first + lowest_bit(flagged);
+                u32 close = 0;
+#pragma unroll
+                for (int k = 0; k < NEAR_OWN; k++)
+                    close |= u32(near_ones(own[k], tile[few]) + tile[few].ones <= l.near.most) << k;
+                for (; close; close &= close - 1) {
+                    const int many = lowest_bit(close) * THREADS + threadIdx.x;
+                    if (many < r.many_count)
+                        visit(l, r, few, many);
+                }
+            }
+        }
+    }
+    if (threadIdx.x == 0)
+        atomicAdd(&l.tally->tasks, finished);
+}
+
 constexpr int WIDE_OWN = 2, WIDE_GROUP = 16, WIDE_CELLS = 1024, BINS = 6144;
 
 // Shared counters are 32 bits wide, and are emptied long before they can overflow.
@@ -227,5 +300,6 @@ KERNEL(scan_96_fold3, THREADS, scan_narrow<3, 3, 8>)
 KERNEL(scan_128_fold2, THREADS, scan_narrow<4, 2, 8>)
 KERNEL(scan_192_fold2, THREADS, scan_narrow<6, 2, 4>)
 KERNEL(scan_256_fold2, THREADS, scan_narrow<8, 2, 4>)
+KERNEL(near_64, THREADS, scan_under_ceiling)
 KERNEL(scan_wide_words, THREADS, scan_wide<false>)
 KERNEL(histogram, THREADS, scan_wide<true>)

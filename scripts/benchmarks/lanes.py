@@ -34,9 +34,9 @@ from gpucodes.distance.listing import guard
 from gpucodes.distance.listing.lifts import lifter_for
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.listing.windows import WindowFrame
-from gpucodes.distance.minimum import prove
 from gpucodes.distance.planning.circles import Aim, Circles
 from gpucodes.distance.planning.options import Options
+from gpucodes.distance.planning.proving import prove
 from gpucodes.hunt import sieve
 from gpucodes.hunt.stages import EARLY_STAGES, plan_stages
 

@@ -81,8 +81,9 @@ def test_a_join_under_ceilings_reports_each_word_that_keeps_under_them(
     join = replace(join_of(pack(left), pack(right), key_bits), bits=bits, outside=outside, ceilings=ceilings)
     weights = words.sum(axis=1, dtype=np.uint64)
     wanted = weights < bits // 2
-    if kernel.rates.near_entry:
-        wanted &= (ones[0] <= ceilings[0].most) & (ones[1] <= ceilings[1].most)
+    wanted &= ones[1] <= ceilings[1].most
+    if kernel.name != "cuda":  # it tests only the second
+        wanted &= ones[0] <= ceilings[0].most
     expected = sorted(map(tuple, np.column_stack([pack(words), weights])[wanted].tolist()))
     assert found_by(kernel, join, Mode.COLLECT, bits // 2) == expected != []
 

@@ -1,5 +1,6 @@
 """What is particular to the CUDA back end. Faults are injected into the emulated device."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -115,6 +116,7 @@ def test_auto_sends_only_large_scans_to_the_device(settings):
 def test_after_a_fault_auto_goes_on_with_the_cpu(settings, monkeypatch):
     monkeypatch.setattr(choose.AutoBackend, "_cuda_works", None)
     monkeypatch.setattr(choose, "CUDA_START_SECONDS", 0)
+    monkeypatch.setattr(choose, "COMPILE_SECONDS", 0)
     monkeypatch.setattr(choose, "LAUNCH_SECONDS", 0)
     code = gpucodes.named_code("extended-qr:24")
     open_cuda()
@@ -135,6 +137,30 @@ def test_a_slow_launch_that_is_not_full_shrinks_the_next(settings, monkeypatch):
         group, join_of(*(rng.integers(0, 2**64, (50, 1), dtype=np.uint64) for _ in "ab"), 2), Mode.COLLECT, 24
     )
     assert list(device.sizes.values()) == [1]
+
+
+def test_an_upload_keeps_its_source_alive_until_it_has_been_read(settings):
+    device = open_cuda([0]).devices[0]
+    with device.entered():
+        source = np.zeros(64, np.uint8)
+        late = device.upload(source)
+        source += 1
+        # The upload of a strided array reads a temporary one, whose memory the next array would get.
+        copy = device.upload(np.full(128, 7, np.uint8)[::2])
+        others = [np.full(64, 9, np.uint8) for _ in range(100)]
+        assert late.get().all(), "the emulator should read a source as late as it may"
+        assert set(copy.get().tolist()) == {7} and others
+
+
+def test_auto_counts_the_first_compile_and_ticks_while_it_waits(settings, monkeypatch):
+    monkeypatch.setattr(choose.AutoBackend, "_cuda_works", None)
+    monkeypatch.setattr(choose, "were_compiled", lambda: False)
+    backend, ticked = choose.choose_backend("auto", 1), threading.Event()
+    backend.expect(choose.CUDA_START_SECONDS + 1)
+    assert [member.name for member in backend.members()] == ["cpu"]
+    monkeypatch.setattr(choose, "_cuda", lambda devices: ticked.wait(60) and open_cuda(devices))
+    backend.expect(choose.CUDA_START_SECONDS + choose.COMPILE_SECONDS, ticked.set)
+    assert backend.members()[0].name == "cuda"
 
 
 def test_cupy_arrays_are_matrices(settings):
@@ -179,7 +205,7 @@ def test_the_first_launch_of_deep_lifts_is_small_in_every_join(launches):
 
 
 def test_a_device_solves_the_deep_lifts_that_a_cpu_does(settings):
-    assert open_cuda().rates.effort == CpuBackend(1).rates.effort
+    assert open_cuda().rates.effort >= CpuBackend(1).rates.effort
     # A word that can afford five 2s on some 50 slots has between 2^18 and 2^22 choices.
     code = gpucodes.named_code("extended-qr:104")
     checks, slots, rows = check_tables(code, np.arange(104), no_tick)

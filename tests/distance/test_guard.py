@@ -8,8 +8,8 @@ from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.pairs import Mode
 from gpucodes.distance.listing import guard
-from gpucodes.distance.minimum import prove
 from gpucodes.distance.planning.options import Options
+from gpucodes.distance.planning.proving import prove
 
 import oracle
 from support import hard_code

@@ -11,9 +11,9 @@ from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.pairs import Mode
 from gpucodes.common.result import YEAR
 from gpucodes.distance.listing import runner
-from gpucodes.distance.minimum import prove
 from gpucodes.distance.planning import planner
 from gpucodes.distance.planning.options import METHODS, Options
+from gpucodes.distance.planning.proving import prove
 
 import oracle
 from support import DATA, SAMPLE, Counting, digits, hard_code, paper_code, table

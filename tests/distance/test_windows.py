@@ -16,9 +16,9 @@ from gpucodes.distance.argument.sweeps import Sweep, Window
 from gpucodes.distance.listing import patterns, windows
 from gpucodes.distance.listing.lifts import start_masks
 from gpucodes.distance.listing.windows import WindowFrame
-from gpucodes.distance.minimum import prove
 from gpucodes.distance.planning import planner
 from gpucodes.distance.planning.options import Options
+from gpucodes.distance.planning.proving import prove
 from gpucodes.distance.planning.sweep_costs import plain_design
 
 import oracle
@@ -213,6 +213,6 @@ def test_a_checkpoint_carries_a_window_through_many_interruptions(no_probe, tmp_
             result = prove(code, Counting(3 + len(cursors) // 2), options)
             break
         except Interrupted:
-            cursors.append(json.loads(options.checkpoint.read_text())["state"]["cursors"])
+            cursors.append(json.loads(options.checkpoint.read_text())["state"]["slices"])
     assert 3 < len(cursors) < 200 and any(key.startswith("residue window") for each in cursors for key in each)
     assert result.distance == minimum_distance(code, method="information-sets", find_symmetry=False).distance

@@ -1,6 +1,7 @@
 // A test-only libcuda.so.1, and stand-ins for the runtime calls that CuPy makes, over host memory.
 // Launches go to the shim build of the real kernels, or to their translated PTX.
 // Faults are injected through `settings`.
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
@@ -53,11 +54,29 @@ static bool on_this_device(const void* pointer, size_t size = 1) {
     return allocation.device == current && intptr_t(pointer) + size <= start + allocation.size;
 }
 
+// An asynchronous upload reads its source as late as it may: when the device is next used for anything else.
+struct Upload {
+    void* to;
+    const void* from;
+    size_t size;
+};
+static std::vector<Upload> uploads[2];
+
+static void finish_uploads() {
+    std::lock_guard lock(mutex);
+    for (const Upload& upload : uploads[current])
+        memcpy(upload.to, upload.from, upload.size);
+    uploads[current].clear();
+}
+
 int emulated_getDevice(int) { return current; }
 int emulated_getDeviceCount(int) { return settings.devices; }
 void* emulated_setDevice(int device, int) { return settings.busy >> device & 1 ? status(DEVICE_BUSY) : (current = device, status(0)); }
 void* emulated__ensure_context() { return status(settings.busy >> current & 1 ? DEVICE_BUSY : 0); }
-void* emulated_streamSynchronize(intptr_t, int) { return status(settings.lost ? ILLEGAL_ADDRESS : 0); }
+void* emulated_streamSynchronize(intptr_t, int) {
+    finish_uploads();
+    return status(settings.lost ? ILLEGAL_ADDRESS : 0);
+}
 int emulated_streamIsCapturing(intptr_t, int) { return 0; }
 
 int emulated_deviceGetAttribute(int attribute, int, int) {
@@ -77,6 +96,12 @@ intptr_t emulated_malloc(size_t size, int) {
 
 void* emulated_free(intptr_t memory, int) {
     std::lock_guard lock(mutex);
+    for (std::vector<Upload>& waiting : uploads) {
+        const auto is_freed = [&](const Upload& upload) {
+            return memory <= intptr_t(upload.to) && intptr_t(upload.to) < memory + intptr_t(allocations[memory].size);
+        };
+        waiting.erase(std::remove_if(waiting.begin(), waiting.end(), is_freed), waiting.end());
+    }
     allocations.erase(memory), free((void*)memory);
     return status(0);
 }
@@ -84,13 +109,19 @@ void* emulated_free(intptr_t memory, int) {
 void* emulated_memcpy(intptr_t to, intptr_t from, size_t size, int kind, int) {
     const bool upload = kind == 1;
     if (settings.lost || !on_this_device((void*)(upload ? to : from), size)) return status(ILLEGAL_ADDRESS);
+    finish_uploads();
     memcpy((void*)to, (void*)from, size);
     settings.uploaded += upload ? size : 0;
     return status(0);
 }
 
 void* emulated_memcpyAsync(intptr_t to, intptr_t from, size_t size, int kind, intptr_t, int) {
-    return emulated_memcpy(to, from, size, kind, 0);
+    if (kind != 1 || settings.lost || !on_this_device((void*)to, size))
+        return emulated_memcpy(to, from, size, kind, 0);
+    std::lock_guard lock(mutex);
+    uploads[current].push_back({(void*)to, (void*)from, size});
+    settings.uploaded += size;
+    return status(0);
 }
 
 int cuInit(unsigned) { return 0; }
@@ -110,6 +141,7 @@ int cuLaunchKernel(void* function, unsigned grid, unsigned, unsigned, unsigned b
                    void** arguments, void**) {
     static std::mutex one_at_a_time;  // __shared__ is static here
     std::lock_guard lock(one_at_a_time);
+    finish_uploads();
     Launch launch;
     memcpy(&launch, arguments[0], sizeof launch);
     const auto& [name, kernel] = *static_cast<decltype(kernels)::value_type*>(function);

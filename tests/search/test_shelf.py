@@ -7,9 +7,9 @@ import pytest
 
 import gpucodes
 from gpucodes.backends.cpu.backend import CpuBackend
-from gpucodes.distance.minimum import prove
 from gpucodes.distance.planning import planner, sweeper
 from gpucodes.distance.planning.options import Options
+from gpucodes.distance.planning.proving import prove
 from gpucodes.store.database import Store
 from gpucodes.store.shelf import StoreShelf
 

@@ -33,8 +33,9 @@ SM_RATES = Rates(
     lift=1e-9,
     choice=1e-10,
     lane=2e-11,
+    near_entry=3e-8,
     screen=1.0,
-    effort=2**22,
+    effort=2**30,
     product=2**40,
 )
 

@@ -59,6 +59,9 @@ class _Batch:
         join = scan.join
         # Bits in a window are sparse, so a filter on random leading bits suits only those outside it.
         self._variant = device.forced or kernels.best_variant(join.bits, scan.weights_below, join.outside < 256)
+        if join.ceilings:
+            self._variant = kernels.NEAR
+            self._argument["near"] = (*join.ceilings[1], join.outside, 0)
 
     def _hold(self, array: Any) -> int:
         self._held.append(array)
@@ -151,7 +154,8 @@ class _Batch:
         """Scan the sorted lists and pass on their words, in launches that are sized by the clock."""
         device, scan = self._device, self._scan
         # What a task costs depends on how many of its pairs pass the threshold, and on their lifts.
-        kind = "join", scan.mode, scan.join.limbs, scan.join.outside, scan.weights_below - scan.join.ones, scan.below
+        room = scan.weights_below - scan.join.ones
+        kind = scan.mode, scan.join.limbs, scan.join.outside, scan.join.ceilings, room, scan.below
         first = needed = 0
         most = scan.join.bits + 1 if scan.mode is Mode.MINIMUM else int(self._products[:, 2] @ self._products[:, 5])
         while first < self._tasks and not scan.cancelled:

@@ -64,6 +64,7 @@ LAUNCH = _struct(
         **dict.fromkeys(("stages", "numbers", "verdicts", "words", "first", "count"), "u8"),
         **dict.fromkeys(("stage_count", "stride", "slices", "binary"), "i4"),
     ),
+    near=_struct(bits="i4", most="i4", outside="i4", unused="i4"),
     task_ends="u8",
     tally="u8",
     hits="u8",
@@ -122,6 +123,8 @@ class Variant:
 
 WIDE = Variant("scan_wide_words", 0, 1, 2)
 HISTOGRAM = Variant("histogram", 0, 1, 2)
+NEAR = Variant("near_64", 2, 1, 8)
+"""For a join under ceilings."""
 SCANS = (
     *(Variant(f"scan_{32 * limbs}", limbs, 1, 8) for limbs in (1, 2, 3, 4)),
     *(Variant(f"scan_{32 * limbs}_fold{fold}", limbs, fold, 8) for limbs, fold in [(2, 2), (3, 3), (4, 2)]),
@@ -134,7 +137,7 @@ BY_WARP = *LIFTS.values(), *SCREENS.values()
 """The kernels that give each task a block of one warp."""
 BY_THREAD = "clear_buckets", "list_entries", "make_blocks", "place_entries", "gather_words"
 """Those that give each task a thread. The others give it a block."""
-NAMES = (*(variant.name for variant in (*SCANS, HISTOGRAM)), "lift_shallow", *BY_WARP, *BY_THREAD)
+NAMES = (*(variant.name for variant in (*SCANS, NEAR, HISTOGRAM)), "lift_shallow", *BY_WARP, *BY_THREAD)
 
 SURVIVOR_POPCOUNTS = 1000
 """What a survivor is taken to cost: its whole warp waits while it is weighed from global memory."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import weakref
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,20 +13,6 @@ from gpucodes.backends.cuda.device import Device, Overflow
 from gpucodes.backends.pairs import NO_HITS, Hits, Mode, Pairs
 from gpucodes.backends.threaded import ThreadedScan, Worker
 from gpucodes.common.arrays import Indices
-
-
-def _trimmed(part: Pairs) -> tuple[Pairs, Hits]:
-    """The same pairs on only the stretch of each list that they use, and what to add to their hits."""
-    blocks = part.blocks[(part.blocks[:, 1] > 0) & (part.blocks[:, 3] > 0)]
-    left, right, shift = blocks[:, [0, 2, 4]].min(axis=0).tolist()
-    trimmed = replace(
-        part,
-        left=part.left[left : (blocks[:, 0] + blocks[:, 1]).max()],
-        right=part.right[right : (blocks[:, 2] + blocks[:, 3]).max()],
-        shifts=part.shifts[shift : blocks[:, 4].max() + 1],
-        blocks=blocks - (left, 0, right, 0, shift),
-    )
-    return trimmed, np.array([shift, left, right, 0], np.int32)
 
 
 def _size(part: Pairs) -> int:
@@ -72,7 +57,7 @@ class DeviceScanner(Worker):
         """Do a piece whole, or raise before any of its pairs or counts is passed on."""
         origin, budget = np.zeros(4, np.int32), self._device.budget
         if budget:
-            part, origin = _trimmed(part)
+            part, origin = part.trimmed()
             if _size(part) > budget and part.count > 1:
                 raise Overflow(2)
         with self._device.entered():

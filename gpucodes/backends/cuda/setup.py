@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import hashlib
 import importlib
 import importlib.util
+import logging
+import os
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from gpucodes.backends.cuda import kernels as cuda_kernels
@@ -86,11 +91,25 @@ def device_numbers(cupy: Any, wanted: Sequence[int] | None) -> list[int]:
     return numbers
 
 
+@functools.cache
+def _mark() -> Path:
+    """An empty file in CuPy's cache, which says that the cache has these kernels. Reading it needs no CuPy."""
+    cache = os.environ.get("CUPY_CACHE_DIR", os.path.expanduser("~/.cupy/kernel_cache"))
+    return Path(cache, f"gpucodes-{hashlib.sha256(cuda_kernels.source().encode()).hexdigest()[:16]}")
+
+
+def were_compiled() -> bool:
+    """Whether the kernels are likely to load from CuPy's cache."""
+    return os.path.exists(_mark())
+
+
 def compile_kernels(cupy: Any) -> dict[str, Any]:
     """Every kernel, built for the current device. Missing NVRTC or headers show only now."""
+    if not were_compiled():
+        logging.getLogger("gpucodes").info("compiling the CUDA kernels, which takes some seconds and is done once")
     try:
         module = cupy.RawModule(code=cuda_kernels.source(), options=cuda_kernels.OPTIONS)
-        return {name: module.get_function(name) for name in cuda_kernels.NAMES}
+        compiled = {name: module.get_function(name) for name in cuda_kernels.NAMES}
     except Exception as error:
         major = cupy.cuda.runtime.runtimeGetVersion() // 1000
         remedy = f'pip install "cuda-toolkit[nvrtc,cudart]=={major}.*"'
@@ -104,3 +123,6 @@ def compile_kernels(cupy: Any) -> dict[str, Any]:
         else:
             cause = "the kernels do not compile or load"
         raise unavailable(f"{cause} ({first_line(error)})", remedy) from None
+    with contextlib.suppress(OSError):
+        _mark().touch()
+    return compiled

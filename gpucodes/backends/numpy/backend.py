@@ -13,6 +13,7 @@ from gpucodes.backends.base import Backend, Rates
 from gpucodes.backends.join import Join
 from gpucodes.backends.join_by_pairs import JoinByPairs
 from gpucodes.backends.numpy.lift import lift_bounds
+from gpucodes.backends.numpy.near import NearJoin
 from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs, move
 from gpucodes.backends.scan import Scan
@@ -35,6 +36,7 @@ _RATES = Rates(
     sift=3e-7,
     lift=8e-8,
     choice=6e-8,
+    near_entry=1.5e-7,
 )
 
 Tile = tuple[int, int, int, NDArray[Any]]
@@ -140,6 +142,8 @@ class NumpyBackend(Backend):
         return ThreadedScan(self._workers, pairs, mode, below, lifter, self.capacity, inline=small)
 
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
+        if join.ceilings and lifter is None:  # a lifter's masks test the ceilings
+            return NearJoin(self.start, join, mode, below)
         return JoinByPairs(functools.partial(self.start, lifter=lifter), join, mode, below)
 
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:

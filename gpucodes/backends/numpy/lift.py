@@ -12,7 +12,7 @@ from math import comb
 
 import numpy as np
 
-from gpucodes.backends.pairs import LIFT_DEPTH, Lifter
+from gpucodes.backends.pairs import Lifter
 from gpucodes.common.arrays import Indices, Words, pack, unpack, weights
 
 
@@ -50,7 +50,7 @@ def _coset_weights(
     """Each coset's least weight if under `least`, else `least`; 0 where the effort does not decide it."""
     slots = columns.shape[1] - 1
     undecided = np.arange(len(columns))
-    for cap in range(1, LIFT_DEPTH + 1):
+    for cap in range(1, slots + 1):
         if not len(undecided) or comb(slots - int(used_up[undecided].max()), cap) > effort:
             break
         active, x, fresh = undecided, columns[undecided], live[undecided]

@@ -18,8 +18,8 @@ LEAST_PAIRS = 2**25
 """A window with fewer pairs does not repay the tables of a join under ceilings."""
 PAIR_BITS = 16
 """What a pair costs beside its compared bits."""
-_FIRST_PASS_BITS = 2200
-_SECOND_PASS_BITS = 25_000
+_FIRST_PASS_BITS = 3500
+_SECOND_PASS_BITS = 20_000
 _CHEAPER_LISTS_BITS = 25
 """What a join under ceilings saves on its lists."""
 _MOST_SHORTFALL = 8
@@ -54,7 +54,7 @@ def _best(later: tuple[int, ...], top: int, shortfall: float) -> Filter:
     shares /= shares.sum()
     bits = np.arange(1, len(later) + 1)
     passing = _chances()[bits[:, None], np.array(later)[:, None] - top + fewer] @ shares
-    first_costs = 4 * np.maximum(3, np.ceil(bits / 4)) + _FIRST_PASS_BITS * passing
+    first_costs = 8 * np.maximum(2, np.ceil(bits / 8)) + _FIRST_PASS_BITS * passing
     first = int(first_costs.argmin())
     second = int(passing.argmin())
     ceilings = Ceiling(first + 1, later[first]), Ceiling(second + 1, later[second])

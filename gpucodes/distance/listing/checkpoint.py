@@ -23,10 +23,11 @@ from gpucodes.distance.argument.cover import Cover
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.argument.sweeps import Sweep
-from gpucodes.distance.listing.runner import Cursor
+from gpucodes.distance.listing.runner import Runner
+from gpucodes.distance.listing.slices import Slices
 
 FORMAT = "gpucodes checkpoint"
-VERSION = 2
+VERSION = 3
 _MAX_BYTES = 2**26
 
 
@@ -69,6 +70,24 @@ def _migrate_ledger(ledger: Ledger, stored: dict[str, Any], threshold: int, leng
     cover = Cover(length, group.orbits, per_symbol=1, first=1)
     _restore_levels(cover, stored)
     ledger.record([weight for weight in ledger.least_price if weight < cover.unseen()], threshold)
+
+
+def _stored_slices(state: dict[str, Any]) -> dict[str, Slices]:
+    """Format 2 has a cursor for a window. Its key ends in the length of the lists, and it counts leading products."""
+    slices = {}
+    for key, (count, _) in state["cursors"].items():
+        if " window " in key:
+            window, length = key.rsplit(" ", 1)
+            slices[window] = Slices(int(length), False, [(0, count)])
+    for key, stored in state.get("slices", {}).items():
+        slices[key] = Slices(stored["length"], stored["ceilings"], [tuple(each) for each in stored["finished"]])
+    return slices
+
+
+def bounds_in(content: str) -> tuple[int, str]:
+    """The lower bound and the witness in a checkpoint that this process or a worker has just written."""
+    state = json.loads(content)["state"]
+    return state["lower"], state["witness"]
 
 
 def resume_from(known: DistanceResult, proof: Proof) -> None:
@@ -139,7 +158,7 @@ class Checkpoint:
             content = None
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise StoreError(f"{self._place} is not a gpucodes checkpoint; it is left untouched")
-        if content.get("version") not in (1, VERSION):
+        if content.get("version") not in (1, 2, VERSION):
             raise StoreError(f"{self._place} has checkpoint format {content.get('version')}; it needs a newer gpucodes")
         state = content.get("state")
         if not isinstance(state, dict) or content.get("sha256") != _digest(state):
@@ -150,10 +169,10 @@ class Checkpoint:
             raise StoreError(f"{self._place} is a checkpoint for the {metric} metric; it is left untouched")
         return state
 
-    def restore(self, cover: Cover, ledgers: ResidueEvidence, group: Group) -> dict[str, Cursor]:
-        """Enter the finished steps in a fresh cover and fresh ledgers, and return the cursors that still hold."""
+    def restore(self, cover: Cover, ledgers: ResidueEvidence, group: Group, runner: Runner) -> None:
+        """Enter the finished steps in a fresh cover and fresh ledgers, and the unfinished ones in the runner."""
         if not self._state:
-            return {}
+            return
         searches, target = self._state["searches"], self._state["target"]
         # Levels and scans have passed over the words from the stored target on, which may matter now.
         # A histogram has no threshold, and a ledger keeps its own.
@@ -167,10 +186,12 @@ class Checkpoint:
                 _restore_ledger(ledger, stored, group)
             elif "levels" in stored:
                 _migrate_ledger(ledger, stored, threshold, self._proof.code.n, group)
-        cursors = {key: (at, tuple(counts)) for key, (at, counts) in self._state["cursors"].items()}
-        return {key: cursor for key, cursor in cursors.items() if same_question or cursor[1] or " window " in key}
+        for key, (at, counts) in self._state["cursors"].items():
+            if " window " not in key and (same_question or counts):
+                runner.cursors[key] = at, tuple(counts)
+        runner.slices = _stored_slices(self._state)
 
-    def save(self, cover: Cover, ledgers: ResidueEvidence, cursors: dict[str, Cursor], method: str) -> None:
+    def save(self, cover: Cover, ledgers: ResidueEvidence, runner: Runner, method: str) -> None:
         """Replace the file. Of a refuted proof, only the witness is kept."""
         proof = self._proof
         searches = {
@@ -186,7 +207,8 @@ class Checkpoint:
             "witness": digit_string(proof.best[1]),
             "target": proof.target,
             "searches": {} if proof.refuted else searches,
-            "cursors": {} if proof.refuted else cursors,
+            "cursors": {} if proof.refuted else runner.cursors,
+            "slices": {} if proof.refuted else {key: asdict(slices) for key, slices in runner.slices.items()},
         }
         self._write(state)
 

@@ -14,6 +14,7 @@ from gpucodes.distance.argument.counting import right_starts
 from gpucodes.distance.argument.sweeps import Sweep
 from gpucodes.distance.listing.lifts import lifter_for
 from gpucodes.distance.listing.runner import JoinStep, Runner
+from gpucodes.distance.listing.slices import Slices
 from gpucodes.distance.listing.windows import WindowFrame, frame_for
 
 _BITS_AT_ONCE = 2**21
@@ -63,10 +64,10 @@ def collect(
         if lifts:
             mode, below = Mode.LIFT, lifts.weight + 1
             lifter = lifter_for(lifts.code, lifts.metric, frame.order, sweep, start, met, runner)
-        jobs = frame.jobs(frame.list_length(runner, sweep.weight, True))
+        length = frame.list_length(runner, sweep.weight, True)
         step = JoinStep(
-            key=None if offset is not None else "collect",
-            jobs=jobs,
+            slices=None if offset is not None else Slices(length, bool(frame.filter)),
+            jobs=frame.jobs(length),
             pairs=frame.patterns.count,
             seconds=cost,
             mode=mode,
@@ -75,4 +76,3 @@ def collect(
             lifter=lifter,
         )
         runner.run_joins(step)
-        runner.cursors.pop(step.key or "", None)

@@ -65,7 +65,7 @@ class Guard:
         return word
 
     def _noise_at_the_ceilings(self, join: Join, inside: int, below: int) -> Words:
-        """Ones outside the window that take a word with so many `inside` right up to each ceiling."""
+        """Ones outside the window that take a word with so many `inside` right up to any ceilings, and `below`."""
         noise = np.zeros((1, 64 * join.limbs), np.uint8)
         first = 0
         ones = inside
@@ -115,9 +115,7 @@ class Guard:
             pair = join.heads.entry(product[0], head + i) ^ join.tails.entry(product[3], tail + j)
             outside = pack(np.arange(64 * join.limbs)[None] < join.outside)[0]
             inside = int(weights(pair[:-1] & ~outside))
-            noise = self._noise(min(join.outside, max(1, below - 1 - inside)), join.outside, join.limbs)
-            if join.ceilings:
-                noise = self._noise_at_the_ceilings(join, inside, below)
+            noise = self._noise_at_the_ceilings(join, inside, below)
             ones = int(weights(noise))
             steps = join.heads.steps.copy()
             steps[0, :-1] ^= pair[:-1] & outside ^ noise

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,16 +14,16 @@ from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
 from gpucodes.codes.linear import Tick
-from gpucodes.common.arrays import Words
+from gpucodes.common.arrays import Indices, Words
 from gpucodes.common.errors import DeviceError
 from gpucodes.distance.listing.guard import Guard
+from gpucodes.distance.listing.slices import Slices
 
 PART_SECONDS = 1.0
-MOST_NEAR_ENTRIES = 2**26
 FIRST_PART, LEAST_PART = 2**31, 2**16
 
 Cursor = tuple[int, tuple[int, ...]]
-"""The pairs or products of a step that are finished, and their histogram if the step counts one."""
+"""The pairs of a step that are finished, and their histogram if the step counts one."""
 
 
 def approximately(count: int) -> float:
@@ -54,8 +55,8 @@ class Step:
 class JoinStep:
     """The joins of one window."""
 
-    key: str | None
-    """Names the products and their order, so that a cursor can resume them. None keeps no cursor."""
+    slices: Slices | None
+    """The products that are finished. None keeps no record."""
     jobs: Iterator[Join]
     pairs: float
     """The pairs of all the products, before any key is compared."""
@@ -76,6 +77,8 @@ class Runner:
         self.backend, self.memory, self.tick = backend, memory, tick
         self.guard = Guard(backend)
         self.cursors: dict[str, Cursor] = {}
+        self.slices: dict[str, Slices] = {}
+        """Of each window under way."""
         self.credit = 0.0
         """The estimated seconds of all the work done, to compare with the clock."""
         self.step_credit = 0.0
@@ -92,30 +95,33 @@ class Runner:
         return 1 << max(64, min(most, 2 * self.backend.longest_list // max(2, limbs))).bit_length() - 1
 
     def near_capacity(self, limbs: int) -> int:
-        """The same under ceilings. There the memory goes to some 40 tables, each a 256th as long as a list."""
-        return min(MOST_NEAR_ENTRIES, 1 << max(64, 2 * self.memory // (8 * limbs + 24)).bit_length() - 1)
+        """The same under ceilings. Lists that are never built whole need some 40 tables, each a 256th as long."""
+        if not self.backend.rates.near_list:
+            return self.join_capacity(limbs)
+        return min(self.backend.rates.near_list, 1 << max(64, 2 * self.memory // (8 * limbs + 24)).bit_length() - 1)
 
     def run_joins(self, step: JoinStep) -> None:
-        """Finish `step`, from its cursor on."""
-        finished, _ = self.cursors.get(step.key or "", (0, ()))
-        position, seconds, earlier = 0, 0.0, self.credit - self.step_credit
+        """List the products of `step` that are not finished."""
+        earlier_credit = self.credit - self.step_credit
+        first = 0
+        pairs = 0.0
         for whole in step.jobs:
-            count, first = len(whole.products), max(0, finished - position)
-            progress = seconds + np.concatenate([[0], np.cumsum(whole.sizes)]) * (step.seconds / step.pairs)
-            if first < count:
-                job = replace(whole, products=whole.products[first:])
-                with self.backend.join(job, step.mode, step.below(), step.lifter) as scan:
-                    for done in self._taken(step, scan):
-                        self._watch(step, job)
-                        if step.key:
-                            self.cursors[step.key] = position + first + done, ()
-                            self.step_credit = float(progress[first + done])
-                            self.credit = earlier + self.step_credit
-                        self.tick()
-                    if first + scan.done() != count:
-                        raise DeviceError(f"the back end finished {first + scan.done()} of {count} products")
-            position, seconds = position + count, float(progress[-1])
-        if step.key:
+            count = len(whole.products)
+            wanted = step.slices.unfinished(first, count) if step.slices else np.arange(count)
+            job = whole if len(wanted) == count else replace(whole, products=whole.products[wanted])
+            sizes = job.sizes
+            pairs += float(whole.sizes.sum() - sizes.sum())
+            with contextlib.closing(self._listed(step, job)) as batches:
+                for done in batches:
+                    self._watch(step, job)
+                    if step.slices:
+                        step.slices.finish(first + wanted[done])
+                        self.step_credit = (pairs + float(sizes[done].sum())) * step.seconds / step.pairs
+                        self.credit = earlier_credit + self.step_credit
+                    self.tick()
+            first += count
+            pairs += float(sizes.sum())
+        if step.slices:
             self.step_credit = 0.0
 
     def _watch(self, step: JoinStep, job: Join) -> None:
@@ -126,16 +132,21 @@ class Runner:
         else:
             self.guard.watch_join(job, Mode.COLLECT, min(step.below(), step.lifter.heaviest + 1))
 
-    def _taken(self, step: JoinStep, scan: Scan) -> Iterator[int]:
+    def _listed(self, step: JoinStep, job: Join) -> Generator[Indices]:
         """Pass on the words of a join. After each batch, yield the products whose words have all been passed on."""
-        complete = False
-        while not complete:
-            done = scan.done()
-            found, complete = scan.poll()
-            if len(found):
-                step.take(found)
-                scan.lower(step.below())
-            yield scan.done() if complete else done
+        if not len(job.products):
+            return
+        with self.backend.join(job, step.mode, step.below(), step.lifter) as scan:
+            complete = False
+            while not complete:
+                done = scan.finished()
+                found, complete = scan.poll()
+                if len(found):
+                    step.take(found)
+                    scan.lower(step.below())
+                yield scan.finished() if complete else done
+            if scan.done() != len(job.products):
+                raise DeviceError(f"the back end finished {scan.done()} of {len(job.products)} products")
 
     def run(self, step: Step) -> tuple[int, ...]:
         """Finish `step`, from its cursor on, and return its histogram."""

@@ -29,6 +29,7 @@ from gpucodes.distance.listing.ceilings import LEAST_PAIRS, Filter, best_filter
 from gpucodes.distance.listing.lifts import lifter_for
 from gpucodes.distance.listing.patterns import light_share, list_length, near_length, patterns_of
 from gpucodes.distance.listing.runner import JoinStep, Runner
+from gpucodes.distance.listing.slices import Slices
 
 MOST_CHECKS = MOST_KEY_BITS - 2
 MOST_NEAR_CHECKS = MOST_NEAR_KEY_BITS - 2
@@ -39,7 +40,7 @@ class Quarry:
     """The binary words that a search is after, and what becomes of those that it finds."""
 
     label: str | None
-    """Names the search in cursors. None keeps no cursor."""
+    """Names the search in the record of slices. None keeps no record."""
     basis: Digits
     target: Callable[[], int]
     """The price from which a word does not matter. It never rises."""
@@ -125,12 +126,17 @@ class WindowFrame:
         self._steps = np.concatenate([pack(steps.take(self.order, 1)), keys[:, None].astype(np.uint64)], axis=1)
         self.patterns = patterns_of(free, tuple(window.ceilings[kept].tolist()))
 
+    def capacity(self, runner: Runner) -> int:
+        """The most entries that the memory allows in one list."""
+        limbs = self._steps.shape[1] - 1
+        return runner.near_capacity(limbs) if self.filter else runner.join_capacity(limbs)
+
     def list_length(self, runner: Runner, weight: int, lifted: bool) -> int:
         """The most entries in one list, in a sweep up to `weight`."""
+        capacity = self.capacity(runner)
         if self.filter:
-            return near_length(self.key_bits, self.filter.cost, runner.near_capacity(self._steps.shape[1] - 1))
+            return near_length(self.key_bits, self.filter.cost, capacity)
         lifts = light_share(self._outside, weight - self.patterns.usual_ones) if lifted else 0.0
-        capacity = runner.join_capacity(self._steps.shape[1] - 1)
         return list_length(self.patterns.count, self.key_bits, lifts, capacity, runner.backend.rates.product)
 
     def jobs(self, length: int) -> Iterator[Join]:
@@ -167,11 +173,25 @@ def _witness_residue(proof: Proof, order: Indices) -> tuple[Words, int]:
     return pack(witness[None, order] % 2), weight
 
 
+def _window_to_list(quarry: Quarry, sweep: Sweep, start: int, runner: Runner, key: str) -> tuple[WindowFrame, Slices]:
+    """A window that was begun keeps its products, on any back end, unless their lists no longer fit the memory."""
+    if begun := runner.slices.get(key):
+        weight = sweep.weight if begun.ceilings else None
+        frame = WindowFrame(quarry.basis, quarry.offset, sweep.window(start), runner.tick, weight)
+        if bool(frame.filter) == begun.ceilings and begun.length <= frame.capacity(runner):
+            return frame, begun
+    frame = frame_for(quarry.basis, quarry.offset, sweep, start, runner)
+    return frame, Slices(frame.list_length(runner, sweep.weight, quarry.lifts is not None), bool(frame.filter))
+
+
 def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: float) -> None:
     """Price the words of the next window of the sweep under way, and enter that in the ledger."""
     sweep, start = ledger.sweep, ledger.finished
     assert sweep is not None
-    frame = frame_for(quarry.basis, quarry.offset, sweep, start, runner)
+    key = f"{quarry.label} window {hashlib.sha256(repr(sweep).encode()).hexdigest()[:16]} {start}"
+    frame, slices = _window_to_list(quarry, sweep, start, runner, key)
+    if quarry.label:
+        runner.slices[key] = slices
 
     def threshold() -> int:
         return ledger.lower_threshold(quarry.target())
@@ -192,20 +212,15 @@ def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: fl
         mode = Mode.LIFT
         lifter = lifter_for(proof.code, proof.metric, frame.order, sweep, start, ledger.wanted_weights(), runner)
         known = functools.partial(_witness_residue, proof, frame.order)
-    length = frame.list_length(runner, sweep.weight, lifter is not None)
-    key = None
-    if quarry.label:
-        key = f"{quarry.label} window {hashlib.sha256(repr(sweep).encode()).hexdigest()[:16]} {start} {length}"
-        key += " under ceilings" if frame.filter else ""
-    jobs, pairs = frame.jobs(length), frame.patterns.count
-    runner.run_joins(JoinStep(key, jobs, pairs, seconds, mode, threshold, take, lifter, known))
+    jobs, pairs = frame.jobs(slices.length), frame.patterns.count
+    runner.run_joins(JoinStep(runner.slices.get(key), jobs, pairs, seconds, mode, threshold, take, lifter, known))
     threshold()
-    runner.cursors.pop(key or "", None)
+    runner.slices.pop(key, None)
     ledger.finish_window()
 
 
 def begin_sweep(quarry: Quarry, ledger: Ledger, runner: Runner, sweep: Sweep, threshold: int, group: Group) -> None:
-    """Start a sweep afresh. A cursor is only good under the threshold of the sweep that made it, so none is kept."""
-    for key in [key for key in runner.cursors if key.startswith(f"{quarry.label} window ")]:
-        del runner.cursors[key]
+    """Start a sweep afresh. A slice is only good under the threshold of its own sweep, so none is kept."""
+    for key in [key for key in runner.slices if key.startswith(f"{quarry.label} window ")]:
+        del runner.slices[key]
     ledger.begin(sweep, threshold, group)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.backends.base import Rates
-from gpucodes.backends.pairs import LANE_SLOTS, LANE_TWOS, LIFT_DEPTH, LIFT_ROWS
+from gpucodes.backends.pairs import LANE_SLOTS, LANE_TWOS, LIFT_ROWS
 
 _HOST_SECONDS = 3e-3
 _LANE_BITS = 28
@@ -20,6 +20,16 @@ def _choices(count: int, most: int) -> float:
     """About the largest number of ways to choose at most `most` of `count`, saturating like `approximately`."""
     size = min(most, count // 2)
     return math.exp(min(230, math.lgamma(count + 1) - math.lgamma(size + 1) - math.lgamma(count - size + 1)))
+
+
+def _likely_depth(slots: int, live: int, spare: int) -> int:
+    """As likely_depth in kernels/common/lift.h."""
+    disjoint = 1 + live // slots
+    stale = slots - live % slots
+    depth = spare // disjoint
+    while depth > stale and disjoint * depth + depth - stale > spare:
+        depth -= 1
+    return min(slots, max(1, depth))
 
 
 def _filter_seconds(own: float, rank: int, spare: int, rates: Rates) -> float:
@@ -41,10 +51,10 @@ def _lift_seconds(n: int, rank: int, below: int, two: int, rates: Rates) -> NDAr
         rows = max(1, rank - 1)
         sets = 1 + max(0, n - rows - weight) // rows
         live = max(0, min(n - rows - weight, LIFT_ROWS * (n - weight) // n))
-        depth = min(rank, max(1, spare // (1 + live // rows)))
+        depth = _likely_depth(rows, live, spare)
         steps = 100 + weight * rank / n * (12 + limbs * (rank if spare else weight) / 6)
         choices = _choices(rank, depth)
-        on_host = depth > LIFT_DEPTH or choices > rates.effort or (n - rank > LIFT_ROWS and spare > live / 5)
+        on_host = choices > rates.effort or (n - rank > LIFT_ROWS and spare > live / 5)
         if on_host:
             choices = _choices(rank, spare // sets)
             costs[weight] = _HOST_SECONDS + sets * choices * rates.bit * n

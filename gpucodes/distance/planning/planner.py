@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import math
 import time
 
@@ -147,12 +148,12 @@ class Planner:
             self._resumed = True
         elif checkpoint:
             checkpoint.resume_bounds()
+            if checkpoint.has_work and not checkpoint.on_a_shelf:
+                logging.getLogger("gpucodes").info("resuming from the checkpoint")
             self._credited = checkpoint.method or self._credited
             self._tick()
             self._seek_symmetry(thorough=True)
-            self._runner.cursors = checkpoint.restore(
-                self._tools.information_sets.evidence, self._ledgers, self._tools.group
-            )
+            checkpoint.restore(self._tools.information_sets.evidence, self._ledgers, self._tools.group, self._runner)
             self._resumed = True
             self._save()
         self._tick()
@@ -197,7 +198,7 @@ class Planner:
     def _backend_changes(self, seconds: float) -> bool:
         """Tell the back end of the work ahead. If it starts a device for that, all estimates are void."""
         rates = self._backend.rates
-        self._backend.expect(min(max(seconds, self._elapsed()), self._options.time_limit))
+        self._backend.expect(min(max(seconds, self._elapsed()), self._options.time_limit), self._tick)
         if self._backend.rates != rates:
             self._records.clear()
         return self._backend.rates != rates
@@ -261,6 +262,7 @@ class Planner:
             if group is not known:
                 self._tools = Toolbox(self._proof, self._runner, group, self._ledgers, self._options)
                 self._runner.cursors.clear()
+                self._runner.slices.clear()
                 self._ledgers.forget_sweeps()
                 self._left.clear()
 
@@ -320,15 +322,10 @@ class Planner:
             raise _Replan
 
     def _save(self) -> None:
-        if (
-            self._checkpoint
-            and self._checkpoint.on_a_shelf
-            and self._elapsed() < SHELF_SECONDS
-            and not self._proof.refuted
-        ):
+        checkpoint = self._checkpoint
+        if checkpoint is None:
             return
-        if self._checkpoint and (self._resumed or self._proof.refuted):
-            self._checkpoint.save(
-                self._tools.information_sets.evidence, self._ledgers, self._runner.cursors, self._credited
-            )
+        too_short = checkpoint.on_a_shelf and self._elapsed() < SHELF_SECONDS
+        if self._proof.refuted or (self._resumed and not too_short):
+            checkpoint.save(self._tools.information_sets.evidence, self._ledgers, self._runner, self._credited)
             self._saved = time.perf_counter()

@@ -14,7 +14,6 @@ from typing import NamedTuple
 from gpucodes.backends.base import Rates
 from gpucodes.distance.listing.ceilings import LEAST_PAIRS, PAIR_BITS, Filter, best_filter, compared_bits
 from gpucodes.distance.listing.patterns import light_share, list_length, near_length
-from gpucodes.distance.listing.runner import MOST_NEAR_ENTRIES
 from gpucodes.distance.listing.windows import MOST_CHECKS, MOST_NEAR_CHECKS
 
 WINDOW_SECONDS = 4e-4
@@ -109,7 +108,8 @@ def _window_seconds(shape: Shape, patterns: float, size: int, key_bits: int, roo
 def _near_seconds(shape: Shape, patterns: float, key_bits: int, chosen: Filter) -> float:
     """The cost of a window whose join tests ceilings."""
     rates = shape.rates
-    entries, buckets = _entries_and_buckets(patterns, key_bits, near_length(key_bits, chosen.cost, MOST_NEAR_ENTRIES))
+    longest = near_length(key_bits, chosen.cost, rates.near_list or shape.capacity)
+    entries, buckets = _entries_and_buckets(patterns, key_bits, longest)
     lists = entries * rates.near_entry + buckets * rates.bucket
     return _fixed_seconds(shape) + lists + math.ldexp(patterns * rates.compare * chosen.cost, -key_bits)
 
