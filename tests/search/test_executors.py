@@ -10,8 +10,8 @@ import pytest
 
 from gpucodes import DeviceError, Progress
 from gpucodes.backends.choose import usable_cores
-from gpucodes.workers import executors
-from gpucodes.workers.executors import Cluster, LocalWorkers, apart_from_ctrl_c
+from gpucodes.workers.cluster import Cluster
+from gpucodes.workers.executors import LocalWorkers, apart_from_ctrl_c
 from gpucodes.workers.resources import Resources
 
 from support import ROOT
@@ -102,7 +102,7 @@ def test_a_cluster_drops_the_work_of_a_command_that_has_ended_and_refuses_anothe
             stopped.submit(Endless(str(tmp_path / "task")), False)
             while not (tmp_path / "task").exists():
                 time.sleep(0.01)
-        monkeypatch.setattr(executors, "edition", lambda: "9.9")
+        monkeypatch.setattr("gpucodes.workers.cluster.edition", lambda: "9.9")
         with contextlib.closing(Cluster(cluster.scheduler_address, CPU)) as other:
             other.submit(Errand(0), False)
             with pytest.raises(DeviceError, match=r"this is 9\.9"):

@@ -216,6 +216,6 @@ def test_a_dask_cluster_survives_a_killed_worker(tmp_path):
 
 
 def test_an_absent_scheduler(tmp_path, monkeypatch):
-    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("gpucodes.workers.cluster.CONNECT_SECONDS", 0.2)
     with pytest.raises(InputError, match="cannot reach"):
         search_codes(3, tmp_path / "codes.db", scheduler=f"tcp://127.0.0.1:{free_port()}")
