@@ -111,7 +111,7 @@ def test_the_levels_of_format_1_become_weights_that_are_not_listed_again(tmp_pat
     assert after["searches"]["residue"]["prices"] == [[weight, 18] for weight in range(1, before["lower"])]
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_checkpoint_resumes(version, tmp_path):
     path = tmp_path / "proof"
     path.write_bytes((DATA / f"checkpoint-{version}.json").read_bytes())
@@ -126,7 +126,7 @@ def test_a_stored_checkpoint_resumes(version, tmp_path):
         (lambda text: text, "another code"),
         (lambda text: "1 2 3", "not a gpucodes checkpoint"),
         (lambda text: text[:-9], "not a gpucodes checkpoint"),
-        (lambda text: json.dumps(json.loads(text) | {"version": 3}), "newer"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 4}), "newer"),
         (lambda text: text.replace('"lower": 5', '"lower": 9'), "damaged"),
     ],
 )

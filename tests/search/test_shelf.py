@@ -1,17 +1,15 @@
 """A search or a hunt keeps its open proofs in its store, and takes each up where it stopped."""
 
 import contextlib
+import shlex
 import sqlite3
 
 import pytest
 
-import gpucodes
-from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.distance.planning import planner, sweeper
-from gpucodes.distance.planning.options import Options
-from gpucodes.distance.planning.proving import prove
 from gpucodes.store.database import Store
-from gpucodes.store.shelf import StoreShelf
+
+SEARCH = shlex.split("search --family cyclic --lengths 79 --dimensions 40 --all --db db --workers 1 --backend cpu")
 
 
 class Killed(BaseException):
@@ -39,16 +37,15 @@ def windows(monkeypatch):
 
 def saved_in(path):
     with contextlib.closing(Store(path)) as store:
-        return store.saved_proofs()
+        return len(store.saved_proofs())
 
 
-def test_a_search_that_is_killed_again_and_again_ends(cli, tmp_path, windows):
-    command = "search --family cyclic --lengths 79 --dimensions 40 --all --db db --workers 1 --backend cpu --json"
+def test_a_search_that_is_killed_again_and_again_ends(cli, windows):
     kills = most_saved = 0
     while kills < 100:
         windows.allowed = 2
         try:
-            done = cli(*command.split())
+            done = cli(*SEARCH, "--json")
             break
         except Killed:
             kills += 1
@@ -58,13 +55,12 @@ def test_a_search_that_is_killed_again_and_again_ends(cli, tmp_path, windows):
     assert max(code["distance"] for code in done.json) == 24
 
 
-def test_a_damaged_entry_only_costs_its_work(tmp_path, windows):
-    Store(tmp_path / "db", create=True).close()
-    code, options = gpucodes.named_code("extended-qr:80"), Options(checkpoint=StoreShelf(tmp_path / "db"))
-    windows.allowed = 1
+def test_a_damaged_entry_only_costs_its_work(cli, windows):
+    windows.allowed = 2
     with pytest.raises(Killed):
-        prove(code, CpuBackend(1), options)
-    with contextlib.closing(sqlite3.connect(tmp_path / "db")) as db, db:
+        cli(*SEARCH, "--json")
+    with contextlib.closing(sqlite3.connect("db")) as db, db:
         assert db.execute("""UPDATE proofs SET checkpoint = replace(checkpoint, '"lower": ', '"lower": 9')""").rowcount
     windows.allowed = 10**9
-    assert prove(code, CpuBackend(1), options).distance == 26 and saved_in(tmp_path / "db") == 0
+    codes = cli(*SEARCH, "--json").json
+    assert max(code["distance"] for code in codes) == 24 and saved_in("db") == 0
