@@ -127,12 +127,12 @@ def test_shallow_lifts_are_exact_at_every_threshold(kernel, n, k1, k2):
 
 
 @pytest.mark.parametrize(("n", "k2"), [(40, 9), (52, 10), (75, 9), (150, 9)])
-def test_deep_lifts_over_many_slots_are_exact_or_left_to_the_host(kernel, n, k2):
+def test_deep_lifts_over_many_slots_are_exact(kernel, n, k2):
     join, lifter, residues, least = lift_problem(n, 4, k2)
     for below in int(np.median(least)), int(np.median(least)) + 1, int(least.max()) + 1:
         bounds = bounds_of(kernel, join, lifter, below)
-        exact = bounds == np.minimum(least, below)
-        assert (exact | (bounds == residues.sum(axis=1))).all() and exact[1:].any()
+        assert (bounds == np.minimum(least, below)).all()
+    assert (least - residues.sum(axis=1)).max() > 2 * 5
 
 
 @pytest.mark.parametrize(("n", "effort"), [(400, 2**18), (30, 3)])

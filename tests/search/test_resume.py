@@ -4,13 +4,11 @@ import contextlib
 import random
 import resource
 import signal
-import socket
 import sqlite3
 import subprocess
 import sys
 import threading
 import time
-from pathlib import Path
 
 import psutil
 import pytest
@@ -21,6 +19,7 @@ from gpucodes.workers import executors
 from gpucodes.workers.resources import Resources
 from gpucodes.workers.workforce import share_out
 
+from clusters import cluster_of_processes, free_port
 from support import DATA, process, start, table
 
 SEARCH = "search", "--family", "twisted", "--lengths", "15-21", "--backend", "cpu", "--json", "--db"
@@ -180,39 +179,16 @@ def test_workers_share_no_core_and_no_device():
         share_out(Resources("cuda", 7, None, 2**30), 2, [0], "cpu")
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 @pytest.mark.long
 def test_a_dask_cluster_survives_a_killed_worker(tmp_path):
-    from distributed import Client
-
-    port, dask = free_port(), Path(sys.executable).with_name("dask")
-    address, local = (
-        f"tcp://127.0.0.1:{port}",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    commands = [["scheduler", "--port", str(port)]] + [["worker", address, "--nthreads", "1", "--no-nanny"]] * 2
-    cluster = [
-        subprocess.Popen([dask, *command, *local], cwd=tmp_path, stderr=subprocess.DEVNULL) for command in commands
-    ]
-    try:
-        with Client(address, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
+    with cluster_of_processes(2, tmp_path) as (address, workers):
         with start(*SEARCH, tmp_path / "codes.db", "--scheduler", address) as search:
             wait_for(lambda: stored(tmp_path / "codes.db") > 100 or search.poll() is not None)
-            cluster[1].kill()
+            workers[0].kill()
             assert search.poll() is None
             errors = search.communicate(timeout=200)[1]
         assert search.returncode == 0, errors
         assert best(process("report", tmp_path / "codes.db", "--json").json) == BEST
-    finally:
-        for member in cluster:
-            member.kill()
-            member.wait()
 
 
 def test_an_absent_scheduler(tmp_path, monkeypatch):

@@ -6,8 +6,13 @@ import sqlite3
 
 import pytest
 
+from gpucodes import read_store
+from gpucodes.distance.listing.checkpoint import bounds_in
 from gpucodes.distance.planning import planner, sweeper
 from gpucodes.store.database import Store
+from gpucodes.workers.remote import SchedulerShelf
+
+from clusters import cluster_of_threads
 
 SEARCH = shlex.split("search --family cyclic --lengths 79 --dimensions 40 --all --db db --workers 1 --backend cpu")
 
@@ -64,3 +69,24 @@ def test_a_damaged_entry_only_costs_its_work(cli, windows):
     windows.allowed = 10**9
     codes = cli(*SEARCH, "--json").json
     assert max(code["distance"] for code in codes) == 24 and saved_in("db") == 0
+
+
+def test_a_stopped_proof_leaves_its_bounds_in_the_store(cli, windows):
+    windows.allowed = 2
+    with pytest.raises(Killed):
+        cli(*SEARCH)
+    with contextlib.closing(Store("db")) as store:
+        (checkpoint,) = store.saved_proofs().values()
+    assert bounds_in(checkpoint)[0] in [code.result.lower for code in read_store("db") if not code.result.exact]
+
+
+def test_a_search_on_a_cluster_takes_up_a_stopped_proof(cli, windows, monkeypatch):
+    windows.allowed = 2
+    with pytest.raises(Killed):
+        cli(*SEARCH)
+    windows.allowed = 10**9
+    fetched, fetch = [], SchedulerShelf.fetch
+    monkeypatch.setattr(SchedulerShelf, "fetch", lambda *both: fetched.append(fetch(*both)) or fetched[-1])
+    with cluster_of_threads(1) as cluster:
+        codes = cli(*SEARCH[:-4], "--backend", "cpu", "--scheduler", cluster.scheduler_address, "--json").json
+    assert any(fetched) and max(code["distance"] for code in codes) == 24 and saved_in("db") == 0
