@@ -24,10 +24,13 @@ from .construct.constructions import (
     factor,
     quasi_twisted_code,
 )
+from .construct.poly import Poly
 from .distance.certificate import write_certificate
 from .distance.checking import CertificateCheck, check_certificate
 from .distance.counting.weights import symmetrized_distribution, weight_distribution
 from .distance.minimum import minimum_distance
+from .equivalence.classes import CodeClass, Equivalence, classify_codes, equivalent
+from .equivalence.groups import AutomorphismGroup, automorphism_group
 from .formats.read import parse_code, read_all, read_code, read_codes
 from .formats.reading import Reading
 from .formats.write import format_matrix
@@ -35,54 +38,73 @@ from .hunt.batch import screen_codes
 from .hunt.progress import HuntProgress
 from .hunt.run import hunt_codes
 from .paper.reproduction import Reproduction, reproduce
-from .report.grading import read_store, write_certificates
+from .report.best import format_best
+from .report.grading import Grade, grade_result, read_store
 from .report.neighbours import format_neighbours
 from .report.plots import plot_report, plot_weights
 from .report.render import format_report
+from .report.submission import write_certificates, write_submission
 from .search.run import SearchProgress, count_codes, search_codes
+from .store.own_codes import store_code
 from .store.records import StoredCode
 from .store.verify import Check, verify_store
+from .tables.best import BestCode, RecordCode, best_code, best_codes, best_records
 from .tables.known import read_known
 from .tables.linear import read_linear
 
 __version__: str
 __all__ = [
+    "AutomorphismGroup",
     "BackendUnavailableError",
+    "BestCode",
     "BinaryCode",
     "BinaryCodeInfo",
     "BinaryResult",
     "CertificateCheck",
     "Check",
+    "CodeClass",
     "CodeInfo",
     "DeviceError",
     "Diagnosis",
     "DistanceResult",
+    "Equivalence",
     "GpucodesError",
     "GpucodesWarning",
+    "Grade",
     "HuntProgress",
     "InputError",
     "Interrupted",
     "OutOfReachError",
+    "Poly",
     "Progress",
     "Reading",
+    "RecordCode",
     "Reproduction",
     "SearchProgress",
     "StoreError",
     "StoredCode",
     "Symmetry",
     "Z4Code",
+    "automorphism_group",
+    "best_code",
+    "best_codes",
+    "best_records",
     "binary_cyclic_code",
     "binary_quasi_cyclic_code",
     "check_certificate",
+    "classify_codes",
     "code_info",
     "constacyclic_code",
     "count_codes",
     "diagnose",
+    "equivalent",
     "factor",
     "find_symmetries",
+    "format_best",
     "format_matrix",
     "format_neighbours",
     "format_report",
+    "grade_result",
     "gray_map",
     "hunt_codes",
     "lee_weight",
@@ -101,9 +123,11 @@ __all__ = [
     "reproduce",
     "screen_codes",
     "search_codes",
+    "store_code",
     "symmetrized_distribution",
     "verify_store",
     "weight_distribution",
     "write_certificate",
     "write_certificates",
+    "write_submission",
 ]

@@ -24,9 +24,10 @@ BELOW = {
     "workers": "common codes backends distance.listing distance.planning",
     "distance": "common codes backends distance workers",
     "paper": "common codes construct distance",
+    "equivalence": "common codes backends distance.listing distance.planning distance.counting",
     "tables": "common codes formats",
     "store": "common codes construct backends distance",
-    "report": "common codes construct formats distance paper tables store",
+    "report": "common algebra codes construct formats distance paper tables store",
     "search": "common algebra codes construct backends distance store workers",
     "hunt": "common algebra codes backends distance tables store workers",
 }

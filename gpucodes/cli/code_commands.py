@@ -17,7 +17,7 @@ from gpucodes.common.errors import DeviceError, InputError, Interrupted, OutOfRe
 from gpucodes.common.limits import seconds_or_forever
 
 if TYPE_CHECKING:
-    from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Symmetry
+    from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Grade, Symmetry
     from gpucodes.codes.binary import Code
 
 
@@ -51,6 +51,15 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
     return f"{text}\nwitness {result.witness}"
 
 
+def _check_store(db: str, metric: str, codes: Batch) -> None:
+    """Refuse, before any proof, a store that cannot take the results."""
+    from gpucodes.store.database import Store
+
+    if metric != "lee" and any(isinstance(reading.code, gpucodes.Z4Code) for _, reading in codes.readings):
+        raise InputError(f"a store holds Lee distances of Z4 codes, so --db cannot go with --metric {metric}")
+    Store(db, create=True).close()
+
+
 @click.command()
 @naming.code
 @options.metric
@@ -63,11 +72,14 @@ def _distance_text(result: DistanceResult, at_least: int | None) -> str:
     "--symmetry", multiple=True, metavar="2,3,-1", help="An automorphism, as the image of each position; repeatable."
 )
 @click.option("--no-symmetry", is_flag=True, help="Do not look for automorphisms.")
+@click.option("--db", metavar="FILE", help="Also store each code with its bounds, for the command report.")
 @options.hardware
 @options.scheduler
 @options.memory
 @options.as_json
-def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, **settings: Any) -> None:
+def distance(
+    codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, db: str | None, **settings: Any
+) -> None:
     """Prove the minimum distance of a code. A binary code has only the Hamming metric.
 
     FILE holds matrices in any usual notation, a script, or a table of polynomials; - is standard input.
@@ -79,6 +91,8 @@ def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry
     _single(codes, "--checkpoint", settings["checkpoint"])
     _single(codes, "--certificate", settings["certificate"])
     settings |= {"symmetries": [_symmetry(text) for text in symmetry], "find_symmetry": not no_symmetry}
+    if db is not None:
+        _check_store(db, settings["metric"], codes)
     for named in codes:
         result = None
         try:
@@ -91,6 +105,8 @@ def distance(codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry
             if result:
                 data = result.to_dict() | named.compared_with(result)
                 named.emit(as_json, data, _distance_text(result, settings["at_least"]))
+                if db is not None and result.upper is not None:
+                    gpucodes.store_code(named.code, result, db, name=named.name)
 
 
 def _distribution(code: Code, latex: bool, settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -190,6 +206,17 @@ def _binary_facts(facts: BinaryCodeInfo) -> dict[str, str]:
     return {"dual dimension": str(facts.dual_k), **_common_facts(facts), "even": even, "hull": hull}
 
 
+def _grades(grade: Grade) -> dict[str, str]:
+    lines = {}
+    if grade.versus_catalogue:
+        lines["catalogue"] = f"{grade.versus_catalogue} {grade.catalogue_distance}, the best that it holds"
+    if grade.versus_linear:
+        lines["linear table"] = f"{grade.versus_linear} {grade.linear_distance}"
+    if grade.upper_bound:
+        lines["any such code"] = f"d <= {grade.upper_bound}"
+    return lines
+
+
 def _common_facts(facts: CodeInfo | BinaryCodeInfo) -> dict[str, str]:
     orthogonal = "yes" if facts.self_orthogonal else "no"
     return {
@@ -202,15 +229,17 @@ def _common_facts(facts: CodeInfo | BinaryCodeInfo) -> dict[str, str]:
 @click.command()
 @naming.code
 @options.time_limit("For each code: the facts, and then the distance.", 2)
+@options.linear
 @options.hardware
 @options.as_json
-def info(codes: Batch, as_json: bool, time_limit: float, **settings: Any) -> None:
-    """Describe a code: its type, dual, symmetry and binary image.
+def info(codes: Batch, as_json: bool, time_limit: float, linear: tuple[str, ...], **settings: Any) -> None:
+    """Describe a code: its type, dual, symmetry and binary image, and how good it is.
 
     \b
     Example:
       gpucodes info --length 15 --generator "x^2 + x + 1" --interleave
     """
+    table = gpucodes.read_linear(*linear) if linear else None
     for named in codes:
         deadline = Deadline(seconds_or_forever("the time limit", time_limit))
         facts = gpucodes.code_info(named.code, time_limit=_SHARE_FOR_FACTS * time_limit)
@@ -219,10 +248,13 @@ def info(codes: Batch, as_json: bool, time_limit: float, **settings: Any) -> Non
                 named.code, time_limit=deadline.left(), progress=display.proof, **settings
             )
         lines = _z4_facts(facts, result) if isinstance(facts, gpucodes.CodeInfo) else _binary_facts(facts)
+        grade = gpucodes.grade_result(result, linear=table)
+        lines |= _grades(grade)
         text = [result.summary(), *(f"{label:16} {value}" for label, value in lines.items())]
         keys = "ring", "distance", "lower", "upper", "exact", "metric"
         bounds = {key: value for key, value in result.to_dict().items() if key in keys}
-        named.emit(as_json, dataclasses.asdict(facts) | bounds | named.compared_with(result), "\n".join(text))
+        data = dataclasses.asdict(facts) | bounds | dataclasses.asdict(grade) | named.compared_with(result)
+        named.emit(as_json, data, "\n".join(text))
 
 
 @click.command()

@@ -13,7 +13,7 @@ import warnings
 import click
 
 from gpucodes import __version__
-from gpucodes.cli import code_commands, other_commands, search_commands
+from gpucodes.cli import best_command, code_commands, equivalence_commands, other_commands, search_commands
 from gpucodes.cli.output import note
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, GpucodesError, GpucodesWarning
 
@@ -21,7 +21,7 @@ from gpucodes.common.errors import BackendUnavailableError, DeviceError, Gpucode
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="gpucodes", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Prove minimum Lee distances of Z4-linear codes, and search for better codes.
+    """Prove minimum distances of Z4-linear and binary codes, and search for better codes.
 
     \b
     Example:
@@ -29,8 +29,9 @@ def cli() -> None:
     """
 
 
-for _command in (*code_commands.COMMANDS, *search_commands.COMMANDS, *other_commands.COMMANDS):
-    cli.add_command(_command)
+for _module in code_commands, search_commands, best_command, equivalence_commands, other_commands:
+    for _command in _module.COMMANDS:
+        cli.add_command(_command)
 
 
 def _run(arguments: list[str]) -> int:

@@ -126,6 +126,12 @@ def _block_sizes(_context: object, _parameter: object, text: str | None) -> list
     return None if text is None else _numbers(text, "block sizes, such as 21,21,7")
 
 
+def _cell(_context: object, _parameter: object, text: str | None) -> list[int] | None:
+    if text is not None and not re.fullmatch(r" *[0-9]{1,9}( *, *[0-9]{1,9}){1,2} *", text):
+        raise click.BadParameter(f"{text!r} is not a length and a type, such as 40,12 or 40,12,2")
+    return None if text is None else [int(number) for number in text.split(",")]
+
+
 def _note_change(context: click.Context, parameter: click.Parameter, value: int | tuple[str, ...]) -> None:
     """Click calls this for the options in the order in which they were typed."""
     if (value if isinstance(value, int) else len(value)) > 1:
@@ -147,6 +153,10 @@ def _file_readings(file: str, settings: dict[str, Any], alone: bool) -> list[Rea
 def _readings(files: tuple[str, ...], settings: dict[str, Any]) -> list[tuple[str | None, Reading]]:
     from gpucodes.formats.recipes import constructed
 
+    if "best" in settings:
+        if files or settings.keys() - {"best", "ring"}:
+            raise InputError("--best is a whole code: it takes --ring, but no FILE and no option of a construction")
+        return [(None, gpucodes.Reading(gpucodes.best_code(*settings["best"], ring=settings.get("ring", "z4")).code()))]
     if "named" in settings:
         if files or settings.keys() - {"named", "ring"}:
             raise InputError("--named is a whole code: it takes --ring, but no FILE and no option of a construction")
@@ -157,7 +167,9 @@ def _readings(files: tuple[str, ...], settings: dict[str, Any]) -> list[tuple[st
         alone = len(files) == 1
         return [(None if alone else file, each) for file in files for each in _file_readings(file, settings, alone)]
     if "length" not in settings or not settings.keys() & {"generator", "blocks"}:
-        raise click.UsageError("name a code: give a matrix FILE, --named, or --length and --generator or --blocks")
+        raise click.UsageError(
+            "name a code: give a matrix FILE, --named, --best, or --length and --generator or --blocks"
+        )
     if settings.keys() & {"pick", "split"}:
         raise InputError("--pick and --split go with a FILE")
     checks, built = settings.pop("parity_check", False), constructed(settings)
@@ -170,7 +182,7 @@ def _change_option(name: str, **settings: Any) -> Any:
 
 def code(command: options.Command) -> options.Command:
     """The options that name codes. The command gets them as a Batch, and ends with status 2 if any was bad."""
-    names = ["named", "pick", "split", "parity_check", "length", "generator", "blocks", "block_sizes", "border"]
+    names = ["named", "best", "pick", "split", "parity_check", "length", "generator", "blocks", "block_sizes", "border"]
     names += ["lam", "ring", "u_squared", "gray", "interleave", "twist", "coefficients"]
 
     @functools.wraps(command)
@@ -192,6 +204,7 @@ def code(command: options.Command) -> options.Command:
         click.option(
             "--named", metavar="NAME:N", help="qr, extended-qr, kerdock, preparata or goethals, of length N: qr:47."
         ),
+        click.option("--best", metavar="N,K1[,K2]", callback=_cell, help="The catalogue's code of that size."),
         click.option("--length", type=int, metavar="N", help="Build a code modulo x^N - lambda."),
         click.option("--generator", multiple=True, metavar="POLY", help="A generator of an ideal; repeatable."),
         click.option(
@@ -201,7 +214,7 @@ def code(command: options.Command) -> options.Command:
         click.option("--border", multiple=True, metavar="DIGITS", help="Constant columns, once for each --blocks."),
         options.lam,
         options.ring,
-        click.option("--u-squared", metavar="VALUE", help="Work over Z4[u]/(u^2 - VALUE), such as 0, 2, u or 1+2u."),
+        options.u_squared,
         options.gray,
         click.option("--interleave", is_flag=True, help="Interleave the two halves of the image."),
         click.option("--twist", metavar="AB,CD", help="With --ring z4: the twisted double of the code."),

@@ -43,6 +43,18 @@ ring = click.option(
     help="[default: z4+iz4 for --generator, else z4]",
 )
 gray = click.option("--gray", metavar="AB,CD", help="The Gray matrix, row by row.  [default: 01,11]")
+u_squared = click.option("--u-squared", metavar="VALUE", help="Work over Z4[u]/(u^2 - VALUE), such as 0, 2, u or 1+2u.")
+linear = click.option(
+    "--linear", multiple=True, metavar="FILE", help="Grade against this table of binary linear codes; repeatable."
+)
+report_format = click.option("--format", "notation", **choice("table", "json", "csv", "latex", "magma"))
+rows = click.option("--rows", is_flag=True, help="Add the generator matrix.")
+dimensions = click.option(
+    "--dimensions", "--dimension", metavar="20-30,34", help="Only these values of k1, or for binary codes of k."
+)
+submission = click.option(
+    "--submission", metavar="FOLDER", help="Write all that the keeper of a table needs of each win."
+)
 metric = click.option("--metric", **choice("lee", "euclidean", "hamming"), help="A 2 weighs 2, 4 or 1.")
 plot = click.option("--plot", metavar="FILE", help="Also draw a picture (.png, .pdf or .svg).")
 memory = click.option(

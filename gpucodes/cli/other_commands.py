@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 @click.argument("length", type=int, metavar="N")
 @options.lam
 @options.ring
+@options.u_squared
 @options.as_json
 def factor(length: int, as_json: bool, **settings: Any) -> None:
     """Factor x^N - lambda, for odd N.

@@ -7,6 +7,7 @@ import math
 import sys
 import time
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -34,6 +35,11 @@ def note(text: str) -> None:
 def quoted(name: str) -> str:
     """A user's name for a code, safe on one line of any terminal."""
     return name if name.isascii() and name.isprintable() else json.dumps(name)
+
+
+def note_submission(page: Path) -> None:
+    """Say where a submission has been written."""
+    note(f"{page} lists the codes of that folder; nothing has been sent anywhere")
 
 
 def emit(as_json: bool, name: str | None, data: Mapping[str, Any], text: str) -> None:

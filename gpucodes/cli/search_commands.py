@@ -10,7 +10,7 @@ import click
 
 import gpucodes
 from gpucodes.cli import options
-from gpucodes.cli.output import Display, emit, note, quoted
+from gpucodes.cli.output import Display, emit, note, note_submission, quoted
 
 DEFAULT_STORE = "gpucodes.db"
 
@@ -20,16 +20,17 @@ _workers = options.together(
         "--workers",
         type=int,
         metavar="N",
-        help="Local processes.  [default: one a core; with --backend cuda, one a GPU]",
+        help="Local processes.  [default: one for each of --threads; with --backend cuda, one a GPU]",
     ),
     options.scheduler,
 )
 
 
-def _tables(known: str | None, linear: tuple[str, ...]) -> dict[str, Any]:
+def _tables(known: str | None, linear: tuple[str, ...], catalogue: bool) -> dict[str, Any]:
     return {
         "known": None if known is None else gpucodes.read_known(known),
         "linear": gpucodes.read_linear(*linear) if linear else None,
+        "catalogue": catalogue,
     }
 
 
@@ -51,12 +52,13 @@ def _note_open_proofs(db: str) -> None:
 @click.command()
 @click.option("--lengths", required=True, metavar="80-128", help="Lengths over the ring, up to 256.")
 @click.option("--ring", **options.choice("z4", "gf2"))
-@click.option("--dimensions", "--dimension", metavar="20-30,34", help="Only these values of k1, or over gf2 of k.")
+@options.dimensions
 @click.option("--k2", metavar="0-2", help="Only these values of k2.  [default: 0-2; 0-8 with a table; 0 with a target]")
 @click.option(
     "--linear", multiple=True, metavar="FILE", help="Aim above this table of binary linear codes; repeatable."
 )
 @click.option("--known", metavar="FILE", help="Aim above this CSV of Z4 codes: n, k1, k2, d.")
+@click.option("--catalogue", is_flag=True, help="Aim above the shipped catalogue.")
 @click.option("--target", type=int, metavar="D", help="Aim at this distance, and stop once each cell has it.")
 @click.option("--budget", type=float, metavar="SECONDS", default=60, show_default=True, help="The time to spend.")
 @click.option("--seed", type=int, metavar="N", help="Repeat the draws of a hunt into an empty store.")
@@ -70,7 +72,7 @@ def hunt(
 ) -> None:
     """Draw random Z4 or binary codes with large groups, and prove those that beat a table.
 
-    With no table and no target, it aims above its own best.
+    With no table and no target, it aims above its own best; --catalogue lets it start from the best held.
 
     \b
     Example:
@@ -78,7 +80,7 @@ def hunt(
     """
     from gpucodes.tables.implied import Implied
 
-    tables = _tables(known, linear)
+    tables = _tables(known, linear, settings.pop("catalogue"))
     if settings["seed"] is None:
         settings["seed"] = secrets.randbits(32)
     _note_open_proofs(db or DEFAULT_STORE)
@@ -106,6 +108,7 @@ def hunt(
 )
 @click.option("--family", **options.choice("constacyclic", "ideals", "twisted", "cyclic"))
 @click.option("--lambda", "lambdas", multiple=True, metavar="U", help="Only these units; repeatable.")
+@options.u_squared
 @options.gray
 @click.option("--dimensions", "--dimension", metavar="10-20,24", help="Only these values of k1.")
 @click.option("--all", "every", is_flag=True, help="Prove every code, not only the best of each type.")
@@ -125,7 +128,7 @@ def search(
     Example:
       gpucodes search --family twisted --lengths 3-31 --db twisted.db
     """
-    scope = {key: settings.pop(key) for key in ("family", "gray", "dimensions")}
+    scope = {key: settings.pop(key) for key in ("family", "gray", "dimensions", "u_squared")}
     scope["lambdas"] = ",".join(lambdas)
     if dry_run:
         counts = gpucodes.count_codes(lengths, **scope)
@@ -153,53 +156,61 @@ def search(
 @click.command()
 @click.argument("file")
 @click.option("--all", "every", is_flag=True, help="Every code, not only the best of each type.")
-@click.option("--format", "notation", **options.choice("table", "json", "csv", "latex", "magma"))
+@click.option("--lengths", metavar="30-62", help="Only these values of n.")
+@options.dimensions
+@click.option("--at-least", type=int, metavar="D", help="Only codes with a proven distance of at least D.")
+@options.report_format
 @click.option("--known", metavar="FILE", help="Compare with this CSV of n, k1, k2, d.")
-@click.option(
-    "--linear", multiple=True, metavar="FILE", help="Grade against this table of binary linear codes; repeatable."
-)
-@click.option("--wins", is_flag=True, help="Only the codes that beat --linear, and follow from no other.")
+@options.linear
+@click.option("--catalogue", is_flag=True, help="Grade against the shipped catalogue.")
+@click.option("--wins", is_flag=True, help="Only the codes that beat the tables given.")
 @click.option("--neighbours", is_flag=True, help="List the other cells of --linear that the wins carry to.")
-@click.option("--rows", is_flag=True, help="Add the generator matrix to json or csv.")
+@options.rows
 @click.option("--certificates", metavar="FOLDER", help="Also write a certificate for each code shown.")
+@options.submission
 @options.plot
 @options.as_json
-def report(
-    file: str, every: bool, notation: str, wins: bool, neighbours: bool, rows: bool, plot: str | None, **settings: Any
-) -> int:
+def report(file: str, notation: str, wins: bool, neighbours: bool, rows: bool, **settings: Any) -> int:
     """Show the codes in a result store, beside published ones.
 
     \b
     Example:
       gpucodes report twisted.db --format latex --plot twisted.png
     """
-    from gpucodes.report.grading import is_contradicted, winners
-    from gpucodes.report.neighbours import independent
+    from gpucodes.report.grading import Tables, is_contradicted
+    from gpucodes.report.neighbours import wins_among
     from gpucodes.report.plots import check_plot_file
+    from gpucodes.report.submission import check_submission_folder
     from gpucodes.tables.implied import Implied
 
     notation = "json" if settings.pop("as_json") else notation
-    folder = settings.pop("certificates")
-    tables = _tables(**settings)
-    if (wins or neighbours) and tables["linear"] is None:
-        raise click.UsageError("--wins and --neighbours need a table: give --linear FILE")
-    codes = gpucodes.read_store(file, every=every)
-    if tables["linear"] and codes and not any(map(Implied(tables["linear"]).distance, (code.image for code in codes))):
-        note("warning: the table of linear codes has no cell for any of these codes")
-    if wins:
-        codes = independent(winners(codes, tables["linear"]))
-    if neighbours:
-        text = gpucodes.format_neighbours(codes, tables["linear"], notation)
-    else:
-        text = gpucodes.format_report(codes, notation, rows=rows, **tables)
+    plot, certificates, submission = (settings.pop(key) for key in ("plot", "certificates", "submission"))
+    tables = _tables(*(settings.pop(key) for key in ("known", "linear", "catalogue")))
+    linear = tables["linear"]
+    if neighbours and linear is None:
+        raise click.UsageError("--neighbours needs a table: give --linear FILE")
+    if (wins or submission) and not options.given(**tables):
+        raise click.UsageError("--wins and --submission need a table: give --linear FILE, --known FILE or --catalogue")
     if plot:
         check_plot_file(plot)
-    _print(text)
+    if submission:
+        check_submission_folder(submission)
+    codes = gpucodes.read_store(file, **settings)
+    if linear and codes and not any(map(Implied(linear).distance, (code.image for code in codes))):
+        note("warning: the table of linear codes has no cell for any of these codes")
+    if wins:
+        codes = wins_among(codes, Tables(**tables))
+    if neighbours:
+        _print(gpucodes.format_neighbours(codes, linear, notation))
+    else:
+        _print(gpucodes.format_report(codes, notation, rows=rows, **tables))
     if plot:
-        gpucodes.plot_report(codes, plot, **tables)
-    if folder:
-        written = gpucodes.write_certificates(codes, folder)
-        note(f"certificates written to {quoted(folder)}: {len(written)}; gpucodes check FILE checks one")
+        gpucodes.plot_report(codes, plot, known=tables["known"], linear=linear)
+    if certificates:
+        written = gpucodes.write_certificates(codes, certificates)
+        note(f"certificates written to {quoted(certificates)}: {len(written)}; gpucodes check FILE checks one")
+    if submission:
+        note_submission(gpucodes.write_submission(wins_among(codes, Tables(**tables)), submission, **tables))
     return 1 if is_contradicted(file) else 0
 
 

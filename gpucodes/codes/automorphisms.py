@@ -60,7 +60,9 @@ def _shifts(length: int) -> tuple[list[tuple[_Layout, int]], Indices]:
     return found, np.array([layout.permutation(np.roll(np.arange(layout.size), -step)) for layout, step in found])
 
 
-class _Finder:
+class Finder:
+    """Extends a group by the permutations that signs make automorphisms of a code."""
+
     def __init__(self, code: Z4Code, group: Group, tick: Tick) -> None:
         self.code, self.group, self.tick = code, group, tick
         self.words, self.checks = self._samples(48)
@@ -136,7 +138,7 @@ def search_group(code: Z4Code, known: Group, *, thorough: bool, tick: Tick = no_
     """
     if code.n < 2:
         return known
-    finder = _Finder(code, known, tick)
+    finder = Finder(code, known, tick)
     shifts, candidates = _shifts(code.n)
     cycles = []
     for index in finder.plausible(candidates):

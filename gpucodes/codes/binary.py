@@ -96,6 +96,25 @@ class BinaryCode:
         matrix = as_matrix(words)
         return not (matrix > 1).any() and 2 * matrix in self._doubled
 
+    def __le__(self, other: BinaryCode) -> bool:
+        """Whether it is a subcode of the other."""
+        return self._doubled <= other._doubled if isinstance(other, BinaryCode) else NotImplemented
+
+    def __lt__(self, other: BinaryCode) -> bool:
+        return self._doubled < other._doubled if isinstance(other, BinaryCode) else NotImplemented
+
+    def __add__(self, other: BinaryCode) -> BinaryCode:
+        """The sum: the least code that holds both."""
+        if not isinstance(other, BinaryCode):
+            return NotImplemented
+        return BinaryCode((self._doubled + other._doubled).torsion())
+
+    def __and__(self, other: BinaryCode) -> BinaryCode:
+        """The intersection."""
+        if not isinstance(other, BinaryCode):
+            return NotImplemented
+        return BinaryCode((self._doubled & other._doubled).torsion())
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, BinaryCode) and self._doubled == other._doubled
 

@@ -5,6 +5,7 @@ Nothing here is trusted: the caller checks each candidate on the Z4 code.
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -29,14 +30,30 @@ def _shifted(length: int, cycles: Indices) -> Indices:
     return images
 
 
+def _stepped(blocks: Indices) -> Iterator[Indices]:
+    """The cycles of the shift of some blocks, which are the rows, by each step that divides their size."""
+    count, size = blocks.shape
+    for step in range(1, size // _LEAST_BLOCK + 1):
+        if size % step == 0:
+            yield blocks.reshape(count, -1, step).swapaxes(1, 2).reshape(count * step, -1)
+
+
+@functools.lru_cache(maxsize=_MOST_LENGTH)
+def _shifts_of_width(width: int) -> tuple[list[Indices], Indices]:
+    """Each way to cut so many columns into equal blocks and to shift them: its cycles, and its permutation."""
+    sizes = (size for size in range(width, _LEAST_BLOCK - 1, -1) if width % size == 0)
+    found = [cycles for size in sizes for cycles in _stepped(np.arange(width).reshape(-1, size))]
+    return found, np.array([_shifted(width, cycles) for cycles in found], np.int64).reshape(-1, width)
+
+
 def _with_own_borders(length: int) -> Iterator[Indices]:
     """Blocks that each have fixed columns before or after them, as in a bordered double circulant matrix."""
     for count in range(2, length // _LEAST_BLOCK + 1):
         if length % count == 0:
             grid = np.arange(length).reshape(count, -1)
             for own in range(1, min(_MOST_OWN, grid.shape[1] - _LEAST_BLOCK) + 1):
-                yield grid[:, own:]
-                yield grid[:, :-own]
+                yield from _stepped(grid[:, own:])
+                yield from _stepped(grid[:, :-own])
 
 
 def _side_by_side(columns: Indices, basis: Digits, tick: Tick) -> Iterator[Indices]:
@@ -55,10 +72,9 @@ def _side_by_side(columns: Indices, basis: Digits, tick: Tick) -> Iterator[Indic
         if len(pivots) < len(basis) or pivots[-1] >= width or not (ends < width).any():
             return
         sums = random_combinations(checks[ends < width, :width], _SAMPLES, b"checks")
-        for size in (size for size in range(width, _LEAST_BLOCK - 1, -1) if width % size == 0):
-            cycles = np.arange(width).reshape(-1, size)
-            if not ((sums[:, _shifted(width, cycles)] * words[:, :width]).sum(axis=1) & 1).any():
-                yield columns[cycles]
+        candidates, images = _shifts_of_width(width)
+        failed = (sums[:, images] * words[:, None, :width]).sum(axis=2, dtype=np.uint8) & 1
+        yield from (columns[candidates[index]] for index in np.flatnonzero(~failed.any(axis=0)))
 
 
 def _completions(cycles: Indices, bases: list[Digits], tick: Tick) -> Iterator[Indices]:
@@ -85,6 +101,12 @@ def _completions(cycles: Indices, bases: list[Digits], tick: Tick) -> Iterator[I
             yield images.copy()
 
 
+def _name(cycles: Indices, length: int) -> str:
+    step = abs(int(cycles[0, 1] - cycles[0, 0]))
+    blocks = f"{len(cycles) // step} blocks of {cycles.shape[1] * step}"
+    return f"shift by {step} on {blocks}, beside {length - cycles.size} positions"
+
+
 def bordered_shifts(code: Z4Code, tick: Tick) -> Iterator[tuple[Indices, str]]:
     """Permutations that may be automorphisms once they have signs, with their names, the longest cycles first."""
     if code.size == 1 or code.n > _MOST_LENGTH:
@@ -96,6 +118,6 @@ def bordered_shifts(code: Z4Code, tick: Tick) -> Iterator[tuple[Indices, str]]:
     backwards = _side_by_side(np.arange(code.n)[::-1], bases[0], tick)
     found += [cycles[:, ::-1] for cycles in backwards]
     for cycles in sorted(found, key=lambda cycles: (-cycles.shape[1], -cycles.size)):
-        name = f"shift by 1 on {len(cycles)} blocks of {cycles.shape[1]}, beside {code.n - cycles.size} positions"
+        name = _name(cycles, code.n)
         for images in _completions(cycles, bases, tick):
             yield images, name

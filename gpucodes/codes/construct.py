@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpucodes.algebra.extension import Extension
 from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
 from gpucodes.algebra.ring import ONE, UNITS, Element
 from gpucodes.codes.binary import BinaryCode
@@ -113,24 +114,21 @@ def gray_image(
 
 
 def u_ring_image(
-    generators: Sequence[Polynomial], length: int, constant: Element, square: Element, gray: Map, interleave: bool
+    generators: Sequence[Polynomial], length: int, constant: Element, ring: Extension, gray: Map, interleave: bool
 ) -> Z4Code:
-    """The Gray image of an ideal over Z4+uZ4 with u² = `square`: the span of the images of xʲg and u·xʲg."""
-    times_u = np.array([[0, square.a], [1, square.b]])
-    times_constant = constant.a * np.eye(2, dtype=np.int64) + constant.b * times_u
-    if (times_constant[0, 0] * times_constant[1, 1] - times_constant[0, 1] * times_constant[1, 0]) % 2 == 0:
-        raise InputError(f"lambda = {str(constant).replace('i', 'u')} is not a unit of this ring")
-    code = Z4Code(np.zeros((1, 2 * length), np.uint8))
+    """The Gray image of an ideal over Z4+uZ4: the span of the images of xʲg and u·xʲg. `constant` is a unit."""
+    times_constant = ring.matrix(constant)
+    maps = gray @ np.array([ring.matrix(ONE), ring.matrix(Element(0, 1))])
+    # Shift j of a word is the window of λ·word and word, side by side, that starts j places before their middle.
+    windows = length - np.arange(length)[:, None] + np.arange(length)
+    rows = np.zeros((0, 2 * length), np.uint8)
     for generator in generators:
-        laps = generator.padded(length * (generator.degree // length + 1)).reshape(-1, length, 2)
-        word = np.einsum("lab,ljb->aj", powers(times_constant % 4, len(laps)), laps) & 3
-        rows = list(code.generator_matrix)
-        for _ in range(length):
-            for image in (gray @ word & 3), (gray @ times_u @ word & 3):
-                rows.append((image.T if interleave else image).astype(np.uint8).ravel())
-            word = np.column_stack([times_constant @ word[:, -1] & 3, word[:, :-1]])
-        code = Z4Code(np.array(rows))
-    return Z4Code(code.generator_matrix)
+        laps = generator.padded(length * (max(0, generator.degree) // length + 1)).reshape(-1, length, 2)
+        word = np.einsum("lab,ljb->aj", powers(times_constant, len(laps)), laps)
+        doubled = (maps @ np.concatenate([times_constant @ word, word], axis=1) & 3).astype(np.uint8)
+        shifts = doubled[:, :, windows].transpose((2, 0, 3, 1) if interleave else (2, 0, 1, 3))
+        rows = Z4Code(np.concatenate([rows, shifts.reshape(-1, 2 * length)])).generator_matrix
+    return Z4Code(rows)
 
 
 def binary_cyclic_code(generators: Sequence[Polynomial], length: int) -> BinaryCode:

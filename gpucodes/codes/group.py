@@ -25,6 +25,11 @@ class Rotation(NamedTuple):
     cycles: Indices
     """Its cycles of one length, one in each row."""
 
+    def worth(self) -> float:
+        """About the logarithm of the factor that a sweep saves by it."""
+        left_out = 1 - self.cycles.size / len(self.images)
+        return math.log(self.cycles.shape[1]) - _PRICE_OF_LEFT_OUT * left_out
+
 
 def _cycles(images: Indices) -> list[list[int]]:
     cycles, seen, after = [], set[int](), images.tolist()
@@ -45,7 +50,7 @@ def _signed(symmetry: Symmetry) -> Indices:
     return np.concatenate([plain, (plain + length) % (2 * length)])
 
 
-def _rotations(element: Indices) -> Iterator[Rotation]:
+def rotations_of(element: Indices) -> Iterator[Rotation]:
     """For each length of its cycles, the power of a signed element that cuts the longest ones to that length."""
     count = len(element) // 2
     lengths = {len(cycle) for cycle in _cycles(element[:count] % count)} - {1}
@@ -95,11 +100,8 @@ class Group:
         return best
 
     def _best_rotation(self, elements: Sequence[Indices]) -> Rotation | None:
-        def worth(rotation: Rotation) -> float:
-            left_out = 1 - rotation.cycles.size / self._length
-            return math.log(rotation.cycles.shape[1]) - _PRICE_OF_LEFT_OUT * left_out
-
-        return max((rotation for element in elements for rotation in _rotations(element)), key=worth, default=None)
+        rotations = (rotation for element in elements for rotation in rotations_of(element))
+        return max(rotations, key=Rotation.worth, default=None)
 
     @property
     def transitive(self) -> bool:

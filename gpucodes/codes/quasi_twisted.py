@@ -47,7 +47,7 @@ class Blocks:
 
     def admits(self, multiplier: int, turns: tuple[int, ...]) -> bool:
         """Whether `rotation` makes sense: the multiplier is a unit, and each orbit has blocks of one size."""
-        if math.gcd(multiplier, self.shift_order) != 1 or not 0 < multiplier <= self.shift_order:
+        if math.gcd(multiplier, self.shift_order) != 1 or not 0 < multiplier <= 2 * self.length:
             return False
         if turns and (min(turns) < 1 or sum(turns) != len(self.sizes)):
             return False
@@ -166,10 +166,6 @@ class QuasiTwisted:
         if self.group_order > self.blocks.shift_order:
             symmetries.append(self.blocks.rotation(self.multiplier, self.turns))
         return kind(plain.generator_matrix, symmetries=symmetries)
-
-    def pieces(self, word: str) -> list[str]:
-        """The digits of each block of a word, and then those of the border if there is one."""
-        return self.blocks.cut(word) + ([word[-self.blocks.border :]] if self.blocks.border else [])
 
     def block_texts(self) -> list[str]:
         """Each generator as ``f1; f2``, where each polynomial is its coefficients in ascending order."""

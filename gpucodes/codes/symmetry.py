@@ -58,6 +58,20 @@ class Symmetry:
         moved: Digits = signed.take(np.argsort(self.images), axis=-1)
         return moved
 
+    def inverse(self) -> Symmetry:
+        """The map that undoes this one."""
+        sources = np.argsort(self.images).tolist()
+        return Symmetry(sources, [self.signs[source] for source in sources], self.name)
+
+    def then(self, other: Symmetry) -> Symmetry:
+        """This map, followed by another."""
+        signs = [sign * other.signs[image] for image, sign in zip(self.images, self.signs, strict=True)]
+        return Symmetry([other.images[image] for image in self.images], signs, self.name)
+
+    def to_list(self) -> list[int]:
+        """As the command line writes it: where each position goes, counting from 1, and negative to negate."""
+        return [sign * (image + 1) for image, sign in zip(self.images, self.signs, strict=True)]
+
     def preserves(self, code: _Code) -> bool:
         """Whether it maps the Z4 code, and not only its residue, onto itself."""
         return len(self.images) == code.n and self.apply(code.generator_matrix) in code

@@ -197,6 +197,34 @@ class Z4Code:
         matrix = as_matrix(words)
         return matrix.shape[1] == self.n and not self._leftover(matrix).any()
 
+    def _of_this_length(self, other: Z4Code) -> Z4Code:
+        if other.n != self.n:
+            raise InputError(f"the codes have different lengths, {self.n} and {other.n}")
+        return other
+
+    def __le__(self, other: Z4Code) -> bool:
+        """Whether it is a subcode of the other."""
+        if not isinstance(other, Z4Code):
+            return NotImplemented
+        return self._generator in self._of_this_length(other)
+
+    def __lt__(self, other: Z4Code) -> bool:
+        if not isinstance(other, Z4Code):
+            return NotImplemented
+        return self <= other and self.size < other.size
+
+    def __add__(self, other: Z4Code) -> Z4Code:
+        """The sum: the least code that holds both."""
+        if not isinstance(other, Z4Code):
+            return NotImplemented
+        return Z4Code(np.concatenate([self._generator, self._of_this_length(other)._generator]))
+
+    def __and__(self, other: Z4Code) -> Z4Code:
+        """The intersection."""
+        if not isinstance(other, Z4Code):
+            return NotImplemented
+        return (self.dual() + other.dual()).dual()
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Z4Code) and np.array_equal(self._generator, other._generator)
 
@@ -219,10 +247,23 @@ def lee_weight(word: ArrayLike) -> int:
 def gray_map(word: ArrayLike) -> Digits:
     """The binary image of a word under 0, 1, 2, 3 ↦ 00, 01, 11, 10: all the first bits, then all the second.
 
+    Several words give a row each. One word gives a flat array, also if it comes as a matrix of one row.
+
     >>> gray_map("0123").tolist()
     [0, 0, 1, 1, 0, 1, 1, 0]
+    >>> gray_map(["01", "23"]).tolist()
+    [[0, 0, 0, 1], [1, 1, 1, 0]]
     """
-    return gray_bits(_one_word(word)).reshape(-1, 2).T.flatten()
+    many: Any = word
+    if isinstance(many, list | tuple | np.ndarray) and len(many) > MAX_ROWS:  # the limit is for generators
+        parts = [as_matrix(many[first : first + MAX_ROWS]) for first in range(0, len(many), MAX_ROWS)]
+        if len({part.shape[1] for part in parts}) > 1:
+            raise InputError("the words have different lengths")
+        bits = gray_bits(np.concatenate(parts))
+    else:
+        bits = gray_bits(as_matrix(word))
+    images = np.concatenate([bits[:, ::2], bits[:, 1::2]], axis=1)
+    return images[0] if len(images) == 1 else images
 
 
 def _one_word(word: ArrayLike) -> Digits:

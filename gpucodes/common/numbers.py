@@ -33,3 +33,8 @@ def spans(numbers: Numbers, name: str, least: int, most: int) -> list[range]:
         if whole_number(f"a {name}", first, least, most) > whole_number(f"a {name}", last, least, most):
             raise InputError(f"the range of {name}s {first}-{last} runs backwards")
     return [range(first, last + 1) for first, last in ends]
+
+
+def values_in(numbers: Numbers, name: str, least: int, most: int) -> list[int]:
+    """Each of a user's numbers once, in rising order."""
+    return sorted({value for span in spans(numbers, name, least, most) for value in span})

@@ -5,12 +5,14 @@ from __future__ import annotations
 import itertools
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpucodes.algebra import hensel
+from gpucodes.algebra.extension import extension, with_u
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, Element, check_constant
 from gpucodes.codes import construct
@@ -21,30 +23,53 @@ from gpucodes.common.arrays import Digits, from_digit_string
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS, whole_number
 from gpucodes.common.text import plain, shown
-from gpucodes.construct.polynomials import letters_in, listed_polynomials, parse_element, parse_polynomial, unpacked
+from gpucodes.construct.poly import Poly, as_texts, is_coefficient_list
+from gpucodes.construct.polynomials import (
+    check_binary,
+    letters_in,
+    listed_polynomials,
+    parse_element,
+    parse_polynomial,
+    parse_square,
+    unpacked,
+)
+
+Polynomials = str | Poly | Sequence[Any] | NDArray[Any]
+"""Text, a `Poly`, or a list or an array of coefficients; or a list of those."""
 
 
-def warn_that_u_is_i(advice: str = "for another ring Z4+uZ4, state u^2 with --u-squared") -> None:
+def warn_that_u_is_i() -> None:
     """Warn the caller of a public function, whose text has u where Z4+iZ4 has i."""
-    warnings.warn(f"u is taken for i, so u^2 = -1; {advice}", GpucodesWarning, stacklevel=3)
+    remark = "u is taken for i, so u^2 = -1 and the ring is Z4+iZ4; for another ring Z4+uZ4, state u^2 with --u-squared"
+    warnings.warn(remark, GpucodesWarning, stacklevel=3)
 
 
-def factor(length: int, *, lam: str | int = 1, ring: str = "z4+iz4") -> list[str]:
+def factor(length: int, *, lam: str | int = 1, ring: str = "z4+iz4", u_squared: str | int | None = None) -> list[str]:
     """The monic basic irreducible factors of x^length − lam, for an odd length, by rising degree.
+
+    With `u_squared`, the ring is Z4[u]/(u² − u_squared). `Poly` multiplies the factors.
 
     >>> factor(7, lam="i")
     ['x + i', 'x^3 + 2ix^2 + 3x + 3i', 'x^3 + ix^2 + 2x + 3i']
+    >>> factor(3, lam="1+2u", u_squared=0)
+    ['x + (3+2u)', 'x^2 + (1+2u)x + 1']
     """
+    length = whole_number("the length", length, 1, MAX_LENGTH)
+    if u_squared is not None:
+        over = extension(parse_square(u_squared, ring))
+        constant = parse_element(lam, "lambda", over.square)
+        over.check_unit(constant)
+        return list(map(with_u, over.factors(length, constant)))
     constant = parse_element(lam)
     check_constant(constant, ring)
     if "u" in str(lam):
-        warn_that_u_is_i("these are the factors over Z4+iZ4, and over no other ring Z4+uZ4")
-    factors = hensel.factors(whole_number("the length", length, 1, MAX_LENGTH), constant)
-    return [str(Polynomial(f.coefficients & 1) if ring == "gf2" else f) for f in factors]
+        warn_that_u_is_i()
+    return [str(Polynomial(f.coefficients & 1) if ring == "gf2" else f) for f in hensel.factors(length, constant)]
 
 
 def _polynomials(generators: object, coefficients: str | None, square: Element | None) -> tuple[list[Polynomial], bool]:
     """The generators of an ideal, and whether any is written with u."""
+    generators = as_texts(generators, square)
     texts = [generators] if isinstance(generators, str) or not isinstance(generators, Sequence) else generators
     texts = [member for text in texts for member in listed_polynomials(text)]
     polynomials = [parse_polynomial(text, coefficients, square) for text in texts]
@@ -53,16 +78,8 @@ def _polynomials(generators: object, coefficients: str | None, square: Element |
     return polynomials, "u" in letters_in(texts)
 
 
-def _check_binary(texts: Iterable[object]) -> None:
-    """Refuse a coefficient other than 0 or ±1, which is a sign of another ring."""
-    for text in map(str, texts):
-        terms = re.sub(r"(?:\^|\*\*)\s*[{(]?\s*\d+", "", text.rpartition("=")[2])
-        if re.search("[2-9]", terms) or letters_in([text]) & set("iIu"):
-            raise InputError(f"the polynomial {shown(text)} has a coefficient other than 0 or 1, so it is not binary")
-
-
 def binary_cyclic_code(
-    length: int, generators: str | Sequence[str], *, coefficients: str | None = None, warn: bool = True
+    length: int, generators: Polynomials, *, coefficients: str | None = None, warn: bool = True
 ) -> BinaryCode:
     """The ideal that `generators` generate over GF(2) modulo x^length − 1. The options are as in `constacyclic_code`.
 
@@ -70,9 +87,10 @@ def binary_cyclic_code(
     <BinaryCode [7, 4]>
     """
     length = whole_number("the length", length, 1, MAX_LENGTH)
-    texts = [unpacked(member) for text in _several(generators, "the generators") for member in listed_polynomials(text)]
+    given = _several(as_texts(generators), "the generators")
+    texts = [unpacked(member) for text in given for member in listed_polynomials(text)]
     polynomials = [Polynomial(g.coefficients & 1) for g in _polynomials(texts, coefficients, None)[0]]
-    _check_binary(texts)
+    check_binary(texts)
     for g in polynomials if warn else ():
         if g.degree < 0 or ((Polynomial.term(ONE, length) + Polynomial.term(ONE)).remainder(g).coefficients & 1).any():
             remark = f"{shown(str(g))} does not divide x^{length} - 1 over GF(2); using the ideal that it generates"
@@ -80,17 +98,9 @@ def binary_cyclic_code(
     return construct.binary_cyclic_code(polynomials, length)
 
 
-def _u_squared(value: str | int, ring: str) -> Element:
-    if ring != "z4+iz4":
-        raise InputError(f"--u-squared makes the ring Z4+uZ4, so it cannot go with the ring {ring}")
-    if not re.fullmatch(r"[-+*\s0-9]*(?:u[-+*\s0-9]*)?", str(value)):
-        raise InputError(f"u squared must be a + bu, such as 0, 2, u or 1+2u, not {shown(str(value))}")
-    return parse_element(value, "u squared", Element(0))
-
-
 def constacyclic_code(
     length: int,
-    generators: str | Sequence[str],
+    generators: Polynomials,
     *,
     lam: str | int = 1,
     ring: str = "z4+iz4",
@@ -105,8 +115,8 @@ def constacyclic_code(
 
     Over z4+iz4 it is the image under the Gray matrix `gray` (default ``01,11``). Over z4 it is the ideal
     itself, or with `twist` its twisted double. Images and doubles lie in two blocks, or are interleaved.
-    `coefficients`, "ascending" or "descending", allows generators to be strings of coefficients. A generator
-    that does not divide x^length − lam gives a GpucodesWarning, unless `warn` is false.
+    A generator is text or a `Poly`; or with `coefficients`, "ascending" or "descending", a string, list or array of
+    coefficients. One that does not divide x^length − lam gives a GpucodesWarning, unless `warn` is false.
 
     With `u_squared`, such as 0 or ``"1+2u"``, the ring is Z4[u]/(u² − u_squared) in place of z4+iz4. Without it,
     u stands for i, with a warning.
@@ -116,10 +126,12 @@ def constacyclic_code(
     """
     if ring == "gf2":
         raise InputError("this builds Z4 codes; binary_cyclic_code builds those over gf2")
-    square = None if u_squared is None else _u_squared(u_squared, ring)
+    square = None if u_squared is None else parse_square(u_squared, ring)
     constant = parse_element(lam, "lambda", square)
     if square is None:
         check_constant(constant, ring)
+    else:
+        extension(square).check_unit(constant)
     if ring != "z4" and twist is not None:
         raise InputError("a twist doubles a code over Z4: it needs the ring z4")
     if ring == "z4" and (gray is not None or (interleave and twist is None)):
@@ -131,7 +143,7 @@ def constacyclic_code(
     twist_map = None if twist is None else construct.parse_map(twist, "twist")
     polynomials, has_u = _polynomials(generators, coefficients, square)
     if square is not None:
-        return construct.u_ring_image(polynomials, length, constant, square, gray_map, interleave)
+        return construct.u_ring_image(polynomials, length, constant, extension(square), gray_map, interleave)
     if ring == "z4" and any(g.coefficients[:, 1].any() for g in polynomials):
         raise InputError("a generator over z4 cannot contain i or u")
     if warn and (has_u or "u" in str(lam)):
@@ -158,8 +170,15 @@ def _several(value: object, name: str) -> list[Any]:
 
 def _block_rows(blocks: object) -> list[list[Any]]:
     """The polynomials of each generator."""
+    if isinstance(blocks, Poly) or is_coefficient_list(blocks):
+        blocks = [[blocks]]
+    elif isinstance(blocks, Sequence | np.ndarray) and any(
+        isinstance(x, Poly) or is_coefficient_list(x) for x in blocks
+    ):
+        blocks = [blocks]
     rows = []
-    for row in _several(blocks, "the blocks"):
+    given = _several(as_texts(blocks), "the blocks")
+    for row in itertools.chain.from_iterable(item.split("|") if isinstance(item, str) else [item] for item in given):
         if isinstance(row, str):
             row = [
                 member
@@ -174,9 +193,28 @@ def _block_rows(blocks: object) -> list[list[Any]]:
     return rows
 
 
-def _block_sizes(given: Sequence[int] | None, length: int, count: int) -> tuple[int, ...]:
+def _refuse_unstated_short_blocks(rows: list[list[Any]], length: int) -> None:
+    """A printed recipe has each block as all its coefficients, with the full blocks first. If some are short, they
+    must not be taken for full ones whose last zeros were left out."""
+    texts = [[str(text).strip() for text in row] for row in rows]
+    sizes = [len(text) for text in texts[0]]
+    all_digits = all(text.isdigit() for row in texts for text in row)
+    same_sizes = all([len(text) for text in row] == sizes for row in texts)
+    if all_digits and same_sizes and min(sizes) < sizes[0] == length and all(length % size == 0 for size in sizes):
+        short = ",".join(map(str, sizes))
+        full = ",".join([str(length)] * len(sizes))
+        raise InputError(
+            f"some blocks have fewer than {length} coefficients. If they are short blocks, add --block-sizes {short}; "
+            f"if they are full ones, add --block-sizes {full}"
+        )
+
+
+def _block_sizes(given: Sequence[int] | None, length: int, rows: list[list[Any]]) -> tuple[int, ...]:
+    count = len(rows[0])
     if given is None:
+        _refuse_unstated_short_blocks(rows, length)
         return (length,) * count
+    given = given.tolist() if isinstance(given, np.ndarray) else given
     sizes = tuple(whole_number("a block size", size, 1, length) for size in _several(given, "the block sizes"))
     if len(sizes) != count:
         raise InputError(f"there are {len(sizes)} block sizes for {count} blocks")
@@ -214,7 +252,7 @@ def _block_digits(text: object, size: int, constant: Element, coefficients: str 
 
 def quasi_twisted_code(
     length: int,
-    blocks: str | Sequence[str | Sequence[str]],
+    blocks: Polynomials,
     *,
     lam: str | int = 1,
     border: str | Sequence[str] | None = None,
@@ -224,7 +262,8 @@ def quasi_twisted_code(
 ) -> Z4Code:
     """The Z4 code spanned by the `length` shifts, modulo x^length − lam, of each row of polynomials.
 
-    `blocks` has an item for each generator: text such as ``"f1; f2"``, or a list of polynomials. `lam` is 1 or −1.
+    `blocks` has an item for each generator: text such as ``"f1; f2"``, or a list of polynomials as `constacyclic_code`
+    takes them. A flat list of `Poly`s, or of lists of coefficients, is one generator. `lam` is 1 or −1.
     `border` has constant digits for each generator, which come last. `block_sizes` makes some blocks short: one
     of size s, which must divide `length`, is taken modulo x^s − lam. The code carries the shift as a symmetry.
     A border or short block that does not follow from the full blocks gives a GpucodesWarning, unless `warn` is
@@ -238,9 +277,7 @@ def quasi_twisted_code(
     length = whole_number("the length", length, 1, MAX_LENGTH)
     rows = _block_rows(blocks)
     borders = _borders(border, len(rows))
-    layout = Blocks(
-        length, 1 if constant == ONE else -1, _block_sizes(block_sizes, length, len(rows[0])), len(borders[0])
-    )
+    layout = Blocks(length, 1 if constant == ONE else -1, _block_sizes(block_sizes, length, rows), len(borders[0]))
     if layout.n > MAX_LENGTH or len(rows) * length > MAX_ROWS:
         raise InputError(
             f"the matrix would have {len(rows) * length} rows of {layout.n}; the limit is {MAX_ROWS} of {MAX_LENGTH}"
@@ -262,7 +299,7 @@ def quasi_twisted_code(
 
 def binary_quasi_cyclic_code(
     length: int,
-    blocks: str | Sequence[str | Sequence[str]],
+    blocks: Polynomials,
     *,
     border: str | Sequence[str] | None = None,
     block_sizes: Sequence[int] | None = None,
@@ -277,5 +314,5 @@ def binary_quasi_cyclic_code(
     lifted = quasi_twisted_code(
         length, rows, border=border, block_sizes=block_sizes, coefficients=coefficients, warn=False
     )
-    _check_binary(itertools.chain(*rows, _several(border or (), "the border")))
+    check_binary(itertools.chain(*rows, _several(border or (), "the border")))
     return BinaryCode(lifted.residue(), symmetries=lifted.symmetries)

@@ -248,3 +248,20 @@ def parse_element(value: str | int, name: str = "lambda", u_squared: Element | N
         examples = "1, 3, i or 1+2i" if u_squared is None else "1, 3, u or 1+2u"
         raise InputError(f"{name} must be an element of the ring, such as {examples}, not {shown(str(value))}")
     return constant.coefficient(0)
+
+
+def parse_square(value: str | int, ring: str = "z4+iz4") -> Element:
+    """The value of u², for a construction whose `ring` must be the default one."""
+    if ring not in ("z4+iz4", "z4+uz4"):
+        raise InputError(f"--u-squared makes the ring Z4+uZ4, so it cannot go with the ring {ring}")
+    if not re.fullmatch(r"[-+*\s0-9]*(?:u[-+*\s0-9]*)?", str(value)):
+        raise InputError(f"u squared must be a + bu, such as 0, 2, u or 1+2u, not {shown(str(value))}")
+    return parse_element(value, "u squared", Element(0))
+
+
+def check_binary(texts: Iterable[object]) -> None:
+    """Refuse a coefficient other than 0 or ±1, which is a sign of another ring."""
+    for text in map(str, texts):
+        terms = re.sub(r"(?:\^|\*\*)\s*[{(]?\s*\d+", "", text.rpartition("=")[2])
+        if re.search("[2-9]", terms) or letters_in([text]) & set("iIu"):
+            raise InputError(f"the polynomial {shown(text)} has a coefficient other than 0 or 1, so it is not binary")

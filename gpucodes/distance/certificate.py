@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpucodes.backends.base import Rates
+from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.automorphisms import search_group
 from gpucodes.codes.binary import BinaryCode, Code, over_z4
 from gpucodes.codes.group import Group
@@ -26,13 +27,14 @@ from gpucodes.common.arrays import Digits, digit_string, from_digit_string
 from gpucodes.common.clock import Deadline
 from gpucodes.common.errors import InputError, StoreError
 from gpucodes.common.files import replace_file
-from gpucodes.common.limits import seconds_or_forever
+from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.argument.divisibility import code_divisor, round_up
 from gpucodes.distance.argument.ledger import ResidueEvidence
 from gpucodes.distance.argument.sweeps import Sweep
 from gpucodes.distance.listing.windows import WindowFrame
 from gpucodes.distance.planning.circles import Circles
+from gpucodes.distance.planning.hidden import HiddenSearch
 
 FORMAT = "gpucodes certificate"
 VERSION = 1
@@ -54,6 +56,8 @@ _CHECKER = Rates(
 _CHECKER_TAILS = 2**23
 _LEAST_SEARCH_SECONDS = 0.2
 """Enough to find the symmetries of a code that is short enough to be checked."""
+_CHECK_OVER_PROOF = 10
+"""About how much longer a check takes than a proof."""
 _STORED_LIMBS = 2**24
 _HEADS_FOR_A_TAIL = 5
 """A tail is stored and sorted, which takes as long as looking up so many heads."""
@@ -161,4 +165,7 @@ def write_certificate(
         known = Group(whole.n, (*group.generators, *whole.symmetries))
         deadline = Deadline(max(_LEAST_SEARCH_SECONDS, seconds_or_forever("the time limit", time_limit)))
         group = deadline.attempt(lambda: search_group(whole, known, thorough=True, tick=deadline.tick)) or known
+        hidden = HiddenSearch(whole, choose_backend("auto", None), DEFAULT_MEMORY)
+        stake = min(_CHECK_OVER_PROOF * result.seconds, deadline.left())
+        group = hidden.extend(group, stake, no_tick)
     replace_file(Path(path), json.dumps(_certificate(code, result, group)) + "\n", "certificate")

@@ -81,12 +81,14 @@ def minimum_distance(
     def certify(result: DistanceResult) -> None:
         if certificate is None:
             return
+        # In the Hamming metric, they may keep only the torsion code.
+        found = [symmetry for symmetry in options.found_symmetries if symmetry.preserves(over_z4(code))]
         try:
             write_certificate(
                 code,
                 result,
                 certificate,
-                symmetries=options.symmetries,
+                symmetries=(*options.symmetries, *found),
                 find_symmetry=find_symmetry,
                 time_limit=max(0.0, options.time_limit - result.seconds),
             )

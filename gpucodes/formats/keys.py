@@ -16,7 +16,7 @@ from gpucodes.common.text import shown
 from gpucodes.formats.sheets import whole
 from gpucodes.formats.stated import fits
 
-_RING_NAMES = {"z4iz4": "z4+iz4"}
+_RING_NAMES = {"z4iz4": "z4+iz4", "z4uz4": "z4+uz4"}
 _RING_NAMES |= dict.fromkeys(("z4", "z4z", "zz4", "zmod4", "integers4", "integerring4", "integersmod4", "4"), "z4")
 _RING_NAMES |= dict.fromkeys(("gf2", "f2", "z2", "z2z", "zmod2", "binary", "finitefield2", "01", "2"), "gf2")
 _RING_NAMES |= {"0123": "4", "mathbbz4": "z4", "mathbbf2": "gf2", "mod4": "z4", "mod2": "gf2"}
@@ -36,7 +36,7 @@ _CHANGES_THE_CODE = re.compile(
       | operations? | transforms? | steps | circulants? | column(?:major|wise) | bycolumns? | hex(?:adecimal)? | packed
     )"""
 )
-_CITES = {"source", "url", "doi", "reference", "file"}
+_CITES = {"source", "url", "doi", "reference", "file", "matchedby"}
 _NO = {"", "false", "no", "none", "null", "0", "-", "[]", "n/a"}
 _LONGEST_TEXT = 300
 

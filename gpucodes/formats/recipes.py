@@ -48,6 +48,8 @@ def constructed(recipe: Mapping[str, Any]) -> Code:
     """The code of a length, and a generator or blocks, with any other arguments of the constructions."""
     settings = dict(recipe)
     length, ring = settings.pop("length"), settings.pop("ring", None)
+    if ring == "z4+uz4" and "u_squared" not in settings:
+        raise InputError("the ring Z4+uZ4 needs the value of u^2: give --u-squared, or the key u_squared")
     if ring == "gf2" and str(settings.get("lam", 1)) == "1":
         settings.pop("lam", None)
     if "blocks" in settings:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from gpucodes.common.cell import Cell
 from gpucodes.common.errors import InputError
 from gpucodes.tables.bounds import why_impossible
+from gpucodes.tables.catalogue import shipped
 from gpucodes.tables.implied import Implied
 from gpucodes.tables.linear import LinearTable
 from gpucodes.tables.rules import implied_distance, implied_in_ring
@@ -36,14 +37,17 @@ class Aims:
         linear: Mapping[tuple[int, int], int] | None,
         known: Mapping[tuple[int, int, int], int] | None,
         target: int | None,
+        catalogue: bool = False,
     ) -> None:
         self.ring = ring
         self.lengths = list(lengths)
         self.target = target
         self.by_image = linear is not None and target is None
         """Whether only the binary image counts, so that the cells that a find implies need no code of their own."""
+        self.has_floor = not self.by_image and (target is not None or not catalogue)
+        """Whether the hunt builds the codes that its finds imply. The catalogue derives those itself."""
         self.opening = target is None and linear is None and known is None
-        """Whether there is nothing to beat but the hunt's own finds."""
+        """Whether there is nothing to beat but the hunt's own finds, and perhaps the catalogue."""
         self._rows = {n: row for row, n in enumerate(self.lengths)}
         self._n = np.array(self.lengths, np.int16)[:, None, None]
         self._k1 = np.arange(min(max(k1s), lengths[-1]) + 1, dtype=np.int16)[:, None]
@@ -63,6 +67,8 @@ class Aims:
             self._first = self._above_tables(Implied(linear or {}), Implied(known or {}))
             if ring == "gf2" and isinstance(linear, LinearTable):
                 self._leave_closed_cells(linear.ceilings)
+        if catalogue and target is None:
+            self._rise_above_the_catalogue()
         self.proven: Grid = np.zeros_like(self._first)
         """The best distance that the proven finds give, in their own cells or by the rules."""
         self._promised: Grid = self.proven.copy()
@@ -129,6 +135,14 @@ class Aims:
                 f"needs a row with {needs}"
             )
         return np.asarray((best + 1) * (listed if listed.any() else best > 0), np.int16)
+
+    def _rise_above_the_catalogue(self) -> None:
+        catalogue = shipped(self.ring)
+        if self.lengths[-1] > catalogue.most_length:
+            raise InputError(f"the catalogue over {self.ring} ends at length {catalogue.most_length}")
+        for row, n in enumerate(self.lengths):
+            k1, k2 = self._first[row].nonzero()
+            self._first[row, k1, k2] = np.maximum(self._first[row, k1, k2], catalogue.distances(n)[k1, k1 + k2] + 1)
 
     def _leave_closed_cells(self, ceilings: Mapping[tuple[int, int], int]) -> None:
         """Hunt no cell whose aim is above the table's upper bound, unless that would leave none."""

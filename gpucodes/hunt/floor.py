@@ -13,10 +13,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpucodes import __version__
-from gpucodes.codes.binary import BinaryCode, Code, cell_of
+from gpucodes.codes.binary import Code, cell_of
 from gpucodes.codes.classical import is_residue_prime
 from gpucodes.codes.named import named_code
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
+from gpucodes.codes.recipes import recipe_on
 from gpucodes.common.arrays import digit_string
 from gpucodes.common.cell import Cell
 from gpucodes.common.errors import GpucodesWarning
@@ -53,18 +54,6 @@ def _named_cells(aims: Aims, n: int) -> Iterator[tuple[str, Cell]]:
         yield f"goethals:{n}", Cell(ring, n, n - 2 * degree - 1, degree)
 
 
-def _as_recipe(code: Code, extended: bool) -> QuasiTwisted:
-    """A code that is cyclic, apart from its last position if it is `extended`, with few generators."""
-    blocks = Blocks(code.n - extended, 1, (code.n - extended,), int(extended))
-    recipe = QuasiTwisted(blocks, (), isinstance(code, BinaryCode))
-    for row in code.generator_matrix:
-        if not recipe.generators or row not in recipe.code():
-            recipe = replace(recipe, generators=(*recipe.generators, digit_string(row)))
-            if recipe.code() == code:
-                break
-    return recipe
-
-
 @dataclass(frozen=True)
 class Naming:
     """Offer a named code as a survivor, with the weight of the lightest word that a quick look finds as its target."""
@@ -82,7 +71,9 @@ class Naming:
         result = prove_with(replace(resources, hand_over=False), None, code, options)
         if (result.upper or 0) < self.least:
             return Yield([])
-        return Yield([hunted(_as_recipe(code, not self.name.startswith("qr")), result, self.least, __version__)])
+        border = 0 if self.name.startswith("qr") else 1
+        recipe = recipe_on(code, Blocks(code.n - border, 1, (code.n - border,), border))
+        return Yield([hunted(recipe, result, self.least, __version__)])
 
 
 def naming_tasks(aims: Aims) -> Iterator[Naming]:

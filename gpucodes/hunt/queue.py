@@ -169,7 +169,7 @@ class Queue:
         chance *= _OWN_PRIOR / (_OWN_PRIOR + before)
         seconds = _SETUP_SECONDS + _SHORT_PART_SECONDS * math.exp(min(prospect.short, 9)) + count * each
         win_seconds = seconds / max(chance, 1e-30) + _MEETINGS_OF_A_WINNER * meeting + prospect.proof_seconds
-        if design.layout.length == 1 and self._aims.opening:
+        if design.layout.length == 1 and self._aims.opening and self._aims.has_floor:
             win_seconds /= _PLAIN_PREFERENCE
         gain = max(1.0, self._gain(design.cell, prospect.goal, fresh))
         if self._aims.by_image and not design.cell.binary:

@@ -15,7 +15,7 @@ from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.screen import SCREEN_BITS
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
-from gpucodes.common.numbers import Numbers, spans
+from gpucodes.common.numbers import Numbers, values_in
 from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.campaign import Campaign
@@ -40,10 +40,6 @@ _FLOOR_GRACE = 0.1
 _CODES_AT_ONCE = 200
 
 
-def _values(numbers: Numbers, name: str, least: int, most: int) -> list[int]:
-    return sorted({value for span in spans(numbers, name, least, most) for value in span})
-
-
 def _aims(
     ring: str,
     lengths: Numbers,
@@ -52,24 +48,25 @@ def _aims(
     linear: Mapping[tuple[int, int], int] | None,
     known: Mapping[tuple[int, int, int], int] | None,
     target: int | None,
+    catalogue: bool,
 ) -> Aims:
     if ring not in ("z4", "gf2"):
         raise InputError(f"a hunt is over z4 or gf2, not {ring!r}")
     if ring == "gf2" and (k2 is not None or known is not None):
         raise InputError("--k2 and --known are for Z4 codes; over gf2, --dimensions gives k and --linear the table")
-    ns = _values(lengths, "length", 1, SCREEN_BITS)
-    sizes = list(range(1, SCREEN_BITS)) if dimensions is None else _values(dimensions, "dimension", 0, MAX_LENGTH)
+    ns = values_in(lengths, "length", 1, SCREEN_BITS)
+    sizes = list(range(1, SCREEN_BITS)) if dimensions is None else values_in(dimensions, "dimension", 0, MAX_LENGTH)
     if ring == "gf2":
-        return Aims(ring, ns, [0], sizes, linear=linear, known=None, target=target)
+        return Aims(ring, ns, [0], sizes, linear=linear, known=None, target=target, catalogue=catalogue)
     if k2 is not None:
-        k2s = _values(k2, "k2 value", 0, SCREEN_BITS)
+        k2s = values_in(k2, "k2 value", 0, SCREEN_BITS)
     elif target is not None:
         k2s = [0]
     elif known is not None:
         k2s = sorted({*_K2_WITH_TABLE, *(shape[2] for shape in known)})
     else:
-        k2s = list(_K2_WITHOUT if linear is None else _K2_WITH_TABLE)
-    return Aims(ring, ns, sizes, k2s, linear=linear, known=known, target=target)
+        k2s = list(_K2_WITHOUT if linear is None and not catalogue else _K2_WITH_TABLE)
+    return Aims(ring, ns, sizes, k2s, linear=linear, known=known, target=target, catalogue=catalogue)
 
 
 def _fill_floor(
@@ -109,6 +106,7 @@ def hunt_codes(
     k2: Numbers | None = None,
     linear: Mapping[tuple[int, int], int] | None = None,
     known: Mapping[tuple[int, int, int], int] | None = None,
+    catalogue: bool = False,
     target: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -123,8 +121,9 @@ def hunt_codes(
 
     Over the `ring` z4, `dimensions` are values of k1; over gf2, of k. The hunt aims at `target`, and then ends once
     every cell has met it. Otherwise it aims above the tables `linear` (from `read_linear`) and `known` (from
-    `read_known`), or with neither above its own best. `k2` is by default 0 with a target, up to 8 with a table, and
-    else up to 2. The store `db` resumes it. The same `seed` repeats the draws into an empty store.
+    `read_known`) and the shipped `catalogue`, or with none of them above its own best. `k2` is by default 0 with a
+    target, up to 8 with a table, and else up to 2. The store `db` resumes it. The same `seed` repeats the draws into an
+    empty store.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -136,14 +135,14 @@ def hunt_codes(
     target = None if target is None else whole_number("the target", target, 1)
     seed = secrets.randbits(32) if seed is None else whole_number("the seed", seed, 0, _MOST_SEED)
     whole = whole_machine(workers, scheduler, backend, threads, devices, memory)
-    aims = _aims(ring, lengths, dimensions, k2, linear, known, target)
+    aims = _aims(ring, lengths, dimensions, k2, linear, known, target, catalogue)
 
     # One cell is worked on by all the threads in turn, which repeats exactly and starts at once.
     small = aims.count() == 1
     threads_each = whole.threads if small or scheduler else max(1, whole.threads // (workers or whole.threads))
     host = choose_backend("auto" if backend == "cuda" else backend, threads_each)
     queue = Queue(aims, host.rates, seconds * whole.threads, seed)
-    for_the_floor = 0.0 if aims.by_image or small else min(_FLOOR_SHARE * seconds, DERIVING_SECONDS * aims.count())
+    for_the_floor = 0.0 if not aims.has_floor or small else min(_FLOOR_SHARE * seconds, DERIVING_SECONDS * aims.count())
 
     executor = open_executor(whole, workers, scheduler, small)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
@@ -164,7 +163,7 @@ def hunt_codes(
             campaign.save_tallies()
         executor.close()  # the floor needs the cores
         _warn_if_no_design_is_left(aims, queue, campaign.designs)
-        if not aims.by_image:
+        if aims.has_floor:
             left = max(_LEAST_FLOOR_SECONDS, began + seconds - time.monotonic())
             on_the_host = replace(whole, backend=host.name, devices=None)
             _fill_floor(aims, campaign.finds, store, on_the_host, left, _FLOOR_GRACE * seconds)

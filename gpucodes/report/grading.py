@@ -4,54 +4,51 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpucodes.codes.binary import over_z4
 from gpucodes.codes.structure import cyclic_generators
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.common.cell import Cell
-from gpucodes.common.errors import StoreError
-from gpucodes.distance.certificate import write_certificate
+from gpucodes.common.cell import cell_of_result
+from gpucodes.common.limits import MAX_LENGTH, whole_number
+from gpucodes.common.numbers import Numbers, values_in
+from gpucodes.common.result import DistanceResult
 from gpucodes.formats.write import digit_rows
 from gpucodes.paper.claims import table_distances
 from gpucodes.store.database import Store
 from gpucodes.store.records import StoredCode
 from gpucodes.store.refutation import warn_refuted
+from gpucodes.tables.best import catalogue_distance
+from gpucodes.tables.bounds import upper_bound
 from gpucodes.tables.implied import Implied
 
 
-def read_store(db: str | os.PathLike[str], *, every: bool = False) -> list[StoredCode]:
+def read_store(
+    db: str | os.PathLike[str],
+    *,
+    every: bool = False,
+    lengths: Numbers | None = None,
+    dimensions: Numbers | None = None,
+    at_least: int | None = None,
+) -> list[StoredCode]:
     """The best code of each (n, k1, k2) in a result store, over all the searches in it; or `every` code.
 
-    A lower bound that the store contradicts is left out, with a GpucodesWarning.
+    Only some are read if `lengths` gives values of n, `dimensions` values of k1 (of k, for binary codes), or
+    `at_least` a distance that must be proven. A lower bound that the store contradicts is left out, with a
+    GpucodesWarning.
     """
+    everything = range(MAX_LENGTH + 1)
+    ns = everything if lengths is None else set(values_in(lengths, "length", 1, MAX_LENGTH))
+    sizes = everything if dimensions is None else set(values_in(dimensions, "dimension", 0, MAX_LENGTH))
+    least = 0 if at_least is None else whole_number("at_least", at_least, 1)
     with contextlib.closing(Store(db)) as store:
         warn_refuted(store.refutations())
-        codes = [code for cell in store.cells() for code in store.ranked(cell)[: None if every else 1]]
-    return [code for code in codes if every or code.status != "dropped"]
-
-
-def write_certificates(codes: Iterable[StoredCode], folder: str | os.PathLike[str]) -> list[Path]:
-    """Write a certificate for the bounds of each stored code, as ``n-k1-k2.json`` or ``binary-n-k.json`` in `folder`.
-    Further codes of one cell get a number as well."""
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StoreError(f"cannot make the folder {folder}: {error.strerror}") from None
-    paths = []
-    seen = Counter[Cell]()
-    for code in codes:
-        cell = code.cell
-        seen[cell] += 1
-        name = f"binary-{cell.n}-{cell.k2}" if cell.binary else f"{cell.n}-{cell.k1}-{cell.k2}"
-        paths.append(Path(folder, f"{name}.json" if seen[cell] == 1 else f"{name}-{seen[cell]}.json"))
-        write_certificate(code.code(), code.result, paths[-1])
-    return paths
+        cells = [cell for cell in store.cells() if cell.n in ns and cell.dimension in sizes]
+        codes = [code for cell in cells for code in store.ranked(cell)[: None if every else 1]]
+    return [code for code in codes if (every or code.status != "dropped") and code.bounds[0] >= least]
 
 
 def is_contradicted(db: str | os.PathLike[str]) -> bool:
@@ -60,14 +57,52 @@ def is_contradicted(db: str | os.PathLike[str]) -> bool:
         return bool(store.refutations())
 
 
-def verdict(code: StoredCode, published: int | None) -> str | None:
+def verdict(result: DistanceResult, published: int | None) -> str | None:
     """What the proven bounds say against a published distance: beats, ties, trails or undecided."""
-    if published is None:
+    if published is None or result.lower is None or result.upper is None:
         return None
-    lower, upper = code.bounds
-    return (
-        "beats" if lower > published else "trails" if upper < published else "ties" if lower == upper else "undecided"
-    )
+    if result.lower > published:
+        return "beats"
+    if result.upper < published:
+        return "trails"
+    return "ties" if result.exact else "undecided"
+
+
+@dataclass(frozen=True)
+class Grade:
+    """How a code stands against others of its length and size. A distance is None where its table has none."""
+
+    catalogue_distance: int | None
+    versus_catalogue: str | None
+    """``beats``, ``ties``, ``trails``, or ``undecided`` if the proven bounds do not say."""
+    upper_bound: int | None
+    """No code of this length and size has a greater distance."""
+    linear_distance: int | None
+    versus_linear: str | None
+
+
+def grade_result(result: DistanceResult, *, linear: Mapping[tuple[int, int], int] | None = None) -> Grade:
+    """Grade a Lee distance, or that of a binary code, against the catalogue and `linear` (from `read_linear`).
+
+    >>> from gpucodes import minimum_distance
+    >>> grade = grade_result(minimum_distance(["1111", "0123"]))
+    >>> grade.catalogue_distance, grade.versus_catalogue, grade.upper_bound
+    (4, 'ties', 4)
+    """
+    cell = cell_of_result(result)
+    if result.lower is None:
+        return Grade(None, None, None, None, None)
+    held = catalogue_distance(cell)
+    best_linear = Implied(linear or {}).distance(cell.image)
+    return Grade(held, verdict(result, held), upper_bound(cell), best_linear, verdict(result, best_linear))
+
+
+class Tables(NamedTuple):
+    """What to grade against."""
+
+    known: Mapping[tuple[int, int, int], int] | None = None
+    linear: Mapping[tuple[int, int], int] | None = None
+    catalogue: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,6 +114,7 @@ class Entry:
     known: int | None
     linear: int | None
     """The distance of the best known binary linear code with the length and size of its Gray image."""
+    catalogue: int | None
     structure: bool
     """Whether to rebuild the code and see if it is cyclic."""
     with_rows: bool
@@ -96,45 +132,44 @@ class Entry:
             layouts = {"interleaved": Z4Code(interleaved.reshape(-1, code.n)), "blocks": code}
         return next(((name, found) for name, each in layouts.items() if (found := cyclic_generators(each))), None)
 
+    def published(self) -> dict[str, int | None]:
+        """The distances that it is graded against."""
+        return {"paper": self.paper, "known": self.known, "linear": self.linear, "catalogue": self.catalogue}
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``report --format json`` prints."""
         length, bits = self.code.image
         layout, generators = self.cyclic or (None, None)
+        marks: dict[str, Any] = {}
+        for table, distance in self.published().items():
+            marks[f"{table}_distance"] = distance
+            marks[f"versus_{table}"] = verdict(self.code.result, distance)
         return self.code.to_dict() | {
             "binary_length": length,
             "binary_log2_size": bits,
             **({"cyclic_layout": layout, "cyclic_generators": generators} if self.structure else {}),
-            "paper_distance": self.paper,
-            "versus_paper": verdict(self.code, self.paper),
-            "known_distance": self.known,
-            "versus_known": verdict(self.code, self.known),
-            "linear_distance": self.linear,
-            "versus_linear": verdict(self.code, self.linear),
+            **marks,
             **({"rows": digit_rows(self.code.code().generator_matrix)} if self.with_rows else {}),
         }
 
 
 def entries(
-    codes: Iterable[StoredCode],
-    *,
-    known: Mapping[tuple[int, int, int], int],
-    linear: Mapping[tuple[int, int], int],
-    structure: bool,
-    with_rows: bool,
+    codes: Iterable[StoredCode], tables: Tables, *, structure: bool = False, with_rows: bool = False
 ) -> list[Entry]:
     """Each code beside the paper's distance, the known one for its type, and the linear one for its image.
 
     The last two count the cells that the entries of their tables imply.
     """
     paper = table_distances()
-    by_known = Implied(known)
-    by_linear = Implied(linear)
+    by_known = Implied(tables.known or {})
+    by_linear = Implied(tables.linear or {})
     return [
         Entry(
             code=code,
             paper=None if code.cell.binary else paper.get(code.shape),
             known=None if code.cell.binary else by_known.distance(code.shape),
             linear=by_linear.distance(code.image),
+            catalogue=catalogue_distance(code.cell) if tables.catalogue else None,
             structure=structure,
             with_rows=with_rows,
         )
@@ -142,8 +177,15 @@ def entries(
     ]
 
 
-def winners(codes: Iterable[StoredCode], linear: Mapping[tuple[int, int], int]) -> list[StoredCode]:
-    """The codes whose proven bound beats the table, in a cell that it lists."""
-    listed = [code for code in codes if code.image in linear]
-    graded = entries(listed, known={}, linear=linear, structure=False, with_rows=False)
-    return [entry.code for entry in graded if verdict(entry.code, entry.linear) == "beats"]
+def winners(codes: Iterable[StoredCode], tables: Tables) -> list[StoredCode]:
+    """The codes whose proven bounds beat each of the tables that has a distance for them, and at least one.
+
+    A table of linear codes must list the cell itself.
+    """
+    wins = []
+    for entry in entries(codes, tables):
+        published = [each for each in (entry.known, entry.linear, entry.catalogue) if each is not None]
+        listed = tables.linear is None or entry.code.image in tables.linear
+        if listed and published and entry.code.bounds[0] > max(published):
+            wins.append(entry.code)
+    return wins

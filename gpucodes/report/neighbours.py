@@ -10,8 +10,8 @@ import numpy as np
 
 from gpucodes.common.cell import Cell
 from gpucodes.common.errors import InputError
-from gpucodes.report.grading import winners
-from gpucodes.report.render import aligned, csv_text
+from gpucodes.report.grading import Tables, winners
+from gpucodes.report.text import aligned, csv_text
 from gpucodes.store.records import StoredCode
 from gpucodes.tables.implied import Implied
 from gpucodes.tables.rules import implied_distance
@@ -32,6 +32,12 @@ def independent(codes: Iterable[StoredCode]) -> list[StoredCode]:
         if implied_distance((lengths, bits, distances), *code.image).max(initial=0) < code.bounds[0]:
             kept.append(code)
     return sorted(kept, key=lambda code: code.shape)
+
+
+def wins_among(codes: Iterable[StoredCode], tables: Tables) -> list[StoredCode]:
+    """The codes that beat the tables. Against a linear one, those that follow from another win are left out."""
+    wins = winners(codes, tables)
+    return wins if tables.linear is None else independent(wins)
 
 
 def _steps(source: StoredCode, length: int, bits: int) -> str:
@@ -55,7 +61,7 @@ def _steps(source: StoredCode, length: int, bits: int) -> str:
 def neighbours(codes: Iterable[StoredCode], linear: Mapping[tuple[int, int], int]) -> list[dict[str, Any]]:
     """Each cell where a win gives more than the table, and more than any code found in the cell itself."""
     codes = list(codes)
-    wins, cells = winners(codes, linear), sorted(linear)
+    wins, cells = winners(codes, Tables(linear=linear)), sorted(linear)
     if not wins:
         return []
     direct: dict[tuple[int, int], int] = {}

@@ -18,7 +18,7 @@ from gpucodes.codes import construct
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.search import isometry
 from gpucodes.search.isometry import Isometry, NormalForm
-from gpucodes.store.records import ring_of
+from gpucodes.store.records import family_key, ring_of
 
 # For each exponent of a factor's component, what one degree of the factor adds to (k1, k2).
 _TYPES = {
@@ -110,6 +110,20 @@ class Family:
     variants: tuple[str, ...]
 
     _SEPARATOR = ""
+
+    @property
+    def u_squared(self) -> str | None:
+        """For a family over a ring Z4+uZ4."""
+        return None
+
+    @property
+    def key(self) -> str:
+        """Its name in a store."""
+        return family_key(self.name, self.u_squared)
+
+    def text(self, value: Element | Polynomial) -> str:
+        """With the letter of its ring."""
+        return str(value)
 
     def components(self) -> tuple[Component, ...]:
         """The parts of the ring."""

@@ -30,12 +30,13 @@ _NUMBERS[MATRICES.reshape(-1, 4) @ (64, 16, 4, 1)] = np.arange(len(MATRICES))
 ALL_MULTIPLIERS_UP_TO = 127
 
 
-def _numbers(matrices: Indices) -> Indices:
+def numbers_of(matrices: Indices) -> Indices:
+    """The places of some invertible matrices in MATRICES."""
     numbers: Indices = _NUMBERS[(matrices % 4).reshape(*matrices.shape[:-2], 4) @ (64, 16, 4, 1)]
     return numbers
 
 
-_PRODUCT = _numbers(MATRICES[:, None] @ MATRICES)
+_PRODUCT = numbers_of(MATRICES[:, None] @ MATRICES)
 _SIGNED = np.flatnonzero((MATRICES == 0).sum(axis=(1, 2)) == 2)
 _COSET = _PRODUCT[_SIGNED].min(axis=0)
 """The least matrix that a signed permutation after each matrix gives."""
@@ -44,7 +45,7 @@ _NORMALISER = MATRICES[_SIGNED[_PRODUCT[_SIGNED].argmin(axis=0)]]
 
 ANY_MATRIX = np.arange(len(MATRICES))
 """The matrices that preserve a D which is two copies of one Z4 code."""
-RING_MATRICES = _numbers(np.array([multiplication_matrix(u) @ np.diag([1, s]) for u in UNITS for s in (1, -1)]))
+RING_MATRICES = numbers_of(np.array([multiplication_matrix(u) @ np.diag([1, s]) for u in UNITS for s in (1, -1)]))
 """Those that preserve every ideal over Z4+iZ4: the units, with or without conjugation."""
 
 
@@ -74,7 +75,7 @@ def _multipliers(length: int) -> list[int]:
 
 def normal_form(sequence: Indices, preserving: Indices) -> NormalForm:
     """The normal form of a sequence of matrices, for members laid out in two blocks."""
-    length, numbers = len(sequence), _numbers(sequence)
+    length, numbers = len(sequence), numbers_of(sequence)
     c, b = (grid.ravel() for grid in np.meshgrid(np.arange(length), preserving))
     first = _COSET[_PRODUCT[numbers[c], b]]
     c, b, multipliers = c[first == first.min()], b[first == first.min()], _multipliers(length)
@@ -107,6 +108,6 @@ def twist_classes() -> tuple[str, ...]:
     """
     classes: dict[bytes, str] = {}
     for matrix in sorted(MATRICES, key=lambda m: (format_map(m) != "10,01", format_map(m))):
-        sequences = _COSET[_PRODUCT[_numbers(powers(matrix, 12))]].T
+        sequences = _COSET[_PRODUCT[numbers_of(powers(matrix, 12))]].T
         classes.setdefault(min(map(bytes, sequences.astype(np.uint8))), format_map(matrix))
     return tuple(classes.values())

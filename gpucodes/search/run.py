@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.common.numbers import Numbers
@@ -73,6 +74,15 @@ class _Races:
         return True
 
 
+def _whole_families(types: Mapping[Family, Iterable[CodeType]]) -> Iterator[tuple[Family, CodeType]]:
+    """Each length with each of its types. Families that share a length are joined, so that one code is the best."""
+    for _, group in itertools.groupby(types, lambda family: family.length):
+        families = list(group)
+        joined = replace(families[0], variants=tuple(variant for each in families for variant in each.variants))
+        for code_type in sorted({code_type for each in families for code_type in types[each]}):
+            yield joined, code_type
+
+
 def count_codes(
     lengths: Numbers,
     *,
@@ -80,14 +90,18 @@ def count_codes(
     lambdas: Iterable[str | int] | str | None = None,
     gray: str | None = None,
     dimensions: Numbers | None = None,
+    u_squared: str | int | None = None,
 ) -> dict[int, int]:
     """The number of nonzero codes that `search` would cover at each length, without building any.
 
     >>> count_codes("7,63", lambdas="i")
     {7: 7, 63: 8191}
     """
-    scope = make_scope(lengths, family, lambdas, gray, dimensions)
-    return {each.length: scope.count(each) for each in scope.families}
+    scope = make_scope(lengths, family, lambdas, gray, dimensions, u_squared)
+    counts: dict[int, int] = {}
+    for each in scope.families:
+        counts[each.length] = counts.get(each.length, 0) + scope.count(each)
+    return counts
 
 
 def search_codes(
@@ -98,6 +112,7 @@ def search_codes(
     lambdas: Iterable[str | int] | str | None = None,
     gray: str | None = None,
     dimensions: Numbers | None = None,
+    u_squared: str | int | None = None,
     every: bool = False,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -112,14 +127,15 @@ def search_codes(
 
     With `every`, prove and return all codes. `lengths` are odd lengths over the ring, and `dimensions`
     values of k1. `time_limit` is for each code, and `memory` for each worker. `threads` is the total on
-    this machine, or the number for each task under a Dask `scheduler`.
+    this machine, or the number for each task under a Dask `scheduler`. With `u_squared`, the families constacyclic and
+    ideals are over Z4[u]/(u² − u_squared).
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     search_codes(17, f"{folder}/codes.db", family="twisted", dimensions=18)
     [<StoredCode: twisted, n = 34, type 4^18 2^0, d = 10>]
     """
-    scope = make_scope(lengths, family, lambdas, gray, dimensions)
+    scope = make_scope(lengths, family, lambdas, gray, dimensions, u_squared)
     limit = seconds_or_forever("the time limit", time_limit)
     whole = whole_machine(workers, scheduler, backend, threads, devices, memory)
     types = {each: scope.types(each) for each in scope.families}
@@ -146,5 +162,5 @@ def search_codes(
                 progress(SearchProgress(codes_seen, members, types_finished, type_count))
 
         dispatch(_Races(races(), store, report), executor)
-        judged = (store.judged((each.n, *code_type), each) for each, sizes in types.items() for code_type in sizes)
+        judged = (store.judged((each.n, *code_type), each) for each, code_type in _whole_families(types))
         return [code for codes in judged for code in (codes if every else codes[:1])]

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from gpucodes.algebra.extension import extension, with_u
 from gpucodes.algebra.ring import check_constant
 from gpucodes.codes.construct import PAPER_GRAY, format_map, parse_map
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.common.numbers import Numbers, spans
 from gpucodes.construct.constructions import warn_that_u_is_i
-from gpucodes.construct.polynomials import parse_element
+from gpucodes.construct.polynomials import parse_element, parse_square
 from gpucodes.search.families import CodeType, Family, default_variants
 from gpucodes.search.negacyclic import EvenNegacyclic
+from gpucodes.search.other_rings import FreeOverTwoHalves, OverAnotherRing
 from gpucodes.store.records import FAMILIES, ring_of
 
 MAX_SEARCH_MEMBERS = 10**12
@@ -45,12 +47,28 @@ class Scope:
         return family.size() if self.dimensions is None else member_count(family, self.types(family))
 
 
+def _over_another_ring(
+    name: str, lengths: list[int], gray: str | None, u_squared: str | int, lambdas: Sequence[str | int]
+) -> list[Family]:
+    if ring_of(name) == "z4":
+        raise InputError(f"the {name} family is over Z4; with --u-squared, the families are constacyclic and ideals")
+    ring = extension(parse_square(u_squared))
+    constants = [parse_element(lam, "lambda", ring.square) for lam in lambdas] or list(ring.units)
+    for constant in constants:
+        ring.check_unit(constant)
+    variants = tuple(with_u(unit) for unit in ring.units if unit in constants)
+    groups = [(variant,) for variant in variants] if ring.is_galois_ring else [variants]
+    kind = FreeOverTwoHalves if name == "constacyclic" and len(ring.idempotents) > 2 else OverAnotherRing
+    return [kind(name, length, gray, group, ring) for length in lengths for group in groups]
+
+
 def make_scope(
     lengths: Numbers,
     family: str,
     lambdas: Iterable[str | int] | str | None,
     gray: str | None,
     dimensions: Numbers | None,
+    u_squared: str | int | None = None,
 ) -> Scope:
     """Check the options of a search."""
     if family not in FAMILIES:
@@ -61,11 +79,11 @@ def make_scope(
     if ring_of(family) != "z4":
         gray = format_map(parse_map(PAPER_GRAY if gray is None else gray, "Gray"))
     variants = default_variants(family)
-    if lambdas:
-        written = lambdas.split(",") if isinstance(lambdas, str) else list(lambdas)
+    written = lambdas.split(",") if isinstance(lambdas, str) and lambdas else list(lambdas or ())
+    if written and u_squared is None:
         constants = [parse_element(lam) for lam in written]
         if "u" in str(written):
-            warn_that_u_is_i("the search is over Z4+iZ4, and its best codes are not those of another ring Z4+uZ4")
+            warn_that_u_is_i()
         for constant in constants:
             check_constant(constant, ring_of(family))
         names = tuple(name for name in default_variants("constacyclic") if name in map(str, constants))
@@ -85,5 +103,7 @@ def make_scope(
             f"a search needs odd lengths, and {even[0]} is even (a range takes its odd members); "
             "only --family cyclic --lambda 3 has even ones"
         )
+    if u_squared is not None:
+        return Scope(_over_another_ring(family, sorted(chosen), gray, u_squared, written), kept)
     kinds = {0: EvenNegacyclic, 1: Family}
     return Scope([kinds[length % 2](family, length, gray, variants) for length in sorted(chosen)], kept)

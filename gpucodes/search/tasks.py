@@ -86,14 +86,15 @@ def _solve_classes(task: Task, resources: Resources, heartbeat: Heartbeat | None
                 StoredCode(
                     family.name,
                     family.length,
-                    str(family.constant(member)),
+                    family.text(family.constant(member)),
                     family.gray,
                     twist,
                     member.exponents,
-                    tuple(map(str, generators)),
+                    tuple(map(family.text, generators)),
                     replace(result, witness=digit_string(image), seconds=result.seconds if member == leader else 0.0),
                     max(task.time_limit, math.ulp(0)) if timed_out else 0.0,
                     __version__,
+                    u_squared=family.u_squared,
                 )
             )
         outcome.append((leader, codes))

@@ -15,7 +15,7 @@ from gpucodes import __version__
 from gpucodes.common.cell import Cell
 from gpucodes.common.errors import StoreError
 from gpucodes.store import schema
-from gpucodes.store.records import Searched, Shape, StoredCode, Tally, TallyKey, leading
+from gpucodes.store.records import FAMILIES, GIVEN, Searched, Shape, StoredCode, Tally, TallyKey, family_key, leading
 from gpucodes.store.refutation import NO_BOUND, Refutation, trusted, warn_refuted
 from gpucodes.store.rows import code_in, row_of, table_of
 
@@ -96,10 +96,12 @@ class Store:
     def announce(self, family: Searched, types: Mapping[tuple[int, int], int], every: bool) -> None:
         """Record how many members a search has of each type, so that a report can tell an unfinished one."""
         rows = [
-            (family.n, *code_type, family.name, family.gray or "", variant, float(min(count, 2**62)), every)
+            (family.n, *code_type, family.key, family.gray or "", variant, float(min(count, 2**62)), every)
             for code_type, count in types.items()
             for variant in family.variants
         ]
+        if family.key not in FAMILIES:
+            self._migrate()  # older releases know no other ring
         with self._transaction():
             self._db.executemany(schema.ANNOUNCE, rows)
 
@@ -203,7 +205,7 @@ class Store:
     def find(self, family: Searched, code_type: tuple[int, int], member: tuple[str, str]) -> StoredCode | None:
         """What is stored about one member, which is given by its variant and its exponents."""
         query = "SELECT * FROM codes WHERE (n, k1, k2, family, gray, variant, exponents) = (?, ?, ?, ?, ?, ?, ?)"
-        codes = self._codes("codes", query, family.n, *code_type, family.name, family.gray or "", *member)
+        codes = self._codes("codes", query, family.n, *code_type, family.key, family.gray or "", *member)
         return codes[0] if codes else None
 
     def finds(self, cell: Cell | None = None) -> list[StoredCode]:
@@ -232,6 +234,8 @@ class Store:
         def status(code: StoredCode) -> str:
             if code.status:
                 return code.status
+            if code.family == GIVEN:
+                return GIVEN
             if proven and code is codes[0]:
                 return "best found"
             if code.undecided and code.bounds[1] > proven:
@@ -252,7 +256,7 @@ class Store:
         """The searched codes of one shape with their status, the leading one first; of one family if it is given."""
         where, parameters = (
             "WHERE (n, k1, k2) = (?, ?, ?)",
-            [*shape, *([] if family is None else [family.name, family.gray or "", *family.variants])],
+            [*shape, *([] if family is None else [family.key, family.gray or "", *family.variants])],
         )
         if family:
             where += f" AND family = ? AND gray = ? AND variant IN ({', '.join('?' * len(family.variants))})"
@@ -270,7 +274,8 @@ class Store:
                 return code.status
             if code is best:
                 return "best" if settled else "open"
-            unsettled = code.bounds[1] > floor or (code.family, code.gray or "", code.twist or code.lam) in all_wanted
+            search = family_key(code.family, code.u_squared), code.gray or "", code.twist or code.lam
+            unsettled = code.bounds[1] > floor or search in all_wanted
             return "exact" if code.result.exact else "open" if unsettled else "dropped"
 
         return [replace(code, status=status(code)) for code in sorted(codes, key=lambda code: code is not best)]

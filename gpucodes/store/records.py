@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 from gpucodes.codes.binary import Code
@@ -17,6 +17,10 @@ FAMILIES = ("constacyclic", "ideals", "twisted", "cyclic")
 HUNTED = {"z4": "quasi-twisted", "gf2": "quasi-cyclic"}
 """The family of the codes that a hunt stores, for each ring."""
 
+GIVEN = "given"
+"""The family, and the status, of a user's own code."""
+_OVER = " with u^2 = "
+
 Shape = tuple[int, int, int]
 """n, k1 and k2."""
 
@@ -26,11 +30,22 @@ def ring_of(family: str) -> str:
     return "z4+iz4" if family in ("constacyclic", "ideals") else "z4"
 
 
+def family_key(family: str, u_squared: str | None) -> str:
+    """What a store calls a family over its ring."""
+    return family if u_squared is None else f"{family}{_OVER}{u_squared}"
+
+
+def family_and_square(key: str) -> tuple[str, str | None]:
+    """The inverse of `family_key`."""
+    family, _, u_squared = key.partition(_OVER)
+    return family, u_squared or None
+
+
 class Searched(Protocol):
     """What the store needs to know of a family at one length."""
 
     @property
-    def name(self) -> str: ...
+    def key(self) -> str: ...
     @property
     def n(self) -> int: ...
     @property
@@ -60,11 +75,15 @@ class StoredCode:
     ``open``: that is not settled yet. ``exact``: the distance is proven, and it is not the one shown as best.
     ``dropped``: its witness shows that it cannot beat the best. ``best found``: the best of its type that a hunt
     has proven; a better one may exist in its family. ``refuted``: its witness contradicts the lower bound that was
-    stored, which is left out."""
+    stored, which is left out. ``given``: the user's own code."""
     recipe: QuasiTwisted | None = None
     """The blocks, generators and group of a hunted code."""
     target: int = 0
     """The distance that a hunted code was drawn to reach."""
+    name: str | None = None
+    """What the user calls a code of their own."""
+    u_squared: str | None = None
+    """For a search over Z4[u]/(u² − u_squared)."""
 
     @property
     def shape(self) -> Shape:
@@ -103,6 +122,7 @@ class StoredCode:
             gray=self.gray,
             twist=self.twist,
             interleave=interleave,
+            u_squared=self.u_squared,
             warn=False,
         )
 
@@ -111,6 +131,10 @@ class StoredCode:
         recipe = {"family": self.family, "ring": ring_of(self.family), "length": self.length, "lambda": self.lam}
         layout = {"generators": list(self.generators), "gray": self.gray, "twist": self.twist}
         state = {"status": self.status, "version": self.version}
+        if self.u_squared is not None:
+            recipe |= {"ring": "z4+uz4", "u_squared": self.u_squared}
+        if self.name is not None:
+            recipe = {"name": self.name} | recipe
         return recipe | layout | self.result.to_dict() | state | (self.recipe.to_dict() if self.recipe else {})
 
     def __repr__(self) -> str:
@@ -140,6 +164,11 @@ def hunted(
         recipe=recipe,
         target=target,
     )
+
+
+def given(recipe: QuasiTwisted, result: DistanceResult, name: str | None, version: str) -> StoredCode:
+    """The record of a user's own code. It has no target, which tells it from a hunted one."""
+    return replace(hunted(recipe, result, 0, version), family=GIVEN, name=name or None)
 
 
 class TallyKey(NamedTuple):

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 from gpucodes.common.result import BinaryResult, DistanceResult
 from gpucodes.store import schema
-from gpucodes.store.records import FAMILIES, StoredCode, hunted
+from gpucodes.store.records import FAMILIES, StoredCode, family_and_square, family_key, given, hunted
 
 Row = dict[str, Any]
 
@@ -28,7 +29,7 @@ def row_of(code: StoredCode) -> Row:
     row |= {"length": code.length, "time_limit": code.time_limit, "version": code.version}
     if code.recipe is None:
         return row | {
-            "family": code.family,
+            "family": family_key(code.family, code.u_squared),
             "gray": code.gray or "",
             "variant": code.twist or code.lam,
             "exponents": code.exponents,
@@ -43,6 +44,7 @@ def row_of(code: StoredCode) -> Row:
         "multiplier": code.recipe.multiplier,
         "turns": json.dumps(code.recipe.turns),
         "target": code.target,
+        "name": (code.name or "").encode("utf-8", "backslashreplace").decode(),
     }
 
 
@@ -54,11 +56,12 @@ def _list_of(kind: type, text: str) -> tuple[Any, ...]:
 
 
 def _searched_code(row: Row) -> StoredCode:
-    if row["family"] not in FAMILIES:
+    family, u_squared = family_and_square(row["family"])
+    if family not in FAMILIES:
         raise ValueError(row)
-    twisted = row["family"] == "twisted"
+    twisted = family == "twisted"
     return StoredCode(
-        family=row["family"],
+        family=family,
         length=row["length"],
         lam="1" if twisted else row["variant"],
         gray=row["gray"] or None,
@@ -68,6 +71,7 @@ def _searched_code(row: Row) -> StoredCode:
         result=DistanceResult(**{column: row[column] for column in _RESULT}),
         time_limit=row["time_limit"],
         version=row["version"],
+        u_squared=u_squared,
     )
 
 
@@ -96,7 +100,10 @@ def _hunted_code(row: Row) -> StoredCode:
     recipe = _recipe(row)
     fields = {column: row[column] for column in _RESULT}
     result = BinaryResult(**fields, metric="hamming") if recipe.binary else DistanceResult(**fields)
-    return hunted(recipe, result, row["target"], row["version"], row["time_limit"])
+    if row["target"] == 0:
+        return given(recipe, result, row["name"], row["version"])
+    stored = hunted(recipe, result, row["target"], row["version"], row["time_limit"])
+    return replace(stored, name=row["name"] or None)
 
 
 def code_in(table: str, values: tuple[Any, ...]) -> StoredCode:

@@ -31,7 +31,7 @@ COLUMNS: dict[str, dict[str, type]] = {
     "finds": {
         **{"length": int, "sign": int, "sizes": str, "border": int, "generators": str, "target": int},
         **_RESULT_COLUMNS,
-        **{"ring": str, "multiplier": int, "turns": str},
+        **{"ring": str, "multiplier": int, "turns": str, "name": str},
     },
 }
 """The columns of the two tables of codes in the newest format, in order, with their types."""
@@ -60,11 +60,11 @@ _TO_FORMAT_2 = (
     f"CREATE TABLE tallies ({_TALLY}, PRIMARY KEY (n, k1, k2, target, design)) WITHOUT ROWID",
     "CREATE TABLE hunts (run INTEGER PRIMARY KEY, seed INTEGER NOT NULL, version TEXT NOT NULL)",
 )
-_FINDS_OF_FORMAT_2 = "SELECT *, 'z4' AS ring, 1 AS multiplier, '[]' AS turns FROM finds"
+_FINDS_OF_FORMAT_2 = "SELECT *, 'z4' AS ring, 1 AS multiplier, '[]' AS turns, '' AS name FROM finds"
 # SQLite cannot change a primary key, so these tables are copied.
 _TO_FORMAT_3 = (
     f"""CREATE TABLE new_finds ({_FIND},
-        ring TEXT NOT NULL, multiplier INTEGER NOT NULL, turns TEXT NOT NULL,
+        ring TEXT NOT NULL, multiplier INTEGER NOT NULL, turns TEXT NOT NULL, name TEXT NOT NULL,
         PRIMARY KEY ({_KEYS["finds"]})
     ) WITHOUT ROWID""",
     f"INSERT INTO new_finds {_FINDS_OF_FORMAT_2}",
@@ -103,6 +103,7 @@ MERGE = {
     table: f"INSERT INTO {table} VALUES ({_parameters(', '.join(columns))}) ON CONFLICT ({_KEYS[table]}) {_TIGHTEN}"
     for table, columns in COLUMNS.items()
 }
+MERGE["finds"] += ", name = CASE WHEN excluded.name = '' THEN name ELSE excluded.name END"
 _THE_ROW = {table: f"FROM {table} WHERE ({key}) = ({_parameters(key)})" for table, key in _KEYS.items()}
 BOUNDS = {table: f"SELECT lower, upper {row}" for table, row in _THE_ROW.items()}
 # The lower bound may fall again here, when a proof has had to discard its work.

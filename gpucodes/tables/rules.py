@@ -73,22 +73,42 @@ def _subcode(code: Code, cell: Cell) -> Code:
     return Z4Code(np.concatenate([rows[: cell.k1], of_order_two[: cell.k2]]))
 
 
-def derived_code(code: Code, distance: int, cell: Cell) -> Code:
-    """A code of the cell with at least the distance that `implied_in_ring` gives, which must be positive."""
-    if cell.binary and distance % 2:
-        code = code.extended()
-        distance += 1
-    own = cell_of(code)
-    wanted_length = cell.n - distance % 2
+def _shortenings(own: Cell, odd: bool, cell: Cell) -> int:
+    """How many positions to take off by shortening. An odd distance leaves room for a parity position."""
     free_steps = own.k1 + own.k2 - cell.k1 - cell.k2
     if cell.k1:
         free_steps = min(free_steps, own.k1 - cell.k1)
-    if (steps := min(free_steps, code.n - wanted_length)) > 0:
+    return max(0, min(free_steps, own.n - (cell.n - odd)))
+
+
+def derived_code(code: Code, distance: int, cell: Cell) -> Code:
+    """A code of the cell with at least the distance that `implied_in_ring` gives, which must be positive."""
+    odd = distance % 2 == 1
+    if steps := _shortenings(cell_of(code), odd, cell):
         code = code.shortened(over_z4(code).standard_form()[1][:steps].tolist())
     assert _has_subcode(code, cell)
     code = _subcode(code, cell)
     if code.n > cell.n:
         return code.punctured(range(cell.n, code.n))
-    if code.n < cell.n and distance % 2:
+    if code.n < cell.n and odd:
         code = code.extended()
     return type(code)(np.pad(code.rows, ((0, 0), (0, cell.n - code.n))))
+
+
+def derived_steps(own: Cell, distance: int, cell: Cell) -> str:
+    """What `derived_code` does, in words."""
+    odd = distance % 2 == 1
+    shortened = _shortenings(own, odd, cell)
+    spare = cell.n - (own.n - shortened)
+    steps = []
+    if shortened:
+        steps.append(f"shorten by {shortened}")
+    if (max(0, own.k1 - shortened), own.k1 + own.k2 - shortened) != (cell.k1, cell.k1 + cell.k2):
+        steps.append("take a subcode")
+    if spare < 0:
+        steps.append(f"puncture by {-spare}")
+    if spare > 0 and odd:
+        steps.append("add a parity position")
+    if spare > odd:
+        steps.append(f"pad by {spare - odd}")
+    return ", ".join(steps)

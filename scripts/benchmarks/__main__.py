@@ -19,8 +19,10 @@ import gpucodes
 from gpucodes.backends.choose import usable_cores
 from gpucodes.backends.cpu.backend import instruction_sets
 
+import equivalence
 import hunts
 import kernels
+import long_proofs
 import proofs
 import searches
 
@@ -51,7 +53,14 @@ SLOW = (
     hunts.records,
     hunts.catalogue,
     proofs.ladder,
+    long_proofs.binaryladder,
+    long_proofs.cluster,
+    long_proofs.resume,
+    long_proofs.hugeqr,
     counts.euclidean,
+    equivalence.groups,
+    equivalence.hidden,
+    equivalence.classify,
     certificates.checkhard,
     certificates.checkall,
 )

@@ -36,6 +36,7 @@ from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.listing.windows import WindowFrame
 from gpucodes.distance.planning.circles import Aim, Circles
 from gpucodes.distance.planning.options import Options
+from gpucodes.distance.planning.planner import Planner
 from gpucodes.distance.planning.proving import prove
 from gpucodes.hunt import sieve
 from gpucodes.hunt.stages import EARLY_STAGES, plan_stages
@@ -162,6 +163,22 @@ def host_share_of_a_proof() -> dict[str, float]:
     return {"host": host, "device": device, "launches": launches}
 
 
+def host_share_with_lifts(n: int, k1: int, target: int) -> dict[str, float]:
+    """The start of a Z4 proof on a device that does nothing, against the planner's price of the work that it finished.
+
+    The planner's rates come from the same model, and they include any lifts that a device would leave to the host.
+    """
+    code = gpucodes.Z4Code(np.random.default_rng(0).integers(0, 4, (k1, n)))
+    planner = Planner(code, _device(), Options(method="residue", at_least=target, find_symmetry=False, time_limit=20))
+    emulator.settings().idle = True
+    with mock.patch.object(guard, "SHARE", 0):
+        began = time.process_time()
+        planner.run()
+        host = time.process_time() - began
+    emulator.settings().idle = False
+    return {"host": host, "device": planner._runner.credit}
+
+
 def candidates_a_second(ring: str, n: int, dimension: int, target: int) -> dict[str, float]:
     """In a hunt of one cell: how many candidates the host keeps up with, and how many the modelled device screens.
 
@@ -210,7 +227,11 @@ if __name__ == "__main__":
     figures = {
         "proofs": {name: of_a_proof(name, 8 if name.endswith("40") else 1) for name in ladder},
         "screens": {str(cell): of_a_screen(cell, below, 8) for cell, below in screens.items()},
-        "host": {"proof": host_share_of_a_proof()},
+        "host": {
+            "binary proof": host_share_of_a_proof(),
+            "(128, 4^48) at 48": host_share_with_lifts(128, 48, 48),
+            "(128, 4^64) at 32": host_share_with_lifts(128, 64, 32),
+        },
         "hunts": {str(hunt): candidates_a_second(*hunt) for hunt in hunts},
     }
     print(json.dumps(figures))

@@ -122,3 +122,9 @@ def test_the_layouts_have_large_groups_even_rotations_and_even_blocks():
         for each in layouts(True, n, tier)
     }
     assert {(19, 9), (37, 9), (31, 5), (31, 15), (61, 15), (73, 9), (31, 2), (74, 1)} <= groups
+
+
+@pytest.mark.parametrize(("binary", "n"), [(True, 112), (False, 56), (True, 63)])
+def test_a_store_admits_the_group_of_every_layout(binary, n):
+    every = [layout for tier in range(TIERS) for layout in layouts(binary, n, tier)]
+    assert every and all(layout.blocks.admits(layout.multiplier, layout.turns) for layout in every)

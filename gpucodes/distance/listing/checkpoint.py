@@ -6,6 +6,7 @@ import contextlib
 import hashlib
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
@@ -14,6 +15,7 @@ import numpy as np
 
 from gpucodes.codes.group import Group
 from gpucodes.codes.metrics import Metric
+from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import StoreError
@@ -134,6 +136,11 @@ class Checkpoint:
             proof.offer(from_digit_string(self._state["witness"]))
             proof.adopt(self._state["lower"])
 
+    def symmetries(self) -> list[Symmetry]:
+        """The stored symmetries, each checked again on the code."""
+        stored = (Symmetry(images, signs, "found") for images, signs in self._state.get("symmetries", ()))
+        return [symmetry for symmetry in stored if symmetry.preserves(self._proof.code)]
+
     def _read(self) -> dict[str, Any]:
         if isinstance(self._place, Shelf):
             saved = self._place.fetch(self._subject) or ""
@@ -191,8 +198,13 @@ class Checkpoint:
                 runner.cursors[key] = at, tuple(counts)
         runner.slices = _stored_slices(self._state)
 
-    def save(self, cover: Cover, ledgers: ResidueEvidence, runner: Runner, method: str) -> None:
-        """Replace the file. Of a refuted proof, only the witness is kept."""
+    def save(
+        self, cover: Cover, ledgers: ResidueEvidence, runner: Runner, method: str, symmetries: Sequence[Symmetry]
+    ) -> None:
+        """Replace the file. `symmetries` are those that were dear to find.
+
+        Of a refuted proof, only the witness is kept.
+        """
         proof = self._proof
         searches = {
             "z4": {"sets": [pivots.tolist() for pivots in cover.sets[: len(cover.levels)]], "levels": cover.levels},
@@ -206,6 +218,7 @@ class Checkpoint:
             "method": method,
             "witness": digit_string(proof.best[1]),
             "target": proof.target,
+            "symmetries": [[each.images, each.signs] for each in symmetries],
             "searches": {} if proof.refuted else searches,
             "cursors": {} if proof.refuted else runner.cursors,
             "slices": {} if proof.refuted else {key: asdict(slices) for key, slices in runner.slices.items()},

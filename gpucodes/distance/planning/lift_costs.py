@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gpucodes.backends.base import Rates
 from gpucodes.backends.pairs import LANE_SLOTS, LANE_TWOS, LIFT_ROWS
+from gpucodes.distance.argument.divisibility import ANY_WEIGHT
 
 _HOST_SECONDS = 3e-3
 _LANE_BITS = 28
@@ -74,6 +75,11 @@ def expected_words(n: int, rank: int, classes: frozenset[int]) -> NDArray[np.flo
     binomials = np.concatenate([[0.0], np.cumsum(np.log(np.arange(n, 0, -1) / np.arange(1, n + 1)))])
     words: NDArray[np.float64] = np.exp(np.minimum(230, binomials - (n - rank) * math.log(2)))
     return words * 4 / max(1, len(classes))
+
+
+def spanning_weight(n: int, rank: int) -> int:
+    """About the weight up to which the words of a random binary code span it: they are then twice its rank."""
+    return min(n, 1 + int(np.searchsorted(np.cumsum(expected_words(n, rank, ANY_WEIGHT)[1:]), 2 * rank)))
 
 
 @functools.lru_cache(maxsize=1024)

@@ -48,6 +48,8 @@ class Options:
     memory: int = DEFAULT_MEMORY
     symmetries: Sequence[Symmetry] = ()
     find_symmetry: bool = True
+    found_symmetries: list[Symmetry] = field(default_factory=list)
+    """The proof adds those that it finds from light words, which a certificate would not find cheaply."""
     checkpoint: Place | None = None
     progress: Callable[[Progress], None] | None = None
     stop: StopRule = field(default_factory=StopRule)

@@ -21,6 +21,7 @@ from gpucodes.distance.listing.checkpoint import Checkpoint, resume_from
 from gpucodes.distance.listing.guard import LostHits
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.planning.exhaustive import Dual, Exhaustive
+from gpucodes.distance.planning.hidden import HiddenSearch
 from gpucodes.distance.planning.information_sets import InformationSets
 from gpucodes.distance.planning.method import Method
 from gpucodes.distance.planning.options import Options
@@ -39,6 +40,7 @@ _FIRST_BOUND_SECONDS = 0.02
 _HOPELESS_SECONDS = 1e7
 _PROBE_SHARE = 0.03
 _PROBE_SECONDS = 3e-4
+_STAKE_FOR_A_SECOND = 30
 _PROOFS_SAVED = 5
 """A probe that rules a code out of a search saves more than the time that the search would have given it now."""
 
@@ -68,6 +70,7 @@ class Planner:
         symmetries = (*options.symmetries, *code.symmetries) if options.find_symmetry else options.symmetries
         self._tools = Toolbox(self._proof, self._runner, Group(code.n, symmetries), self._ledgers, options)
         self._symmetry_sought = not options.find_symmetry
+        self._hidden = HiddenSearch(code, backend, options.memory)
         self._credited = self._tools.allowed[-1] if options.method == "auto" else options.method
         self._running: Method | None = None
         self._started = (0.0, 0.0)
@@ -153,6 +156,9 @@ class Planner:
             self._credited = checkpoint.method or self._credited
             self._tick()
             self._seek_symmetry(thorough=True)
+            if options.find_symmetry and (hidden := checkpoint.symmetries()):
+                options.found_symmetries[:] = hidden
+                self._use(Group(proof.code.n, [*self._tools.group.generators, *hidden]))
             checkpoint.restore(self._tools.information_sets.evidence, self._ledgers, self._tools.group, self._runner)
             self._resumed = True
             self._save()
@@ -174,7 +180,7 @@ class Planner:
                 return
             elif not self._symmetry_sought and seconds > _SYMMETRY_SECONDS and options.method != "exhaustive":
                 self._seek_symmetry(thorough=seconds > 40 * _SYMMETRY_SECONDS)
-            elif not self._backend_changes(seconds):
+            elif not self._finds_hidden_symmetry(seconds) and not self._backend_changes(seconds):
                 # Planning costs as much as a small step, so a plan stands until there is news or time has passed.
                 target, until = proof.target, time.perf_counter() + _REVIEW_SECONDS
                 while time.perf_counter() < until and (proof.target == target or seconds < _TRIVIAL_SECONDS):
@@ -257,14 +263,28 @@ class Planner:
     def _seek_symmetry(self, thorough: bool) -> None:
         if not self._symmetry_sought:
             self._symmetry_sought = True
-            known = self._tools.group
-            group = search_group(self._proof.code, known, thorough=thorough, tick=self._tick)
-            if group is not known:
-                self._tools = Toolbox(self._proof, self._runner, group, self._ledgers, self._options)
-                self._runner.cursors.clear()
-                self._runner.slices.clear()
-                self._ledgers.forget_sweeps()
-                self._left.clear()
+            self._use(search_group(self._proof.code, self._tools.group, thorough=thorough, tick=self._tick))
+
+    def _finds_hidden_symmetry(self, remaining: float) -> bool:
+        """An early estimate may be far too high, so the stake is also bounded by the time that has passed."""
+        if not self._options.find_symmetry or self._options.method in (Exhaustive.name, Dual.name):
+            return False
+        stake = min(remaining, self._options.time_limit, _STAKE_FOR_A_SECOND * (1 + self._elapsed()))
+        known = self._tools.group
+        group = self._hidden.extend(known, stake, self._tick)
+        self._options.found_symmetries.extend(group.generators[len(known.generators) :])
+        return self._use(group)
+
+    def _use(self, group: Group) -> bool:
+        """Go on under this group, and say whether it is a new one."""
+        if group is self._tools.group:
+            return False
+        self._tools = Toolbox(self._proof, self._runner, group, self._ledgers, self._options)
+        self._runner.cursors.clear()
+        self._runner.slices.clear()
+        self._ledgers.forget_sweeps()
+        self._left.clear()
+        return True
 
     def _advance_for(self, method: Method, seconds: float) -> None:
         until = time.perf_counter() + seconds
@@ -327,5 +347,6 @@ class Planner:
             return
         too_short = checkpoint.on_a_shelf and self._elapsed() < SHELF_SECONDS
         if self._proof.refuted or (self._resumed and not too_short):
-            checkpoint.save(self._tools.information_sets.evidence, self._ledgers, self._runner, self._credited)
+            levels = self._tools.information_sets.evidence
+            checkpoint.save(levels, self._ledgers, self._runner, self._credited, self._options.found_symmetries)
             self._saved = time.perf_counter()

@@ -1,0 +1,111 @@
+"""Asking bliss about a coloured graph. It works in a process of its own, so that any thread can stop it at any time."""
+
+from __future__ import annotations
+
+import atexit
+import concurrent.futures
+import contextlib
+import importlib.util
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gpucodes.common.arrays import Indices
+from gpucodes.common.errors import BackendUnavailableError
+
+BYTES_OF_AN_EDGE = 120
+"""In NumPy, in igraph and in bliss together."""
+_POLL_SECONDS = 0.02
+
+
+class Graph(NamedTuple):
+    """A graph whose first vertices stand for positions. No other vertex has the colour of one of those."""
+
+    edges: Indices
+    colours: list[int]
+    positions: int
+
+
+class _Server:
+    def __init__(self) -> None:
+        if importlib.util.find_spec("igraph") is None:
+            raise BackendUnavailableError("this needs the package igraph, which is not installed")
+        self.owner = os.getpid()
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("bliss_server.py"))],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
+        self._send(sys.path)
+
+    def _send(self, value: object) -> None:
+        assert self._process.stdin
+        pickle.dump(value, self._process.stdin)
+        self._process.stdin.flush()
+
+    def ask(self, graph: Graph, questions: Sequence[str]) -> list[Any]:
+        assert self._process.stdout
+        try:
+            self._send((*graph, questions))
+            return list(pickle.load(self._process.stdout))
+        except (OSError, EOFError, pickle.UnpicklingError):
+            raise MemoryError("the process of bliss has ended") from None
+
+    def is_alive(self) -> bool:
+        return self.owner == os.getpid() and self._process.poll() is None
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError), self._process:
+            self.kill()
+
+
+_idle: list[_Server] = []
+"""Starting one takes a third of a second, so they are used again."""
+
+
+@atexit.register
+def _close_idle_servers() -> None:
+    while _idle:
+        if (server := _idle.pop()).is_alive():
+            server.close()
+
+
+def _free_server() -> _Server:
+    with contextlib.suppress(IndexError):
+        while True:
+            if (server := _idle.pop()).is_alive():
+                return server
+    return _Server()
+
+
+def ask_bliss(graph: Graph, questions: Sequence[str], tick: Callable[[], None]) -> list[Any]:
+    """The answer to each question. `tick` is called meanwhile, and may end the work by raising.
+
+    - ``order``: the number of automorphisms.
+    - ``generators``: for each generator of their group, the images of the positions.
+    - ``canonical``: the positions in the order of a canonical form.
+    """
+    server = _free_server()
+    try:
+        with concurrent.futures.ThreadPoolExecutor(1) as talker:
+            answers = talker.submit(server.ask, graph, questions)
+            try:
+                while not concurrent.futures.wait([answers], _POLL_SECONDS).done:
+                    tick()
+            finally:
+                if not answers.done():
+                    server.kill()
+        result = answers.result()
+    except BaseException:
+        server.close()
+        raise
+    _idle.append(server)
+    return result

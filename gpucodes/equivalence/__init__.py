@@ -1,0 +1,1 @@
+"""Equivalence of codes, and their automorphism groups."""

@@ -1,0 +1,73 @@
+"""Codes of the catalogue as a table, JSON, CSV, LaTeX or a Magma script."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gpucodes.codes.binary import Code
+from gpucodes.formats.write import digit_rows, format_matrix
+from gpucodes.report.latex import longtable, plain_text, size_in_math
+from gpucodes.report.render import check_format
+from gpucodes.report.text import aligned, csv_text
+from gpucodes.tables.best import CAVEAT, BestCode, RecordCode
+
+
+def _objects(codes: Sequence[BestCode], rows: bool) -> list[dict[str, Any]]:
+    if rows:
+        return [best.to_dict() | {"rows": digit_rows(best.code().generator_matrix)} for best in codes]
+    return [best.to_dict() for best in codes]
+
+
+def _table(codes: Sequence[BestCode]) -> str:
+    rows = [("name", "n", "k", "k1", "k2", "d >=", "any d <=", "linear", "checked", "matched by", "construction")]
+    for best in codes:
+        size = (str(best.k2), "", "") if best.cell.binary else ("", str(best.k1), str(best.k2))
+        own = str(best.n), *size, str(best.lower), str(best.upper_bound)
+        if isinstance(best, RecordCode):
+            claim = str(best.linear_distance), "yes" if best.checked else "proven twice", best.matched_by or "-"
+            rows.append((best.name, *own, *claim, ""))
+        else:
+            rows.append(("", *own, "", "", "", best.construction))
+    return f"{aligned(rows)}\nEach is {CAVEAT}."
+
+
+def _latex(codes: Sequence[BestCode]) -> str:
+    records = all(isinstance(best, RecordCode) for best in codes)
+    heads = ["$n$", "Size", r"$d\ge$", "Upper bound", *(["Linear", "Matched by"] if records else ["Construction"])]
+    rows = []
+    for best in codes:
+        rows.append([str(best.n), size_in_math(best.cell), str(best.lower), str(best.upper_bound)])
+        if records and isinstance(best, RecordCode):
+            rows[-1] += [str(best.linear_distance), plain_text(best.matched_by or "--")]
+        else:
+            rows[-1].append(plain_text(best.construction))
+    return longtable(f"Codes of the catalogue of gpucodes. Each is {CAVEAT}.", heads, rows)
+
+
+def _magma(best: BestCode) -> str:
+    code: Code = best.code()
+    weight = "MinimumWeight" if best.cell.binary else "MinimumLeeWeight"
+    matrix = format_matrix(type(code)(code.generator_matrix), "magma")
+    return f"// {best.cell}\n{matrix}\nassert {weight}(C) ge {best.lower};\n"
+
+
+def format_best(codes: Iterable[BestCode], format: str = "table", *, rows: bool = False) -> str:
+    """Codes of the catalogue as a table, json, csv, latex or magma. `rows` adds the generator matrix to json and csv.
+
+    >>> from gpucodes import best_code
+    >>> print(format_best([best_code(7, 7, ring="gf2")], "csv").split(",construction")[0])
+    ring,n,k,lower,upper_bound
+    """
+    check_format(format, rows)
+    codes = list(codes)
+    if not codes:
+        return ""
+    if format == "json":
+        return "\n".join(map(json.dumps, _objects(codes, rows)))
+    if format == "csv":
+        return csv_text(_objects(codes, rows))
+    if format == "magma":
+        return "\n".join(map(_magma, codes))
+    return _latex(codes) if format == "latex" else _table(codes)

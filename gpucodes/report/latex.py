@@ -1,0 +1,168 @@
+"""Tables that go into a paper as they are. Stored text is parsed and written afresh, or escaped."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from gpucodes.algebra.ring import Element
+from gpucodes.codes.construct import parse_map
+from gpucodes.common.cell import Cell
+from gpucodes.construct.polynomials import parse_element, parse_polynomial, parse_square
+from gpucodes.report import describe
+from gpucodes.report.grading import Entry, verdict
+from gpucodes.report.text import printable
+from gpucodes.store.records import StoredCode
+
+_ESCAPES = {
+    **{letter: f"\\{letter}" for letter in "#$%&_{}"},
+    **{letter: f"{{{letter}}}" for letter in "[]"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+_MARKS = {"beats": "$>$", "ties": "$=$", "trails": "$<$", "undecided": "?"}
+_FOOTNOTES = {"open": r"\dagger", "best found": r"\ast", "refuted": r"\ddagger"}
+_MOST_TERMS = 3
+"""A polynomial with more terms is shorter as its coefficients."""
+_EM_FOR_A_LETTER = 0.55
+_RAGGED = r">{\raggedright\arraybackslash}"
+_CONSTRUCTION_EM = 6.5
+
+
+def plain_text(text: str) -> str:
+    """Any text, so that LaTeX prints it."""
+    return "".join(_ESCAPES.get(letter, letter) for letter in printable(text))
+
+
+def size_in_math(cell: Cell) -> str:
+    """The type of a Z4 code, or the size of a binary one."""
+    return f"binary $2^{{{cell.k2}}}$" if cell.binary else f"$4^{{{cell.k1}}}2^{{{cell.k2}}}$"
+
+
+def longtable(caption: str, heads: Sequence[str], rows: Sequence[Sequence[str]], narrow: int = 0) -> str:
+    """A table with numbered rows. The last column takes the width that is left; `narrow` ones before it wrap."""
+    heads = ["No.", *heads]
+    rows = [[str(number), *row] for number, row in enumerate(rows, 1)]
+    fixed = len(heads) - 1 - narrow
+    letters = (max(len(re.sub(r"\\[a-z,]+|[${}^]", "", row[i])) for row in [heads, *rows]) for i in range(fixed))
+    taken = _EM_FOR_A_LETTER * sum(letters) + narrow * _CONSTRUCTION_EM
+    rest = rf"\dimexpr\textwidth-{taken:.1f}em-{2 * len(heads)}\tabcolsep\relax"
+    columns = "r" * fixed + f"{_RAGGED}p{{{_CONSTRUCTION_EM}em}}" * narrow + f"{_RAGGED}p{{{rest}}}"
+    head = [r"\toprule", " & ".join(heads) + r" \\", r"\midrule"]
+    return "\n".join(
+        [
+            r"% Needs \usepackage{amsmath,array,booktabs,longtable}",
+            r"{\footnotesize\setlength{\tabcolsep}{3pt}\setlength{\LTcapwidth}{\textwidth}",
+            rf"\begin{{longtable}}{{{columns}}}",
+            rf"\caption{{{caption}}} \\",
+            *head,
+            r"\endfirsthead",
+            *head,
+            r"\endhead",
+            *(" & ".join(row) + r" \\" for row in rows),
+            r"\bottomrule",
+            r"\end{longtable}}",
+        ]
+    )
+
+
+def _typewriter(text: str) -> str:
+    """Digits and punctuation, which may break at the end of a line."""
+    return r"\texttt{" + re.sub(r"(\d{4}(?=\d)|,)", r"\1\\allowbreak{}", text) + "}"
+
+
+def _generator(text: str, square: Element | None) -> str:
+    polynomial = parse_polynomial(text, None, square)
+    letter = "i" if square is None else "u"
+    coefficients = [str(polynomial.coefficient(degree)).replace("i", letter) for degree in range(polynomial.degree + 1)]
+    if len(coefficients) - coefficients.count("0") <= _MOST_TERMS:
+        return "$" + re.sub(r"\^(\d+)", r"^{\1}", str(polynomial).replace("i", letter)) + "$"
+    return _typewriter(("" if all(map(str.isdigit, coefficients)) else ",").join(coefficients))
+
+
+def _small_matrix(text: str) -> str:
+    (a, b), (c, d) = parse_map(text, "stored")
+    return rf"\left(\begin{{smallmatrix}}{a}&{b}\\{c}&{d}\end{{smallmatrix}}\right)"
+
+
+def _block_recipe(code: StoredCode) -> tuple[str, str]:
+    assert code.recipe
+    if describe.is_plain(code):
+        return "rows of a matrix", r"\newline ".join(map(_typewriter, code.recipe.generators))
+    sizes = "+".join(map(str, code.recipe.blocks.sizes))
+    how = f"blocks ${sizes}$" if code.cell.binary else rf"$\lambda={code.lam}$, blocks ${sizes}$"
+    return how, r" $|$\newline ".join(map(_typewriter, describe.block_words(code.recipe)))
+
+
+def _ideal_recipe(entry: Entry) -> tuple[str, str]:
+    code = entry.code
+    square = None if code.u_squared is None else parse_square(code.u_squared)
+    how = [f"m={code.length}"]
+    if square is not None:
+        how += [
+            f"u^2={square}".replace("i", "u"),
+            rf"\lambda={parse_element(code.lam, 'lambda', square)}".replace("i", "u"),
+        ]
+    elif code.twist:
+        how.append(f"M={_small_matrix(code.twist)}")
+    else:
+        how.append(rf"\lambda={parse_element(code.lam)}")
+    if code.gray and code.gray != "01,11":
+        how.append(f"A={_small_matrix(code.gray)}")
+    generators = "; ".join(_generator(text, square) for text in code.generators)
+    if entry.cyclic and entry.cyclic[0] != "plain":
+        layout, own = entry.cyclic
+        generators += rf"\newline cyclic over $\mathbf{{Z}}_4$ ({layout}): " + "; ".join(
+            _generator(g, None) for g in own
+        )
+    return ", ".join(rf"\mbox{{${each}$}}" for each in how), generators
+
+
+def _caption(lines: Sequence[Entry], compared: bool) -> str:
+    codes = [entry.code for entry in lines]
+    sentences = ["Codes of length $n$ and minimum distance $d$."]
+    if not all(code.cell.binary for code in codes):
+        sentences.append(r"Over $\mathbf{Z}_4$, $d$ is the Lee distance, and the size is the type $4^{k_1}2^{k_2}$.")
+    if not all(code.result.exact for code in codes):
+        sentences.append("A range for $d$ gives its proven bounds.")
+    if compared:
+        sentences.append("The signs compare $d$ with the distance in each table; ? means that the bounds do not say.")
+    sentences.append("A string of coefficients is in ascending order, with the constant term first.")
+    if any(code.recipe is None for code in codes):
+        sentences.append(r"Polynomials generate an ideal modulo $x^m-\lambda$.")
+    if any(code.gray for code in codes):
+        sentences.append(r"Its Gray map acts on the two parts $(a,b)$ of each entry: by a matrix $A$, or as $(b,a+b)$.")
+    if any(code.twist for code in codes):
+        sentences.append(r"With a twist $M$, $\lambda=1$, and column $j$ of two words is multiplied by $M^j$.")
+    if any(code.recipe and not describe.is_plain(code) for code in codes):
+        sentences.append(r"A code in blocks is spanned by the shifts of its generators, where a block of size $s$ is a")
+        sentences.append(r"polynomial modulo $x^s-\lambda$, and $\lambda=1$ for a binary code.")
+    return " ".join(sentences)
+
+
+def latex_report(lines: list[Entry]) -> str:
+    """The table of a report, with its footnotes."""
+    tables = list(dict.fromkeys(name for entry in lines for name, d in entry.published().items() if d is not None))
+    rows = []
+    for entry in lines:
+        code = entry.code
+        distance = describe.distance(code).replace("..", r"\text{--}")
+        footnote = rf"\rlap{{$^{_FOOTNOTES[code.status]}$}}" if code.status in _FOOTNOTES else ""
+        row = [str(code.result.n), size_in_math(code.cell), f"${distance}${footnote}"]
+        for published in map(entry.published().get, tables):
+            mark = verdict(code.result, published)
+            row.append(f"{_MARKS[mark]}\\,{published}" if mark else "")
+        how, generators = _block_recipe(code) if code.recipe else _ideal_recipe(entry)
+        if code.name:
+            generators = rf"\textit{{{plain_text(code.name)}}}\newline {generators}"
+        rows.append([*row, how, generators])
+    heads = ["$n$", "Size", "$d$", *map(str.title, tables), "Construction", "Generators"]
+    text = [longtable(_caption(lines, bool(tables)), heads, rows, narrow=1)]
+    for status, mark in _FOOTNOTES.items():
+        if any(entry.code.status == status for entry in lines):
+            text.append(rf"{{\footnotesize\noindent$^{mark}$ {describe.NOTES[status].capitalize()}.\par}}")
+    return "\n".join(text)

@@ -1,0 +1,124 @@
+"""Folders of certificates, and of all that the keeper of a table needs. Nothing is sent anywhere."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from gpucodes import __version__
+from gpucodes.common.cell import Cell
+from gpucodes.common.errors import InputError, StoreError
+from gpucodes.common.files import replace_file
+from gpucodes.distance.certificate import write_certificate
+from gpucodes.formats.write import digit_rows
+from gpucodes.report import describe
+from gpucodes.report.grading import Entry, Tables, entries
+from gpucodes.report.records import as_stored
+from gpucodes.report.render import format_report
+from gpucodes.report.text import printable
+from gpucodes.store.records import StoredCode
+from gpucodes.tables.best import RecordCode
+from gpucodes.tables.rivals import hamming_ball_rival, nonlinear_families, rival_among
+
+_PAGE = """# Codes and their proofs
+
+Each code has three files under its name:
+
+- `.txt`: the line `n k`, and then the k rows of a generator matrix of length n. The entries of a binary code are
+  in GF(2). Those of a Z4 code are integers mod 4, with its k1 rows of order 4 before its k2 rows of order 2.
+- `.magma`: a script that builds the code, checks its lightest known word, and has Magma compute the distance.
+  These scripts have not been run in Magma.
+- `.json`: a certificate of the lower bound. `gpucodes check FILE` confirms it, and so does the standalone
+  checker/check.cpp of gpucodes.
+
+The bounds were proven by gpucodes {version}. Over Z4, d is the Lee distance. A range gives the proven bounds on d.
+"Beats" is the distance in each table that the codes were compared with; a table of linear codes is compared with the
+Gray image of a Z4 code. Others may have found these parameters since.
+
+| Name | Ring | n | Size | d | Beats | Also reached by | Construction |
+|---|---|---|---|---|---|---|---|
+"""
+
+
+def _make_folder(folder: str | os.PathLike[str]) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StoreError(f"cannot make the folder {folder}: {error.strerror}") from None
+    return Path(folder)
+
+
+def _names(codes: Iterable[StoredCode]) -> Iterator[str]:
+    seen = Counter[Cell]()
+    for cell in (code.cell for code in codes):
+        seen[cell] += 1
+        name = f"binary-{cell.n}-{cell.k2}" if cell.binary else f"{cell.n}-{cell.k1}-{cell.k2}"
+        yield name if seen[cell] == 1 else f"{name}-{seen[cell]}"
+
+
+def write_certificates(codes: Iterable[StoredCode], folder: str | os.PathLike[str]) -> list[Path]:
+    """Write a certificate for the bounds of each stored code, as ``n-k1-k2.json`` or ``binary-n-k.json`` in `folder`.
+    Further codes of one cell get a number as well."""
+    codes = list(codes)
+    place = _make_folder(folder)
+    paths = [place / f"{name}.json" for name in _names(codes)]
+    for code, path in zip(codes, paths, strict=True):
+        write_certificate(code.code(), code.result, path)
+    return paths
+
+
+def check_submission_folder(folder: str | os.PathLike[str]) -> None:
+    """A folder that is sent as it is must hold nothing else, and nothing of the user's is replaced."""
+    if os.path.lexists(folder) and (not os.path.isdir(folder) or os.listdir(folder)):
+        raise StoreError(f"{folder} exists already, and is no empty folder; it is left untouched")
+
+
+def _standing(entry: Entry, tables: Tables) -> tuple[str, str | None]:
+    """The distances that a code beats, and what else is known here to reach its Gray image."""
+    stored = entry.code
+    published = entry.published()
+    beaten = ", ".join(f"{d} ({table})" for table, d in published.items() if d and stored.bounds[0] > d)
+    if stored.cell.binary:
+        return beaten, None
+    image = *stored.image, stored.bounds[0]
+    return beaten, rival_among(list(nonlinear_families()), *image) or hamming_ball_rival(tables.linear or {}, *image)
+
+
+def write_submission(
+    codes: Iterable[StoredCode | RecordCode],
+    folder: str | os.PathLike[str],
+    *,
+    known: Mapping[tuple[int, int, int], int] | None = None,
+    linear: Mapping[tuple[int, int], int] | None = None,
+    catalogue: bool = False,
+) -> Path:
+    """Fill a new folder with the matrix, a Magma script and a certificate for each code, and return its page, which
+    lists them beside the distances that they beat. The tables are those of `format_report`."""
+    codes = list(codes)
+    if not codes:
+        raise InputError("there is no win to send in, so no folder was written")
+    check_submission_folder(folder)
+    place = _make_folder(folder)
+    stored_codes = [as_stored(code) if isinstance(code, RecordCode) else code for code in codes]
+    page = _PAGE.format(version=__version__)
+    tables = Tables(known, linear, catalogue)
+    for given, entry, name in zip(codes, entries(stored_codes, tables), _names(stored_codes), strict=True):
+        stored = entry.code
+        if isinstance(given, RecordCode):
+            name = given.name
+            beaten, matched_by = f"{given.linear_distance} (linear)", given.matched_by
+        else:
+            beaten, matched_by = _standing(entry, tables)
+        code = stored.code()
+        rows = [" ".join(row) for row in digit_rows(code.generator_matrix)]
+        replace_file(place / f"{name}.txt", "\n".join([f"{code.n} {len(rows)}", *rows, ""]), "matrix")
+        replace_file(place / f"{name}.magma", format_report([stored], "magma", cyclic=False) + "\n", "script")
+        write_certificate(code, stored.result, place / f"{name}.json")
+        cell = stored.cell
+        ring, size = ("GF(2)", f"k = {cell.k2}") if cell.binary else ("Z4", f"4^{cell.k1} 2^{cell.k2}")
+        facts = name, ring, str(cell.n), size, describe.distance(stored), beaten, matched_by or "-"
+        page += printable(f"| {' | '.join(facts)} | {describe.construction(stored)} |") + "\n"
+    replace_file(place / "README.md", page, "page")
+    return place / "README.md"
