@@ -216,10 +216,14 @@ def test_binary_groups_agree_with_guava(tmp_path):
     codes = [BinaryCode(rng.integers(0, 2, (rng.integers(3, 9), rng.integers(10, 19)))) for _ in range(30)]
     codes += [named_code(f"qr:{prime}", ring="gf2") for prime in (7, 17, 23, 31)]
     codes += [gpucodes.binary_cyclic_code(n, f) for n in (15, 21) for f in gpucodes.factor(n, ring="gf2")[2:]]
-    lines = [
-        f'Print(Size(AutomorphismGroup(GeneratorMatCode({code.generator_matrix.tolist()} * Z(2), GF(2)))), "\\n");'
-        for code in codes
-    ]
-    script = "\n".join(['LoadPackage("guava");;', *lines, "QUIT;"])
-    done = subprocess.run(["gap", "-q"], input=script, capture_output=True, text=True, cwd=tmp_path, timeout=600)
-    assert list(map(int, done.stdout.split())) == [automorphism_group(code).order for code in codes]
+    compared = 0
+    for code in codes:
+        group = f"AutomorphismGroup(GeneratorMatCode({code.generator_matrix.tolist()} * Z(2), GF(2)))"
+        script = f'LoadPackage("guava");; Print(Size({group})); QUIT;'
+        # GUAVA's search does not end on some codes, and `timeout` stops its child process too.
+        done = subprocess.run(["timeout", "6", "gap", "-q"], input=script, capture_output=True, text=True, cwd=tmp_path)
+        if done.returncode == 0:
+            assert int(done.stdout) == automorphism_group(code).order, code.rows
+            compared += 1
+    print(f"compared on {compared} of {len(codes)} codes")
+    assert compared >= 30

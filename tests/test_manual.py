@@ -24,7 +24,7 @@ FOUND = re.findall(
 def steady(output):
     """The output without what depends on timing: the method, the time, and which of equal words or codes is shown."""
     return re.sub(
-        r"(?<=proven); .*|(?<=witness ).*|(?<=  twist ).*|(?<=  quasi-)\w+  .*| +generators$",
+        r"(?<=proven); .*|(?<=witness ).*|(?<=  twist ).*|(?<=1\+2u  ).*|(?<=  quasi-)\w+  .*| +generators$",
         "",
         output,
         flags=re.MULTILINE,
@@ -52,3 +52,19 @@ def test_links_lead_somewhere():
         for link in re.findall(r"\]\(([\w/.]+\.(?:md|jsonl))[#)]", page.read_text("utf-8"))
     ]
     assert links and all((page.parent / link).is_file() for page, link in links)
+
+
+def test_the_example_certificate_holds(cli, tmp_path):
+    page = (ROOT / "docs" / "certificates.md").read_text("utf-8")
+    (tmp_path / "example.json").write_text(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
+    assert cli("check", "example.json", "--json").json[0]["holds"]
+
+
+def test_links_lead_to_headings():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\(([\w/.]*)#([\w-]+)\)", page.read_text("utf-8")):
+            assert anchor in anchors(page.parent / file if file else page), (page, file, anchor)

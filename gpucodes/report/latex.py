@@ -56,7 +56,8 @@ def longtable(caption: str, heads: Sequence[str], rows: Sequence[Sequence[str]],
     return "\n".join(
         [
             r"% Needs \usepackage{amsmath,array,booktabs,longtable}",
-            r"{\footnotesize\setlength{\tabcolsep}{3pt}\setlength{\LTcapwidth}{\textwidth}",
+            r"{\footnotesize\setlength{\tabcolsep}{3pt}",
+            r"\setlength{\LTcapwidth}{\textwidth}\renewcommand{\arraystretch}{1.2}",
             rf"\begin{{longtable}}{{{columns}}}",
             rf"\caption{{{caption}}} \\",
             *head,

@@ -29,6 +29,7 @@ _MOST_WORD_ORBITS = 2500
 _MOST_COLUMN_ORBITS = 700
 _STEPS = 240
 _TABU = 3
+_FAINT_HOPE = 0.03
 _CHEAP_BITS = 11
 """Codes with more words than 2 to this power get fewer walks, since each takes longer."""
 
@@ -137,6 +138,16 @@ def _walk(
             goal += int(rng.integers(-2, 3))
 
 
+def _hope(holdings: Holdings, cell: Cell) -> float:
+    """From 0 to 1: how likely it seems that a cell has a better code. Over Z4, a better binary code suggests one."""
+    if holdings.distance(cell) >= upper_bound(cell):
+        return 0.0
+    if cell.binary:
+        return 1.0
+    length, bits = cell.image
+    return 1.0 if holdings.distance(cell) < holdings.distance(Cell("gf2", length, 0, bits)) else _FAINT_HOPE
+
+
 def search_columns(holdings: Holdings, ring: str, lengths: list[int], seconds: float, seed: int) -> None:
     """Walk for so long, each time in a random cell of these lengths."""
     rng = np.random.default_rng(seed)
@@ -147,10 +158,10 @@ def search_columns(holdings: Holdings, ring: str, lengths: list[int], seconds: f
     end = time.monotonic() + seconds
     while time.monotonic() < end:
         k1, k2 = types[rng.choice(len(types), p=chances / chances.sum())]
-        cells = (Cell(ring, n, k1, k2) for n in lengths if n > k1 + k2)
-        if not (unsettled := [cell.n for cell in cells if holdings.distance(cell) < upper_bound(cell)]):
+        hopes = np.array([_hope(holdings, Cell(ring, n, k1, k2)) if n > k1 + k2 else 0.0 for n in lengths])
+        if rng.random() >= hopes.max():
             continue
-        goals = rng.choice(unsettled, 4).tolist()
+        goals = rng.choice(lengths, 4, p=hopes / hopes.sum()).tolist()
         table = _orbit_table(_Messages(k1, k2), min(goals), rng)
         if table is None:
             continue

@@ -87,7 +87,9 @@ def _published(path: str, binary: bool) -> list[Rival]:
 
 
 def _is_classical(seed: Seed) -> bool:
-    return seed.origin.startswith("the code ") or "cyclic code" in seed.origin or "cyclic family" in seed.origin
+    """Whether it is a cyclic code, perhaps extended. Those families are small, and have been searched by many."""
+    length = seed.packed["length"]
+    return bool(length > 1 and "sign" not in seed.packed and seed.cell.n - length <= 1)
 
 
 class Grader:
@@ -109,7 +111,7 @@ class Grader:
             seeds = [seed for seed in seeds if _is_classical(seed) == classical]
         kind = "our linear code" if binary else "the Gray image of"
         return [
-            Rival(*seed.cell.image, seed.lower, f"{kind} {seed.name}" + (f", {seed.origin}" if classical else ""))
+            Rival(*seed.cell.image, seed.lower, f"{kind} {seed.name}" + (f" ({seed.origin})" if classical else ""))
             for seed in seeds
             if not self._yields_to(seed, other_than)
         ]
@@ -128,7 +130,10 @@ class Grader:
         image = *seed.cell.image, seed.lower
         matches = [rival_among(self._since, *image)]
         if _is_classical(seed):
-            matches.append(f"the literature, since it is {seed.origin.replace('a search', 'from a search')}")
+            named = seed.origin.startswith("the code ")
+            matches.append(
+                f"it is {seed.origin}" if named else "it is cyclic or extended cyclic, and so probably known"
+            )
         if not seed.cell.binary:
             matches += [
                 rival_among(list(nonlinear_families()), *image),
