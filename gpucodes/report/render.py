@@ -55,7 +55,8 @@ def _magma(lines: list[Entry]) -> str:
     text = ["// Each block rebuilds a code, checks its size and witness, and has Magma compute its distance."]
     for entry in lines:
         code, result, (lower, upper) = entry.code, entry.code.result, entry.code.bounds
-        recipe = f"{code.family}, modulo x^{code.length} - lambda, {describe.construction(code)}: {describe.generators(code)}"
+        how = f"{code.family}, modulo x^{code.length} - lambda, {describe.construction(code)}"
+        recipe = f"{how}: {describe.generators(code)}"
         witness = ",".join(re.findall("[0-3]", result.witness or ""))
         binary = code.cell.binary
         built = code.code()

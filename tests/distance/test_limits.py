@@ -224,3 +224,18 @@ def test_a_long_proof_has_a_lower_bound_before_it_looks_for_symmetries(monkeypat
     with pytest.raises(Interrupted) as interrupted:
         minimum_distance(BinaryCode(np.random.default_rng(0).integers(0, 2, (100, 200))))
     assert interrupted.value.result.lower > 2
+
+
+def test_a_hopeless_binary_proof_spends_nothing_on_information_sets():
+    states = []
+
+    def progress(state):
+        states.append(state)
+        if state.lower > 12:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted):
+        minimum_distance(
+            BinaryCode(np.random.default_rng(0).integers(0, 2, (100, 200))), time_limit=100, progress=progress
+        )
+    assert {state.method for state in states} == {"residue"}

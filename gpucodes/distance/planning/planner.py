@@ -41,6 +41,8 @@ _HOPELESS_SECONDS = 1e7
 _PROBE_SHARE = 0.03
 _PROBE_SECONDS = 3e-4
 _STAKE_FOR_A_SECOND = 30
+_MOST_TWOS_FOR_A_DETOUR = 32
+"""Information sets add all 2^k2 sums of the rows of order 2 to each message, so with more they finish no level."""
 _PROOFS_SAVED = 5
 """A probe that rules a code out of a search saves more than the time that the search would have given it now."""
 
@@ -170,7 +172,8 @@ class Planner:
             self._estimate = method.name, seconds
             self._credit(method)
             self._tick()
-            if first_bound_due and method.gradual and _LONG_SECONDS < seconds <= options.stop.affordable:
+            may_be_stopped = seconds > min(_LONG_SECONDS, options.time_limit / 2)
+            if first_bound_due and method.gradual and may_be_stopped and seconds <= options.stop.affordable:
                 # Deep probes and the search for symmetries raise no bound, and a run may be stopped during them.
                 first_bound_due = False
                 self._advance_for(method, _FIRST_BOUND_SECONDS)
@@ -241,6 +244,8 @@ class Planner:
         # to start, so the other gradual method gets turns: long ones, which lose little when cut short.
         leader, seconds = tools.cheapest(self._cost, self._options.stop.affordable, only_gradual=True)
         if not {InformationSets.name, Residue.name} <= set(tools.allowed):
+            return leader, seconds
+        if leader is tools.residue and self._proof.code.k2 > _MOST_TWOS_FOR_A_DETOUR:
             return leader, seconds
         other = tools.residue if leader is tools.information_sets else tools.information_sets
         share = 1.0 if other.evidence.unseen() >= leader.evidence.unseen() else 0.1

@@ -121,8 +121,9 @@ class Sweeper:
         assert sweep is not None
         if not any(map(sweep.meets, weights)):
             return True
-        rest = self._seconds_with_sweep(False) - self._runner.step_credit
-        return sweep.weight > weights[-1] and self._last_aims(weights)[0] < rest
+        if sweep.weight <= weights[-1]:
+            return False
+        return self._last_aims(weights)[0] < self._seconds_with_sweep(False) - self._runner.step_credit
 
     def advance(self) -> None:
         """List one window. Some weight must be open."""
