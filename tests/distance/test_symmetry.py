@@ -55,7 +55,7 @@ def test_a_cyclic_residue_does_not_make_the_code_cyclic(seed, monkeypatch):
 @pytest.mark.parametrize("k1", [0, 1])
 def test_the_torsion_code_rules_out_candidates_before_signs_are_solved_for(k1, monkeypatch):
     rows = np.concatenate([np.ones((k1, 60), int), 2 * np.random.default_rng(0).integers(0, 2, (30, 60))])
-    monkeypatch.setattr(symmetry._Finder, "accept", None)
+    monkeypatch.setattr(symmetry.Finder, "accept", None)
     assert find_symmetries(rows) == ()
 
 
