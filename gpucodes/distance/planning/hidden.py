@@ -38,6 +38,8 @@ LEAST_SECONDS = 1.5
 """A shorter proof would not repay the start of bliss."""
 _FIRST_SHARE = 0.015
 """Of the work that symmetry would shorten: what the search may cost on a code that is like a random one."""
+_LIST_SHARE = 0.03
+"""What a longer list may cost, if the code has fewer light words than a random one."""
 _MOST_SHARE = 0.4
 """What it may cost once the light words have shown signs of symmetry."""
 _PROPOSAL_SHARE = 0.02
@@ -135,13 +137,15 @@ class HiddenSearch:
         self._over = True
         finder = Finder(self._code, known, both_ticks)
         with contextlib.suppress(OutOfTime, MemoryError, BackendUnavailableError):
-            words = self._light_words(basis, circles, shape, runner)
+            words = self._light_words(basis, circles, shape, runner, _LIST_SHARE * seconds_at_stake)
             if _may_be_symmetric(words):
                 _lift_the_group_of(words, finder, _PROPOSAL_SHARE * seconds_at_stake)
         return finder.group
 
-    def _light_words(self, basis: Digits, circles: Circles, shape: Shape, runner: Runner) -> Digits:
-        """All words up to a weight at which they span the code, or are many."""
+    def _light_words(
+        self, basis: Digits, circles: Circles, shape: Shape, runner: Runner, most_seconds: float
+    ) -> Digits:
+        """All words up to a weight at which they span the code, or are many. No list may cost over `most_seconds`."""
         ledger = Ledger(self._code.n, weight_classes(basis))
         batches: list[Digits] = []
         edges = 0
@@ -160,7 +164,10 @@ class HiddenSearch:
                 continue
             batches[:] = [basis[:0]]
             edges = 0
-            for sweep, seconds in circles.covering(shape, ledger.open_weights(weight + 1), ledger.classes):
+            sweeps = circles.covering(shape, ledger.open_weights(weight + 1), ledger.classes)
+            if sum(sum(priced.seconds) for priced in sweeps) > most_seconds:
+                raise OutOfTime
+            for sweep, seconds in sweeps:
                 collect(basis, sweep, runner, keep, seconds)
             words = np.concatenate(batches)
             are_many = len(words) >= _MANY_FOR_A_POSITION * self._code.n
