@@ -70,7 +70,7 @@ def test_the_claims_hold_against_the_tables():
 
 def test_the_nonlinear_families_match_what_they_should():
     families = list(nonlinear_families())
-    assert {(16, 8, 6), (64, 12, 28), (64, 22, 16), (64, 47, 8), (256, 23, 112)} <= {each[:3] for each in families}
+    assert {(16, 8, 6), (64, 12, 28), (64, 17, 24), (64, 47, 8), (256, 23, 112)} <= {each[:3] for each in families}
     assert "Kerdock" in rival_among(families, 254, 13, 120) and rival_among(families, 254, 15, 120) is None
 
 

@@ -24,6 +24,8 @@ from gpucodes.tables.seed import Record, Seed
 
 from holdings import Holdings
 
+_MOST_SEARCHED_BITS = 16
+"""A local search reaches Z4 codes of this size in minutes, so none of them counts as a win."""
 _GIVE_UP = 2.5
 """A check is given up early if its own estimate is this many times its limit, after a tenth of that."""
 
@@ -134,6 +136,8 @@ class Grader:
             matches.append(
                 f"it is {seed.origin}" if named else "it is cyclic or extended cyclic, and so probably known"
             )
+        elif not seed.cell.binary and seed.cell.image[1] <= _MOST_SEARCHED_BITS:
+            matches.append("it has so few words that others' searches have probably found it")
         if not seed.cell.binary:
             matches += [
                 rival_among(list(nonlinear_families()), *image),

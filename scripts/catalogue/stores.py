@@ -46,5 +46,5 @@ def add_stores(holdings: Holdings, paths: Sequence[str], check_seconds: float | 
             seed = confirmed(holdings, unproven, stored.result.witness or "", check_seconds)
             if seed:
                 holdings.admit(seed)
-        if seed is None:
-            print(f"NOT ADMITTED: {stored} has a word under its stored bound", flush=True)
+        if seed is None or seed.lower < lower:
+            print(f"NOT ADMITTED as stored: {stored} has a word under its stored bound", flush=True)

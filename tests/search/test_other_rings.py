@@ -12,7 +12,7 @@ from gpucodes import InputError, Poly
 import oracle
 
 ELEMENTS = [(a, b) for b in range(4) for a in range(4)]
-KINDS = [(0, 0), (1, 0), (2, 0), (3, 2), (0, 1), (2, 3), (1, 1)]
+KINDS = [(0, 0), (1, 0), (2, 0), (1, 2), (0, 1), (2, 3), (1, 1)]
 """Two rings that are local but no chain rings, two chain rings, Z4 × Z4 twice, and GR(4, 2)."""
 
 
