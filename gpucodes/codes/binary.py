@@ -135,6 +135,11 @@ def over_z4(code: Code | ArrayLike) -> Z4Code:
     return code if isinstance(code, Z4Code) else Z4Code(as_matrix(code))
 
 
+def as_code(code: Code | ArrayLike) -> Code:
+    """A code as it is, or the Z4 code of a bare matrix."""
+    return code if isinstance(code, BinaryCode) else over_z4(code)
+
+
 def parameters(code: Code) -> dict[str, object]:
     """The length and size, under the keys of the JSON output."""
     if isinstance(code, BinaryCode):

@@ -10,7 +10,7 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -48,11 +48,11 @@ class _Server:
         pickle.dump(value, self._process.stdin)
         self._process.stdin.flush()
 
-    def ask(self, graph: Graph, questions: Sequence[str]) -> list[Any]:
+    def ask(self, graph: Graph, question: str) -> Any:
         assert self._process.stdout
         try:
-            self._send((*graph, questions))
-            return list(pickle.load(self._process.stdout))
+            self._send((*graph, question))
+            return pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             raise MemoryError("the process of bliss has ended") from None
 
@@ -86,8 +86,8 @@ def _free_server() -> _Server:
     return _Server()
 
 
-def ask_bliss(graph: Graph, questions: Sequence[str], tick: Callable[[], None]) -> list[Any]:
-    """The answer to each question. `tick` is called meanwhile, and may end the work by raising.
+def ask_bliss(graph: Graph, question: str, tick: Callable[[], None]) -> Any:
+    """The answer to one of three questions. `tick` is called meanwhile, and may end the work by raising.
 
     - ``order``: the number of automorphisms.
     - ``generators``: for each generator of their group, the images of the positions.
@@ -96,14 +96,14 @@ def ask_bliss(graph: Graph, questions: Sequence[str], tick: Callable[[], None]) 
     server = _free_server()
     try:
         with concurrent.futures.ThreadPoolExecutor(1) as talker:
-            answers = talker.submit(server.ask, graph, questions)
+            answer = talker.submit(server.ask, graph, question)
             try:
-                while not concurrent.futures.wait([answers], _POLL_SECONDS).done:
+                while not concurrent.futures.wait([answer], _POLL_SECONDS).done:
                     tick()
             finally:
-                if not answers.done():
+                if not answer.done():
                     server.kill()
-        result = answers.result()
+        result = answer.result()
     except BaseException:
         server.close()
         raise

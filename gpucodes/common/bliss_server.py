@@ -46,9 +46,9 @@ def main() -> None:
     import igraph
 
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        edges, colours, positions, questions = pickle.load(sys.stdin.buffer)
+        edges, colours, positions, question = pickle.load(sys.stdin.buffer)
         graph = igraph.Graph(n=len(colours), edges=edges)
-        pickle.dump([_answer(graph, question, colours, positions) for question in questions], sys.stdout.buffer)
+        pickle.dump(_answer(graph, question, colours, positions), sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
 

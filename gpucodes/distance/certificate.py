@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from gpucodes.backends.base import Rates
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.automorphisms import search_group
-from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import no_tick
 from gpucodes.codes.metrics import HAMMING, metric_named
@@ -153,7 +153,7 @@ def write_certificate(
     That takes a moment, since it is only a plan: `check_certificate` does the work. A file that is no certificate
     is never replaced. `time_limit` (seconds) ends the search for symmetries, which only make the check quicker.
     """
-    code = code if isinstance(code, BinaryCode) else over_z4(code)
+    code = as_code(code)
     whole = over_z4(code)
     check_destination(path, code)
     if not result.witness or from_digit_string(result.witness).max() > 3 or result.witness not in code:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from numpy.typing import ArrayLike
 
 from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
 from gpucodes.codes.metrics import EUCLIDEAN, HAMMING, metric_named
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.common.errors import InputError, Interrupted, StoreError
@@ -56,7 +56,7 @@ def minimum_distance(
     >>> minimum_distance(octacode, time_limit=0).distance is None
     True
     """
-    code = code if isinstance(code, BinaryCode) else over_z4(code)
+    code = as_code(code)
     weighing = metric_named(metric)
     if isinstance(code, BinaryCode):
         weighing = HAMMING

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.codes.binary import BinaryCode, Code, cell_of, over_z4
+from gpucodes.codes.binary import BinaryCode, Code, as_code, cell_of, over_z4
 from gpucodes.codes.structure import hull_type
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.common.clock import Deadline
 from gpucodes.common.errors import DeviceError, InputError, OutOfReachError
 from gpucodes.common.limits import DEFAULT_GROUP_SECONDS, DEFAULT_MEMORY, seconds_or_forever
-from gpucodes.equivalence.groups import LIMITS, as_code, canonical_map, limit_reached, means_of
+from gpucodes.equivalence.groups import LIMITS, canonical_map, limit_reached, means_of
 from gpucodes.equivalence.light_sets import Means, smaller_side
 
 
@@ -52,8 +52,8 @@ class _Form(NamedTuple):
 
 
 def _form(code: Code, means: Means) -> _Form:
-    onto = canonical_map(code, means)
     side = smaller_side(code)
+    onto = canonical_map(side, means)
     rows = type(side)(onto.apply(side.generator_matrix)).generator_matrix
     return _Form(onto, hashlib.sha256(str(cell_of(code)).encode() + np.ascontiguousarray(rows).tobytes()).hexdigest())
 

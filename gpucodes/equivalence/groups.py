@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.word_graph import map_of, ordering, word_graph
 from gpucodes.common.arrays import Indices
@@ -46,11 +46,6 @@ def means_of(
     )
 
 
-def as_code(code: Code | ArrayLike) -> Code:
-    """A bare matrix is over Z4."""
-    return code if isinstance(code, BinaryCode) else over_z4(code)
-
-
 def column_kinds(code: Code) -> Indices:
     """For each position: 0 if every word is zero there, 1 if every word is even there, and otherwise 2."""
     rows = over_z4(code).generator_matrix
@@ -64,10 +59,10 @@ def _ask(code: Code, question: str, with_generators: bool, means: Means) -> tupl
         graph = word_graph(words, isinstance(code, BinaryCode), column_kinds(side))
         generators = []
         if with_generators or not spans:
-            (found,) = ask_bliss(graph, ["generators"], means.deadline.tick)
+            found = ask_bliss(graph, "generators", means.deadline.tick)
             generators = [map_of(images, code.n) for images in found]
         if all(generator.preserves(over_z4(code)) for generator in generators):
-            return ask_bliss(graph, [question], means.deadline.tick)[0], generators
+            return ask_bliss(graph, question, means.deadline.tick), generators
     raise DeviceError("a map keeps the listed words, which span the code, but not the code")
 
 

@@ -8,7 +8,7 @@ import os
 from numpy.typing import ArrayLike
 
 from gpucodes import __version__
-from gpucodes.codes.binary import BinaryCode, Code, cell_of, over_z4
+from gpucodes.codes.binary import Code, as_code, cell_of
 from gpucodes.codes.recipes import short_recipe
 from gpucodes.codes.z4code import lee_weight
 from gpucodes.common.cell import cell_of_result
@@ -25,7 +25,7 @@ def store_code(
 
     Reports then grade, certify and typeset it. If the store has the code already, its bounds only tighten.
     """
-    code = code if isinstance(code, BinaryCode) else over_z4(code)
+    code = as_code(code)
     if code.size == 1:
         raise InputError("the zero code has no distance, so it is not stored")
     witness = result.witness or "0"

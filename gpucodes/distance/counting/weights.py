@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.automorphisms import search_group
-from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
 from gpucodes.codes.group import Group
 from gpucodes.codes.metrics import HAMMING, LEE, Metric, metric_named
 from gpucodes.common.arrays import Digits
@@ -188,7 +188,7 @@ def weight_distribution(
     >>> weight_distribution(octacode, metric="euclidean", up_to=8)
     {0: 1, 8: 128}
     """
-    code, weighing = code if isinstance(code, BinaryCode) else over_z4(code), metric_named(metric)
+    code, weighing = as_code(code), metric_named(metric)
     if isinstance(code, BinaryCode):
         weighing = HAMMING
     count = _Count(choose_backend(backend, threads, devices), memory, max_seconds, progress)
