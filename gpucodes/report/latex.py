@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from gpucodes.algebra.extension import with_u
 from gpucodes.algebra.ring import Element
 from gpucodes.codes.construct import parse_map
 from gpucodes.common.cell import Cell
@@ -78,10 +79,10 @@ def _typewriter(text: str) -> str:
 
 def _generator(text: str, square: Element | None) -> str:
     polynomial = parse_polynomial(text, None, square)
-    letter = "i" if square is None else "u"
-    coefficients = [str(polynomial.coefficient(degree)).replace("i", letter) for degree in range(polynomial.degree + 1)]
+    written = str if square is None else with_u
+    coefficients = [written(polynomial.coefficient(degree)) for degree in range(polynomial.degree + 1)]
     if len(coefficients) - coefficients.count("0") <= _MOST_TERMS:
-        return "$" + re.sub(r"\^(\d+)", r"^{\1}", str(polynomial).replace("i", letter)) + "$"
+        return "$" + re.sub(r"\^(\d+)", r"^{\1}", written(polynomial)) + "$"
     return _typewriter(("" if all(map(str.isdigit, coefficients)) else ",").join(coefficients))
 
 
@@ -104,10 +105,8 @@ def _ideal_recipe(entry: Entry) -> tuple[str, str]:
     square = None if code.u_squared is None else parse_square(code.u_squared)
     how = [f"m={code.length}"]
     if square is not None:
-        how += [
-            f"u^2={square}".replace("i", "u"),
-            rf"\lambda={parse_element(code.lam, 'lambda', square)}".replace("i", "u"),
-        ]
+        constant = parse_element(code.lam, "lambda", square)
+        how += [f"u^2={with_u(square)}", rf"\lambda={with_u(constant)}"]
     elif code.twist:
         how.append(f"M={_small_matrix(code.twist)}")
     else:

@@ -10,6 +10,7 @@ import gpucodes
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.recipes import short_recipe
 from gpucodes.store.database import Store
+from gpucodes.store.records import GIVEN
 
 from holdings import Holdings, seed_of
 from records import confirmed
@@ -20,7 +21,7 @@ def _recipe(stored: gpucodes.StoredCode) -> QuasiTwisted:
 
 
 def _origin(stored: gpucodes.StoredCode) -> str:
-    if stored.family == "given":
+    if stored.family == GIVEN:
         return "a given code"
     if stored.u_squared is not None:
         return f"a search of the {stored.family} family over Z4[u]/(u^2 - ({stored.u_squared}))"
