@@ -290,6 +290,12 @@ Json read_certificate(const string& path) {
 
 // ---- Binary words, and bases ---------------------------------------------------------------------------------------
 
+#ifdef __AVX512VPOPCNTDQ__
+constexpr bool VECTORS_COUNT_ONES = true;
+#else
+constexpr bool VECTORS_COUNT_ONES = false;
+#endif
+
 int ones_in(uint64_t limb) {
     return std::bitset<64>(limb).count();
 }
@@ -951,9 +957,34 @@ class Checker {
         const Table& tails;  // within each key, by falling first position
     };
 
+    // A copy of the tails that have one key, laid out for vector instructions. It only rules heads out sooner, and
+    // only pays where those instructions can count ones.
+    struct Bucket {
+        vector<uint64_t> glances;
+        vector<uint64_t> ones;
+
+        void copy(const typename Table::Entry* tails, size_t count) {
+            glances.resize(count);
+            ones.resize(count);
+            for (size_t i = 0; i < count; i++) {
+                glances[i] = tails[i].glance;
+                ones[i] = tails[i].ones;
+            }
+        }
+
+        // The fewest ones, in the window and the glance together, that a head has with any of these tails.
+        int fewest_ones_with(uint64_t glance) const {
+            uint64_t fewest = MOST_NUMBER;
+            for (size_t i = 0; i < glances.size(); i++)
+                fewest = std::min(fewest, ones[i] + std::bitset<64>(glance ^ glances[i]).count());
+            return fewest;
+        }
+    };
+
     // What one thread works in.
     struct Desk {
         Table heads;
+        Bucket bucket;
         vector<Basis<Word>> sets;
     };
 
@@ -966,8 +997,12 @@ class Checker {
         for (size_t key = 0; key + 1 < heads.starts.size(); key++) {
             const auto* const first = tails.sorted.data() + tails.starts[key];
             const auto* const stop = tails.sorted.data() + tails.starts[key + 1];
+            if (VECTORS_COUNT_ONES && heads.starts[key] < heads.starts[key + 1])
+                desk.bucket.copy(first, stop - first);
             for (uint32_t i = heads.starts[key]; i < heads.starts[key + 1]; i++) {
                 const auto head = heads.sorted[i];
+                if (VECTORS_COUNT_ONES && desk.bucket.fewest_ones_with(head.glance) > ceiling)
+                    continue;
                 for (const auto* tail = first; tail < stop && tail->edge > head.edge; tail++)
                     if (tail->ones + ones_in(head.glance ^ tail->glance) <= ceiling)
                         check_word(pass.step, pass.window, heads.words[head.number] ^ tails.words[tail->number],

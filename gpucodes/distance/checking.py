@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from gpucodes.backends.cpu.backend import NOT_BUILT
+from gpucodes.backends.cpu.backend import NOT_BUILT, instruction_sets
 from gpucodes.common import native
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever, whole_number
@@ -51,11 +51,20 @@ class CertificateCheck:
     """Whether this share was replayed to its end with no fault."""
 
 
-def checker_path() -> Path | None:
-    """The checker that was built beside the compiled kernels, if there is one."""
+def checker_paths() -> list[Path]:
+    """The builds of the checker that lie beside the compiled kernels and that this processor can run, fastest first."""
     if native.module is None or native.module.__file__ is None:
-        return None
-    return next(Path(native.module.__file__).parent.glob("gpucodes-check*"), None)
+        return []
+    names = ["gpucodes-check"]
+    if "avx512-bitalg" in instruction_sets():
+        names.insert(0, "gpucodes-check-avx512")
+    built = {path.stem: path for path in Path(native.module.__file__).parent.glob("gpucodes-check*")}
+    return [built[name] for name in names if name in built]
+
+
+def checker_path() -> Path | None:
+    """The checker to use, if there is one."""
+    return next(iter(checker_paths()), None)
 
 
 def _run(command: list[str], limit: float, progress: Callable[[Progress], None] | None) -> tuple[int | None, str]:

@@ -8,6 +8,8 @@
 //   first_of(count, test)          the least i that passes the test, or -1.
 //   any_of(count, test, act)       calls act(i) for each i that passes the test, until one call returns true.
 //   any_pair(count, test, act)     the same for the pairs b < a < count.
+//
+// The hot loops take a team as their first argument, so that a team may overload them: see cpu/wide_screen.h.
 #ifndef GPUCODES_SCREEN_H
 #define GPUCODES_SCREEN_H
 
@@ -120,10 +122,10 @@ INLINE Bits<N> loaded(const u64* limbs) {
 
 // The bits within a mask, folded into one limb. Folding is linear and adds no ones, so a light word folds lightly.
 template <int N>
-INLINE u64 folded(const Bits<N>& a, const Bits<N>& mask) {
-    u64 fold = 0;
+INLINE Bits<1> folded(const Bits<N>& a, const Bits<N>& mask) {
+    Bits<1> fold{};
     for (int i = 0; i < N; i++)
-        fold ^= a.limb[i] & mask.limb[i];
+        fold.limb[0] ^= a.limb[i] & mask.limb[i];
     return fold;
 }
 
@@ -139,6 +141,41 @@ INLINE void store(u64* limbs, const Word<N>& word) {
         limbs[i] = i < N ? word.low.limb[i < N ? i : 0] : 0;
         limbs[SCREEN_LIMBS + i] = i < N ? word.high.limb[i < N ? i : 0] : 0;
     }
+}
+
+// ---- The hot loops ----
+
+// Add `pivot` to each word that has a one in this column.
+template <class Team, int N>
+INLINE void clear_column(Team, Bits<N>* words, int count, int column, const Bits<N>& pivot) {
+    Team::for_each(count, [&](int i) { add_if(words[i], pivot, bit_of(words[i], column)); });
+}
+
+// The same over Z4, for a pivot whose entry is 1. Each word gets the pivot times minus its own entry: once if that
+// entry is odd, and twice more if it is 1 or 2.
+template <class Team, int N>
+INLINE void clear_column(Team, Bits<N>* lows, Bits<N>* highs, int count, int column, const Word<N>& pivot) {
+    Team::for_each(count, [&](int i) {
+        const u64 low = bit_of(lows[i], column);
+        const u64 high = bit_of(highs[i], column);
+        add_if(highs[i], pivot.high ^ (lows[i] & pivot.low), low);
+        add_if(highs[i], pivot.low, low ^ high);
+        add_if(lows[i], pivot.low, low);
+    });
+}
+
+// `Team::any_of`, for the words that have at most `most` ones once `sum` is added.
+template <class Team, int N, class Act>
+INLINE bool any_light_word(Team, const Bits<N>* words, int count, const Bits<N>& sum, int most, Act act) {
+    const auto is_light = [&](int a) { return ones_of_sum(sum, words[a]) <= most; };
+    return Team::any_of(count, is_light, act);
+}
+
+// `Team::any_pair`, for the pairs of words that have at most `most` ones once they are added to `sum`.
+template <class Team, int N, class Act>
+INLINE bool any_light_pair(Team, const Bits<N>* words, int count, const Bits<N>& sum, int most, Act act) {
+    const auto is_light = [&](int a, int b) { return ones_of_sum(sum ^ words[a], words[b]) <= most; };
+    return Team::any_pair(count, is_light, act);
 }
 
 // ---- Candidates ----
@@ -164,7 +201,7 @@ struct Z4Code {
     static constexpr bool BINARY = false;
     Bits<N> low[64 * N], high[64 * N];  // the rows of order 4, then those of order 2
     Bits<N> torsion[64 * N + 1];        // twice this is a multiple of the row. The one after the last is zero
-    u64 folds[64 * N + 1];              // the torsion words outside the residue that is being lifted
+    Bits<1> folds[64 * N + 1];          // the torsion words outside the residue that is being lifted
 };
 
 // How many rows a reduced candidate has, and how many of them have order 4.
@@ -268,7 +305,7 @@ INLINE void pivot_on(BinaryCode<N>& code, int count, int from, int to, int colum
     const Bits<N> pivot = code.torsion[from];
     const Bits<N> displaced = code.torsion[to];
     Team::for_each(1, [&](int) { code.torsion[from] = displaced; });
-    Team::for_each(count, [&](int row) { add_if(code.torsion[row], pivot, bit_of(code.torsion[row], column)); });
+    clear_column(Team{}, code.torsion, count, column, pivot);
     Team::for_each(1, [&](int) {
         code.torsion[to] = pivot;
         code.pivot[to] = column;
@@ -312,16 +349,10 @@ INLINE Rank eliminate(Z4Code<N>& code, int count, const Order& order, int length
                 code.low[from] = displaced.low;
                 code.high[from] = displaced.high;
             });
-            // Add the pivot row times minus the entry: once if that is odd, and twice more if it is 1 or 2.
-            // A pivot row of order 2 is added once, where the high bit is set.
-            Team::for_each(count, [&](int row) {
-                const u64 low = bit_of(code.low[row], column);
-                const u64 high = bit_of(code.high[row], column);
-                const u64 once = twos ? high : low;
-                add_if(code.high[row], pivot.high ^ (code.low[row] & pivot.low), once);
-                add_if(code.high[row], pivot.low, low ^ high);
-                add_if(code.low[row], pivot.low, once);
-            });
+            if (twos)
+                clear_column(Team{}, code.high, count, column, pivot.high);
+            else
+                clear_column(Team{}, code.low, code.high, count, column, pivot);
             Team::for_each(1, [&](int) {
                 code.low[top] = pivot.low;
                 code.high[top] = pivot.high;
@@ -425,17 +456,15 @@ APART bool try_message(Z4Code<N>& code, const Rank& rank, const Stage& stage, u6
         ROLLED for (int i = 1; i < size; i++) {
             add_if(twos, code.torsion[row_of(message, i)], signs >> (i - 1) & 1);
         }
-        const u64 fold = folded(twos, outside);
+        const Bits<1> fold = folded(twos, outside);
         const auto with_two = [&](int a, int b) {
             found = Word<N>{lift.low, twos ^ code.torsion[a] ^ code.torsion[b]};
             return ones_of(found.high & outside) < room;
         };
         const auto with_one = [&](int a) { return with_two(a, rank.count); };
-        const auto one_may_do = [&](int a) { return popcount(fold ^ code.folds[a]) < room; };
-        const auto two_may_do = [&](int a, int b) { return popcount((fold ^ code.folds[a]) ^ code.folds[b]) < room; };
-        if (Team::any_of(rank.count + 1, one_may_do, with_one))
+        if (any_light_word(Team{}, code.folds, rank.count + 1, fold, room - 1, with_one))
             return true;
-        if (stage.depth > 1 && Team::any_pair(rank.count, two_may_do, with_two))
+        if (stage.depth > 1 && any_light_pair(Team{}, code.folds, rank.count, fold, room - 1, with_two))
             return true;
     }
     return false;
@@ -445,9 +474,8 @@ APART bool try_message(Z4Code<N>& code, const Rank& rank, const Stage& stage, u6
 template <class Team, class Code>
 INLINE bool list_messages(Code& code, const Rank& rank, const Stage& stage, Word<Code::LIMBS>& found) {
     const int most = most_ones<Code>(stage);
-    const auto row_is_light = [&](int a) { return ones_of(code.torsion[a]) <= most; };
     const auto try_row = [&](int a) { return try_message<Team>(code, rank, stage, a, 1, found); };
-    if (Team::any_of(rank.count, row_is_light, try_row))
+    if (any_light_word(Team{}, code.torsion, rank.count, Bits<Code::LIMBS>{}, most, try_row))
         return true;
     ROLLED for (int size = 2; size <= lesser(stage.weight, rank.count); size++) {
         const int leading = size - 2;
@@ -459,13 +487,11 @@ INLINE bool list_messages(Code& code, const Rank& rank, const Stage& stage, Word
         }
         ROLLED for (u64 rows = first;; rows = next_message(rows, leading, 2)) {
             const Bits<Code::LIMBS> sum = torsion_sum(code, rows, leading);
-            const auto is_light = [&](int a, int b) {
-                return ones_of_sum(sum ^ code.torsion[a], code.torsion[b]) <= most;
-            };
+            const int lower_rows = leading ? row_of(rows, leading - 1) : rank.count;
             const auto try_pair = [&](int a, int b) {
                 return try_message<Team>(code, rank, stage, rows | u64(a | b << 8) << 8 * leading, size, found);
             };
-            if (Team::any_pair(leading ? row_of(rows, leading - 1) : rank.count, is_light, try_pair))
+            if (any_light_pair(Team{}, code.torsion, lower_rows, sum, most, try_pair))
                 return true;
             if (rows == last)
                 break;

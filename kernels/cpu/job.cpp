@@ -17,8 +17,8 @@ std::vector<Path> paths() {
         if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
             __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
             __builtin_cpu_supports("avx512cd")) {
-            if (__builtin_cpu_supports("avx512bitalg"))
-                found.push_back({"avx512-bitalg", scan_avx512, join_bitalg, join_bitalg, screen_avx512});
+            if (__builtin_cpu_supports("avx512bitalg") && __builtin_cpu_supports("avx512vpopcntdq"))
+                found.push_back({"avx512-bitalg", scan_avx512, join_bitalg, join_bitalg, screen_bitalg});
             found.push_back({"avx512", scan_avx512, join_avx512, join_avx512, screen_avx512});
         }
         found.push_back({"avx2", scan_avx2, join_avx2, join_avx2, screen_avx2});

@@ -3,6 +3,10 @@
 // Nothing here may use a library template: the linker could hand this copy to another instruction set.
 #include "cpu/screen.h"
 
+#ifdef __AVX512VPOPCNTDQ__
+#include <immintrin.h>
+#endif
+
 namespace {
 
 // The team of common/screen.h that is one thread.
@@ -56,6 +60,10 @@ struct OneThread {
         return old;
     }
 };
+
+#ifdef __AVX512VPOPCNTDQ__
+#include "cpu/wide_screen.h"
+#endif
 
 template <class Code>
 __attribute__((flatten)) void screen_share(SharedScreening& shared) {

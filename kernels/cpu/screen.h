@@ -13,3 +13,4 @@ struct SharedScreening {
 void screen_portable(SharedScreening&);
 void screen_avx2(SharedScreening&);
 void screen_avx512(SharedScreening&);
+void screen_bitalg(SharedScreening&);

@@ -35,6 +35,11 @@ def path(tmp_path):
     return tmp_path / "certificate.json"
 
 
+@pytest.fixture(params=checking.checker_paths(), ids=lambda program: program.name)
+def each_build(request, monkeypatch):
+    monkeypatch.setattr(checking, "checker_path", lambda: request.param)
+
+
 def certified(code, path, **options):
     minimum_distance(code, certificate=path, backend="cpu", **options)
     return json.loads(path.read_text())
@@ -58,7 +63,7 @@ def example(seed):
 
 
 @pytest.mark.parametrize("metric", METRICS)
-def test_the_true_bound_holds_and_one_more_is_refuted_by_the_replay(metric, path, tight_plans):
+def test_the_true_bound_holds_and_one_more_is_refuted_by_the_replay(metric, path, tight_plans, each_build):
     """The false claim has a sound plan and a heavier witness, so only the replay can find the light word."""
     refuted = 0
     for seed in range(45):
@@ -82,7 +87,7 @@ def test_the_true_bound_holds_and_one_more_is_refuted_by_the_replay(metric, path
     assert refuted > 8
 
 
-def test_a_planted_word_is_found_under_a_valid_plan_and_by_exactly_its_share(path, tight_plans):
+def test_a_planted_word_is_found_under_a_valid_plan_and_by_exactly_its_share(path, tight_plans, each_build):
     rng = np.random.default_rng(0)
     rows = np.hstack([np.eye(22, dtype=int), rng.integers(0, 4, (22, 30))])
     content = certified(rows, path)
