@@ -20,7 +20,7 @@ from typing import NamedTuple
 from gpucodes.codes.quasi_twisted import Blocks, order_of
 from gpucodes.codes.symmetry import Symmetry
 
-TIERS = 4
+TIERS = 6
 """Layouts come in so many tiers, the simplest and likeliest first."""
 _MOST_BLOCKS = 16
 _MOST_SHORT_ORBITS = 2

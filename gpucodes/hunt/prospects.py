@@ -45,8 +45,6 @@ class Prospect:
     """0 until the costs have been looked at closely."""
     draws: int = 0
     batches: int = 0
-    outdone: int = 0
-    """The last goal that it gave up because another code seemed to reach it."""
     entry: int = 0
     """The number of its newest entry in the queue; 0 while it is in none."""
 

@@ -113,6 +113,8 @@ class Queue:
         self._families: dict[object, _Family] = defaultdict(_Family)
         self._gains: dict[tuple[Cell, int], tuple[int, float]] = {}
         """Each with the `changes` of the aims when it was counted."""
+        self._outdone: dict[Cell, dict[Prospect, int]] = defaultdict(dict)
+        """The designs that gave up a goal because another code seemed to reach it, each with the last such goal."""
 
     def __bool__(self) -> bool:
         return bool(self._heap or self._dear)
@@ -147,7 +149,7 @@ class Queue:
         design = prospect.design
         aim = self._aims.aim(design.cell)
         if aim > prospect.goal or not aim:
-            prospect.outdone = prospect.goal
+            self._outdone[design.cell][prospect] = prospect.goal
         if aim > prospect.goal:
             prospect.move_goal(aim + aim % 2 if design.even else aim | 1)
         left = _DRAWS_OF_EACH_CODE * math.exp(prospect.log_variety) + _SPARE_DRAWS - prospect.draws
@@ -187,13 +189,12 @@ class Queue:
 
     def revive(self) -> None:
         """A survivor was refuted, so an aim has fallen again. The designs that it had put off get their places back."""
-        for family in self._families.values():
-            for prospect in family.members:
-                aim = self._aims.aim(prospect.design.cell)
-                if prospect.outdone and 0 < aim <= prospect.outdone:
-                    prospect.move_goal(prospect.outdone)
-                    prospect.outdone = 0
-                    self.push(prospect)
+        for cell, outdone in self._outdone.items():
+            aim = self._aims.aim(cell)
+            revived = [prospect for prospect, goal in outdone.items() if 0 < aim <= goal]
+            for prospect in revived:
+                prospect.move_goal(outdone.pop(prospect))
+                self.push(prospect)
 
     def fits(self, proof_seconds: float, seconds_left: float) -> bool:
         """Whether a proof of this cost should end in time, at the pace of those that have ended."""
