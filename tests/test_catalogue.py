@@ -15,6 +15,7 @@ from gpucodes.algebra import hensel
 from gpucodes.codes import combine
 from gpucodes.codes.binary import cell_of, over_z4
 from gpucodes.common.cell import Cell
+from gpucodes.hunt.aims import Aims
 from gpucodes.tables.bounds import upper_bound
 from gpucodes.tables.catalogue import shipped
 from gpucodes.tables.rules import derived_steps, implied_in_ring
@@ -160,6 +161,25 @@ def test_a_hunt_aims_above_the_catalogue(tmp_path):
     settings = {"dimensions": 4, "k2": 0, "budget": 0.5, "workers": 1}
     assert gpucodes.hunt_codes(8, tmp_path / "above", catalogue=True, **settings) == []
     assert gpucodes.hunt_codes(8, tmp_path / "alone", **settings)
+
+
+def test_a_hunt_for_images_counts_the_held_codes_of_every_type():
+    """The octacode has the image (16, 2^8, 6), where the linear table has 5."""
+    table = {(16, 8): 5}
+    aims = Aims("z4", [8], [2, 3, 4], [0, 2, 4], linear=table, known=None, target=None, catalogue=True)
+    assert best_code(8, 3, 2).lower < 6
+    assert [aims.aim(Cell("z4", 8, k1, 8 - 2 * k1)) for k1 in (2, 3, 4)] == [7, 7, 7]
+
+
+@pytest.mark.parametrize("ring", ["gf2", "z4"])
+def test_the_best_images_are_those_of_the_best_cells(ring):
+    catalogue = shipped(ring)
+    images = catalogue.best_images()
+    for n in 1, 8, 23:
+        best = {}
+        for cell in catalogue.cells(n):
+            best[cell.image] = max(best.get(cell.image, 0), catalogue.best(cell).lower)
+        assert best.items() <= images.items()
 
 
 def test_the_seeds_fit_in_three_megabytes():

@@ -137,12 +137,16 @@ class Aims:
         return np.asarray((best + 1) * (listed if listed.any() else best > 0), np.int16)
 
     def _rise_above_the_catalogue(self) -> None:
+        """Where only the image counts, a code that is held counts in every type, as a find does."""
         catalogue = shipped(self.ring)
         if self.lengths[-1] > catalogue.most_length:
             raise InputError(f"the catalogue over {self.ring} ends at length {catalogue.most_length}")
+        images = Implied(catalogue.best_images() if self.by_image and self.ring == "z4" else {})
         for row, n in enumerate(self.lengths):
             k1, k2 = self._first[row].nonzero()
-            self._first[row, k1, k2] = np.maximum(self._first[row, k1, k2], catalogue.distances(n)[k1, k1 + k2] + 1)
+            sizes, of_cell = np.unique(2 * k1 + k2, return_inverse=True)
+            held = np.maximum(catalogue.distances(n)[k1, k1 + k2], images.distances(2 * n, sizes)[of_cell])
+            self._first[row, k1, k2] = np.maximum(self._first[row, k1, k2], held + 1)
 
     def _leave_closed_cells(self, ceilings: Mapping[tuple[int, int], int]) -> None:
         """Hunt no cell whose aim is above the table's upper bound, unless that would leave none."""

@@ -48,6 +48,18 @@ class Catalogue:
         lower, number = divmod(int(self._squares[cell.n][cell.k1, cell.k1 + cell.k2]), _ONE)
         return Derived(self.sources[_LAST_SOURCE - number], cell, lower)
 
+    def best_images(self) -> dict[tuple[int, int], int]:
+        """The best distance of any type, by the length of the binary image and the binary logarithm of its size."""
+        images = {}
+        for n in range(1, self.most_length + 1):
+            length = n if self.ring == "gf2" else 2 * n
+            distances = self.distances(n)
+            k1, rank = np.nonzero(np.triu(np.ones(distances.shape)))
+            best = np.zeros(length + 1, np.int32)
+            np.maximum.at(best, k1 + rank, distances[k1, rank])
+            images |= {(length, bits): int(best[bits]) for bits in range(1, length + 1)}
+        return images
+
     def leading_sources(self) -> list[Source]:
         """Those that give the code of some cell."""
         entries = np.concatenate([np.triu(square)[:, 1:].ravel() for square in self._squares])

@@ -31,11 +31,8 @@ def _table_grid(table: Mapping[tuple[int, int], int]) -> NDArray[np.float64]:
 def margins(holdings: Holdings, ring: str, table: NDArray[np.float64]) -> NDArray[np.float64]:
     """Our distance less the table's. Over Z4 it is that of the best type whose image has the length and size."""
     ours = np.full(table.shape, np.nan)
-    catalogue = holdings.catalogues[ring]
-    for n in range(1, catalogue.most_length + 1):
-        distances = catalogue.distances(n)
-        k1, rank = np.nonzero(np.triu(np.ones(distances.shape)))
-        np.fmax.at(ours[n if ring == "gf2" else 2 * n], k1 + rank, distances[k1, rank])
+    for image, distance in holdings.catalogues[ring].best_images().items():
+        ours[image] = distance
     return ours - table
 
 
