@@ -26,12 +26,12 @@ from holdings import Holdings
 
 _MOST_SEARCHED_BITS = 16
 """A local search reaches Z4 codes of this size in minutes, so none of them counts as a win."""
-_GIVE_UP = 2.5
-"""A check is given up early if its own estimate is this many times its limit, after a tenth of that."""
-
-
-class _TooDear(Exception):
-    pass
+_SAMPLE = 1, 37
+"""The share of a check that is timed first. A prime count of shares does not line up with the pattern of its jobs."""
+_EMPTY_SHARE = 10**6, 10**6
+"""It builds the checker's tables, as every share does, and next to nothing else."""
+_MARGIN = 1.25
+"""A check is not begun if its sample says that it would take so many times its limit."""
 
 
 def _reordered(code: Code) -> Code:
@@ -41,25 +41,26 @@ def _reordered(code: Code) -> Code:
     return type(code)(code.generator_matrix[:, ::-1], symmetries=symmetries)
 
 
+def _may_end_in_time(certificate: Path, seconds: float, threads: int | None) -> bool:
+    """Whether a check is worth beginning, by the time that a sample of it takes."""
+    tables = gpucodes.check_certificate(certificate, share=_EMPTY_SHARE, threads=threads, time_limit=seconds).seconds
+    allowed = tables + _MARGIN * seconds / _SAMPLE[1]
+    sample = gpucodes.check_certificate(certificate, share=_SAMPLE, threads=threads, time_limit=allowed)
+    return sample.share_holds or sample.refused
+
+
 def confirmed(holdings: Holdings, seed: Seed, witness: str, seconds: float) -> Seed | None:
     """The seed once the checker has confirmed it, or if that takes too long, a second proof. None if it is false."""
-
-    def give_up_early(state: gpucodes.Progress) -> None:
-        if state.elapsed > seconds / 10 and state.elapsed + state.remaining > _GIVE_UP * seconds:
-            raise _TooDear
-
     code = seed.recipe.code()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "certificate.json")
         gpucodes.write_certificate(code, claimed_result(seed.cell, seed.lower, witness), path)
-        try:
-            verdict = gpucodes.check_certificate(
-                path, threads=holdings.threads, time_limit=seconds, progress=give_up_early
-            )
+        if _may_end_in_time(path, seconds, holdings.threads):
+            verdict = gpucodes.check_certificate(path, threads=holdings.threads, time_limit=seconds)
             print(f"{seed.name}: {verdict.seconds:.1f} s; {verdict.message}", flush=True)
             if verdict.holds or verdict.refused:
                 return replace(seed, proof="checker") if verdict.holds else None
-        except _TooDear:
+        else:
             print(f"{seed.name}: too dear for the checker", flush=True)
     again = holdings.proof(_reordered(code), Options(at_least=seed.lower))
     print(f"{seed.name}: proven again in {again.seconds:.1f} s; {again.claim()}", flush=True)
