@@ -28,6 +28,7 @@ import searches
 
 USUAL = (
     kernels.kernel,
+    kernels.screens,
     proofs.paper,
     proofs.hard,
     proofs.qr,
@@ -63,6 +64,7 @@ SLOW = (
     equivalence.classify,
     certificates.checkhard,
     certificates.checkall,
+    certificates.checkbuilds,
 )
 
 

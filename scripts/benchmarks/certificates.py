@@ -10,6 +10,7 @@ from pathlib import Path
 from unittest import mock
 
 import gpucodes
+from gpucodes.distance import checking
 from gpucodes.distance.listing import guard as guarding
 
 from harness import DATA, ROOT, Row, require
@@ -42,6 +43,19 @@ def checkhard() -> Iterator[Row]:
 def checkall() -> Iterator[Row]:
     """The checker on the catalogue."""
     yield from _checked(ROOT / "docs" / "codes.jsonl")
+
+
+def checkbuilds() -> Iterator[Row]:
+    """Each build of the checker that this processor can run, on one thread: a binary record and a Z4 one."""
+    with tempfile.TemporaryDirectory() as folder:
+        for n, k, ring in (189, 54, "gf2"), (93, 32, "z4"):
+            file = Path(folder, f"{ring}.json")
+            gpucodes.minimum_distance(gpucodes.best_code(n, k, ring=ring).code(), backend="cpu", certificate=file)
+            for program in checking.checker_paths():
+                with mock.patch.object(checking, "checker_path", return_value=program):
+                    verdict = gpucodes.check_certificate(file, threads=1)
+                require(verdict.holds, verdict.message)
+                yield Row(f"{program.name}, {ring}, {n}, {k}", verdict.seconds, "s")
 
 
 def guard() -> Iterator[Row]:

@@ -65,6 +65,22 @@ def kernel() -> Iterator[Row]:
         yield Row(f"124-bit scan, {name}, one thread", measure_rate(backend) / 1e9, "G pairs/s")
 
 
+def screens() -> Iterator[Row]:
+    """The screen of random codes on the fastest instruction set, against each of the others, on one thread."""
+    for cell, below, count in (Cell("gf2", 204, 0, 48), 50, 300), (Cell("z4", 86, 28, 0), 34, 1000):
+        stages = plan_stages(cell, below, orbit=cell.n, meetings=1, most_seconds=0.01).stages
+        seconds: dict[str, list[float]] = {name: [] for name in instruction_sets()}
+        for _ in range(5):
+            for name, times in seconds.items():
+                began = time.process_time()
+                CpuBackend(1, name).screen(random_space(cell), range(count), stages, count)
+                times.append(time.process_time() - began)
+        fastest, *others = seconds
+        for name in others:
+            ratio = statistics.median(np.divide(seconds[name], seconds[fastest]))
+            yield Row(f"{name} / {fastest}, {cell}", ratio, "x", "median of 5")
+
+
 def memory() -> Iterator[Row]:
     """Peak memory of enumerations that would not end."""
     for backend in "cpu", "numpy":
