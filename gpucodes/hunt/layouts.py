@@ -106,6 +106,12 @@ class Layout:
         """What it shares with the layouts that differ only in their short orbits."""
         return self.length, self.multiplier, *(orbit for orbit in self.orbits if orbit.size == self.length)
 
+    @property
+    def kind(self) -> tuple[bool, int]:
+        """A coarse class, across families: whether σ has even order, and the short orbits that are no borders."""
+        short_orbits = sum(size < self.length and size * turns > 1 for size, turns in self.orbits)
+        return self.rotation_order % 2 == 0, short_orbits
+
     def __str__(self) -> str:
         if self.length == 1:
             return "plain"

@@ -1,7 +1,9 @@
 """The queue of designs: a heap on the seconds that a win should cost, for each cell that it would raise.
 
 The odds are often far too hopeful, since a design may have light words for a reason. So there is one learner: a
-design's chance is scaled by how the wins of its family, and its own, compare with those that the odds expected.
+design's chance is scaled by how the wins of its family, and its own, compare with those that the odds expected. A long
+hunt meets many thousands of families, too many to fail one by one, so a kind of layout that does worse than all
+designs together is scaled down too.
 
 Costs are seconds of one core with AVX2, whatever the machine, so that a seed draws the same codes on every back end.
 """
@@ -41,8 +43,8 @@ _SPARE_DRAWS = 30
 _MEETINGS_OF_A_WINNER = 8
 _MEETINGS_OF_A_PROOF = 100
 """A first guess at how much dearer a proof is than meeting one light orbit under a group of shifts."""
-_FAMILY_PRIOR = 0.6, 2.0
-"""A family starts as if it had had so many wins, of so many that were expected."""
+_RECORD_PRIOR = 0.6, 2.0
+"""A record starts as if it had had so many wins, of so many that were expected."""
 _OWN_PRIOR = 0.5
 _PLAIN_PREFERENCE = 30
 """With nothing to beat, plain matrices come this much sooner than their odds say, so that no cell ends under them."""
@@ -69,9 +71,19 @@ class Batch(NamedTuple):
 
 
 @dataclass
-class _Family:
-    wins: float = _FAMILY_PRIOR[0]
-    expected: float = _FAMILY_PRIOR[1]
+class _Record:
+    """The wins of some designs, and the wins that the odds expected of them."""
+
+    wins: float = _RECORD_PRIOR[0]
+    expected: float = _RECORD_PRIOR[1]
+
+    @property
+    def rate(self) -> float:
+        return self.wins / self.expected
+
+
+@dataclass
+class _Family(_Record):
     members: list[Prospect] = field(default_factory=list)
 
 
@@ -111,6 +123,8 @@ class Queue:
         """The designs whose proofs would not end in this run."""
         self._entries = itertools.count(1)
         self._families: dict[object, _Family] = defaultdict(_Family)
+        self._kinds: dict[object, _Record] = defaultdict(_Record)
+        self._overall = _Record()
         self._gains: dict[tuple[Cell, int], tuple[int, float]] = {}
         """Each with the `changes` of the aims when it was counted."""
         self._outdone: dict[Cell, dict[Prospect, int]] = defaultdict(dict)
@@ -165,9 +179,9 @@ class Queue:
         count = math.ceil(min(left, wanted, _MOST_BATCH_SECONDS / each))
         before = _expected_wins(prospect, prospect.draws)
         chance = -math.expm1(before - _expected_wins(prospect, prospect.draws + count))
-        family = self._families[design.layout.family]
         if design.layout.length > 1:
-            chance *= min(1.0, family.wins / family.expected) * math.exp(-prospect.short / 2)
+            chance *= min(1.0, self._families[design.layout.family].rate) * math.exp(-prospect.short / 2)
+            chance *= min(1.0, self._kinds[design.layout.kind].rate / self._overall.rate)
         chance *= _OWN_PRIOR / (_OWN_PRIOR + before)
         seconds = _SETUP_SECONDS + _SHORT_PART_SECONDS * math.exp(min(prospect.short, 9)) + count * each
         win_seconds = seconds / max(chance, 1e-30) + _MEETINGS_OF_A_WINNER * meeting + prospect.proof_seconds
@@ -244,12 +258,14 @@ class Queue:
         return self._best(self._dear, seconds_left) if batch is None and self.planned_all else batch
 
     def _count(self, prospect: Prospect, draws: int, wins: int) -> None:
-        family = self._families[prospect.design.layout.family]
+        layout = prospect.design.layout
         before = _expected_wins(prospect, prospect.draws)
         prospect.draws += draws
-        # The first win ends a batch, and a design that has failed often says little more about its family.
-        family.expected += math.exp(-before) - math.exp(-_expected_wins(prospect, prospect.draws))
-        family.wins += wins
+        # The first win ends a batch, and a design that has failed often says little more about its relatives.
+        expected = math.exp(-before) - math.exp(-_expected_wins(prospect, prospect.draws))
+        for record in self._families[layout.family], self._kinds[layout.kind], self._overall:
+            record.expected += expected
+            record.wins += wins
 
     def hear(self, prospect: Prospect, draws: int, won: bool, exhausted: bool) -> None:
         """Learn from a batch, and queue its design again."""

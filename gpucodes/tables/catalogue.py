@@ -50,7 +50,7 @@ class Catalogue:
 
     def best_images(self) -> dict[tuple[int, int], int]:
         """The best distance of any type, by the length of the binary image and the binary logarithm of its size."""
-        images = {}
+        images: dict[tuple[int, int], int] = {}
         for n in range(1, self.most_length + 1):
             length = n if self.ring == "gf2" else 2 * n
             distances = self.distances(n)
