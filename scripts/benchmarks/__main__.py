@@ -83,7 +83,7 @@ def machine() -> dict[str, object]:
 
 def main() -> None:
     sections = {section.__name__: section for section in USUAL + SLOW}
-    listing = (f"  {name:10}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items())
+    listing = (f"  {name:14}{'(slow) ' * (section in SLOW)}{section.__doc__}" for name, section in sections.items())
     parser = argparse.ArgumentParser(
         "scripts/benchmark",
         description=__doc__,
@@ -101,7 +101,7 @@ def main() -> None:
     for name in names:
         for row in sections[name]():
             value = "skipped" if row.value is None else f"{row.value:.2f}"
-            print(f"{name:10}{row.name:46}{value:>9} {row.unit:10} {row.note}", flush=True)
+            print(f"{name:14}{row.name:46}{value:>9} {row.unit:10} {row.note}", flush=True)
             rows.append({"section": name, **dataclasses.asdict(row)})
             if arguments.json:
                 arguments.json.write_text(json.dumps({"machine": machine(), "rows": rows}, indent=1) + "\n")
