@@ -74,10 +74,13 @@ def light_word(backend: Backend, space: Space, number: int, stages: Sequence[Sta
     return checked_word(space, number, stages, _screened(backend, space, range(number, number + 1), stages))
 
 
-def try_controls(backend: Backend, space: Space, number: int) -> None:
+def try_controls(backend: Backend, space: Space) -> None:
     """Give each device a candidate that must survive, as no word is under weight 1; and one that must fall, as every
     word is light. A sample of rejections would seldom hold one of the rare good candidates."""
     space = replace(space, code_type=None)
+    # A counted space may begin with the zero matrix, which must pass both times. The first term is added after that.
+    first = range(min(space.size, len(space.fixed) + 1))
+    number = next((each for each in first if space.matrix(each).any()), 0)
     numbers = range(number, number + 1)
     try:
         for member in backend.members():

@@ -88,7 +88,7 @@ class Sieve:
     def passing(self, space: Space, count: int, stages: list[Stage], first_call: int) -> Iterator[tuple[Indices, int]]:
         """The survivors among the first `count` candidates, call by call, each time with the number drawn so far."""
         if not self._controlled:
-            try_controls(self.backend, space, 0)
+            try_controls(self.backend, space)
         size = max(1, first_call)
         drawn = 0
         while drawn < count and self.deadline.left():

@@ -11,7 +11,7 @@ from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Space, Stage, packed
 from gpucodes.codes.binary import cell_of
 from gpucodes.common.cell import Cell
-from gpucodes.hunt.screening import checked_word, code_in, survivors_of
+from gpucodes.hunt.screening import checked_word, code_in, survivors_of, try_controls
 from gpucodes.hunt.stages import MOST_MEETINGS, plan_stages
 
 import oracle
@@ -117,6 +117,23 @@ def test_a_hunt_notices_a_faulty_back_end(tmp_path, monkeypatch, fault, cell):
     monkeypatch.setattr(CpuBackend, "screen", faulty)
     with pytest.raises(DeviceError, match="screen"):
         hunt_codes(36, tmp_path / "db", seed=1, backend="cpu", **cell)
+
+
+def test_the_controls_pass_over_the_zero_matrix_that_begins_a_counted_space(monkeypatch):
+    terms = packed(np.eye(6, dtype=np.uint8)[:, None], True)
+    space = replace(Space.of(True, 6, np.zeros((1, 0, terms.shape[-1]), np.uint64), [(0, terms)]), counted=True)
+    assert not space.matrix(0).any()
+    try_controls(CpuBackend(1), space)
+    screen = CpuBackend.screen
+
+    def faulty(self, space, numbers, stages, stride):
+        screened = screen(self, space, numbers, stages, stride)
+        passing(screened, stages)
+        return screened
+
+    monkeypatch.setattr(CpuBackend, "screen", faulty)
+    with pytest.raises(DeviceError, match="passed a candidate"):
+        try_controls(CpuBackend(1), space)
 
 
 @pytest.mark.parametrize("ring", ["z4", "gf2"])
