@@ -46,16 +46,16 @@ def checkall() -> Iterator[Row]:
 
 
 def checkbuilds() -> Iterator[Row]:
-    """Each build of the checker that this processor can run, on one thread: a binary record and a Z4 one."""
+    """Each build of the checker that this processor can run, on one thread: a binary code and a Z4 one."""
     with tempfile.TemporaryDirectory() as folder:
-        for n, k, ring in (189, 54, "gf2"), (93, 32, "z4"):
+        for name, ring in ("qr:167", "gf2"), ("extended-qr:80", "z4"):
             file = Path(folder, f"{ring}.json")
-            gpucodes.minimum_distance(gpucodes.best_code(n, k, ring=ring).code(), backend="cpu", certificate=file)
+            gpucodes.minimum_distance(gpucodes.named_code(name, ring=ring), backend="cpu", certificate=file)
             for program in checking.checker_paths():
                 with mock.patch.object(checking, "checker_path", return_value=program):
                     verdict = gpucodes.check_certificate(file, threads=1)
                 require(verdict.holds, verdict.message)
-                yield Row(f"{program.name}, {ring}, {n}, {k}", verdict.seconds, "s")
+                yield Row(f"{program.name}, {ring} {name}", verdict.seconds, "s")
 
 
 def guard() -> Iterator[Row]:
