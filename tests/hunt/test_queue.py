@@ -10,10 +10,10 @@ from gpucodes.hunt.queue import Queue
 CELL = Cell("gf2", 63, 0, 18)
 
 
-def planned():
+def planned(layouts=40):
     aims = Aims("gf2", [CELL.n], [0], [CELL.k2], linear=None, known=None, target=18)
     queue = Queue(aims, AVX2_RATES, 100, 0)
-    queue.plan(40)
+    queue.plan(layouts)
     return aims, queue
 
 
@@ -38,9 +38,7 @@ def test_a_refuted_survivor_gives_back_the_designs_that_it_put_off():
 
 
 def test_a_kind_of_layout_that_fails_is_put_back_even_in_families_that_were_never_drawn():
-    aims = Aims("gf2", [CELL.n], [0], [CELL.k2], linear=None, known=None, target=18)
-    queue = Queue(aims, AVX2_RATES, 100, 0)
-    queue.plan(400)
+    _, queue = planned(400)
     batches = [batch for batch in iter(lambda: queue.pop(100), None) if batch.prospect.design.layout.length > 1]
     layouts = {batch.prospect: batch.prospect.design.layout for batch in batches}
     families = list(dict.fromkeys(layout.family for layout in layouts.values()))

@@ -104,9 +104,7 @@ def inventing_words(screened, stages):
     screened.words[:, 0] = 1
 
 
-@pytest.mark.parametrize("fault", [rejecting, rejecting_the_good, passing, mistyping, inventing_words])
-@pytest.mark.parametrize("cell", [{"dimensions": 8, "target": 24}, {"ring": "gf2", "dimensions": 17, "target": 8}])
-def test_a_hunt_notices_a_faulty_back_end(tmp_path, monkeypatch, fault, cell):
+def break_the_screen(monkeypatch, fault):
     screen = CpuBackend.screen
 
     def faulty(self, space, numbers, stages, stride):
@@ -115,6 +113,12 @@ def test_a_hunt_notices_a_faulty_back_end(tmp_path, monkeypatch, fault, cell):
         return screened
 
     monkeypatch.setattr(CpuBackend, "screen", faulty)
+
+
+@pytest.mark.parametrize("fault", [rejecting, rejecting_the_good, passing, mistyping, inventing_words])
+@pytest.mark.parametrize("cell", [{"dimensions": 8, "target": 24}, {"ring": "gf2", "dimensions": 17, "target": 8}])
+def test_a_hunt_notices_a_faulty_back_end(tmp_path, monkeypatch, fault, cell):
+    break_the_screen(monkeypatch, fault)
     with pytest.raises(DeviceError, match="screen"):
         hunt_codes(36, tmp_path / "db", seed=1, backend="cpu", **cell)
 
@@ -124,14 +128,7 @@ def test_the_controls_pass_over_the_zero_matrix_that_begins_a_counted_space(monk
     space = replace(Space.of(True, 6, np.zeros((1, 0, terms.shape[-1]), np.uint64), [(0, terms)]), counted=True)
     assert not space.matrix(0).any()
     try_controls(CpuBackend(1), space)
-    screen = CpuBackend.screen
-
-    def faulty(self, space, numbers, stages, stride):
-        screened = screen(self, space, numbers, stages, stride)
-        passing(screened, stages)
-        return screened
-
-    monkeypatch.setattr(CpuBackend, "screen", faulty)
+    break_the_screen(monkeypatch, passing)
     with pytest.raises(DeviceError, match="passed a candidate"):
         try_controls(CpuBackend(1), space)
 
