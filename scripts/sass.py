@@ -1,7 +1,7 @@
 """Compile the CUDA kernels with NVRTC, with no device, and report on their inner loops.
 
-Usage: python scripts/sass.py [--json] [--nvrtc 12|13] [ARCH ...]      (default: 75 86 89 90 120)
-Exits with status 1 on a register spill, or if the 128-bit threshold loop needs over 2 popcounts a pair.
+Usage: python scripts/sass.py [--json] [--nvrtc 12|13] [ARCH ...]      (default: 75 80 86 89 90 120)
+Exits with status 1 if a kernel spills registers, or misses one of the limits in `faults`.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import ctypes
 import json
+import math
 import os
 import re
 import shutil
@@ -16,15 +17,40 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpucodes.backends.cuda import kernels as cuda_kernels
+from gpucodes.backends.cuda import variants
 
-ARCHITECTURES = (75, 86, 89, 90, 120)
+
+class Multiprocessor(NamedTuple):
+    """What one SM holds, from the table of compute capabilities in NVIDIA's CUDA C++ Programming Guide."""
+
+    warps: int
+    blocks: int
+    shared_kilobytes: int
+
+
+MULTIPROCESSORS = {
+    75: Multiprocessor(32, 16, 64),
+    80: Multiprocessor(64, 32, 164),
+    86: Multiprocessor(48, 16, 100),
+    89: Multiprocessor(48, 24, 100),
+    90: Multiprocessor(64, 32, 228),
+    120: Multiprocessor(48, 24, 100),
+}
+ARCHITECTURES = tuple(MULTIPROCESSORS)
+SCHEDULERS, REGISTERS_OF_A_SCHEDULER = 4, 16384
+REGISTER_UNIT, SHARED_UNIT, SHARED_RESERVED = 256, 128, 1024
+LEAST_SCREEN_WARPS = {89: 16, 90: 24}
+MOST_TENSOR_INSTRUCTIONS = dict.fromkeys((80, 86, 89, 90), 1.2)
+"""For a pair of 128 bits."""
 POPCOUNTS_A_CLOCK, LOGIC_A_CLOCK = 16, 64
 NARROW_UNROLL, WIDE_GROUP = 4, 16
+TENSOR_COLUMNS_AT_ONCE = 32
 
 
 def nvidia_files(pattern: str) -> list[Path]:
@@ -59,15 +85,30 @@ def compile_for(nvrtc: ctypes.CDLL, architecture: int) -> tuple[bytes, str]:
 
 
 def resources(log: str) -> dict[str, dict[str, int]]:
-    """Registers and spilled bytes of each kernel."""
+    """Registers, spilled bytes and shared bytes of each kernel."""
     found = {}
     for section in log.split("Compiling entry function '")[1:]:
         spills = re.findall(r"(\d+) bytes spill", section)
         registers = re.findall(r"Used (\d+) registers", section)
         if not spills or not registers:
             sys.exit(f"cannot read the log of ptxas:\n{section}")
-        found[section.split("'")[0]] = {"registers": int(registers[0]), "spilled_bytes": sum(map(int, spills))}
+        found[section.split("'")[0]] = {
+            "registers": int(registers[0]),
+            "spilled_bytes": sum(map(int, spills)),
+            "shared_bytes": sum(map(int, re.findall(r"(\d+) bytes smem", section))),
+        }
     return found
+
+
+def resident_warps(architecture: int, threads: int, used: dict[str, int]) -> int:
+    """The warps of a kernel that fit on one SM, by its registers and its shared memory."""
+    limits = MULTIPROCESSORS[architecture]
+    warps = threads // cuda_kernels.WARP
+    registers = math.ceil(used["registers"] * cuda_kernels.WARP / REGISTER_UNIT) * REGISTER_UNIT
+    shared = math.ceil((used["shared_bytes"] + SHARED_RESERVED) / SHARED_UNIT) * SHARED_UNIT
+    by_registers = SCHEDULERS * (REGISTERS_OF_A_SCHEDULER // registers) // warps
+    by_shared_memory = 1024 * limits.shared_kilobytes // shared
+    return warps * min(limits.blocks, limits.warps // warps, by_registers, by_shared_memory)
 
 
 def disassemble(cubin: bytes) -> dict[str, list[tuple[int, str]]]:
@@ -85,22 +126,29 @@ def disassemble(cubin: bytes) -> dict[str, list[tuple[int, str]]]:
     }
 
 
-def hot_loop(code: list[tuple[int, str]]) -> list[str]:
-    """The opcodes of the innermost loop with the most popcounts."""
+def hot_loop(code: list[tuple[int, str]], wanted: str) -> list[str]:
+    """The opcodes of the innermost loop in which most of them hold the `wanted` letters."""
     jumps = [(re.search(r"\bBRA\b.*0x([0-9a-f]+)", op), at) for at, op in code]
     loops = [(int(jump[1], 16), at) for jump, at in jumps if jump and int(jump[1], 16) < at]
     inner = [(a, b) for a, b in loops if not any(a <= c and d <= b and (a, b) != (c, d) for c, d in loops)]
     bodies = [[re.sub(r"^@\S+\s+", "", op).split()[0] for at, op in code if a <= at <= b] for a, b in inner]
-    return max(bodies, key=lambda body: body.count("POPC"))
+    return max(bodies, key=lambda body: sum(wanted in opcode for opcode in body))
 
 
 def report(nvrtc: ctypes.CDLL, architecture: int) -> list[dict[str, Any]]:
     """A row for each kernel. For the kernels of any width, a pair is 128 bits of one."""
     cubin, log = compile_for(nvrtc, architecture)
     used, code = resources(log), disassemble(cubin)
-    rows = {name: {"arch": architecture, "kernel": name, **used[name]} for name in cuda_kernels.NAMES}
-    for variant in (*cuda_kernels.SCANS, cuda_kernels.NEAR, cuda_kernels.HISTOGRAM):
-        body = hot_loop(code[variant.name])
+    tensors = variants.tensor_variants(architecture)
+    rows: dict[str, dict[str, Any]] = {}
+    for name in *cuda_kernels.NAMES, *(variant.name for variant in tensors):
+        warps = resident_warps(architecture, cuda_kernels.block_size(name), used[name])
+        rows[name] = {"arch": architecture, "kernel": name, **used[name], "resident_warps": warps}
+    for variant in tensors:
+        body = hot_loop(code[variant.name], "MMA")
+        rows[variant.name]["instructions"] = round(len(body) / (variant.own * TENSOR_COLUMNS_AT_ONCE), 2)
+    for variant in *variants.SCANS, variants.NEAR, variants.HISTOGRAM:
+        body = hot_loop(code[variant.name], "POPC")
         pairs = variant.own * (NARROW_UNROLL if variant.limbs else WIDE_GROUP)
         popcounts = body.count("POPC") / pairs
         others = len(body) / pairs - popcounts
@@ -112,30 +160,43 @@ def report(nvrtc: ctypes.CDLL, architecture: int) -> list[dict[str, Any]]:
     return list(rows.values())
 
 
+def faults(row: dict[str, Any]) -> Iterator[str]:
+    """The limits that a kernel misses."""
+    name, architecture = row["kernel"], row["arch"]
+    if row["spilled_bytes"]:
+        yield "spills registers"
+    if name == "scan_128_fold2" and row["popcounts"] > 2:
+        yield "needs over 2 popcounts a pair"
+    most = MOST_TENSOR_INSTRUCTIONS.get(architecture, math.inf)
+    if re.fullmatch(r"tensor_\w+_128", name) and row["instructions"] > most:
+        yield f"needs over {most} instructions a pair"
+    least = LEAST_SCREEN_WARPS.get(architecture, 0)
+    if name in cuda_kernels.SCREEN_WARPS and row["resident_warps"] < least:
+        yield f"has under {least} resident warps"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("architectures", nargs="*", type=int, default=ARCHITECTURES)
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--nvrtc", type=int, default=12, help="the major version")
     args = parser.parse_args()
+    if unknown := set(args.architectures) - set(ARCHITECTURES):
+        parser.error(f"the limits of an SM are not known for {sorted(unknown)}; choose from {ARCHITECTURES}")
     nvrtc = load_nvrtc(args.nvrtc)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         rows = [row for part in pool.map(lambda a: report(nvrtc, a), args.architectures) for row in part]
-    columns = "arch", "kernel", "registers", "spilled_bytes", "instructions", "popcounts", "ceiling"
+    columns = "arch", "kernel", "registers", "spilled_bytes", "resident_warps", "instructions", "popcounts", "ceiling"
     if not args.json:
         print(f"NVRTC {args.nvrtc} on {cuda_kernels.directory()}. Instructions and popcounts are for one pair.")
         print("The ceiling, in pairs a clock for one SM, is derived from them and is no measurement.")
-        print(*(f"{column:>15}" for column in columns))
+        print(*(f"{column:>18}" for column in columns))
     for row in rows:
-        print(json.dumps(row) if args.json else " ".join(f"{row.get(column, ''):>15}" for column in columns))
-    faults = [
-        row
-        for row in rows
-        if row["spilled_bytes"] or (row["kernel"] == "scan_128_fold2" and row.get("popcounts", 0) > 2)
-    ]
-    for row in faults:
-        print(f"error: {row['kernel']} spills or needs too many popcounts on sm_{row['arch']}", file=sys.stderr)
-    return 1 if faults else 0
+        print(json.dumps(row) if args.json else " ".join(f"{row.get(column, ''):>18}" for column in columns))
+    errors = [f"error: {row['kernel']} {fault} on sm_{row['arch']}" for row in rows for fault in faults(row)]
+    for error in errors:
+        print(error, file=sys.stderr)
+    return 1 if errors else 0
 
 
 if __name__ == "__main__":

@@ -31,9 +31,9 @@ def open_backend(name):
     try:
         return choose_backend(name, 2)
     except BackendUnavailableError:
-        if name == "cuda" and "GPUCODES_EMULATOR" in os.environ:
+        if name == "cuda" and {"GPUCODES_EMULATOR", "GPUCODES_REQUIRE_CUDA"} & set(os.environ):
             raise
-        pytest.skip(f"no {name} back end here" + "; tests/cuda runs this on the emulated device" * (name == "cuda"))
+        pytest.skip(f"no {name} back end here" + "; scripts/gpu-check --rehearse runs this" * (name == "cuda"))
 
 
 @pytest.fixture(params=["numpy", "portable", "avx2", "avx512", "avx512-bitalg", CUDA])

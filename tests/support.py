@@ -13,9 +13,11 @@ import numpy as np
 import pytest
 
 import gpucodes
+from gpucodes.backends import selfcheck
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.join import join_of
-from gpucodes.backends.pairs import Lifter
+from gpucodes.backends.numpy.backend import NumpyBackend
+from gpucodes.backends.pairs import Lifter, Pairs
 from gpucodes.codes.linear import no_tick
 from gpucodes.common.arrays import pack
 from gpucodes.distance.listing.lifts import check_tables
@@ -137,3 +139,12 @@ def lift_problem(n, k1, k2, masks=None, limits=None, rows=None, two=2):
         masks, limits = residues[:0], np.zeros((0, n + 1))
     lifter = Lifter(checks, slots, pack(masks), limits.astype(np.int32), row_count, two)
     return join_of(packed[:1] * 0, packed), lifter, residues, units + (np.array([*least.values()]) - units) // 2 * two
+
+
+def random_pairs(left, right, shifts=1):
+    rng = np.random.default_rng(0)
+    return Pairs.product(*(rng.integers(0, 2**64, (count, 1), dtype=np.uint64) for count in (left, right, shifts)), 40)
+
+
+def agrees(backend, pairs, mode, below):
+    return selfcheck.answer(backend, pairs, mode, below) == selfcheck.answer(NumpyBackend(1), pairs, mode, below)

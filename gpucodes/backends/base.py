@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gpucodes.backends.join import Join
@@ -15,7 +15,7 @@ from gpucodes.common.errors import DeviceFault
 
 
 class Rates(NamedTuple):
-    """Rough costs in seconds, for the planner. Only their ratios decide anything."""
+    """Costs in seconds, for the planner. Those of a CUDA device are measured on it."""
 
     bit: float
     """One compared bit of one pair of a scan, under a threshold."""
@@ -50,10 +50,25 @@ class Rates(NamedTuple):
     near_list: int = 0
     """The longest list of a join with ceilings, where that is never built whole; 0 where it is."""
 
+    def costs(self) -> dict[str, float]:
+        """The fields that are seconds. The others say how work should be cut."""
+        return {name: cost for name, cost in self._asdict().items() if name not in ("effort", "product", "near_list")}
+
+    def with_costs(self, costs: Mapping[str, float]) -> Rates:
+        """The same way to cut work, at other costs. What this back end cannot do stays at 0."""
+        fields = self._asdict()
+        fields.update({name: cost for name, cost in costs.items() if fields[name]})
+        return Rates(**fields)
+
     def shared_by(self, workers: int) -> Rates:
         """The rates of so many equal workers together."""
-        costs = (name for name in self._fields if name not in ("effort", "product", "near_list"))
-        return self._replace(**{name: getattr(self, name) / workers for name in costs})
+        return self.with_costs({name: cost / workers for name, cost in self.costs().items()})
+
+    def beside(self, *others: Rates) -> Rates:
+        """The rates of this back end and some others together, on work that is cut to suit this one."""
+        everyone = [rates.costs() for rates in (self, *others)]
+        speeds = {name: sum(1 / costs[name] for costs in everyone if costs[name]) for name in self.costs()}
+        return self.with_costs({name: 1 / speed for name, speed in speeds.items() if speed})
 
 
 def scan_seconds(rates: Rates, pairs: Pairs, mode: Mode) -> float:
@@ -86,7 +101,7 @@ class Backend(ABC):
 
     @abstractmethod
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
-        """Start a join with the threshold `below`. It has no histogram."""
+        """Start a join with the threshold `below`. It has no histogram. Only COLLECT never reports a word twice."""
 
     @abstractmethod
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
@@ -99,6 +114,10 @@ class Backend(ABC):
     def members(self) -> list[Backend]:
         """The devices that share its work, each as a back end of its own."""
         return [self]
+
+    def device_rates(self) -> dict[str, Rates]:
+        """The rates of each CUDA device in use, by a name that it has in every process."""
+        return {}
 
     def expect(self, seconds: float, tick: Tick = no_tick) -> None:  # noqa: B027
         """Hear how long the work ahead should take at the current `rates`. Any wait for a device calls `tick`."""

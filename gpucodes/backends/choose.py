@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import functools
 import importlib.util
+import math
 import os
-import warnings
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING, TypeVar
 
-from gpucodes.backends.base import Backend, join_seconds, scan_seconds
+from gpucodes.backends.base import Backend, Rates, join_seconds, scan_seconds
 from gpucodes.backends.cpu.backend import NOT_BUILT, CpuBackend
 from gpucodes.backends.cuda.setup import device_numbers, load_cupy, were_compiled
 from gpucodes.backends.join import Join
@@ -18,9 +19,10 @@ from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import POLL_SECONDS, Scan
 from gpucodes.backends.screen import Numbers, Screened, Space, Stage, shares
+from gpucodes.backends.shared_join import SharedJoin
 from gpucodes.codes.linear import Tick, no_tick
 from gpucodes.common import native
-from gpucodes.common.errors import BackendUnavailableError, DeviceError, DeviceFault, GpucodesWarning, InputError
+from gpucodes.common.errors import BackendUnavailableError, DeviceError, DeviceFault, InputError, warn_once
 from gpucodes.common.limits import MAX_THREADS, whole_number
 
 if TYPE_CHECKING:
@@ -30,11 +32,17 @@ T = TypeVar("T")
 NAMES = ("auto", "cuda", "cpu", "numpy")
 CUDA_START_SECONDS = 2.0
 """Work on the CPU that repays importing CuPy and checking the devices."""
-COMPILE_SECONDS = 6.0
-"""What the first use of the kernels adds to that."""
+COMPILE_SECONDS = 10.0
+"""What the first use of the kernels adds to that: compiling them, and timing them."""
 LAUNCH_SECONDS = 5e-4
 """Work on the CPU that repays copies and a launch."""
 _JOIN_LAUNCHES = 2
+_SHARING_SECONDS = 2e-3
+"""What it costs to start a join on both sides, and to stop the one that is still at work when they meet."""
+_ENTRY_BITS = 2**13
+"""About the compared bits that a long proof has for each entry of its lists."""
+_TIMED_SCREEN_SECONDS = 2e-3
+"""A shorter share of a screen says little about speed."""
 _RESTARTS_FOR_A_LAUNCH = 100
 """Of a screen. So many take a core about LAUNCH_SECONDS."""
 
@@ -61,12 +69,6 @@ def cupy_installed() -> bool:
     return importlib.util.find_spec("cupy") is not None
 
 
-@functools.cache
-def warn_once(message: str) -> None:
-    """Warn the first time that this process has this to say."""
-    warnings.warn(message, GpucodesWarning, stacklevel=2)
-
-
 def _cuda(devices: Sequence[int] | None) -> DeviceGroup:
     from gpucodes.backends.cuda.backend import open_cuda
 
@@ -83,15 +85,56 @@ def _ticking(work: Callable[[], T], tick: Tick) -> T:
     return future.result()
 
 
+def _proof_cost(rates: Rates) -> float:
+    return rates.entry + _ENTRY_BITS * rates.compare
+
+
+def _timed(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
+    began = time.perf_counter()
+    return work(*arguments), time.perf_counter() - began
+
+
 class AutoBackend(Backend):
-    """The CPU, until enough work is in sight to repay starting CUDA; then whichever suits each scan."""
+    """The CPU, until enough work is in sight to repay starting CUDA. Then the cores and the devices share each long
+    join and screen, and other work goes to the side that is faster at it."""
 
     _cuda_works: bool | None = None
+    _screen_correction = 1.0
+    """How much faster against the host the devices have screened in this process than their rates say."""
 
     def __init__(self, host: Backend, devices: Sequence[int] | None) -> None:
-        self.name, self.rates, self.builders = host.name, host.rates, host.builders
         self._host, self._devices = host, devices
+        self._use_only_the_host()
+
+    def _use_only_the_host(self) -> None:
+        self.name = self._host.name
         self._device: Backend | None = None
+        self._helpers: Backend | None = None
+        """The host's threads but for one to drive each device, if that leaves any."""
+        self._plan_for(self._host)
+
+    def _plan_for(self, leader: Backend, *others: Backend) -> None:
+        """Have work cut to suit the leader."""
+        self._leader = leader
+        self.rates = leader.rates.beside(*(other.rates for other in others)) if others else leader.rates
+        self.builders = leader.builders
+        self.longest_list = leader.longest_list
+
+    def _use(self, group: Backend) -> None:
+        host = self._host
+        self._device = group
+        spare_threads = host.builders - len(group.members())
+        if isinstance(host, CpuBackend) and spare_threads > 0:
+            self._helpers = CpuBackend(spare_threads, host.instruction_set)
+        if _proof_cost(group.rates) < _proof_cost(host.rates):
+            self._plan_for(group, *filter(None, [self._helpers]))
+        elif self._helpers and _proof_cost(self._helpers.rates.beside(group.rates)) < _proof_cost(host.rates):
+            self._plan_for(self._helpers, group)
+
+    @staticmethod
+    def has_given_up_cuda() -> bool:
+        """Whether CUDA has failed in this process, at its start or later."""
+        return AutoBackend._cuda_works is False
 
     @staticmethod
     def open_cuda(devices: Sequence[int] | None, otherwise: str) -> DeviceGroup | None:
@@ -115,49 +158,67 @@ class AutoBackend(Backend):
         if not AutoBackend._cuda_works and not were_compiled() and seconds < CUDA_START_SECONDS + COMPILE_SECONDS:
             return
         if group := _ticking(lambda: self.open_cuda(self._devices, self._host.name), tick):
-            self._device, self.rates = group, group.rates
-            self.builders, self.longest_list = group.builders, group.longest_list
+            self._use(group)
 
     def recover(self, fault: DeviceFault) -> bool:
         """CUDA cannot be used again in a process after most faults."""
         if self._device is None:
             return False
         AutoBackend._cuda_works = False
-        host = self._host
-        self._device = None
-        self.name, self.rates, self.builders, self.longest_list = (
-            host.name,
-            host.rates,
-            host.builders,
-            host.longest_list,
-        )
-        warn_once(f"going on with the {host.name} back end, because {fault}")
+        self._use_only_the_host()
+        warn_once(f"going on with the {self.name} back end, because {fault}")
         return True
 
     def members(self) -> list[Backend]:
         return [*(self._device.members() if self._device else ()), self._host]
 
+    def device_rates(self) -> dict[str, Rates]:
+        return self._device.device_rates() if self._device else {}
+
     def start(self, pairs: Pairs, mode: Mode, below: int = 0) -> Scan:
-        if self._device and scan_seconds(self._host.rates, pairs, mode) >= LAUNCH_SECONDS:
-            self.name = self._device.name
-            return self._device.start(pairs, mode, below)
+        device = self._device
+        on_host = scan_seconds(self._host.rates, pairs, mode)
+        if device and scan_seconds(device.rates, pairs, mode) + LAUNCH_SECONDS <= on_host:
+            self.name = device.name
+            return device.start(pairs, mode, below)
         return self._host.start(pairs, mode, below)
 
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
-        at_most = join_seconds(self._host.rates, join, lifter) - _JOIN_LAUNCHES * LAUNCH_SECONDS if self._device else 0
-        if self._device and join_seconds(self._device.rates, join, lifter) <= at_most:
-            self.name = self._device.name
-            return self._device.join(join, mode, below, lifter)
+        device, helpers = self._device, self._helpers
+        if device is None:
+            return self._host.join(join, mode, below, lifter)
+        on_host = join_seconds(self._host.rates, join, lifter)
+        on_device = join_seconds(device.rates, join, lifter) + _JOIN_LAUNCHES * LAUNCH_SECONDS
+        if helpers and mode is not Mode.COLLECT and len(join.products) > 1:
+            together = 1 / (1 / on_device + 1 / join_seconds(helpers.rates, join, lifter))
+            if together + _SHARING_SECONDS < min(on_host, on_device):
+                self.name = device.name
+                return SharedJoin(device, helpers, join, mode, below, lifter, self._leader is not device)
+        # Lists that were cut for the devices may not fit the memory once for each thread of the host.
+        too_long = self._leader is device and join.longest * self._host.builders > device.longest_list
+        if on_device <= on_host or too_long:
+            self.name = device.name
+            return device.join(join, mode, below, lifter)
         return self._host.join(join, mode, below, lifter)
 
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
-        """The devices and the host's threads work side by side, each on a share that suits its speed."""
-        if not self._device or len(numbers) * sum(stage.restarts for stage in stages) < _RESTARTS_FOR_A_LAUNCH:
-            return self._host.screen(space, numbers, stages, stride)
-        own, others = shares(numbers, [1 / self._host.rates.screen, 1 / self._device.rates.screen], stride)
+        """The devices and the host's threads work side by side. Their shares follow the clock."""
+        host, device = self._host, self._device
+        if not device or len(numbers) * sum(stage.restarts for stage in stages) < _RESTARTS_FOR_A_LAUNCH:
+            return host.screen(space, numbers, stages, stride)
+        expected = host.rates.screen / device.rates.screen * AutoBackend._screen_correction
+        # Only the first candidate reports its word if there is one stride, so then the cut may come anywhere.
+        one_stride = stride >= len(numbers)
+        others, own = shares(numbers, [expected, 1], 1 if one_stride else stride)
         with ThreadPoolExecutor(1) as pool:
-            on_devices = pool.submit(self._device.screen, space, others, stages, stride)
-            return Screened.joined([self._host.screen(space, own, stages, stride), on_devices.result()])
+            on_devices = pool.submit(_timed, device.screen, space, others, stages, stride)
+            by_host, host_seconds = _timed(host.screen, space, own, stages, stride)
+            by_devices, device_seconds = on_devices.result()
+        if len(own) and len(others) and max(host_seconds, device_seconds) > _TIMED_SCREEN_SECONDS:
+            measured = len(others) / device_seconds / (len(own) / host_seconds)
+            AutoBackend._screen_correction *= math.sqrt(min(4, max(1 / 4, measured / expected)))
+        both = Screened.joined([by_devices, by_host])
+        return Screened(both.verdicts, both.words[:1]) if one_stride else both
 
 
 def choose_backend(name: str, threads: int | None = None, devices: Sequence[int] | None = None) -> Backend:

@@ -123,6 +123,11 @@ class Join:
         return np.asarray(self.products[:, [2, 5]].prod(axis=1, dtype=float))
 
     @property
+    def longest(self) -> int:
+        """The most entries in one stretch."""
+        return int(self.products[:, [2, 5]].max())
+
+    @property
     def entries(self) -> int:
         """The list entries that have to be built."""
         return int(self.products[:, [2, 5]].sum())

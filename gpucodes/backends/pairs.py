@@ -152,7 +152,8 @@ class Lifter:
     over Z4, in 1, 2 or 4 limbs each. The checks are systematic: a coordinate outside `slots` has a unit or
     zero column. The weight of a pair must be that of its whole word r. With t the fewest coordinates
     outside r whose 2s, with any 2s inside r, satisfy the checks, the bound is weight(r) + `two`·t. Where that
-    needs more than `effort` choices on an information set, the bound is only weight(r).
+    needs more than `effort` choices on an information set, the bound is only weight(r). A CUDA device may also give
+    weight(r) for a lift that is too deep for one warp, unless it has ruled out all that are under the threshold.
 
     A word of weight w is passed over if it has more than `limits[i, w]` ones inside some `masks[i]`, or if
     `limits` has no column w.

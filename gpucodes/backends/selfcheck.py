@@ -87,12 +87,12 @@ def check_lift(backend: Backend, limbs: int) -> None:
     _compare(backend, f"the lift with {rows} checks", join_of(left, right), Mode.LIFT, below, lifter)
 
 
-def check_screen(backend: Backend, length: int, binary: bool) -> None:
-    """Check two stages on a few small codes, some of which have a light word."""
+def check_screen(backend: Backend, length: int, binary: bool, zero_rows: int = 0) -> None:
+    """Check two stages on a few small codes, some of which have a light word. Zero rows lead to another kernel."""
     rng = np.random.default_rng(length)
     rows = 9 if binary else 5
     terms = packed(rng.integers(0, 2 if binary else 4, (70, rows, length), np.uint8), binary)
-    space = Space.of(binary, length, terms[:2, :1], [(1, terms[2:, 1:])], seed=length)
+    space = Space.of(binary, length, terms[:2, :1], [(1 + zero_rows, terms[2:, 1:])], seed=length)
     if binary:
         below = int(length / 2 - 1.2 * length**0.5)
         stages = [Stage(below, weight=2), Stage(below, key_bits=1, swaps=2, first_round=1, rounds=3)]
@@ -115,6 +115,7 @@ def check_backend(backend: Backend) -> None:
     for length in 125, 253:
         check_screen(backend, length, binary=True)
         check_screen(backend, length, binary=False)
+    check_screen(backend, 125, binary=False, zero_rows=62)
 
 
 def measure_rate(backend: Backend, seconds: float = 0.2) -> float:

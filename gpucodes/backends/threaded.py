@@ -80,15 +80,18 @@ class Threads(Scan):
         with self._changed:
             self._counts += counts
 
+    def _is_complete(self) -> bool:
+        return not self._running
+
     def poll(self) -> tuple[NDArray[Any], bool]:
         with self._changed:
-            self._changed.wait_for(lambda: self._hits or not self._running, POLL_SECONDS)
+            self._changed.wait_for(lambda: self._hits or self._is_complete(), POLL_SECONDS)
             if self._error:
                 raise self._error
             hits = np.concatenate(self._hits) if self._hits else self._nothing
             self._hits, self._waiting = [], 0
             self._changed.notify_all()
-            return hits, not self._running
+            return hits, self._is_complete()
 
     def lower(self, below: int) -> None:
         with self._changed:

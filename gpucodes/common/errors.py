@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import warnings
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -53,3 +55,9 @@ class Interrupted(KeyboardInterrupt):
 
 class GpucodesWarning(UserWarning):
     """The result is right, but may not be what was meant, or came by a slower road."""
+
+
+@functools.cache
+def warn_once(message: str) -> None:
+    """Warn the first time that this process has this to say."""
+    warnings.warn(message, GpucodesWarning, stacklevel=2)

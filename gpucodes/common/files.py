@@ -1,4 +1,4 @@
-"""Writing a file so that a crash or a full disk leaves the old one whole."""
+"""Writing a file so that a crash or a full disk leaves the old one whole, and taking turns at it."""
 
 from __future__ import annotations
 
@@ -32,3 +32,19 @@ def replace_file(path: Path, text: str, what: str) -> None:
     """Replace a file in one step."""
     with replacing(path, what) as file:
         file.write(text)
+
+
+@contextlib.contextmanager
+def locked(path: Path, what: str) -> Iterator[None]:
+    """Wait until no other thread or process is in such a block for this path. The lock is a file beside it."""
+    from filelock import FileLock  # slow to import
+
+    lock = FileLock(f"{path}.lock")
+    try:
+        lock.acquire()
+    except OSError as error:
+        raise StoreError(f"cannot write the {what} {path}: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        lock.release()

@@ -10,8 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from gpucodes.backends.choose import warn_once
-from gpucodes.common.errors import DeviceError, GpucodesError, InputError
+from gpucodes.common.errors import DeviceError, GpucodesError, InputError, warn_once
 from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.workers.executors import KEPT, WAIT_SECONDS, Executor, Finished
 from gpucodes.workers.remote import SchedulerShelf, edition, run_remotely
@@ -53,17 +52,22 @@ class Cluster(Executor):
 
     def slots(self) -> int:
         if time.monotonic() - self._counted > _COUNT_SECONDS:
-            with self._talking():
-                self._slots = sum(self._client.nthreads().values())
+            self._slots = sum(self.threads_by_worker().values())
             self._counted = time.monotonic()
         if not self._slots:
             warn_once("the Dask scheduler has no workers yet; waiting for some")
         return max(1, self._slots)
 
-    def submit(self, task: Work, alone: bool) -> None:
+    def threads_by_worker(self) -> dict[str, int]:
+        """The address of each worker, and how many tasks it runs at once."""
+        with self._talking():
+            return dict(self._client.nthreads())
+
+    def submit(self, task: Work, alone: bool, worker: str | None = None) -> None:
+        """With the address of a `worker`, no other takes the task."""
         resources = replace(self._resources, all_cores=alone)
         with self._talking():
-            future = self._client.submit(run_remotely, task, resources, edition(), pure=False)
+            future = self._client.submit(run_remotely, task, resources, edition(), pure=False, workers=worker)
         self._tasks[future.key] = task, future
         future.add_done_callback(self._done.put)
 

@@ -15,8 +15,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from gpucodes.backends.choose import warn_once
-from gpucodes.common.errors import DeviceError
+from gpucodes.common.errors import DeviceError, warn_once
 from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.workers.resources import Heartbeat, Resources, TooHeavy, Work, run_task
 
@@ -96,7 +95,9 @@ class LocalWorkers(Executor):
     """
 
     def __init__(self, shares: Sequence[Resources], whole: Resources) -> None:
-        self._whole, self._has_gpu = whole, any(share.devices for share in shares)
+        self._whole = whole
+        self._with_a_gpu = sum(bool(share.devices) for share in shares)
+        """The workers whose GPU has not failed."""
         self._tasks: deque[tuple[Work, bool]] = deque()
         self._heavy: deque[tuple[Work, bool]] = deque()
         self._changed, self._closed = threading.Condition(), False
@@ -120,13 +121,22 @@ class LocalWorkers(Executor):
                 return None
             task, alone = next(filter(None, queues)).popleft()
             backlog = len(self._heavy) >= _HEAVY_FOR_EACH_WORKER * len(self._processes)
-        hand_over = self._has_gpu and not share.devices and not backlog
+        hand_over = self._with_a_gpu > 0 and not share.devices and not backlog
         return task, alone, replace(share, threads=self._whole.threads if alone else share.threads, hand_over=hand_over)
 
     def _queue(self, waiting: deque[tuple[Work, bool]], task: Work, alone: bool) -> None:
         with self._changed:
             waiting.append((task, alone))
             self._changed.notify_all()
+
+    def _lose_a_gpu(self) -> None:
+        """After the last one, the long proofs that were waiting go to any worker."""
+        with self._changed:
+            self._with_a_gpu -= 1
+            if not self._with_a_gpu:
+                self._tasks.extendleft(reversed(self._heavy))
+                self._heavy.clear()
+                self._changed.notify_all()
 
     def _feed(self, process: Any, share: Resources) -> None:
         with contextlib.suppress(OSError), process.stdin, process.stdout:
@@ -135,12 +145,16 @@ class LocalWorkers(Executor):
                 try:
                     pickle.dump((task, resources), process.stdin)
                     process.stdin.flush()
-                    outcome, remarks = pickle.load(process.stdout)
+                    outcome, remarks, has_given_up_cuda = pickle.load(process.stdout)
                 except (OSError, EOFError, pickle.UnpicklingError):
                     self._results.put((task, DeviceError(f"a worker ended with status {process.wait()}; {KEPT}"), []))
                     return
+                if has_given_up_cuda and share.devices:
+                    share = replace(share, devices=None)
+                    self._lose_a_gpu()
                 if isinstance(outcome, TooHeavy):
-                    self._queue(self._heavy, task, alone)
+                    with self._changed:
+                        self._queue(self._heavy if self._with_a_gpu else self._tasks, task, alone)
                 else:
                     self._results.put((task, outcome, remarks))
 

@@ -15,15 +15,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.backends.base import Backend, Rates, join_seconds, scan_seconds
+from gpucodes.backends.base import Backend, join_seconds, scan_seconds
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
 from gpucodes.backends.screen import Numbers, Screened, Space, Stage
 from gpucodes.common.arrays import Indices
-from gpucodes.common.errors import DeviceError
+from gpucodes.common.errors import DeviceError, DeviceFault, warn_once
 from gpucodes.distance.listing.guard import Guard
+from gpucodes.workers.abilities import ask_workers, backend_for_long_work
 from gpucodes.workers.cluster import Cluster
 from gpucodes.workers.resources import Heartbeat, Resources
 
@@ -35,30 +36,6 @@ _FIRST_SHARE = 1 / 8
 """Of a worker's share of a job. Its first slice is no larger, since nothing has been timed yet."""
 
 
-def _backend_for(resources: Resources) -> Backend:
-    """A worker has come for long work, so it starts any GPU that it has."""
-    backend = choose_backend(resources.backend, resources.threads, resources.devices)
-    backend.expect(float("inf"))
-    return backend
-
-
-class Abilities(NamedTuple):
-    """What the planner has to know of a worker's back end."""
-
-    name: str
-    rates: Rates
-    builders: int
-    longest_list: int
-
-
-class Introduction:
-    """A task that asks a worker for its `Abilities`."""
-
-    def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Abilities:
-        backend = _backend_for(resources)
-        return Abilities(backend.members()[0].name, backend.rates, backend.builders, backend.longest_list)
-
-
 class Listed(NamedTuple):
     """The result of a slice."""
 
@@ -66,6 +43,8 @@ class Listed(NamedTuple):
     done: int
     counts: Indices
     seconds: float
+    fault: str | None = None
+    """Why the worker has gone on without its GPU."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +65,18 @@ class Slice:
             guard.watch_join(self.work, self.mode, self.below)
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Listed:
-        """Do it all, and plant words for the worker's back end meanwhile."""
-        backend = _backend_for(resources)
+        """Do it all. After a device fault, `auto` does it all again on the cores."""
+        backend = backend_for_long_work(resources)
+        try:
+            return self._listed(backend, heartbeat)
+        except DeviceFault as fault:
+            if not backend.recover(fault):
+                raise
+            cause = str(fault)
+        return self._listed(backend, heartbeat)._replace(fault=cause)
+
+    def _listed(self, backend: Backend, heartbeat: Heartbeat | None) -> Listed:
+        """Words are planted for the back end meanwhile."""
         began = time.perf_counter()
         guard = Guard(backend)
         if isinstance(self.work, Join):
@@ -148,6 +137,8 @@ class _Spread(Scan):
         for task, listed in self._cluster.collect() if self._sent else ():
             self._heard_cost += self._sent.pop(task)
             self._heard_seconds += listed.seconds
+            if listed.fault:
+                warn_once(f"a worker goes on without its GPU, because {listed.fault}")
             batches.append(self._hear(task, listed))
         self._send()
         return np.concatenate(batches), not self._sent
@@ -238,15 +229,14 @@ class SpreadBackend(Backend):
         self._host = choose_backend("numpy" if resources.backend == "numpy" else "auto", 1)
         self._cluster = Cluster(address, resources)
         try:
-            workers = self._cluster.slots()
-            self._cluster.submit(Introduction(), alone=False)
-            while not (finished := self._cluster.collect()):
-                workers = self._cluster.slots()
+            first, self.rates = ask_workers(self._cluster)
         except BaseException:
             self.close()
             raise
-        self.name, self._worker_rates, self.builders, self.longest_list = finished[0][1]
-        self.rates = self._worker_rates.shared_by(workers)
+        self.name = first.name
+        self._worker_rates = first.rates
+        self.builders = first.builders
+        self.longest_list = first.longest_list
 
     def members(self) -> list[Backend]:
         """The workers guard their own back ends."""

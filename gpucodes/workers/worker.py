@@ -9,6 +9,7 @@ import threading
 import warnings
 from typing import Any, BinaryIO
 
+from gpucodes.backends.choose import AutoBackend
 from gpucodes.common.errors import GpucodesError
 from gpucodes.workers.resources import run_task
 
@@ -37,7 +38,8 @@ def main() -> None:
             except (GpucodesError, MemoryError) as error:
                 outcome = error
         try:
-            pickle.dump((outcome, [str(remark.message) for remark in remarks]), replies)
+            messages = [str(remark.message) for remark in remarks]
+            pickle.dump((outcome, messages, AutoBackend.has_given_up_cuda()), replies)
             replies.flush()
         except OSError:
             os._exit(0)

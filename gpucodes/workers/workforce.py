@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gpucodes.backends.choose import choose_backend, cupy_installed, warn_once
+from gpucodes.backends.choose import choose_backend, cupy_installed
 from gpucodes.backends.cuda.setup import device_numbers, load_cupy
-from gpucodes.common.errors import BackendUnavailableError, InputError
+from gpucodes.common.errors import BackendUnavailableError, InputError, warn_once
 from gpucodes.workers.cluster import Cluster
 from gpucodes.workers.executors import Executor, Inline, LocalWorkers
 from gpucodes.workers.resources import Resources

@@ -162,13 +162,25 @@ INLINE bool within_effort(int count, int depth, i64 effort) {
     return ways <= effort;
 }
 
-// Choice::lightest at any depth. A choice of more than LIFT_DEPTH slots is its last few, and LIFT_DEPTH before those.
+// One of some equal parts of a lift. Until a part finds a lighter word, all parts take the same information sets to
+// the same depths, and each choice there is tried by one of them. So if no part finds a lighter word, there is none.
+struct LiftShare {
+    int part = 0, parts = 1;
+    i64 most_numbers = 1ll << 62;  // past so many numbered choices of one size, the lift is left undecided
+};
+
+// Choice::lightest at any depth, or 0 if it is left undecided. The last few slots of a choice are numbered, and up to
+// LIFT_DEPTH before those are looped over. Parts share out the numbers, so they number two slots at least.
 template <class Choice, int N>
-INLINE int deep_choice(const Columns<N>& x, int count, const Syndrome<N>& target, int depth, int least) {
-    const int looped = lesser(depth, LIFT_DEPTH);
+INLINE int deep_choice(const Columns<N>& x, int count, const Syndrome<N>& target, int depth, int least,
+                       const LiftShare& share) {
+    const int numbered = share.parts > 1 ? lesser(depth, 2) : 0;
+    const int looped = lesser(depth - numbered, LIFT_DEPTH);
     ROLLED for (int extra = 0; extra <= depth - looped && extra < least; extra++) {
         const i64 ways = binomial(count, extra);
-        ROLLED for (i64 number = 0; number < ways; number++) {
+        if (ways > share.most_numbers)
+            return 0;
+        ROLLED for (i64 number = share.part; number < ways; number += share.parts) {
             // The slots a > b > ... of this number have C(a, extra) + C(b, extra - 1) + ... = number.
             Syndrome<N> sum = target;
             i64 rest = number;
@@ -202,13 +214,13 @@ INLINE int likely_depth(int count, int live_rows, int least) {
 // each unseen word has at least depth + 1 - stale ones on coordinates which no other set counts.
 template <class Choice, int N>
 INLINE int coset_weight(const Columns<N>& x, int count, Syndrome<N> target, const Syndrome<N>& live, int least,
-                        i64 effort) {
+                        i64 effort, const LiftShare& share = {}) {
     for (int cap = count ? likely_depth(count, weight_of(live), least) : 0;; cap++) {
         if (!within_effort(count, cap, effort)) return 0;
         Syndrome<N> fresh = live;
         for (int proven = 0, stale = 0; stale <= cap;) {
             const int depth = lesser(cap, least - proven - 1 + stale);
-            least = deep_choice<Choice>(x, count, target, depth, least);
+            least = deep_choice<Choice>(x, count, target, depth, least, share);
             proven += depth + 1 - stale;
             if (proven >= least || depth + 1 >= least || depth >= count) return least;
             stale = 0;
@@ -246,7 +258,8 @@ INLINE i64 lift_plane(const Lifter& f) { return (f.slot_count + LIFT_RUN) / LIFT
 
 // For a residue word of `weight` < `below`: a lower bound on the weight of its lifts, or at least `below`.
 template <int N, class Choice = PlainChoice, class Word>
-INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, int below, u64* scratch) {
+INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, int below, u64* scratch,
+                     const LiftShare& share = {}) {
     const Columns<N> x{scratch, lift_plane(f)};
     const int spare = (below - 1 - weight) / f.two;  // the most 2s that a lighter lift can have
     Syndrome<N> low{}, target{}, live;
@@ -301,7 +314,7 @@ INLINE int lift_word(const Lifter& f, const Word& word, int stride, int weight, 
 #endif
     ROLLED for (int j = team_member(); j < count; j += TEAM) set_column(x, j, column(x, j) & live);
     team_waits();
-    return weight + f.two * coset_weight<Choice>(x, count, target, live, spare + 1, f.effort);
+    return weight + f.two * coset_weight<Choice>(x, count, target, live, spare + 1, f.effort, share);
 }
 
 #endif

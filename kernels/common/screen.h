@@ -1,7 +1,7 @@
 // The screen: draw a candidate code, test its type, and look for a light word. gpucodes/backends/screen.py gives the
 // contract. Needs words.h before it.
 //
-// It is written once, for a *team*: one thread on a CPU, and one warp on a GPU. All members of a team take the same
+// It is written once, for a *team*: one thread on a CPU, and one block on a GPU. All members of a team take the same
 // branches, and share out work only through the four functions of `Team`:
 //
 //   for_each(count, work)          calls work(i) for each i under count, in any order. It alone may write to a Code.
@@ -193,15 +193,17 @@ struct BinaryCode {
     unsigned short keys[2][HALF_ROWS + 1];
     u32 last_with_key[1 << MOST_MATCHED_BITS];     // a pair of the first half as 64 a + b, or 0 for none
     unsigned short earlier[64 * (HALF_ROWS + 1)];  // the pair before this one with the same key
+    Word<N> found;                                 // the light word that rejects it
 };
 
-template <int N>
+template <int N, int ROWS = 64 * N>
 struct Z4Code {
     static constexpr int LIMBS = N;
     static constexpr bool BINARY = false;
-    Bits<N> low[64 * N], high[64 * N];  // the rows of order 4, then those of order 2
-    Bits<N> torsion[64 * N + 1];        // twice this is a multiple of the row. The one after the last is zero
-    Bits<1> folds[64 * N + 1];          // the torsion words outside the residue that is being lifted
+    Bits<N> low[ROWS], high[ROWS];  // the rows of order 4, then those of order 2
+    Bits<N> torsion[ROWS + 1];      // twice this is a multiple of the row. The one after the last is zero
+    Bits<1> folds[ROWS + 1];        // the torsion words outside the residue that is being lifted
+    Word<N> found;                  // the light word that rejects it
 };
 
 // How many rows a reduced candidate has, and how many of them have order 4.
@@ -244,8 +246,8 @@ INLINE void clear_row(BinaryCode<N>& code, int row) {
     code.torsion[row] = Bits<N>{};
 }
 
-template <int N>
-INLINE void clear_row(Z4Code<N>& code, int row) {
+template <int N, int ROWS>
+INLINE void clear_row(Z4Code<N, ROWS>& code, int row) {
     code.low[row] = Bits<N>{};
     code.high[row] = Bits<N>{};
 }
@@ -256,8 +258,8 @@ INLINE void add_packed(BinaryCode<N>& code, int row, const u64* packed, i64 inde
     add_if(code.torsion[row], loaded<N>(packed + index * SCREEN_LIMBS), 1);
 }
 
-template <int N>
-INLINE void add_packed(Z4Code<N>& code, int row, const u64* packed, i64 index) {
+template <int N, int ROWS>
+INLINE void add_packed(Z4Code<N, ROWS>& code, int row, const u64* packed, i64 index) {
     const Bits<N> low = loaded<N>(packed + 2 * index * SCREEN_LIMBS);
     const Bits<N> high = loaded<N>(packed + (2 * index + 1) * SCREEN_LIMBS);
     add_if(code.high[row], high ^ (code.low[row] & low), 1);
@@ -330,8 +332,8 @@ INLINE Rank eliminate(BinaryCode<N>& code, int count, const Order& order, int le
 }
 
 // The same over Z4: first with unit pivots, and then with 2s.
-template <class Team, int N>
-INLINE Rank eliminate(Z4Code<N>& code, int count, const Order& order, int length) {
+template <class Team, int N, int ROWS>
+INLINE Rank eliminate(Z4Code<N, ROWS>& code, int count, const Order& order, int length) {
     int top = 0;
     int k1 = 0;
     ROLLED for (int twos = 0; twos < 2; twos++) {
@@ -344,10 +346,9 @@ INLINE Rank eliminate(Z4Code<N>& code, int count, const Order& order, int length
             const int from = top + further;
             Word<N> pivot{code.low[from], code.high[from]};
             add_if(pivot.high, pivot.low, bit_of(code.high[from], column));  // negate it, if its entry is 3
-            const Word<N> displaced{code.low[top], code.high[top]};
             Team::for_each(1, [&](int) {
-                code.low[from] = displaced.low;
-                code.high[from] = displaced.high;
+                code.low[from] = code.low[top];
+                code.high[from] = code.high[top];
             });
             if (twos)
                 clear_column(Team{}, code.high, count, column, pivot.high);
@@ -421,45 +422,62 @@ INLINE int most_ones(const Stage& stage) {
     return stage.cutoff > (stage.below - 1) / 2 ? stage.cutoff : (stage.below - 1) / 2;
 }
 
-// Act on a message whose torsion words have a light sum. True if that gives a light word, which is then `found`.
+template <class Team, class Code>
+INLINE void keep_found(Code& code, const Word<Code::LIMBS>& word) {
+    Team::for_each(1, [&](int) { code.found = word; });
+}
+
+// Act on a message whose torsion words have a light sum. True if that gives a light word, which is then `code.found`.
 template <class Team, int N>
-INLINE bool try_message(BinaryCode<N>& code, const Rank&, const Stage&, u64 message, int size, Word<N>& found) {
-    found = Word<N>{torsion_sum(code, message, size), Bits<N>{}};
+INLINE bool try_message(BinaryCode<N>& code, const Rank&, const Stage&, u64 message, int size) {
+    keep_found<Team>(code, Word<N>{torsion_sum(code, message, size), Bits<N>{}});
     return true;
 }
 
-template <class Team, int N>
-APART bool try_message(Z4Code<N>& code, const Rank& rank, const Stage& stage, u64 message, int size, Word<N>& found) {
+// The sum over Z4 of the rows of a message, all of order 4. Row i is negated if bit i of `negated` is set.
+template <int N, int ROWS>
+INLINE Word<N> signed_sum(const Z4Code<N, ROWS>& code, u64 message, int size, int negated) {
+    Word<N> sum{};
+    ROLLED for (int i = 0; i < size; i++) {
+        const int row = row_of(message, i);
+        sum.high = sum.high ^ code.high[row] ^ (sum.low & code.low[row]);
+        sum.low = sum.low ^ code.low[row];
+        add_if(sum.high, code.low[row], negated >> i & 1);
+    }
+    return sum;
+}
+
+template <class Team, int N, int ROWS>
+APART bool try_message(Z4Code<N, ROWS>& code, const Rank& rank, const Stage& stage, u64 message, int size) {
     const Bits<N> sum = torsion_sum(code, message, size);
     const int ones = ones_of(sum);
     if (2 * ones < stage.below) {
-        found = Word<N>{Bits<N>{}, sum};
+        keep_found<Team>(code, Word<N>{Bits<N>{}, sum});
         return true;
     }
     if (row_of(message, 0) >= rank.k1 || ones > stage.cutoff || ones >= stage.below)
         return false;
 
     // The sum of the rows is one lift. Only its 2s outside the residue add weight, and it has room for few.
-    Word<N> lift{};
-    ROLLED for (int i = 0; i < size; i++) {
-        const int row = row_of(message, i);
-        lift.high = lift.high ^ code.high[row] ^ (lift.low & code.low[row]);
-        lift.low = lift.low ^ code.low[row];
-    }
-    const Bits<N> outside = ~lift.low;
+    const Bits<N> outside = ~sum;
+    const Bits<1> first_fold = folded(signed_sum(code, message, size, 0).high, outside);
     const int room = (stage.below - ones + 1) / 2;
     Team::for_each(rank.count + 1, [&](int row) { code.folds[row] = folded(code.torsion[row], outside); });
 
     // Negating a row adds twice its torsion word. The first row keeps its sign.
-    ROLLED for (int signs = 0; signs < 1 << (size - 1); signs++) {
-        Bits<N> twos = lift.high;
+    ROLLED for (int negated = 0; negated < 1 << size; negated += 2) {
+        Bits<1> fold = first_fold;
         ROLLED for (int i = 1; i < size; i++) {
-            add_if(twos, code.torsion[row_of(message, i)], signs >> (i - 1) & 1);
+            add_if(fold, code.folds[row_of(message, i)], negated >> i & 1);
         }
-        const Bits<1> fold = folded(twos, outside);
+        // Few folds are light, so the whole word is built only then, and takes no registers meanwhile.
         const auto with_two = [&](int a, int b) {
-            found = Word<N>{lift.low, twos ^ code.torsion[a] ^ code.torsion[b]};
-            return ones_of(found.high & outside) < room;
+            Word<N> lift = signed_sum(code, message, size, negated);
+            lift.high = lift.high ^ code.torsion[a] ^ code.torsion[b];
+            if (ones_of(lift.high & ~lift.low) >= room)
+                return false;
+            keep_found<Team>(code, lift);
+            return true;
         };
         const auto with_one = [&](int a) { return with_two(a, rank.count); };
         if (any_light_word(Team{}, code.folds, rank.count + 1, fold, room - 1, with_one))
@@ -472,9 +490,9 @@ APART bool try_message(Z4Code<N>& code, const Rank& rank, const Stage& stage, u6
 
 // Go through the messages of up to `stage.weight` rows. The team shares out the last two rows of each.
 template <class Team, class Code>
-INLINE bool list_messages(Code& code, const Rank& rank, const Stage& stage, Word<Code::LIMBS>& found) {
+INLINE bool list_messages(Code& code, const Rank& rank, const Stage& stage) {
     const int most = most_ones<Code>(stage);
-    const auto try_row = [&](int a) { return try_message<Team>(code, rank, stage, a, 1, found); };
+    const auto try_row = [&](int a) { return try_message<Team>(code, rank, stage, a, 1); };
     if (any_light_word(Team{}, code.torsion, rank.count, Bits<Code::LIMBS>{}, most, try_row))
         return true;
     ROLLED for (int size = 2; size <= lesser(stage.weight, rank.count); size++) {
@@ -489,7 +507,7 @@ INLINE bool list_messages(Code& code, const Rank& rank, const Stage& stage, Word
             const Bits<Code::LIMBS> sum = torsion_sum(code, rows, leading);
             const int lower_rows = leading ? row_of(rows, leading - 1) : rank.count;
             const auto try_pair = [&](int a, int b) {
-                return try_message<Team>(code, rank, stage, rows | u64(a | b << 8) << 8 * leading, size, found);
+                return try_message<Team>(code, rank, stage, rows | u64(a | b << 8) << 8 * leading, size);
             };
             if (any_light_pair(Team{}, code.torsion, lower_rows, sum, most, try_pair))
                 return true;
@@ -528,7 +546,7 @@ INLINE int make_halves(BinaryCode<N>& code, const int* sizes, const Stage& stage
 
 // Try each sum of one or two rows from each half that is zero on the key.
 template <class Team, int N>
-INLINE bool match(BinaryCode<N>& code, int count, const Stage& stage, const Order& order, int length, Word<N>& found) {
+INLINE bool match(BinaryCode<N>& code, int count, const Stage& stage, const Order& order, int length) {
     const int sizes[2] = {lesser(count / 2, HALF_ROWS), lesser(count - count / 2, HALF_ROWS)};
     const int bits = make_halves<Team>(code, sizes, stage, order, length);
 
@@ -552,7 +570,7 @@ INLINE bool match(BinaryCode<N>& code, int count, const Stage& stage, const Orde
     return Team::any_pair(sizes[1] + 1, partner, [&](int a, int b) {
         const u32 pair = partner(a, b);
         const Bits<N> first = code.halves[0][pair / 64] ^ code.halves[0][pair % 64];
-        found = Word<N>{first ^ code.halves[1][a] ^ code.halves[1][b], Bits<N>{}};
+        keep_found<Team>(code, Word<N>{first ^ code.halves[1][a] ^ code.halves[1][b], Bits<N>{}});
         return true;
     });
 }
@@ -561,21 +579,20 @@ INLINE bool match(BinaryCode<N>& code, int count, const Stage& stage, const Orde
 
 // The rounds of one restart, on a candidate that has just been reduced for the first of them.
 template <class Team, class Code>
-INLINE bool run_rounds(Code& code, const Rank& rank, const Space& space, const Stage& stage, int first_round,
-                       Word<Code::LIMBS>& found) {
+INLINE bool run_rounds(Code& code, const Rank& rank, const Space& space, const Stage& stage, int first_round) {
     if constexpr (Code::BINARY) {
         ROLLED for (int round = 0; round < stage.rounds; round++) {
             const Order order = order_of(space, first_round + round);
             if (round > 0)
                 wander<Team>(code, rank.count, stage.swaps, order, space.length);
-            if (list_messages<Team>(code, rank, stage, found))
+            if (list_messages<Team>(code, rank, stage))
                 return true;
-            if (stage.key_bits > 0 && match<Team>(code, rank.count, stage, order, space.length, found))
+            if (stage.key_bits > 0 && match<Team>(code, rank.count, stage, order, space.length))
                 return true;
         }
         return false;
     } else {
-        return list_messages<Team>(code, rank, stage, found);
+        return list_messages<Team>(code, rank, stage);
     }
 }
 
@@ -583,11 +600,15 @@ INLINE bool run_rounds(Code& code, const Rank& rank, const Space& space, const S
 // `settled(verdict)` says whether another team has already reached that verdict, or an earlier one.
 template <class Team, class Code, class Settled>
 INLINE int verdict_on(Code& code, const Space& space, u64 number, const Stage* stages, int stage_count, int slice,
-                      int slices, Settled settled, Word<Code::LIMBS>& found) {
+                      int slices, Settled settled) {
     draw<Team>(code, space, number);
     Rank rank{space.rows, 0};
     ROLLED for (int index = 0; index < stage_count; index++) {
+#ifdef ON_DEVICE
+        const Stage& stage = stages[index];  // a copy would take nine registers
+#else
         const Stage stage = stages[index];
+#endif
         ROLLED for (int restart = slice; restart < stage.restarts; restart += slices) {
             if (settled(REJECTED + index))
                 return REJECTED + stage_count;
@@ -596,7 +617,7 @@ INLINE int verdict_on(Code& code, const Space& space, u64 number, const Stage* s
             rank = eliminate<Team>(code, rank.count, order_of(space, first_round), space.length);
             if (space.k1 >= 0 && (rank.k1 != space.k1 || rank.count != space.k1 + space.k2))
                 return WRONG_TYPE;
-            if (run_rounds<Team>(code, rank, space, stage, first_round, found))
+            if (run_rounds<Team>(code, rank, space, stage, first_round))
                 return REJECTED + index;
         }
     }

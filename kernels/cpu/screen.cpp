@@ -72,13 +72,16 @@ __attribute__((flatten)) void screen_share(SharedScreening& shared) {
     const auto take = [&] { return __atomic_fetch_add(&shared.next, 1, __ATOMIC_RELAXED); };
     alignas(64) Code code;
     for (i64 index = take(); index < screening.count; index = take()) {
-        Word<Code::LIMBS> found{};
+        code.found = {};
         screening.verdicts[index] = verdict_on<OneThread>(code, screening.space, number_at(screening, index),
-                                                          screening.stages, screening.stage_count, 0, 1, never, found);
+                                                          screening.stages, screening.stage_count, 0, 1, never);
         if (index % screening.stride == 0)
-            store(screening.words + index / screening.stride * 2 * SCREEN_LIMBS, found);
+            store(screening.words + index / screening.stride * 2 * SCREEN_LIMBS, code.found);
     }
 }
+
+template <int N>
+using WholeZ4Code = Z4Code<N>;
 
 template <template <int> class Code>
 void screen_at_its_width(SharedScreening& shared) {
@@ -100,5 +103,5 @@ void SCREEN_ENTRY(SharedScreening& shared) {
     if (shared.screening.binary)
         screen_at_its_width<BinaryCode>(shared);
     else
-        screen_at_its_width<Z4Code>(shared);
+        screen_at_its_width<WholeZ4Code>(shared);
 }

@@ -1,5 +1,5 @@
 // Building the lists of a join on CUDA, and turning its buckets into blocks for the scans. Needs pairs.cu before it.
-// The kernels run in the order in which they stand. Atomics hand out all places, so none needs a prefix sum.
+// The kernels run in the order in which they stand. Atomics hand out all places, so no sum spans more than a warp.
 
 constexpr int TASK_BITS = 40;  // make_blocks counts blocks above these bits of the tally's hits, and tasks in them
 
@@ -24,16 +24,20 @@ INLINE void list_by_number(const Launch& l) {
             u64 sum[AT_ONCE] = {};
             ROLLED for (int i = lists.positions;; i--) {
                 // Threads of a warp look for their next step together, and then add it together.
-                while (i > 0 && index < counts[i - 1]) i--;
+                while (i > 0 && index < counts[i - 1])
+                    i--;
 #pragma unroll
-                for (int k = 0; k < AT_ONCE; k++) sum[k] ^= lists.steps[i64(i) * width + lesser(first + k, width - 1)];
-                if (i == 0) break;
+                for (int k = 0; k < AT_ONCE; k++)
+                    sum[k] ^= lists.steps[i64(i) * width + lesser(first + k, width - 1)];
+                if (i == 0)
+                    break;
                 index -= counts[i - 1];
                 counts -= lists.costs[i] * (lists.positions + 1);
             }
 #pragma unroll
             for (int k = 0; k < AT_ONCE; k++)
-                if (first + k < width) entry[first + k] = sum[k];
+                if (first + k < width)
+                    entry[first + k] = sum[k];
         }
         const u64 bucket = number << s.key_bits | entry[width - 1];
         entry[width - 1] = bucket << 32 | atomicAdd(&s.buckets[bucket], 1u);
@@ -43,20 +47,25 @@ INLINE void list_by_number(const Launch& l) {
 // A task is a key of one product.
 INLINE void blocks_from_buckets(const Launch& l) {
     const Sorting& s = l.sorting;
-    each_task(l, [&](i64 task) {
+    each_task_by_warps(l, [&](i64 task, bool is_real) {
         const i64 keys = 1ll << s.key_bits;
-        u32* const head = s.buckets + (task >> s.key_bits) * 2 * keys + (task & (keys - 1));
-        const u32 heads = head[0], tails = head[keys];
-        if (heads + tails == 0) return;
-        const u32 start = atomicAdd(&l.tally->placed, u64(heads + tails));
-        head[0] = start, head[keys] = start + heads;
-        if (heads == 0 || tails == 0) return;
-        const u32 few = lesser(heads, tails), many = heads + tails - few;
+        const i64 head = (task >> s.key_bits) * 2 * keys + (task & (keys - 1));
+        const u32 heads = is_real ? s.buckets[head] : 0;
+        const u32 tails = is_real ? s.buckets[head + keys] : 0;
+        const u32 start = add_for_warp(&l.tally->placed, heads + tails);
+        if (is_real) {
+            s.buckets[head] = start;
+            s.buckets[head + keys] = start + heads;
+        }
+        const u32 few = lesser(heads, tails);
+        const u32 many = heads + tails - few;
         const u64 tasks = u64((few + FEW - 1) / FEW) * ((many + s.many_span - 1) / s.many_span);
-        // One atomic gives both numbers, so that the ends rise with the blocks.
-        const u64 before = atomicAdd(&l.tally->hits, 1ull << TASK_BITS | tasks);
-        s.blocks[before >> TASK_BITS] = Block{start, heads, start + heads, tails, 0};
-        s.task_ends[before >> TASK_BITS] = before % (1ull << TASK_BITS) + tasks;
+        // One sum gives both numbers, so that the ends rise with the blocks.
+        const u64 before = add_for_warp(&l.tally->hits, tasks > 0 ? 1ull << TASK_BITS | tasks : 0);
+        if (tasks > 0) {
+            s.blocks[before >> TASK_BITS] = Block{start, heads, start + heads, tails, 0};
+            s.task_ends[before >> TASK_BITS] = before % (1ull << TASK_BITS) + tasks;
+        }
     });
 }
 

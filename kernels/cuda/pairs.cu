@@ -6,7 +6,10 @@
 
 constexpr int FEW = 256;  // words of the shorter side in a task
 
-template <int LIMBS> struct alignas(LIMBS == 1 ? 4 : LIMBS == 2 || LIMBS == 6 ? 8 : 16) Limbs {
+template <int LIMBS>
+struct alignas(LIMBS == 1                 ? 4
+               : LIMBS == 2 || LIMBS == 6 ? 8
+                                          : 16) Limbs {
     u32 at[LIMBS];
 };
 
@@ -24,24 +27,33 @@ INLINE Rectangle rectangle(const Launch& l, i64 task, int many_span) {
     const Sides s = sides(l.pairs, block);
     const u64 index = task - (low ? l.task_ends[low - 1] : 0), across = (s.few_count + FEW - 1) / FEW;
     const i64 few = index % across * FEW, many = index / across * many_span;
-    return Rectangle{block, s, s.few_first + few, s.many_first + many, int(lesser<i64>(FEW, s.few_count - few)),
+    return Rectangle{block,
+                     s,
+                     s.few_first + few,
+                     s.many_first + many,
+                     int(lesser<i64>(FEW, s.few_count - few)),
                      int(lesser<i64>(many_span, s.many_count - many))};
 }
 
 // 64 counted bits of a word. An index past the rectangle's edge repeats its last word.
 INLINE u64 few_bits(const Launch& l, const Rectangle& r, int index, int limb) {
-    if (64 * limb >= l.pairs.bits) return 0;
+    if (64 * limb >= l.pairs.bits)
+        return 0;
     return few_limb(l.pairs, r.side, r.few + lesser(index, r.few_count - 1), limb) & counted(l.pairs.bits, limb);
 }
 
 INLINE u64 many_bits(const Launch& l, const Rectangle& r, int index, int limb) {
-    if (64 * limb >= l.pairs.bits) return 0;
-    return r.side.many[(r.many + lesser(index, r.many_count - 1)) * l.pairs.stride + limb] & counted(l.pairs.bits, limb);
+    if (64 * limb >= l.pairs.bits)
+        return 0;
+    return r.side.many[(r.many + lesser(index, r.many_count - 1)) * l.pairs.stride + limb] &
+           counted(l.pairs.bits, limb);
 }
 
-template <int LIMBS> INLINE void put(Limbs<LIMBS>& word, int limb, u64 bits) {
+template <int LIMBS>
+INLINE void put(Limbs<LIMBS>& word, int limb, u64 bits) {
     word.at[2 * limb] = u32(bits);
-    if (2 * limb + 1 < LIMBS) word.at[2 * limb + 1] = u32(bits >> 32);
+    if (2 * limb + 1 < LIMBS)
+        word.at[2 * limb + 1] = u32(bits >> 32);
 }
 
 // The carry of a full adder, from two of its inputs and its sum. Left to itself the compiler takes three steps.
@@ -56,7 +68,8 @@ INLINE u32 carry(u32 x, u32 y, u32 sum) {
 
 // With FOLD = 1 the distance, where a full adder turns three popcounts into two. Otherwise FOLD limbs are
 // ORed under one popcount, which can only underestimate.
-template <int FOLD, int LIMBS> INLINE int estimate(const Limbs<LIMBS>& a, const Limbs<LIMBS>& b) {
+template <int FOLD, int LIMBS>
+INLINE int estimate(const Limbs<LIMBS>& a, const Limbs<LIMBS>& b) {
     int total = 0;
     if constexpr (FOLD == 1 && LIMBS >= 3) {
         const u32 x = a.at[0] ^ b.at[0], y = a.at[1] ^ b.at[1];
@@ -67,22 +80,27 @@ template <int FOLD, int LIMBS> INLINE int estimate(const Limbs<LIMBS>& a, const 
     for (int i = FOLD == 1 && LIMBS >= 3 ? 3 : 0; i < LIMBS; i += FOLD) {
         u32 folded = 0;
 #pragma unroll
-        for (int j = i; j < i + FOLD; j++) folded |= a.at[j] ^ b.at[j];
+        for (int j = i; j < i + FOLD; j++)
+            folded |= a.at[j] ^ b.at[j];
         total += __popc(folded);
     }
     return total;
 }
 
 // The weight from which a scan's pairs do not matter.
-INLINE int scan_threshold(const Launch& l) { return l.mode == LIFT ? lesser(threshold(l), l.lifter.heaviest + 1) : threshold(l); }
+INLINE int scan_threshold(const Launch& l) {
+    return l.mode == LIFT ? lesser(threshold(l), l.lifter.heaviest + 1) : threshold(l);
+}
 
 // Whether the lifter's masks pass over a word of this weight.
 INLINE bool passed_over(const Lifter& f, const HitWord& word, int stride, int weight) {
-    if (weight > f.heaviest) return true;
+    if (weight > f.heaviest)
+        return true;
     ROLLED for (int m = 0; m < f.mask_count; m++) {
         int ones = 0;
         ROLLED for (int i = 0; i < stride; i++) ones += popcount(word[i] & f.masks[i64(m) * stride + i]);
-        if (ones > f.limits[i64(m) * (f.heaviest + 1) + weight]) return true;
+        if (ones > f.limits[i64(m) * (f.heaviest + 1) + weight])
+            return true;
     }
     return false;
 }
@@ -91,32 +109,39 @@ INLINE bool passed_over(const Lifter& f, const HitWord& word, int stride, int we
 INLINE bool visit(const Launch& l, const Rectangle& r, int few, int many) {
     Hit hit = make_hit(r.block, r.side, r.few + few, r.many + many, 0);
     hit.weight = pair_weight(l.pairs, hit.shift, hit.left, hit.right);
-    if (hit.weight >= threshold(l)) return false;
-    if (l.mode == MINIMUM && (hit.weight == 0 || atomicMin(&l.tally->below, hit.weight) <= hit.weight)) return true;
-    if (l.mode != LIFT || !passed_over(l.lifter, word_of(l.pairs, hit), l.pairs.stride, hit.weight)) keep(l, hit);
+    if (hit.weight >= threshold(l))
+        return false;
+    if (l.mode == MINIMUM && (hit.weight == 0 || atomicMin(&l.tally->below, hit.weight) <= hit.weight))
+        return true;
+    if (l.mode != LIFT || !passed_over(l.lifter, word_of(l.pairs, hit), l.pairs.stride, hit.weight))
+        keep(l, hit);
     return true;
 }
 
 // Compares the first 32 * LIMBS bits, with OWN words in each thread's registers.
-template <int LIMBS, int FOLD, int OWN> INLINE void scan_narrow(const Launch& l) {
+template <int LIMBS, int FOLD, int OWN>
+INLINE void scan_narrow(const Launch& l) {
     __shared__ Limbs<LIMBS> tile[FEW];
-    u64 false_survivors = 0, finished = 0;
-    for (i64 task = blockIdx.x; task < l.tasks; task += gridDim.x, finished++) {
-        const Rectangle r = rectangle(l, task, THREADS * OWN);
+    u64 false_survivors = 0;
+    for (BlockTasks tasks; tasks.next(l);) {
+        const Rectangle r = rectangle(l, tasks.current, THREADS * OWN);
         Limbs<LIMBS> own[OWN];
 #pragma unroll
         for (int k = 0; k < OWN; k++)
 #pragma unroll
-            for (int i = 0; 2 * i < LIMBS; i++) put(own[k], i, many_bits(l, r, k * THREADS + threadIdx.x, i));
+            for (int i = 0; 2 * i < LIMBS; i++)
+                put(own[k], i, many_bits(l, r, k * THREADS + threadIdx.x, i));
         __syncthreads();  // the last tile has been read
         ROLLED for (int j = threadIdx.x; j < (r.few_count + 3) / 4 * 4; j += THREADS) {
             Limbs<LIMBS> word;
 #pragma unroll
-            for (int i = 0; 2 * i < LIMBS; i++) put(word, i, few_bits(l, r, j, i));
+            for (int i = 0; 2 * i < LIMBS; i++)
+                put(word, i, few_bits(l, r, j, i));
             tile[j] = word;
         }
         __syncthreads();  // the tile is full
-        if (int(threadIdx.x) >= r.many_count) continue;
+        if (int(threadIdx.x) >= r.many_count)
+            continue;
 
         for (int first = 0; first < r.few_count; first += 32) {
             // The hot loop has no branch: it flags the tile words that some own word may be close to.
@@ -128,7 +153,8 @@ template <int LIMBS, int FOLD, int OWN> INLINE void scan_narrow(const Launch& l)
                     const Limbs<LIMBS> word = tile[first + j + step];
                     int least = estimate<FOLD>(own[0], word);
 #pragma unroll
-                    for (int k = 1; k < OWN; k++) least = lesser(least, estimate<FOLD>(own[k], word));
+                    for (int k = 1; k < OWN; k++)
+                        least = lesser(least, estimate<FOLD>(own[k], word));
                     flagged |= u32(least < room) << (j + step);
                 }
             }
@@ -136,16 +162,17 @@ template <int LIMBS, int FOLD, int OWN> INLINE void scan_narrow(const Launch& l)
                 const int few = first + lowest_bit(flagged);
                 u32 close = 0;
 #pragma unroll
-                for (int k = 0; k < OWN; k++) close |= u32(estimate<FOLD>(own[k], tile[few]) < room) << k;
+                for (int k = 0; k < OWN; k++)
+                    close |= u32(estimate<FOLD>(own[k], tile[few]) < room) << k;
                 for (; close; close &= close - 1) {
                     const int many = lowest_bit(close) * THREADS + threadIdx.x;
-                    if (many < r.many_count && !visit(l, r, few, many)) false_survivors++;
+                    if (many < r.many_count && !visit(l, r, few, many))
+                        false_survivors++;
                 }
             }
         }
     }
-    if (false_survivors) atomicAdd(&l.tally->false_survivors, false_survivors);
-    if (threadIdx.x == 0) atomicAdd(&l.tally->tasks, finished);
+    add_for_warp(&l.tally->false_survivors, false_survivors);
 }
 
 constexpr int NEAR_OWN = 8;
@@ -158,8 +185,7 @@ struct alignas(16) NearWord {
 
 INLINE NearWord near_word(const Launch& l, const u64* word) {
     int ones = 0;
-    ROLLED for (int i = 0; i < l.pairs.stride; i++)
-        ones += popcount(word[i] & ~counted(l.near.outside, i));
+    ROLLED for (int i = 0; i < l.pairs.stride; i++) ones += popcount(word[i] & ~counted(l.near.outside, i));
     const u64 bits = word[0] & counted(l.near.bits, 0);
     return NearWord{u32(bits), u32(bits >> 32), ones, 0};
 }
@@ -173,9 +199,8 @@ INLINE int near_ones(const NearWord& a, const NearWord& b) {
 INLINE void scan_under_ceiling(const Launch& l) {
     __shared__ NearWord tile[FEW];
     const i64 stride = l.pairs.stride;
-    u64 finished = 0;
-    for (i64 task = blockIdx.x; task < l.tasks; task += gridDim.x, finished++) {
-        const Rectangle r = rectangle(l, task, THREADS * NEAR_OWN);
+    for (BlockTasks tasks; tasks.next(l);) {
+        const Rectangle r = rectangle(l, tasks.current, THREADS * NEAR_OWN);
         NearWord own[NEAR_OWN];
 #pragma unroll
         for (int k = 0; k < NEAR_OWN; k++) {
@@ -183,8 +208,8 @@ INLINE void scan_under_ceiling(const Launch& l) {
             own[k] = near_word(l, r.side.many + (r.many + many) * stride);
         }
         __syncthreads();  // the last tile of near words has been read
-        ROLLED for (int j = threadIdx.x; j < (r.few_count + 3) / 4 * 4; j += THREADS)
-            tile[j] = near_word(l, r.side.few + (r.few + lesser(j, r.few_count - 1)) * stride);
+        ROLLED for (int j = threadIdx.x; j < (r.few_count + 3) / 4 * 4; j += THREADS) tile[j] =
+            near_word(l, r.side.few + (r.few + lesser(j, r.few_count - 1)) * stride);
         __syncthreads();  // the tile of near words is full
         if (int(threadIdx.x) >= r.many_count)
             continue;
@@ -217,8 +242,6 @@ INLINE void scan_under_ceiling(const Launch& l) {
             }
         }
     }
-    if (threadIdx.x == 0)
-        atomicAdd(&l.tally->tasks, finished);
 }
 
 constexpr int WIDE_OWN = 2, WIDE_GROUP = 16, WIDE_CELLS = 1024, BINS = 6144;
@@ -227,26 +250,30 @@ constexpr int WIDE_OWN = 2, WIDE_GROUP = 16, WIDE_CELLS = 1024, BINS = 6144;
 INLINE void empty_bins(const Launch& l, u32* bins, int copies) {
     __syncthreads();  // every count is in
     ROLLED for (int i = threadIdx.x; i < BINS; i += THREADS) {
-        if (bins[i]) atomicAdd(&l.counts[i / copies], u64(bins[i]));
+        if (bins[i])
+            atomicAdd(&l.counts[i / copies], u64(bins[i]));
         bins[i] = 0;
     }
 }
 
 // Exact weights at any width, 128 bits at a time, for WIDE_OWN x WIDE_GROUP pairs in each thread.
-template <bool COUNT> INLINE void scan_wide(const Launch& l) {
+template <bool COUNT>
+INLINE void scan_wide(const Launch& l) {
     __shared__ Limbs<4> tile[WIDE_CELLS];
     __shared__ u32 bins[COUNT ? BINS : 1];
     const int chunks = (l.pairs.bits + 127) / 128, span = WIDE_CELLS / chunks / WIDE_GROUP * WIDE_GROUP;
     // Copies of each bin keep the threads of a warp in different banks.
     int copies = 32;
-    while (copies > 1 && copies * (l.pairs.bits + 1) > BINS) copies /= 2;
+    while (copies > 1 && copies * (l.pairs.bits + 1) > BINS)
+        copies /= 2;
     ROLLED for (int i = threadIdx.x; COUNT && i < BINS; i += THREADS) bins[i] = 0;
 
-    u64 finished = 0;
-    for (i64 task = blockIdx.x; task < l.tasks; task += gridDim.x) {
-        const Rectangle r = rectangle(l, task, THREADS * WIDE_OWN);
+    u32 finished = 0;
+    for (BlockTasks tasks; tasks.next(l);) {
+        const Rectangle r = rectangle(l, tasks.current, THREADS * WIDE_OWN);
         for (int first = 0; first < r.few_count; first += span) {
-            const int count = lesser(span, r.few_count - first), padded = (count + WIDE_GROUP - 1) / WIDE_GROUP * WIDE_GROUP;
+            const int count = lesser(span, r.few_count - first),
+                      padded = (count + WIDE_GROUP - 1) / WIDE_GROUP * WIDE_GROUP;
             __syncthreads();  // the last tile has been read
             ROLLED for (int cell = threadIdx.x; cell < padded * chunks; cell += THREADS) {
                 Limbs<4> word;
@@ -266,7 +293,8 @@ template <bool COUNT> INLINE void scan_wide(const Launch& l) {
                     for (int j = 0; j < WIDE_GROUP; j++) {
                         const Limbs<4> word = tile[chunk * padded + group + j];
 #pragma unroll
-                        for (int k = 0; k < WIDE_OWN; k++) weight[k][j] += estimate<1>(own[k], word);
+                        for (int k = 0; k < WIDE_OWN; k++)
+                            weight[k][j] += estimate<1>(own[k], word);
                     }
                 }
                 const int room = COUNT ? 0 : scan_threshold(l) - l.pairs.offset;
@@ -274,10 +302,14 @@ template <bool COUNT> INLINE void scan_wide(const Launch& l) {
 #pragma unroll
                 for (int i = 0; i < WIDE_OWN * WIDE_GROUP; i++) {
                     const int k = i / WIDE_GROUP, j = i % WIDE_GROUP, w = weight[k][j];
-                    if (k * THREADS + int(threadIdx.x) >= r.many_count || group + j >= count) continue;
-                    if (!COUNT) close |= u32(w < room) << i;
-                    else if (w < BINS) atomicAdd(&bins[w * copies + (threadIdx.x & (copies - 1))], 1u);
-                    else atomicAdd(&l.counts[w], 1ull);
+                    if (k * THREADS + int(threadIdx.x) >= r.many_count || group + j >= count)
+                        continue;
+                    if (!COUNT)
+                        close |= u32(w < room) << i;
+                    else if (w < BINS)
+                        atomicAdd(&bins[w * copies + (threadIdx.x & (copies - 1))], 1u);
+                    else
+                        atomicAdd(&l.counts[w], 1ull);
                 }
                 for (; close; close &= close - 1) {
                     const int i = lowest_bit(close);
@@ -285,10 +317,11 @@ template <bool COUNT> INLINE void scan_wide(const Launch& l) {
                 }
             }
         }
-        if (++finished % 4096 == 0 && COUNT) empty_bins(l, bins, copies);
+        if (++finished % 4096 == 0 && COUNT)
+            empty_bins(l, bins, copies);
     }
-    if (COUNT) empty_bins(l, bins, copies);
-    if (threadIdx.x == 0) atomicAdd(&l.tally->tasks, finished);
+    if (COUNT)
+        empty_bins(l, bins, copies);
 }
 
 KERNEL(scan_32, THREADS, scan_narrow<1, 1, 8>)

@@ -20,9 +20,10 @@ from unittest import mock
 import numpy as np
 
 import gpucodes
+from gpucodes.backends.base import Rates
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.cuda import device as cuda_device
-from gpucodes.backends.cuda.backend import SM_RATES, DeviceGroup, open_cuda
+from gpucodes.backends.cuda.backend import DeviceGroup, open_cuda
 from gpucodes.backends.pairs import Mode
 from gpucodes.backends.screen import REJECTED, Numbers, Screened, Space, Stage
 from gpucodes.backends.selfcheck import answer
@@ -47,6 +48,23 @@ from harness import DATA, cases, random_space
 # The model: an RTX 4090. An SM issues two warps of integer instructions a clock, and half a warp of popcounts.
 # Memory, latency and idle SMs are left out, and PTX stands in for machine code.
 SMS, HERTZ, LAUNCH_SECONDS = 128, 2.52e9, 1e-5
+# What the planner is told of one SM of that model. These follow from counts of instructions.
+SM_RATES = Rates(
+    bit=1.2e-12,
+    tally=1.5e-10,
+    line=1e-8,
+    block=1e-6,
+    compare=1.2e-12,
+    entry=3e-8,
+    bucket=3e-6,
+    sift=4e-9,
+    lift=1e-9,
+    choice=1e-10,
+    lane=2e-11,
+    near_entry=3e-8,
+    effort=2**30,
+    product=2**40,
+)
 
 _SAMPLE = 64
 

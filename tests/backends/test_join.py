@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gpucodes.backends import workloads
 from gpucodes.backends.join import Ceiling, join_of
 from gpucodes.backends.pairs import Mode
 from gpucodes.common.arrays import pack
@@ -95,12 +96,11 @@ def test_a_full_buffer_drops_no_word(kernel):
 
 
 def test_a_cancelled_join_is_not_counted_as_done(kernel):
-    words = np.random.default_rng(0).integers(0, 2**64, (2**10, 1), dtype=np.uint64)
-    join = join_of(words, words[::-1] + np.uint64(1))
-    join = replace(join, products=np.tile(join.products, (10**5, 1)))
+    """The join has 4·10^15 pairs, which is minutes of work for any device."""
+    join = workloads.window(2**16, 0, 10**6)
     with kernel.join(join, Mode.MINIMUM, 1) as scan:
         assert not scan.poll()[1]
-    assert scan.done() < 10**5
+    assert scan.done() < 10**6
 
 
 @pytest.mark.parametrize(

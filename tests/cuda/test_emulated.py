@@ -20,12 +20,12 @@ ROW = table("paper_table.csv")[4]
 PAPER_CODE = "--length", ROW["length"], "--lambda", ROW["lambda"], "--generator", ROW["generator"]
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("folder", ["backends", "cuda", "hunt", "distance"])
-@pytest.mark.parametrize("ptx", [pytest.param(False, marks=pytest.mark.slow), True], ids=["source", "ptx"])
-def test_the_suite(folder, ptx):
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "cuda", f"tests/{folder}"]
-    done = subprocess.run(command, cwd=ROOT, env=emulator.environment(ptx=ptx), capture_output=True, text=True)
+@pytest.mark.slow
+@pytest.mark.timeout(1800)
+def test_the_suite_on_the_source_as_a_cpp_compiler_builds_it():
+    """The rehearsal of scripts/gpu-check runs it on the PTX."""
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "cuda", "tests"]
+    done = subprocess.run(command, cwd=ROOT, env=emulator.environment(), capture_output=True, text=True)
     assert done.returncode == 0 and " skipped" not in done.stdout, done.stdout + done.stderr
 
 
@@ -36,7 +36,7 @@ def test_most_lanes_are_active_in_shallow_lifts_and_in_screening():
     environment = emulator.environment(ptx=True)
     environment["PYTHONPATH"] += os.pathsep + str(ROOT / "scripts" / "benchmarks")
     proof, screen = json.loads(python(script, env=environment).out)
-    assert proof["lift_shallow"]["active"] > 0.7 and screen["screen_z4_128"]["active"] > 0.7
+    assert proof["lift_shallow"]["active"] > 0.7 and screen["screen_z4_few_rows"]["active"] > 0.7
 
 
 @pytest.mark.parametrize(
@@ -98,3 +98,42 @@ def test_a_search_shares_its_codes_among_devices(tmp_path):
     known = [row for row in table("paper_search.csv") if row["length"] == "7"]
     assert sorted(code["distance"] for code in found) == sorted(int(row["d"]) for row in known)
     assert {code["backend"] for code in found} == {"cuda"}
+
+
+def test_tensor_cores_with_another_layout_are_left_out_and_the_proof_goes_on():
+    environment = emulator.environment(other_layout=1, devices=1)
+    done = process("distance", *PAPER_CODE, "--backend", "cuda", "--json", env=environment)
+    assert done.status == 0 and (done.json[0]["distance"], done.json[0]["backend"]) == (int(ROW["d"]), "cuda")
+    assert "goes on without tensor_xor_128, tensor_xor_256, tensor_xor_near" in done.err
+
+
+@pytest.mark.parametrize("backend", ["cuda", "auto"])
+def test_a_lost_device_leaves_no_traceback(backend):
+    script = f"""
+import sys, emulator, gpucodes
+from gpucodes.backends import choose
+from gpucodes.cli.main import main
+choose.CUDA_START_SECONDS = choose.COMPILE_SECONDS = choose.LAUNCH_SECONDS = 0
+emulator.pretend_to_be_fast()
+emulator.settings().lose_in = 2
+sys.argv[1:] = "distance --named extended-qr:32 --method exhaustive --backend {backend}".split()
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", script], env=emulator.environment(), capture_output=True, text=True)
+    assert done.returncode == (backend == "cuda") and "CUDA device" in done.stderr
+    assert "Traceback" not in done.stderr and "Exception ignored" not in done.stderr
+
+
+def test_the_emulator_fails_to_free_and_unload_on_a_lost_device():
+    script = (
+        "import emulator, gpucodes.backends.cuda.backend as b; g = b.open_cuda([0]); emulator.settings().lost = 1\n"
+    )
+    done = python(script + "g.devices[0].cupy.get_default_memory_pool().free_all_blocks()", env=emulator.environment())
+    assert "cudaErrorIllegalAddress" in done.err
+
+
+def test_the_check_fails_and_reports_why_if_no_device_is_usable(tmp_path):
+    command = [sys.executable, ROOT / "scripts" / "gpu_check.py", "--report", tmp_path / "report"]
+    done = subprocess.run(command, env=os.environ | {"CUDA_VISIBLE_DEVICES": ""}, capture_output=True, text=True)
+    report = (tmp_path / "report").read_text()
+    assert done.returncode == 1 and "FAILED: devices" in report and "the cuda back end is unavailable" in report

@@ -22,6 +22,7 @@ class Settings(ctypes.Structure):
         *((name, ctypes.c_int64) for name in ("devices", "memory", "fail_in", "lose_in", "skip_in", "corrupt", "lost")),
         ("launches", ctypes.c_int64 * 2),
         *((name, ctypes.c_int64) for name in ("uploaded", "refused", "busy", "idle", "looped")),
+        *((name, ctypes.c_int64) for name in ("capability", "other_layout")),
     )
 
 
@@ -67,7 +68,7 @@ def environment(*, ptx=False, **settings):
         flags += "-fno-strict-aliasing", f'-DTRANSLATED="{translation()}"'
     library = build("libcuda.so.1", "g++", *flags, HERE / "driver.cpp")
     return os.environ | {
-        "GPUCODES_EMULATOR": json.dumps({"devices": 2} | settings),
+        "GPUCODES_EMULATOR": json.dumps({"devices": 2, "capability": 86} | settings),
         "LD_LIBRARY_PATH": str(library.parent),
         "PYTHONPATH": os.pathsep.join([str(HERE / "startup"), str(HERE.parent)]),
         "CUPY_CACHE_DIR": str(CACHE / "cupy"),
@@ -80,6 +81,24 @@ def settings():
 
 def counts():
     return Counts.in_dll(ctypes.CDLL("libcuda.so.1"), "counts")
+
+
+def pretend_to_be_fast():
+    """From now on, the devices have rates for which `auto` prefers them to any CPU."""
+    from gpucodes.backends.cuda import backend
+
+    for device in backend.open_cuda().devices:
+        rates = backend._admitted[device.number].rates
+        backend._admitted[device.number] = backend.DeviceGroup([device], [rates.shared_by(10**5)])
+
+
+def properties(number):
+    """Each build, and each fault that lasts, has a name of its own, so that none gets another's cached rates."""
+    values, build = settings(), Path(os.environ["LD_LIBRARY_PATH"]).name[:6]
+    name = f"emulated device {build}, sm_{values.capability}" + " with another layout" * values.other_layout
+    place = {"uuid": b"emulated %d" % number, "pciDomainID": 0, "pciBusID": number}
+    major, minor = divmod(values.capability, 10)
+    return {"name": name.encode(), "multiProcessorCount": 1, "major": major, "minor": minor, **place}
 
 
 def install():
@@ -97,5 +116,6 @@ def install():
     # Calls from Python do not go through the capsules.
     runtime.getDevice, runtime.getDeviceCount = library.emulated_getDevice, library.emulated_getDeviceCount
     runtime.deviceGetAttribute = library.emulated_deviceGetAttribute
+    runtime.getDeviceProperties = properties
     for name, value in json.loads(os.environ["GPUCODES_EMULATOR"]).items():
         setattr(settings(), name, value)

@@ -34,6 +34,8 @@ struct {
     i64 busy;     // a bit for each device that may not be opened
     i64 idle;     // whether launches only say that they have done their tasks
     i64 looped;   // launches with more tasks than blocks
+    i64 capability;    // such as 86
+    i64 other_layout;  // whether the tensor cores lay out their results otherwise than the kernels assume
 } settings;
 
 void Py_IncRef(void*);
@@ -81,11 +83,12 @@ int emulated_streamIsCapturing(intptr_t, int) { return 0; }
 
 int emulated_deviceGetAttribute(int attribute, int, int) {
     enum { MULTIPROCESSORS = 16, MAJOR = 75, MINOR = 76 };
-    return attribute == MULTIPROCESSORS ? 1 : attribute == MAJOR ? 8 : attribute == MINOR ? 6 : 0;
+    return attribute == MULTIPROCESSORS ? 1 : attribute == MAJOR ? settings.capability / 10 : attribute == MINOR ? settings.capability % 10 : 0;
 }
 
 intptr_t emulated_malloc(size_t size, int) {
     std::lock_guard lock(mutex);
+    if (settings.lost) return status(ILLEGAL_ADDRESS), 0;
     size_t total = size;
     for (const auto& entry : allocations) total += entry.second.device == current ? entry.second.size : 0;
     if (settings.memory && total > size_t(settings.memory)) return settings.refused++, status(OUT_OF_MEMORY), 0;
@@ -96,6 +99,7 @@ intptr_t emulated_malloc(size_t size, int) {
 
 void* emulated_free(intptr_t memory, int) {
     std::lock_guard lock(mutex);
+    if (settings.lost) return status(ILLEGAL_ADDRESS);
     for (std::vector<Upload>& waiting : uploads) {
         const auto is_freed = [&](const Upload& upload) {
             return memory <= intptr_t(upload.to) && intptr_t(upload.to) < memory + intptr_t(allocations[memory].size);
@@ -128,7 +132,8 @@ int cuInit(unsigned) { return 0; }
 int cuDriverGetVersion(int* version) { return *version = 13000, 0; }
 int cuModuleLoadData(void** module, const char* image) { return *module = &kernels, memcmp(image, "\177ELF", 4) ? 200 : 0; }
 int cuGetExportTable(const void**, const void*) { return NOT_FOUND; }  // NVRTC asks, for a cache
-int cuModuleUnload(void*) { return 0; }
+int cuModuleUnload(void*) { return settings.lost ? ILLEGAL_ADDRESS : 0; }
+int cuOccupancyMaxActiveBlocksPerMultiprocessor(int* blocks, void*, int threads, size_t) { return *blocks = 512 / threads, 0; }
 int cuGetErrorName(int, const char** name) { return *name = "CUDA_ERROR_LAUNCH_FAILED", 0; }
 int cuGetErrorString(int, const char** text) { return *text = "unspecified launch failure", 0; }
 
@@ -154,6 +159,7 @@ int cuLaunchKernel(void* function, unsigned grid, unsigned, unsigned, unsigned b
     for (const void* pointer : pointers)
         if (pointer && !on_this_device(pointer)) return ILLEGAL_ADDRESS;
     launch.pairs.offset += settings.corrupt;
+    has_other_layout = settings.other_layout;
     if (settings.idle) {
         launch.tally->tasks = launch.tasks;
         if (name == "make_blocks") launch.tally->placed = launch.sorting.stretch_ends[launch.sorting.stretch_count - 1], launch.tally->hits = 1;
@@ -168,6 +174,7 @@ int cuGetProcAddress_v2(const char* name, void** function, int, uint64_t, int* f
     static const std::map<std::string, void*> entries{
         ENTRY(cuInit), ENTRY(cuDriverGetVersion), ENTRY(cuModuleLoadData), ENTRY(cuModuleUnload), ENTRY(cuGetErrorName),
         ENTRY(cuGetErrorString), ENTRY(cuModuleGetFunction), ENTRY(cuLaunchKernel),
+        ENTRY(cuOccupancyMaxActiveBlocksPerMultiprocessor),
         {"cuGetProcAddress", (void*)cuGetProcAddress_v2}};
     const auto entry = entries.find(name);
     *function = entry == entries.end() ? nullptr : entry->second;

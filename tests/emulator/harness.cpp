@@ -67,7 +67,7 @@ static Tally tally;
 
 static std::vector<Hit> launch(const std::string& name, Launch l, i64 tasks, int below = 0, i64 capacity = 0) {
     std::vector<Hit> hits(capacity);
-    tally = Tally{0, 0, 0, 0, below, 0};
+    tally = Tally{0, 0, 0, 0, 0, below, 0};
     l.tally = &tally, l.hits = hits.data(), l.tasks = tasks, l.capacity = capacity;
     run_grid(2, kernels.at(name).threads, [&, kernel = kernels.at(name).run] { kernel(l); });
     require(i64(tally.tasks) == tasks, name + " left tasks undone");
@@ -77,7 +77,8 @@ static std::vector<Hit> launch(const std::string& name, Launch l, i64 tasks, int
 
 static Answer run(std::string name, const Pairs& p, Mode mode, int below, i64 capacity) {
     if (mode == HISTOGRAM) name = "histogram";
-    const int own = name == "histogram" || name == "scan_wide_words" ? WIDE_OWN : std::atoi(&name[5]) > 128 ? 4 : 8;
+    int own = name == "histogram" || name == "scan_wide_words" ? WIDE_OWN : std::atoi(&name[5]) > 128 ? 4 : 8;
+    if (name.rfind("tensor_", 0) == 0) own = name == "tensor_bytes_128" ? 2 : 4;
     std::vector<i64> ends;
     i64 tasks = 0;
     for (i64 i = 0; i < p.block_count; i++) {
@@ -108,7 +109,7 @@ static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& l
     l.pairs = Pairs{words.data(), words.data(), no_shift.data(), blocks.data(), 0, 0, p.stride, p.bits, 0};
     l.sorting = Sorting{heads.lists(), tails.lists(), &products[0].heads, ends.data(), unsorted.data(), buckets.data(), words.data(),
                         blocks.data(), task_ends.data(), int(ends.size()), key_bits, THREADS * WIDE_OWN, 0};
-    l.lifter = lifter, l.task_ends = task_ends.data(), l.mode = mode, l.first_slot = lifter.rows;
+    l.lifter = lifter, l.task_ends = task_ends.data(), l.mode = mode, l.first_slot = lifter.rows, l.lift_parts = 1;
     launch("clear_buckets", l, 2 * keys), launch("list_entries", l, entries), launch("make_blocks", l, keys);
     const u64 made = tally.hits;
     l.pairs.block_count = made >> TASK_BITS;
@@ -141,6 +142,7 @@ static std::vector<std::pair<std::string, int>> scans() {
     std::vector<std::pair<std::string, int>> found{{"scan_wide_words", 8192}};
     for (const auto& [name, kernel] : kernels)
         if (name.rfind("scan_", 0) == 0) found.push_back({name, name == "scan_wide_words" ? 300 : std::atoi(&name[5]) - 2});
+    found.insert(found.end(), {{"tensor_xor_256", 250}, {"tensor_and_64", 62}, {"tensor_bytes_128", 126}});
     return found;
 }
 

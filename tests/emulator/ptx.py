@@ -20,7 +20,7 @@ def emitted(source, options):
     folder = Path(sysconfig.get_path("purelib"), "nvidia", "cuda_nvrtc", "lib")
     ctypes.CDLL(str(next(folder.glob("libnvrtc-builtins.so.12*"))))
     nvrtc, program, size = ctypes.CDLL(str(folder / "libnvrtc.so.12")), ctypes.c_void_p(), ctypes.c_size_t()
-    flags = [option.encode() for option in (*options, "-arch=compute_86")]
+    flags = [option.encode() for option in (*options, "-arch=compute_86", "-DEVERY_FORM")]
     nvrtc.nvrtcCreateProgram(ctypes.byref(program), source.encode(), b"kernels.cu", 0, None, None)
     assert nvrtc.nvrtcCompileProgram(program, len(flags), (ctypes.c_char_p * len(flags))(*flags)) == 0
     nvrtc.nvrtcGetPTXSize(program, ctypes.byref(size))
@@ -87,14 +87,29 @@ def expression(name, modifiers, kind, bits, operands):
             return "|".join(
                 "(" + "&".join("~" * (not row >> 2 - i & 1) + typed[i] for i in range(3)) + ")" for row in rows
             )
+        case ("shf", "l", "wrap", _):
+            return f"({wide[1]}<<32|{wide[0]})<<({typed[2]}&31)>>32"
         case ("bfi", _):
             mask = f"(((1ull<<{typed[3]})-1)<<{typed[2]})"
             return f"({typed[1]}&~{mask})|(({wide[0]}<<{typed[2]})&{mask})"
         case ("vote", "sync", "ballot", _) if operands[2] != "0":
-            return f"(ptx_together(__LINE__),__ballot_sync(~0u,{value(operands[1])}))"
+            return f"(ptx_together<LANES>(__LINE__),__ballot_sync(~0u,{value(operands[1])}))"
         case ("shfl", "sync", "idx", _):
-            return f"(ptx_together(__LINE__),__shfl_sync(~0u,{typed[0]},{typed[1]}))"
+            return f"(ptx_together<LANES>(__LINE__),__shfl_sync(~0u,{typed[0]},{typed[1]}))"
     raise ValueError(f"no translation for {name}.{'.'.join(modifiers)}")
+
+
+def matrix_product(modifiers, operands):
+    results, rows, columns, starts = ([*map(value, re.findall(r"[^{}, ]+", each))] for each in operands)
+    kind = "ONES_OF_XOR" if "xor" in modifiers else "ONES_OF_AND" if "and" in modifiers else "SIGNED_BYTES"
+    depth = len(columns) * (16 if kind == "SIGNED_BYTES" else 128)
+    assert modifiers[:5] == ["sync", "aligned", f"m16n8k{depth}", "row", "col"] and len(rows) == 2 * len(columns)
+    lines = []
+    for name, parts in ("s", starts), ("a", rows), ("b", columns):
+        lines.append(f"uint32_t {name}[]={{{','.join(f'uint32_t({part})' for part in parts)}}};")
+    lines.append(f"ptx_together<LANES>(__LINE__);model_mma({kind},{len(columns)},(int*)s,a,b);")
+    lines += [f"{result}=s[{i}];" for i, result in enumerate(results)]
+    return f"{{{''.join(lines)}}}"
 
 
 def statement(opcode, operands):
@@ -103,8 +118,14 @@ def statement(opcode, operands):
     bits = int(modifiers[-1][1:]) if kind and kind != "bool" else 1
     if name in ("ld", "st"):
         return memory_access(name, kind, bits, operands)
-    if name in ("bra", "ret", "bar"):
-        return f"goto {operands[0][1:]};" if name == "bra" else "return;" if name == "ret" else "ptx_barrier(__LINE__);"
+    if name in ("bra", "ret"):
+        return f"goto {operands[0][1:]};" if name == "bra" else "return;"
+    if name == "bar" and modifiers[:2] == ["red", "or"]:
+        return f"ptx_together<MOST_THREADS>(__LINE__);{value(operands[0])}=__syncthreads_or({value(operands[2])});"
+    if name == "bar" and modifiers == ["sync"]:
+        return "ptx_together<MOST_THREADS>(__LINE__);__syncthreads();"
+    if name == "mma":
+        return matrix_product(modifiers, operands)
     if name == "atom":
         given = f"{kind}({value(operands[2])})"
         new = {"add": f"old+{given}", "min": f"std::min(old,{given})", "exch": given}[modifiers[-2]]
@@ -175,6 +196,9 @@ def flow_order(blocks):
 
 def kernel(name, parameter, threads, body):
     yield f"static void ptx_{name}(const Launch& l){{uint64_t {parameter}=uint64_t(&l);"
+    # The predicates of a block in braces hide the kernel's own, which have the same names.
+    scoped = r"\{\s*((?:\.reg \.pred\s+%p\d+;\s*)+[^{}]*)\}"
+    body = re.sub(scoped, lambda block: re.sub(r"%p(\d+)", r"%inner\1", block[1]), body)
     body = re.sub(r"(?m)^\s*[{}]\s*$", "", re.sub(r"(\$\w+):", r"\1:;", body))
     lines, declared = [], set()
     for line in filter(None, map(str.strip, body.split(";"))):
@@ -183,9 +207,10 @@ def kernel(name, parameter, threads, body):
         elif register := re.match(r"\.reg \.(\w+)\s+%?(\w+)$", line):
             yield "" if register[2] in declared else f"{TYPES[register[1]]} {register[2]};"
             declared.add(register[2])
-        elif shared := re.match(r"\.shared \.align \d+ \.b8 (\w+)\[(\d+)\]", line):
-            yield f"alignas(16) static char {shared[1]}_[{shared[2]}];uint64_t {shared[1]}=uint64_t({shared[1]}_);"
-            yield f"ptx_poison({shared[1]}_,{shared[2]});"
+        elif shared := re.match(r"\.shared \.align \d+ \.[bu](\d+) (\w+)(?:\[(\d+)\])?", line):
+            array, size = shared[2], int(shared[1]) // 8 * int(shared[3] or 1)
+            yield f"alignas(16) static char {array}_[{size}];uint64_t {array}=uint64_t({array}_);"
+            yield f"ptx_poison({array}_,{size});"
         elif not line.startswith(".pragma"):
             lines.append(line)
     blocks = basic_blocks(lines)
@@ -201,5 +226,8 @@ def kernel(name, parameter, threads, body):
 def translated(ptx):
     """C++ that registers every kernel with the shim."""
     pattern = r"\.entry (\w+)\(\s*\.param.*? (\w+)\[\d+\].*?\.maxntid (\d+).*?\n\{(.*?)\n\}"
-    found = re.findall(pattern, re.sub(r"//.*", "", ptx), re.S)
-    return "\n".join(line for parts in found for line in kernel(*parts)) + "\n"
+    ptx = re.sub(r"//.*", "", ptx)
+    # Shared variables that several kernels use are declared outside them.
+    outside = "".join(re.findall(r"(?m)^\.shared .*;", ptx))
+    found = re.findall(pattern, ptx, re.S)
+    return "\n".join(line for *head, body in found for line in kernel(*head, outside + body)) + "\n"

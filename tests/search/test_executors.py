@@ -1,10 +1,11 @@
 """Where tasks run: long proofs go to a worker with a GPU, and a cluster is kept busy."""
 
 import contextlib
+import importlib
 import os
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pytest
 
@@ -113,3 +114,36 @@ def test_a_cluster_drops_the_work_of_a_command_that_has_ended_and_refuses_anothe
 
 def test_the_slurm_recipe_is_a_script():
     assert "```sh\n#!/bin/bash\n#SBATCH" in (ROOT / "docs" / "search.md").read_text("utf-8")
+
+
+WORKER_WHOSE_GPU_FAILS = """
+import os, time
+from gpucodes.backends.choose import AutoBackend
+from gpucodes.workers.resources import TooHeavy
+
+class Long:
+    def run(self, resources, heartbeat=None):
+        if resources.hand_over:
+            raise TooHeavy
+        if resources.devices:
+            AutoBackend._cuda_works = False
+        time.sleep(0.02)
+        return os.getpid(), resources.devices
+"""
+
+
+def test_a_worker_whose_gpu_has_failed_no_longer_gets_all_long_proofs(tmp_path, monkeypatch):
+    (tmp_path / "failing.py").write_text(WORKER_WHOSE_GPU_FAILS)
+    monkeypatch.syspath_prepend(tmp_path)
+    whole = Resources("auto", 2, None, 2**30)
+    workers = LocalWorkers([replace(whole, devices=(0,)), whole], whole)
+    outcomes = []
+    with contextlib.closing(workers):
+        # Until each worker has started and done a task, two are kept waiting.
+        while len({process for process, _ in outcomes}) < 2 and len(outcomes) < 1000:
+            wanted = len(outcomes) + 2
+            for _ in range(2):
+                workers.submit(importlib.import_module("failing").Long(), alone=False)
+            while len(outcomes) < wanted:
+                outcomes += [outcome for _, outcome in workers.collect()]
+    assert len({process for process, _ in outcomes}) == 2 and [devices for _, devices in outcomes].count((0,)) == 1

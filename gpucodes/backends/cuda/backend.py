@@ -6,10 +6,9 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from gpucodes.backends import selfcheck
 from gpucodes.backends.base import Backend, Rates
-from gpucodes.backends.cuda import kernels as cuda_kernels
-from gpucodes.backends.cuda.device import Device
+from gpucodes.backends.cuda import admission
+from gpucodes.backends.cuda.device import Device, on_a_new_thread
 from gpucodes.backends.cuda.join import DeviceJoin
 from gpucodes.backends.cuda.scan import DeviceScanner
 from gpucodes.backends.cuda.screen import screen_on
@@ -20,42 +19,31 @@ from gpucodes.backends.scan import Scan
 from gpucodes.backends.screen import Numbers, Screened, Space, Stage, shares
 from gpucodes.backends.threaded import ThreadedScan
 
-# For one multiprocessor, derived from instruction counts and never measured. The planner corrects them by the clock.
-SM_RATES = Rates(
-    bit=1.2e-12,
-    tally=1.5e-10,
-    line=1e-8,
-    block=1e-6,
-    compare=1.2e-12,
-    entry=3e-8,
-    bucket=3e-6,
-    sift=4e-9,
-    lift=1e-9,
-    choice=1e-10,
-    lane=2e-11,
-    near_entry=3e-8,
-    screen=1.0,
-    effort=2**30,
-    product=2**40,
-)
-
 _lock = threading.Lock()
-_checked: dict[int, Device] = {}
+_admitted: dict[int, DeviceGroup] = {}
+"""Each device alone."""
 
 
 class DeviceGroup(Backend):
-    """Devices that share each scan, join and screen."""
+    """Devices that share each scan, join and screen. `own_rates` are those of each; there are none until it has been
+    admitted."""
 
     name = "cuda"
     capacity = 2**22
     longest_list = 2**23
 
-    def __init__(self, devices: Sequence[Device]) -> None:
-        self.devices, self._scanners = devices, [DeviceScanner(device) for device in devices]
-        self.rates = SM_RATES.shared_by(sum(device.processors for device in devices))
+    def __init__(self, devices: Sequence[Device], own_rates: Sequence[Rates] = ()) -> None:
+        self.devices = devices
+        self.own_rates = own_rates
+        self._scanners = [DeviceScanner(device) for device in devices]
+        if own_rates:
+            self.rates = Rates.beside(*own_rates)
 
     def members(self) -> list[Backend]:
-        return [DeviceGroup([device]) for device in self.devices]
+        return [DeviceGroup([device], [rates]) for device, rates in zip(self.devices, self.own_rates, strict=True)]
+
+    def device_rates(self) -> dict[str, Rates]:
+        return {device.identity: rates for device, rates in zip(self.devices, self.own_rates, strict=True)}
 
     def start(self, pairs: Pairs, mode: Mode, below: int = 0) -> Scan:
         return ThreadedScan(self._scanners, pairs, mode, below, None, self.capacity)
@@ -71,35 +59,24 @@ class DeviceGroup(Backend):
 
         # New threads leave the caller's current device alone.
         with ThreadPoolExecutor(len(self.devices)) as pool:
-            runs = shares(numbers, [device.processors for device in self.devices], stride)
+            runs = shares(numbers, [1 / rates.screen for rates in self.own_rates] or [1], stride)
             return Screened.joined(list(pool.map(screen_share, self.devices, runs)))
 
 
-def check_device(device: Device) -> None:
-    """Run every kernel on a known answer, in so few blocks that each loops over tasks as it does in real work."""
-    alone, usual = DeviceGroup([device]), device.most_blocks
-    try:
-        device.most_blocks = 1
-        for variant in cuda_kernels.SCANS:
-            device.forced = variant
-            selfcheck.check_scan(alone, 32 * (variant.limbs or 10) - 4, (Mode.MINIMUM, Mode.COLLECT))
-        device.forced = None
-        selfcheck.check_backend(alone)
-        device.most_blocks = usual
-        selfcheck.check_join(alone, 2)
-    finally:
-        device.forced, device.most_blocks = None, usual
-        device.sizes.clear()
+def admitted(device: Device) -> DeviceGroup:
+    """The back end of a device that has passed its self-check, with its rates."""
+    # A new thread leaves the caller's current device alone.
+    rates = on_a_new_thread(lambda: admission.admit(device, DeviceGroup([device])))
+    return DeviceGroup([device], [rates])
 
 
 def open_cuda(numbers: Sequence[int] | None = None) -> DeviceGroup:
-    """The devices with these numbers, or all that are visible. Each is checked on its first use."""
+    """The devices with these numbers, or all that are visible. Each is checked and timed on its first use."""
     with _lock:
         cupy = load_cupy()
         numbers = device_numbers(cupy, numbers)
         for number in numbers:
-            if number not in _checked:
-                device = Device(cupy, number)
-                check_device(device)
-                _checked[number] = device
-        return DeviceGroup([_checked[number] for number in numbers])
+            if number not in _admitted:
+                _admitted[number] = admitted(Device(cupy, number))
+        members = [_admitted[number] for number in numbers]
+        return DeviceGroup([member.devices[0] for member in members], [member.rates for member in members])

@@ -6,8 +6,11 @@ It uses only raw kernels and copies, so that the emulated device of the tests ru
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import threading
+import time
 import weakref
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -17,13 +20,17 @@ from numpy.typing import NDArray
 
 from gpucodes.backends.cuda import kernels
 from gpucodes.backends.cuda.setup import compile_kernels, first_line
+from gpucodes.backends.cuda.variants import Timed, Variant, tensor_variants
+from gpucodes.backends.pairs import Hits
 from gpucodes.common.errors import DeviceFault
 
-_BLOCKS_PER_SM = 16
 _MIN_BUDGET, _FIRST_BUDGET = 2**10, 2**24
 _RECOVERY = 16
 """The budget doubles after so many pieces of work have fitted."""
 _RECOVERED = 2**31
+
+_all_kernels: list[Any] = []
+"""Those that any device has loaded."""
 
 T = TypeVar("T")
 Argument = NDArray[np.void]
@@ -55,19 +62,38 @@ class Device:
         self.budget: int | None = None
         """After memory ran out: the most bytes of lists, of hits or of scratch in one launch."""
         self._fitted = 0
-        self.forced: kernels.Variant | None = None
+        self.forced: Variant | None = None
         """The scan variant to use whatever the threshold, for checks."""
+        self.timed: Timed = ()
         self.sizes: dict[Any, int] = {}
         """How much of each kind of work fills a launch."""
-        self.processors, self._kernels = on_a_new_thread(self._open)
-        self.most_blocks = self.processors * _BLOCKS_PER_SM
-        """Past this many tasks, the blocks of a launch loop over them."""
+        self.seconds: defaultdict[str, float] = defaultdict(float)
+        self.launches: Counter[str] = Counter()
+        """The time that each kernel has taken, and how often it has run."""
+        self._kernels: dict[str, Any] = {}
+        on_a_new_thread(self._open)
 
-    def _open(self) -> tuple[int, dict[str, Any]]:
+    def _open(self) -> None:
         with self.entered():
             runtime = self.cupy.cuda.runtime
-            processors = runtime.deviceGetAttribute(runtime.cudaDevAttrMultiProcessorCount, self.number)
-            return processors, compile_kernels(self.cupy)
+            properties = runtime.getDeviceProperties(self.number)
+            self.name: str = properties["name"].decode("ascii", "replace")
+            # CuPy reads the 16 bytes of the UUID as a C string, so it may give fewer, or run on past them.
+            self.identity = f"{properties['uuid'][:16].hex()} {properties['pciDomainID']}:{properties['pciBusID']}"
+            """The same in every process that uses this device, whatever its number is there."""
+            self.processors: int = properties["multiProcessorCount"]
+            self.capability: int = 10 * properties["major"] + properties["minor"]
+            tensor_names = (variant.name for variant in tensor_variants(self.capability))
+            self._kernels = compile_kernels(self.cupy, (*kernels.NAMES, *tensor_names))
+            _all_kernels.extend(function.kernel for function in self._kernels.values())
+            self._resident_blocks = {name: self.processors * self._blocks_on_an_sm(name) for name in self._kernels}
+            self.most_blocks = max(self._resident_blocks.values())
+            """No launch has more blocks, nor more than are resident at once. They loop over their tasks."""
+
+    def _blocks_on_an_sm(self, name: str) -> int:
+        function = self._kernels[name].kernel.ptr
+        occupancy = self.cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
+        return max(1, int(occupancy(function, kernels.block_size(name), 0)))
 
     @contextlib.contextmanager
     def entered(self) -> Iterator[None]:
@@ -78,7 +104,14 @@ class Device:
                 cuda.Device(self.number).use()
                 yield
         except (cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+            self._keep_for_good()
             raise DeviceFault(f"CUDA device {self.number} failed: {first_line(error)}") from None
+
+    def _keep_for_good(self) -> None:
+        """Once a device is lost, freeing and unloading fail too, and CuPy would print a traceback for each. An extra
+        reference keeps its memory and the kernels of all devices until the process has ended."""
+        for held in self.cupy.get_default_memory_pool(), _all_kernels:
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(held))
 
     def upload(self, array: NDArray[Any]) -> Any:
         """A copy on the device, as bytes."""
@@ -87,6 +120,13 @@ class Device:
         if len(data):
             copy.set(data)
             self._uploading.append(data)
+        return copy
+
+    def upload_hits(self, hits: Hits) -> Any:
+        """A copy on the device of some hits, one at least."""
+        copy = self.cupy.empty(hits.shape, np.int32)
+        self._uploading.append(np.ascontiguousarray(hits))
+        copy.set(self._uploading[-1])
         return copy
 
     def resident(self, array: Any) -> Any:
@@ -99,15 +139,22 @@ class Device:
 
     def grid(self, name: str, tasks: int) -> int:
         """The blocks that a kernel gets."""
-        return min(self.most_blocks, -(-tasks // kernels.THREADS) if name in kernels.BY_THREAD else tasks)
+        busy = -(-tasks // kernels.THREADS) if name in kernels.BY_THREAD else tasks
+        return min(self.most_blocks, self._resident_blocks[name], busy)
 
     def launch(self, name: str, argument: Argument, tasks: int, below: int = 0, grid: int | None = None) -> Any:
         """Run a kernel to its end, and return its tally. Work counts only if the kernel says so."""
-        tally = self.upload(np.array([(0, 0, 0, 0, below, 0)], kernels.TALLY))
+        if tasks > kernels.MOST_TASKS:
+            raise DeviceFault(f"CUDA device {self.number} cannot take {tasks} tasks in one launch")
+        at_the_start = np.zeros(1, kernels.TALLY)
+        at_the_start["below"] = below
+        tally = self.upload(at_the_start)
         argument["tally"], argument["tasks"] = tally.data.ptr, tasks
-        threads = kernels.WARP if name in kernels.BY_WARP else kernels.THREADS
-        self._kernels[name]((grid or self.grid(name, tasks),), (threads,), (argument,))
+        began = time.perf_counter()
+        self._kernels[name]((grid or self.grid(name, tasks),), (kernels.block_size(name),), (argument,))
         result = tally.get().view(kernels.TALLY)[0]
+        self.seconds[name] += time.perf_counter() - began
+        self.launches[name] += 1
         self._uploading.clear()
         if result["tasks"] != tasks:
             raise DeviceFault(f"CUDA device {self.number} finished {result['tasks']} of {tasks} tasks")

@@ -9,28 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from gpucodes.backends.cuda import kernels
+from gpucodes.backends.cuda import kernels, lifts, variants
 from gpucodes.backends.cuda.device import Argument, Device, Overflow
 from gpucodes.backends.join import Join, Lists
-from gpucodes.backends.pairs import LANE_SLOTS, Lifter, Mode
+from gpucodes.backends.pairs import NO_HITS, Lifter, Mode
 from gpucodes.backends.threaded import PART_SECONDS, Threads, next_size
-from gpucodes.common.arrays import Indices, Words, pack, unpack, weights
+from gpucodes.common.arrays import Indices, Words, weights
 from gpucodes.common.errors import DeviceError
 
 _ENTRIES_PER_SM, _BATCH_BUCKETS = 2**17, 2**20
 """What is sorted at once, unless one product has more."""
-_DEEP_WORDS_PER_SM = 4
+_DEEP_WARPS_PER_SM = 4
 """The first launch of deep lifts. One can take milliseconds, so few are tried until the launch has been timed."""
-
-
-def first_slot(lifter: Lifter) -> int:
-    """Where the slots begin; −1 unless they lie close together, and each other bit r owns no row but r."""
-    bits, limbs = len(lifter.checks), lifter.checks.shape[1] // 2
-    is_slot = unpack(lifter.slots[0], bits).astype(bool)
-    slots, own_rows = np.flatnonzero(is_slot), pack(np.eye(bits, 64 * limbs, dtype=np.uint8))
-    if not len(slots) or slots[-1] - slots[0] >= LANE_SLOTS or (lifter.checks[:, :limbs] & ~own_rows)[~is_slot].any():
-        return -1
-    return int(slots[0])
 
 
 def _bytes(join: Join, products: Indices) -> int:
@@ -57,11 +47,14 @@ class _Batch:
         self._held: list[Any] = []
         self._tasks = self._last_hits = 0
         join = scan.join
-        # Bits in a window are sparse, so a filter on random leading bits suits only those outside it.
-        self._variant = device.forced or kernels.best_variant(join.bits, scan.weights_below, join.outside < 256)
         if join.ceilings:
-            self._variant = kernels.NEAR
+            self._variant = variants.best_under_ceilings(device.timed)
             self._argument["near"] = (*join.ceilings[1], join.outside, 0)
+        else:
+            # Bits in a window are sparse, so a filter on random leading bits suits only those outside it.
+            self._variant = variants.best_variant(join.bits, scan.weights_below, join.outside < 256, device.timed)
+        if device.forced and device.forced.under_ceilings == bool(join.ceilings):
+            self._variant = device.forced
 
     def _hold(self, array: Any) -> int:
         self._held.append(array)
@@ -112,28 +105,14 @@ class _Batch:
         found: Words = words.get()
         return found
 
-    def _filtered(self, hits: Any) -> Any:
-        if not len(hits) or self._scan.first_slot < 0:
-            return hits
-        self._argument["input"], tasks = hits.data.ptr, -(-len(hits) // kernels.SORTED)
-        return self._device.launch_for_hits("lift_shallow", self._argument, tasks, self._scan.below, len(hits))[1]
-
-    def _lifted(self, hits: Any, lifter: Lifter) -> Any:
-        device, limbs = self._device, lifter.checks.shape[1] // 2
-        each = 8 * limbs * (int(weights(lifter.slots[0])) + 8)
-        grid = device.within_budget(device.grid(kernels.LIFTS[limbs], len(hits)), each)
-        scratch = device.cupy.empty(grid * each, np.uint8)
-        self._argument["input"], self._argument["scratch"] = hits.data.ptr, scratch.data.ptr
-        return device.launch_for_hits(
-            kernels.LIFTS[limbs], self._argument, len(hits), self._scan.below, len(hits), grid
-        )[1]
-
     def _scan_tasks(self, first: int, count: int, capacity: int) -> Any:
         """The hits of some tasks, but for those that the filter of the lifts rules out."""
         self._argument["first_task"] = first
         hits = self._device.launch_for_hits(self._variant.name, self._argument, count, self._scan.below, capacity)[1]
         self._last_hits = len(hits)
-        return self._filtered(hits) if self._scan.lifter else hits
+        if len(hits) and self._scan.first_slot >= 0:
+            return lifts.filtered(self._device, self._argument, hits, self._scan.below)
+        return hits
 
     def sort(self) -> None:
         """Build the lists. Nothing has been reported if memory runs out here."""
@@ -161,7 +140,7 @@ class _Batch:
         while first < self._tasks and not scan.cancelled:
             size, began = device.sizes.get(kind, device.most_blocks), time.perf_counter()
             count, capacity = (
-                min(size, self._tasks - first),
+                min(size, self._tasks - first, kernels.MOST_TASKS),
                 max(needed, device.within_budget(min(most, scan.capacity), 16)),
             )
             try:
@@ -178,25 +157,52 @@ class _Batch:
                     device.sizes[kind] = next_size(count, seconds)
                 self._pass_on(hits)
 
+    def _in_launches(self, count: int, parts: int, work: Callable[[slice], None]) -> None:
+        """Work on `count` hits, a few at a time. With a lifter, `parts` warps share each, and the clock says how
+        many a launch takes."""
+        device, scan = self._device, self._scan
+        start = 0
+        while start < count and not scan.cancelled:
+            size = count
+            if scan.lifter:
+                size = scan.deep_sizes.get((device, parts), -(-_DEEP_WARPS_PER_SM * device.processors // parts))
+            taken = min(count - start, device.within_budget(size, 8 * scan.join.limbs + 8 + 16 * parts))
+            began = time.perf_counter()
+            if device.attempt(functools.partial(work, slice(start, start + taken)), 0):
+                start += taken
+                seconds = time.perf_counter() - began
+                if seconds > PART_SECONDS or taken == size:
+                    scan.deep_sizes[device, parts] = min(next_size(taken, seconds), scan.capacity)
+
     def _pass_on(self, hits: Any) -> None:
         """Report the words of some hits, or in a lift of those that may have a light one."""
-        device, scan, start = self._device, self._scan, 0
+        device, scan, lifter = self._device, self._scan, self._scan.lifter
+        parts = lifts.parts_of_a_deep_lift(lifter) if lifter else 1
+        undecided = [NO_HITS]
 
-        def words_of(some: Any) -> Words:
-            return self._words(self._lifted(some, scan.lifter) if scan.lifter else some)
+        def with_one_warp(some: slice) -> None:
+            with device.entered():
+                kept = hits[some]
+                if lifter:
+                    kept = lifts.lifted(device, self._argument, lifter, kept, scan.below, 1)
+                words = self._words(kept)
+                if parts > 1 and len(words):
+                    is_open = words[:, -1] == weights(words[:, :-1])
+                    undecided.append(kept.get()[is_open])
+                    words = words[~is_open]
+            scan.report(words)
 
-        while start < len(hits) and not scan.cancelled:
-            size = scan.deep_sizes.get(device, _DEEP_WORDS_PER_SM * device.processors) if scan.lifter else len(hits)
-            some, began = (
-                hits[start : start + device.within_budget(size, 8 * scan.join.limbs + 24)],
-                time.perf_counter(),
-            )
-            if (words := self._attempt(words_of, some)) is not None:
-                start += len(some)
-                seconds = time.perf_counter() - began
-                if seconds > PART_SECONDS or len(some) == size:
-                    scan.deep_sizes[device] = next_size(len(some), seconds)
-                scan.report(words)
+        self._in_launches(len(hits), 1, with_one_warp)
+        deep = np.concatenate(undecided)
+
+        def with_many_warps(some: slice) -> None:
+            assert lifter is not None
+            with device.entered():
+                kept = lifts.lifted(device, self._argument, lifter, device.upload_hits(deep[some]), scan.below, parts)
+                words = self._words(kept)
+            scan.report(words)
+
+        self._in_launches(len(deep), parts, with_many_warps)
 
 
 class DeviceJoin(Threads):
@@ -206,8 +212,8 @@ class DeviceJoin(Threads):
         self, devices: Sequence[Device], join: Join, mode: Mode, below: int, lifter: Lifter | None, capacity: int
     ) -> None:
         super().__init__(mode, below, lifter, capacity, np.empty((0, join.limbs + 1), np.uint64))
-        self.join, self.first_slot = join, first_slot(lifter) if lifter else -1
-        self.deep_sizes: dict[Device, int] = {}
+        self.join, self.first_slot = join, lifts.first_slot(lifter) if lifter else -1
+        self.deep_sizes: dict[tuple[Device, int], int] = {}
         """The cost of a lift varies a thousandfold, so each join finds the size of these launches afresh."""
         self._next, self._share = 0, -(-len(join.products) // len(devices))
         self._entry_ends = np.cumsum(join.products[:, [2, 5]].sum(axis=1))

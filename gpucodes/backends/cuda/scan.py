@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpucodes.backends.cuda import kernels
+from gpucodes.backends.cuda import kernels, variants
 from gpucodes.backends.cuda.device import Device, Overflow
 from gpucodes.backends.pairs import NO_HITS, Hits, Mode, Pairs
 from gpucodes.backends.threaded import ThreadedScan, Worker
@@ -35,8 +35,11 @@ class DeviceScanner(Worker):
     def _launch(self, part: Pairs, scan: ThreadedScan) -> tuple[Hits, Indices | None]:
         """One launch over all the blocks of `part`: its hits, and its histogram."""
         device, counting, below = self._device, scan.mode is Mode.HISTOGRAM, scan.below
-        variant = device.forced or kernels.best_variant(part.bits, below - part.offset, scan in self._exact_for)
-        variant = kernels.HISTOGRAM if counting else variant
+        if counting:
+            variant = variants.HISTOGRAM
+        else:
+            exact = scan in self._exact_for
+            variant = device.forced or variants.best_variant(part.bits, below - part.offset, exact, device.timed)
         few, many = np.sort(part.blocks[:, [1, 3]], axis=1).T
         ends = np.cumsum(-(-few // kernels.FEW) * -(-many // (kernels.THREADS * variant.own)))
         arrays = [*map(device.resident, (part.left, part.right, part.shifts)), device.upload(part.blocks)]
@@ -49,7 +52,7 @@ class DeviceScanner(Worker):
         capacity = device.within_budget(min(scan.capacity, most), 16)
         tally, hits = device.launch_for_hits(variant.name, argument, int(ends[-1]), below, capacity)
         # The filters are chosen for random words. A structured code can defeat them.
-        if int(tally["false_survivors"]) * kernels.SURVIVOR_POPCOUNTS > 4 * part.count:
+        if int(tally["false_survivors"]) * variants.SURVIVOR_POPCOUNTS > 4 * part.count:
             self._exact_for.add(scan)
         return hits.get() if len(hits) else NO_HITS, counts.get().view(np.int64) if counting else None
 

@@ -1,7 +1,7 @@
 """The screen on one CUDA device.
 
-The first, cheap stages give each candidate one warp. Few candidates reach a later stage, so there each gets a warp for
-each restart.
+The first, cheap stages give each candidate one block. Few candidates reach a later stage, so there each gets a block
+for each restart.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from gpucodes.backends.screen import REJECTED, Numbers, Screened, Space, Stage, 
 from gpucodes.backends.threaded import next_size
 
 _MOST_CANDIDATES = 2**22
-_ROUNDS_OF_ONE_WARP = 64
+_ROUNDS_OF_ONE_BLOCK = 64
 _BYTES_EACH = 12
 """A candidate's number and verdict."""
 
@@ -47,15 +47,15 @@ def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage]
         slices,
         space.binary,
     )
-    name = kernels.SCREENS[space.binary, 128 if max(space.rows, space.length) <= 128 else 256]
-    # Launches grow from one wave of warps, since a task may take a microsecond or a whole restart of a dear stage.
+    name = kernels.screen_for(space.binary, space.rows, space.length)
+    # Launches grow from one wave of blocks, since a task may take a microsecond or a whole restart of a dear stage.
     tasks = len(numbers) * slices
-    size = device.most_blocks
+    size = device.grid(name, tasks)
     first = 0
     while first < tasks:
         began = time.perf_counter()
         argument["first_task"] = first
-        some = min(size, tasks - first)
+        some = min(size, tasks - first, kernels.MOST_TASKS)
         with device.entered():
             device.launch(name, argument, some)
         first += some
@@ -81,7 +81,7 @@ def _in_pieces(device: Device, space: Space, numbers: Numbers, stages: Sequence[
 def screen_on(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
     """`Backend.screen`. It must be called on a thread that may be left with this device."""
     rounds = np.cumsum([stage.restarts * stage.rounds for stage in stages])
-    early = max(1, int((rounds <= _ROUNDS_OF_ONE_WARP).sum()))
+    early = max(1, int((rounds <= _ROUNDS_OF_ONE_BLOCK).sum()))
     screened = _in_pieces(device, space, numbers, stages[:early], stride)
     left = np.flatnonzero(screened.verdicts == REJECTED + early)
     for index in range(early, len(stages)):

@@ -91,11 +91,15 @@ def device_numbers(cupy: Any, wanted: Sequence[int] | None) -> list[int]:
     return numbers
 
 
+def cache_folder() -> Path:
+    """Where CuPy keeps compiled kernels. Finding it needs no CuPy."""
+    return Path(os.environ.get("CUPY_CACHE_DIR", os.path.expanduser("~/.cupy/kernel_cache")))
+
+
 @functools.cache
 def _mark() -> Path:
-    """An empty file in CuPy's cache, which says that the cache has these kernels. Reading it needs no CuPy."""
-    cache = os.environ.get("CUPY_CACHE_DIR", os.path.expanduser("~/.cupy/kernel_cache"))
-    return Path(cache, f"gpucodes-{hashlib.sha256(cuda_kernels.source().encode()).hexdigest()[:16]}")
+    """An empty file in CuPy's cache, which says that the cache has these kernels."""
+    return cache_folder() / f"gpucodes-{hashlib.sha256(cuda_kernels.source().encode()).hexdigest()[:16]}"
 
 
 def were_compiled() -> bool:
@@ -103,13 +107,13 @@ def were_compiled() -> bool:
     return os.path.exists(_mark())
 
 
-def compile_kernels(cupy: Any) -> dict[str, Any]:
-    """Every kernel, built for the current device. Missing NVRTC or headers show only now."""
+def compile_kernels(cupy: Any, names: Sequence[str] = cuda_kernels.NAMES) -> dict[str, Any]:
+    """These kernels, built for the current device. Missing NVRTC or headers show only now."""
     if not were_compiled():
         logging.getLogger("gpucodes").info("compiling the CUDA kernels, which takes some seconds and is done once")
     try:
         module = cupy.RawModule(code=cuda_kernels.source(), options=cuda_kernels.OPTIONS)
-        compiled = {name: module.get_function(name) for name in cuda_kernels.NAMES}
+        compiled = {name: module.get_function(name) for name in names}
     except Exception as error:
         major = cupy.cuda.runtime.runtimeGetVersion() // 1000
         remedy = f'pip install "cuda-toolkit[nvrtc,cudart]=={major}.*"'
