@@ -131,7 +131,7 @@ class Store:
         """The checkpoints of the open proofs: all, or that of one subject."""
         if self._version() < 3:
             return {}
-        rows = self._select("SELECT subject, checkpoint FROM proofs WHERE ?1 IS NULL OR subject = ?1", subject)
+        rows = self._select("SELECT subject, checkpoint FROM proofs WHERE subject = coalesce(?, subject)", subject)
         return {str(subject): str(checkpoint) for subject, checkpoint in rows}
 
     def save_proof(self, subject: str, checkpoint: str | None, code: StoredCode) -> None:

@@ -1,11 +1,14 @@
 """A search or a hunt keeps its open proofs in its store, and takes each up where it stopped."""
 
 import contextlib
+import re
 import shlex
 import sqlite3
+from pathlib import Path
 
 import pytest
 
+import gpucodes
 from gpucodes import read_store
 from gpucodes.distance.listing.checkpoint import bounds_in
 from gpucodes.distance.planning import planner, sweeper
@@ -90,3 +93,9 @@ def test_a_search_on_a_cluster_takes_up_a_stopped_proof(cli, windows, monkeypatc
     with cluster_of_threads(1) as cluster:
         codes = cli(*SEARCH[:-4], "--backend", "cpu", "--scheduler", cluster.scheduler_address, "--json").json
     assert any(fetched) and max(code["distance"] for code in codes) == 24 and saved_in("db") == 0
+
+
+def test_no_query_has_a_numbered_placeholder():
+    """Python 3.12.0 to 3.12.3 take one for a name, and warn if it is filled from a tuple."""
+    sources = (Path(gpucodes.__file__).parent / "store").glob("*.py")
+    assert [source.name for source in sources if re.search(r"= \?\d|\?\d IS", source.read_text())] == []
