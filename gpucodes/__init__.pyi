@@ -1,5 +1,6 @@
 # The public names, and where each comes from. `lazy_loader` reads this file, and so do type checkers.
 from .backends.doctor import Diagnosis, diagnose
+from .benchmark.run import Timing, run_benchmark
 from .codes.automorphisms import find_symmetries
 from .codes.binary import BinaryCode
 from .codes.info import BinaryCodeInfo, CodeInfo, code_info
@@ -41,7 +42,7 @@ from .paper.reproduction import Reproduction, reproduce
 from .report.best import format_best
 from .report.grading import Grade, grade_result, read_store
 from .report.neighbours import format_neighbours
-from .report.plots import plot_report, plot_weights
+from .report.plots import plot_benchmark, plot_report, plot_weights
 from .report.render import format_report
 from .report.submission import write_certificates, write_submission
 from .search.run import SearchProgress, count_codes, search_codes
@@ -84,6 +85,7 @@ __all__ = [
     "StoreError",
     "StoredCode",
     "Symmetry",
+    "Timing",
     "Z4Code",
     "automorphism_group",
     "best_code",
@@ -111,6 +113,7 @@ __all__ = [
     "minimum_distance",
     "named_code",
     "parse_code",
+    "plot_benchmark",
     "plot_report",
     "plot_weights",
     "quasi_twisted_code",
@@ -121,6 +124,7 @@ __all__ = [
     "read_linear",
     "read_store",
     "reproduce",
+    "run_benchmark",
     "screen_codes",
     "search_codes",
     "store_code",

@@ -23,11 +23,12 @@ BELOW = {
     "distance.counting": "common codes backends distance.argument distance.listing distance.planning",
     "workers": "common codes backends distance.listing distance.planning",
     "distance": "common codes backends distance workers",
+    "benchmark": "common codes backends distance.listing distance.planning",
     "paper": "common codes construct distance",
     "equivalence": "common codes backends distance.listing distance.planning distance.counting",
     "tables": "common codes formats",
     "store": "common codes construct backends distance",
-    "report": "common algebra codes construct formats distance paper tables store",
+    "report": "common algebra codes construct formats distance benchmark paper tables store",
     "search": "common algebra codes construct backends distance store workers",
     "hunt": "common algebra codes backends distance tables store workers",
 }

@@ -1,4 +1,4 @@
-"""The commands factor, reproduce and doctor."""
+"""The commands factor, reproduce, doctor and benchmark."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ import click
 
 import gpucodes
 from gpucodes.cli import options
-from gpucodes.cli.output import emit
+from gpucodes.cli.output import emit, note
 from gpucodes.paper.claims import OTHER_SLIPS
 
 if TYPE_CHECKING:
-    from gpucodes import Reproduction
+    from gpucodes import Reproduction, Timing
 
 
 @click.command()
@@ -94,4 +94,51 @@ def doctor(as_json: bool, **settings: Any) -> int:
     return status
 
 
-COMMANDS = factor, reproduce, doctor
+def _benchmark_line(timing: Timing) -> str:
+    work = f"{timing.work:.3g} {timing.unit}"
+    answer = "right" if timing.correct else "WRONG"
+    return f"{timing.workload:14}{timing.backend:10}{work:>16}{timing.seconds:9.3f}{timing.rate:11.3g}  {answer}"
+
+
+@click.command()
+@click.option(
+    "--backend",
+    "backends",
+    multiple=True,
+    type=click.Choice(["auto", "cuda", "cpu", "numpy"], case_sensitive=False),
+    help="Repeatable.  [default: all that are available]",
+)
+@click.option("--seconds", type=float, metavar="S", help="About how long it takes in all.  [default: 20]")
+@options.cores
+@options.plot
+@options.as_json
+def benchmark(backends: tuple[str, ...], plot: str | None, as_json: bool, **settings: Any) -> int:
+    """Time the same work on each back end, and check each answer.
+
+    \b
+    Example:
+      gpucodes benchmark --seconds 5
+    """
+    if plot is not None:
+        from gpucodes.report.plots import check_plot_file
+
+        check_plot_file(plot)
+    timings: list[Timing] = []
+    for timing in gpucodes.run_benchmark(backends, **options.given(**settings)):
+        if not timings and not as_json:
+            click.echo(f"{'workload':14}{'back end':10}{'work':>16}{'seconds':>9}{'a second':>11}  answer")
+        emit(as_json, None, timing.to_dict(), _benchmark_line(timing))
+        timings.append(timing)
+    if not as_json:
+        click.echo(f"\ngpucodes {gpucodes.__version__}")
+        for backend, device in {timing.backend: timing.device for timing in timings}.items():
+            click.echo(f"{backend}: {device}")
+    if plot is not None:
+        gpucodes.plot_benchmark(timings, plot)
+    wrong = sorted({timing.backend for timing in timings if not timing.correct})
+    if wrong:
+        note(f"error: wrong answers from {' and '.join(wrong)}")
+    return 1 if wrong else 0
+
+
+COMMANDS = factor, reproduce, doctor, benchmark

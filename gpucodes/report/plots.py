@@ -13,6 +13,7 @@ from gpucodes.common.errors import InputError
 from gpucodes.paper.claims import table_distances
 
 if TYPE_CHECKING:
+    from gpucodes.benchmark.run import Timing
     from gpucodes.store.records import StoredCode
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
@@ -135,4 +136,30 @@ def plot_report(
     figure.legend(
         legend.values(), legend.keys(), loc="outside upper center", ncols=min(len(legend), max(3, 2 * columns))
     )
+    _save(figure, path)
+
+
+def plot_benchmark(timings: Iterable[Timing], path: str | os.PathLike[str]) -> None:
+    """Draw the rate of each back end, on a logarithmic scale, in a panel for each workload."""
+    panels: dict[str, list[Timing]] = {}
+    for timing in timings:
+        panels.setdefault(timing.workload, []).append(timing)
+    if not panels:
+        raise InputError("there are no timings to plot")
+    devices = {timing.backend: timing.device for found in panels.values() for timing in found}
+    colours = {backend: f"C{index}" for index, backend in enumerate(devices)}
+    columns = min(3, len(panels))
+    rows = -(-len(panels) // columns)
+    figure = _figure(path, 10, rows * (1.1 + 0.35 * len(devices)) + 0.25 * len(devices))
+    legend = {}
+    for index, (workload, found) in enumerate(panels.items(), 1):
+        axes = figure.add_subplot(rows, columns, index, title=workload, xlabel=f"{found[0].unit} a second")
+        for timing in found:
+            bar = axes.barh(timing.backend, timing.rate, color=colours[timing.backend], log=True)
+            axes.bar_label(bar, [f"{timing.rate:.3g}" if timing.correct else "WRONG"], padding=3)
+            legend[f"{timing.backend}: {timing.device}".replace("$", r"\$")] = bar
+        rates = [timing.rate for timing in found]
+        axes.set_xlim(min(rates) / 10, max(rates) * 3 * math.sqrt(10 * max(rates) / min(rates)))
+        axes.invert_yaxis()
+    figure.legend(legend.values(), legend.keys(), loc="outside upper center", fontsize="small")
     _save(figure, path)

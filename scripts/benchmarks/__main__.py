@@ -7,7 +7,6 @@ import dataclasses
 import json
 import os
 import platform
-import re
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
@@ -18,6 +17,7 @@ import counts
 import gpucodes
 from gpucodes.backends.choose import usable_cores
 from gpucodes.backends.cpu.backend import instruction_sets
+from gpucodes.benchmark.run import processor_name
 
 import equivalence
 import hunts
@@ -27,6 +27,7 @@ import proofs
 import searches
 
 USUAL = (
+    kernels.backends,
     kernels.kernel,
     kernels.screens,
     proofs.paper,
@@ -38,9 +39,9 @@ USUAL = (
     certificates.guard,
     searches.search,
     hunts.hunt,
-    kernels.cuda,
 )
 SLOW = (
+    kernels.cuda,
     kernels.memory,
     kernels.model,
     proofs.planner,
@@ -70,10 +71,8 @@ SLOW = (
 
 def machine() -> dict[str, object]:
     """What the figures were measured on."""
-    info = Path("/proc/cpuinfo")
-    models = re.findall(r"model name\s*: (.*)", info.read_text()) if info.exists() else []
     return {
-        "processor": models[0] if models else platform.processor(),
+        "processor": processor_name(),
         "cores": usable_cores(),
         "paths": instruction_sets(),
         "python": platform.python_version(),

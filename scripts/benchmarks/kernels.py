@@ -9,21 +9,21 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
 import gpucodes
-from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.cpu.backend import CpuBackend, instruction_sets
-from gpucodes.backends.numpy.backend import NumpyBackend
-from gpucodes.backends.selfcheck import measure_rate
+from gpucodes.benchmark.run import time_workload
+from gpucodes.benchmark.workloads import WORKLOADS
 from gpucodes.common.cell import Cell
 from gpucodes.hunt.stages import plan_stages
 
-from harness import DATA, ROOT, Row, Run, cases, prove, random_space, run
+from harness import DATA, ROOT, Row, Run, cases, prove, random_space, require, run
+from long_proofs import binary_rungs
 
 
 def _random_code(k1: int) -> dict[str, object]:
@@ -60,9 +60,20 @@ def kernel() -> Iterator[Row]:
         ("4^18 words, two threads, whole process", seconds, "s"),
     ):
         yield Row(name, statistics.median(values), unit, f"median of 7, from {min(values):.2f} to {max(values):.2f}")
-    for backend in *(CpuBackend(1, name) for name in instruction_sets()), NumpyBackend(1):
-        name = getattr(backend, "instruction_set", backend.name)
-        yield Row(f"124-bit scan, {name}, one thread", measure_rate(backend) / 1e9, "G pairs/s")
+    for name in instruction_sets():
+        timing = time_workload(WORKLOADS[0], CpuBackend(1, name), 1.0)
+        require(timing.correct, name)
+        yield Row(f"enumerate, {name}, one thread", timing.rate / 1e9, "G words/s")
+
+
+def backends() -> Iterator[Row]:
+    """`gpucodes benchmark`, with each rate over that of the cpu back end."""
+    timings = run("benchmark", "--json").results
+    on_the_cpu = {timing["workload"]: timing["rate"] for timing in timings if timing["backend"] == "cpu"}
+    for timing in timings:
+        note = f"{timing['rate']:.3g} {timing['unit']} a second on {timing['device']}"
+        name = f"{timing['backend']} / cpu, {timing['workload']}"
+        yield Row(name, timing["rate"] / on_the_cpu[timing["workload"]], "x", note)
 
 
 def screens() -> Iterator[Row]:
@@ -122,25 +133,26 @@ def model() -> Iterator[Row]:
 
 
 def cuda() -> Iterator[Row]:
-    """This machine's CUDA devices against its CPU: the scan, proofs of three kinds, and screening."""
+    """`cuda` and `auto` against all the cores, on both ladders and on a hunt in one cell. The cores take minutes."""
     found = [result for result in run("doctor", "--json").results if result["backend"] == "cuda"]
-    for result in found:
-        rate = result["pairs_per_second"]
-        yield Row("124-bit scan, cuda", rate and rate / 1e9, "G pairs/s", result["detail"])
     if not all(result["available"] for result in found):
+        yield Row("cuda", None, note=found[0]["detail"])
         return
-    names = "random-112-32", "random-112-48", "random-112-64"
-    chosen = [case for case in cases(DATA / "ladder.jsonl") if case["name"] in names]
-    on_device, on_host = (prove(chosen, "--backend", backend).results for backend in ("cuda", "cpu"))
-    for device, host in zip(on_device, on_host, strict=True):
-        yield Row(
-            f"cpu / cuda, {host['name']}", host["seconds"] / device["seconds"], "x", f"cuda {device['seconds']:.2f} s"
-        )
-    cell, seconds = Cell("z4", 94, 23, 0), []
-    screen = random_space(cell), range(2**17), plan_stages(cell, 44, orbit=47, meetings=1, most_seconds=0.04).stages
-    for backend in map(choose_backend, ("cuda", "cpu")):
-        backend.screen(*screen, 2**17)
-        began = time.perf_counter()
-        backend.screen(*screen, 2**17)
-        seconds.append(time.perf_counter() - began)
-    yield Row("cpu / cuda, screening", seconds[1] / seconds[0], "x", f"cuda {seconds[0]:.2f} s")
+    jobs: dict[str, Callable[[str], float]] = {
+        "ladder": lambda backend: prove(cases(DATA / "ladder.jsonl"), "--backend", backend).seconds,
+        "binary ladder": lambda backend: sum(done.seconds for done in binary_rungs("--backend", backend)),
+        "candidates of a hunt in one cell": _seconds_for_a_candidate,
+    }
+    for name, seconds_on in jobs.items():
+        on_the_cpu = seconds_on("cpu")
+        for backend in "cuda", "auto":
+            seconds = seconds_on(backend)
+            yield Row(f"cpu / {backend}, {name}", on_the_cpu / seconds, "x", f"{backend} {seconds:.3g} s")
+
+
+def _seconds_for_a_candidate(backend: str) -> float:
+    states: list[gpucodes.HuntProgress] = []
+    with tempfile.TemporaryDirectory() as folder:
+        settings = {"dimensions": 14, "target": 34, "seed": 1, "budget": 20}
+        gpucodes.hunt_codes(58, Path(folder, "db"), **settings, backend=backend, progress=states.append)
+    return states[-1].elapsed / states[-1].candidates

@@ -13,20 +13,26 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import DATA, ROOT, Row, cases, prove, require, run
+from harness import DATA, ROOT, Row, Run, cases, prove, require, run
 
 _ONE_THREAD = "--backend", "cpu", "--threads", 1
 _STOPS = 10
 
 
+def binary_rungs(*options: object) -> Iterator[Run]:
+    """Prove each code of the binary ladder to its bound."""
+    for case in cases(DATA / "binary_ladder.jsonl"):
+        done = run("distance", "-", "--json", "--at-least", case["lower"], *options, stdin=json.dumps(case))
+        require(done.results[0]["lower"] >= case["lower"], case["name"])
+        yield done
+
+
 def binaryladder() -> Iterator[Row]:
     """Five binary codes with large groups, each proven to its bound on one thread."""
     total = 0.0
-    for case in cases(DATA / "binary_ladder.jsonl"):
-        done = run("distance", "-", "--json", "--at-least", case["lower"], *_ONE_THREAD, stdin=json.dumps(case))
-        require(done.results[0]["lower"] >= case["lower"], case["name"])
+    for done in binary_rungs(*_ONE_THREAD):
         total += done.seconds
-        yield Row(case["name"], done.seconds, "s", f"{done.megabytes:.0f} MB")
+        yield Row(done.results[0]["name"], done.seconds, "s", f"{done.megabytes:.0f} MB")
     yield Row("all", total, "s")
 
 

@@ -1,0 +1,1 @@
+"""Timing the same work on each back end, and checking each answer."""
