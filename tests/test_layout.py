@@ -27,7 +27,7 @@ BELOW = {
     "paper": "common codes construct distance",
     "equivalence": "common codes backends distance.listing distance.planning distance.counting",
     "tables": "common codes formats",
-    "store": "common codes construct backends distance",
+    "store": "common algebra codes construct backends distance",
     "report": "common algebra codes construct formats distance benchmark paper tables store",
     "search": "common algebra codes construct backends distance store workers",
     "hunt": "common algebra codes backends distance tables store workers",

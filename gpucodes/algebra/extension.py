@@ -102,6 +102,14 @@ class Extension:
             found.setdefault(ideal.members, ideal)
         return tuple(sorted(found.values(), key=lambda ideal: -len(ideal.members)))
 
+    @functools.cached_property
+    def second_radical_generator(self) -> Element | None:
+        """If the ring is local and no chain ring, its maximal ideal is (2, v), with v² = 0 or 2v. This is that v."""
+        if self.square.b % 2:
+            return None
+        v = Element(self.square.a % 2, 1)
+        return v if v.times(v, self.square) in (Element(0), v.times(Element(2), self.square)) else None
+
     def check_unit(self, constant: Element) -> None:
         """Refuse a λ that has no inverse."""
         if constant not in self.units:

@@ -145,3 +145,15 @@ def multiplier_action(length: int, multiplier: int) -> tuple[int, ...]:
             spread[degree * multiplier % length] ^= int(coefficient)
         images.append(index[str(_over(2, spread).gcd(modulus))])
     return tuple(images)
+
+
+def substituted(length: int, index: int, residue: int, multiplier: int) -> int:
+    """r(x^multiplier) over GF(2), modulo the factor of x^length − 1 with this index.
+
+    The bits of r and of the result are their coefficients.
+    """
+    spread = [0] * length
+    for degree in range(residue.bit_length()):
+        spread[degree * multiplier % length] ^= residue >> degree & 1
+    rest = _over(2, spread) % _binary_factors(length)[index]
+    return sum(int(coefficient) << degree for degree, coefficient in enumerate(rest.coeffs()))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucodes.algebra import hensel
+from gpucodes.algebra.components import CodeType, Component, choices_of_type, ideal_count, one_ideal, type_counts
 from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
 from gpucodes.algebra.ring import ONE, UNITS_BY_NAME, Element
 from gpucodes.codes import construct
@@ -27,16 +27,6 @@ _TYPES = {
     "twisted": {0: (2, 0), 2: (0, 0)},
     "cyclic": {0: (1, 0), 1: (0, 1), 2: (0, 0)},
 }
-
-CodeType = tuple[int, int]
-
-
-class Component(NamedTuple):
-    """The part of a family's ring that belongs to one factor."""
-
-    degree: int
-    ideals: tuple[tuple[int, int, int], ...]
-    """For each of its ideals: the exponent, and what one degree of the factor adds to k1 and to k2."""
 
 
 class Member(NamedTuple):
@@ -87,19 +77,6 @@ def _normal_form(family: str, length: int, gray: str | None, variant: str) -> No
     return isometry.normal_form(sequence, isometry.RING_MATRICES if family == "ideals" else isometry.ANY_MATRIX)
 
 
-@functools.lru_cache(maxsize=16)
-def _type_counts(components: tuple[Component, ...]) -> list[Counter[CodeType]]:
-    """For each i, how many choices of exponents for the factors from i on give each type."""
-    counts = [Counter({(0, 0): 1})]
-    for factor in reversed(components):
-        more: Counter[CodeType] = Counter()
-        for (k1, k2), count in counts[-1].items():
-            for _, four, two in factor.ideals:
-                more[k1 + four * factor.degree, k2 + two * factor.degree] += count
-        counts.append(more)
-    return counts[::-1]
-
-
 @dataclass(frozen=True)
 class Family:
     """The nonzero codes of one family at one odd length."""
@@ -127,7 +104,7 @@ class Family:
 
     def components(self) -> tuple[Component, ...]:
         """The parts of the ring."""
-        ideals = tuple((exponent, *added) for exponent, added in _TYPES[self.name].items())
+        ideals = tuple(one_ideal(exponent, *added) for exponent, added in _TYPES[self.name].items())
         return tuple(Component(factor.degree, ideals) for factor in hensel.factors(self.length))
 
     @property
@@ -137,27 +114,18 @@ class Family:
 
     def size(self) -> int:
         """The number of members, without going through their types."""
-        ideals = math.prod(len(component.ideals) for component in self.components())
+        ideals = math.prod(map(ideal_count, self.components()))
         return len(self.variants) * (ideals - 1)
 
     def types(self) -> dict[CodeType, int]:
         """The number of members of each type, for one variant."""
-        return {key: count for key, count in sorted(_type_counts(self.components())[0].items()) if any(key)}
+        return {key: count for key, count in sorted(type_counts(self.components())[0].items()) if any(key)}
 
     def _exponents(self, code_type: CodeType) -> Iterator[str]:
-        components = self.components()
-        counts = _type_counts(components)
-        stack: list[tuple[tuple[int, ...], int, int]] = [((), *code_type)]
-        while stack:
-            chosen, k1, k2 = stack.pop()
-            if len(chosen) == len(components):
-                yield self._SEPARATOR.join(map(str, chosen))
-                continue
-            degree, ideals = components[len(chosen)]
-            for exponent, four, two in reversed(ideals):
-                rest = k1 - four * degree, k2 - two * degree
-                if rest in counts[len(chosen) + 1]:
-                    stack.append(((*chosen, exponent), *rest))
+        return map(self._written, choices_of_type(self.components(), code_type))
+
+    def _written(self, numbers: Sequence[int]) -> str:
+        return self._SEPARATOR.join(map(str, numbers))
 
     def _form(self, variant: str) -> NormalForm:
         return _normal_form(self.name, self.length, self.gray, variant)

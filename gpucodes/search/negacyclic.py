@@ -15,11 +15,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpucodes.algebra import hensel
+from gpucodes.algebra.components import Component, one_ideal
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, Element
 from gpucodes.codes import construct
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.search.families import Component, Family, Member
+from gpucodes.search.families import Family, Member
 from gpucodes.search.isometry import ALL_MULTIPLIERS_UP_TO, Isometry
 
 _MINUS_ONE = Element(3)
@@ -56,7 +57,7 @@ class EvenNegacyclic(Family):
 
     def components(self) -> tuple[Component, ...]:
         power = self.length // self._odd_part
-        types = tuple((e, max(0, power - e), min(e, 2 * power - e)) for e in range(2 * power + 1))
+        types = tuple(one_ideal(e, max(0, power - e), min(e, 2 * power - e)) for e in range(2 * power + 1))
         return tuple(Component(factor.degree, types) for factor in hensel.factors(self._odd_part))
 
     def isometric(self, leader: Member, variants: Sequence[str] = ()) -> dict[Member, tuple[Isometry, Isometry]]:

@@ -8,10 +8,11 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from gpucodes.algebra.components import CodeType
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.common.numbers import Numbers
 from gpucodes.distance.listing.checkpoint import Shelf
-from gpucodes.search.families import CodeType, Family
+from gpucodes.search.families import Family
 from gpucodes.search.race import Race
 from gpucodes.search.scope import make_scope, member_count
 from gpucodes.search.tasks import Task

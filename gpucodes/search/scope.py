@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from gpucodes.algebra.components import CodeType
 from gpucodes.algebra.extension import extension, with_u
 from gpucodes.algebra.ring import check_constant
 from gpucodes.codes.construct import PAPER_GRAY, format_map, parse_map
@@ -13,7 +14,7 @@ from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.common.numbers import Numbers, spans
 from gpucodes.construct.constructions import warn_that_u_is_i
 from gpucodes.construct.polynomials import parse_element, parse_square
-from gpucodes.search.families import CodeType, Family, default_variants
+from gpucodes.search.families import Family, default_variants
 from gpucodes.search.negacyclic import EvenNegacyclic
 from gpucodes.search.other_rings import FreeOverTwoHalves, OverAnotherRing
 from gpucodes.store.records import FAMILIES, ring_of

@@ -6,13 +6,14 @@ import math
 from dataclasses import dataclass, replace
 
 from gpucodes import __version__
+from gpucodes.algebra.components import CodeType
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import DeviceError
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.distance.planning.options import Options, StopRule
-from gpucodes.search.families import CodeType, Family, Member
+from gpucodes.search.families import Family, Member
 from gpucodes.store.records import StoredCode
 from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Heartbeat, Resources

@@ -15,6 +15,7 @@ from gpucodes import __version__
 from gpucodes.common.cell import Cell
 from gpucodes.common.errors import StoreError
 from gpucodes.store import schema
+from gpucodes.store.members import true_member_count
 from gpucodes.store.records import FAMILIES, GIVEN, Searched, Shape, StoredCode, Tally, TallyKey, family_key, leading
 from gpucodes.store.refutation import NO_BOUND, Refutation, trusted, warn_refuted
 from gpucodes.store.rows import code_in, row_of, table_of
@@ -263,7 +264,8 @@ class Store:
         codes = trusted(self._codes("codes", f"SELECT * FROM codes {where}", *parameters))
         if not codes:
             return []
-        members = self._select(f"SELECT total(members) FROM searches {where}", *parameters)[0][0]
+        searches = self._select(f"SELECT family, members FROM searches {where}", *parameters)
+        members = sum(true_member_count(shape, *search) for search in searches)
         all_wanted = set(self._select(f"SELECT family, gray, variant FROM searches {where} AND every", *parameters))
         best = leading(codes)
         floor = best.bounds[0]

@@ -115,7 +115,8 @@ FOLLOW_PROOF = {
 }
 FORGET_FIND = f"DELETE {_THE_ROW['finds']} AND lower < target"
 ANNOUNCE = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?, ?, ?)
-    ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET every = max(every, excluded.every)"""
+    ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET
+    every = max(every, excluded.every), members = max(members, excluded.members)"""
 TALLY_COLUMNS = "ring, n, k1, k2, target, design, draws, candidates, survivors, refuted, seconds"
 ADD_TALLY = f"""INSERT INTO tallies ({TALLY_COLUMNS}) VALUES ({_parameters(TALLY_COLUMNS)})
     ON CONFLICT (ring, n, k1, k2, target, design) DO UPDATE SET

@@ -1,7 +1,9 @@
 """Factors and searches over Z4[u]/(u² − VALUE), against ideals that are found by brute force."""
 
+import contextlib
 import functools
 import itertools
+import sqlite3
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ import gpucodes
 from gpucodes import InputError, Poly
 
 import oracle
+from support import DATA
 
 ELEMENTS = [(a, b) for b in range(4) for a in range(4)]
 KINDS = [(0, 0), (1, 0), (2, 0), (1, 2), (0, 1), (2, 3), (1, 1)]
@@ -84,15 +87,80 @@ def test_the_free_codes_are_those_of_the_monic_divisors(square, tmp_path):
     assert not any(check.problem for check in gpucodes.verify_store(tmp_path / "db"))
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("square", KINDS, ids=text)
-def test_the_ideals_are_all_but_for_two_kinds_of_ring(square, tmp_path):
+def check_ideals(length, square, expected, path):
     constant = units(square)[-1]
-    found = searched(3, square, tmp_path / "db", family="ideals", lambdas=[text(constant)])
-    codes, expected = {code.code() for code in found}, all_ideals(3, square, constant)
-    assert len(codes) == len(found) and codes <= expected
-    assert len(expected - codes) == (7 * 2 if square in KINDS[:2] else 0)
+    found = searched(length, square, path, family="ideals", lambdas=[text(constant)])
+    assert {code.code() for code in found} == expected(length, square, constant)
+    assert len({code.code() for code in found}) == len(found)
+    return found
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("square", ELEMENTS, ids=text)
+def test_the_ideals_of_length_3_are_those_of_all_words(square, tmp_path):
+    found = check_ideals(3, square, all_ideals, tmp_path / "db")
     assert all(code.result.distance == oracle.distance(code.code().rows) for code in found)
+
+
+def ideals_of_all_words(length, square, constant):
+    """As `all_ideals`, for a million words. A word times an invertible one has the same ideal, so those are skipped."""
+    table = np.array([[a + 4 * b for a, b in (times(x, y, square) for y in ELEMENTS)] for x in ELEMENTS])
+    places = 16 ** np.arange(length)
+    rng = np.random.default_rng(0)
+
+    def multiples(word):
+        """The matrix over Z4 that multiplies by a word."""
+        rows = []
+        for _ in range(length):
+            rows += [word, table[4, word]]
+            word = np.r_[table[constant[0] + 4 * constant[1], word[-1]], word[:-1]]
+        return np.concatenate([np.array(rows) % 4, np.array(rows) // 4], axis=1)
+
+    random_words = rng.integers(0, 16, (3000, length))
+    unit_words = np.array([word for word in random_words if gpucodes.Z4Code(multiples(word)).k1 == 2 * length])
+    as_rows = np.stack([unit_words % 4, unit_words // 4], axis=2).reshape(len(unit_words), -1)
+    is_seen = np.zeros(16**length, bool)
+    principal = set()
+    for number in range(16**length):
+        if not is_seen[number]:
+            word = number // places % 16
+            principal.add(principal_ideal([ELEMENTS[entry] for entry in word], square, constant))
+            same_ideal = as_rows @ multiples(word) % 4
+            is_seen[(same_ideal[:, :length] + 4 * same_ideal[:, length:]) @ places] = True
+    sums = {a + b for a, b in itertools.combinations(principal, 2)}
+    return {code for code in principal | sums if code.size > 1}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("square", ELEMENTS, ids=text)
+def test_the_ideals_of_length_5_are_those_of_all_words(square, tmp_path):
+    check_ideals(5, square, ideals_of_all_words, tmp_path / "db")
+
+
+def test_the_best_ideal_of_a_ring_that_is_no_chain_ring(tmp_path):
+    codes = gpucodes.search_codes(5, tmp_path / "db", family="ideals", u_squared=0, dimensions=4, workers=1)
+    assert [(code.result.distance, code.status) for code in codes if code.shape == (10, 4, 0)] == [(8, "best")]
+    assert gpucodes.count_codes(47, family="ideals", u_squared=0, lambdas="1") == {47: 7 * (2**23 + 5) ** 2 - 1}
+
+
+@pytest.mark.parametrize("square", [(0, 0), (3, 2)], ids=text)
+def test_multipliers_carry_the_further_ideals_to_each_other(square, tmp_path):
+    """A search checks each isometry on the generators, and raises an error if it fails."""
+    codes = searched(7, square, tmp_path / "db", family="ideals", dimensions=3)
+    assert len(codes) == gpucodes.count_codes(7, family="ideals", u_squared=text(square), dimensions=3)[7]
+
+
+def test_a_store_of_the_release_that_left_ideals_out_claims_no_best(tmp_path):
+    store = tmp_path / "db"
+    with contextlib.closing(sqlite3.connect(store)) as db:
+        db.executescript((DATA / "store-3-few-ideals.sql").read_text())
+
+    def leader():
+        return next((c.result.distance, c.status) for c in gpucodes.read_store(store) if c.shape == (10, 4, 0))
+
+    assert leader() == (4, "open")
+    gpucodes.search_codes(5, store, family="ideals", u_squared=0, lambdas="1", dimensions=4, workers=1)
+    assert leader() == (8, "best")
 
 
 @pytest.mark.parametrize("square", [(0, 0), (0, 1)], ids=text)
