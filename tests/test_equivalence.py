@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import shutil
+import signal
 import subprocess
 
 import numpy as np
@@ -13,8 +14,9 @@ import gpucodes
 from gpucodes import BinaryCode, Symmetry, Z4Code, automorphism_group, classify_codes, equivalent, named_code
 from gpucodes.codes.automorphisms import find_symmetries
 from gpucodes.codes.classical import reed_muller_code
+from gpucodes.common import bliss
 from gpucodes.distance.planning import hidden, planner
-from gpucodes.equivalence import light_sets
+from gpucodes.equivalence import classes, light_sets
 
 import oracle
 from support import ROOT
@@ -227,3 +229,29 @@ def test_binary_groups_agree_with_guava(tmp_path):
             compared += 1
     print(f"compared on {compared} of {len(codes)} codes")
     assert compared >= 30
+
+
+def test_classify_prints_each_class_as_soon_as_it_is_known(cli, tmp_path, monkeypatch):
+    (tmp_path / "codes").write_text('{"rows": ["112"]}\n{"rows": ["1111"]}')
+    form = classes._form
+    monkeypatch.setattr(
+        classes, "_form", lambda code, means: form(code, means) if code.n == 3 else signal.default_int_handler(2, None)
+    )
+    done = cli("classify", "codes", "--json")
+    assert done.status == 130 and [line["class"] for line in done.json] == [1]
+
+
+def test_past_the_time_limit_no_invariant_of_a_lone_code_is_needed(monkeypatch):
+    monkeypatch.setattr(classes, "_INVARIANTS", {"any": None})
+    assert gpucodes.classify_codes([gpucodes.named_code("extended-qr:48")], time_limit=0) == [
+        gpucodes.CodeClass(1, None)
+    ]
+
+
+@pytest.mark.parametrize(("number", "error"), [(signal.SIGTERM, gpucodes.DeviceError), (signal.SIGKILL, MemoryError)])
+def test_only_some_ends_of_bliss_are_a_lack_of_memory(number, error):
+    server = bliss._Server()
+    server._process.send_signal(number)
+    with pytest.raises(error):
+        server.ask(bliss.Graph(np.zeros((0, 2), int), [0], 1), "order")
+    server.close()

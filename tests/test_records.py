@@ -2,11 +2,13 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import gpucodes
 from gpucodes.common.cell import Cell
 from gpucodes.tables.best import catalogue_distance
+from gpucodes.tables.implied import Implied
 from gpucodes.tables.rivals import hamming_ball_rival, nonlinear_families, rival_among
 from gpucodes.tables.rules import implied_distance
 
@@ -61,7 +63,12 @@ def test_the_claims_hold_against_the_tables():
     for ring, records in RECORDS.items():
         assert all(table[record.cell.image] <= record.linear_distance for record in records)
         assert all(newer[win.cell.image] < win.lower for win in WINS[ring])
-    assert sum(catalogue_distance(Cell("gf2", n, 0, k)) > d for (n, k), d in newer.items()) >= 700
+    implied = Implied(newer)
+    raised = 0
+    for n in range(1, 257):
+        for k, d in enumerate(implied.distances(n, np.arange(1, n + 1)).tolist(), 1):
+            raised += 0 < d < catalogue_distance(Cell("gf2", n, 0, k))
+    assert f"they raise **{raised:,} cells**" in (ROOT / "README.md").read_text("utf-8")
 
     released = [(2 * entry["n"], 2 * entry["k1"] + entry["k2"], entry["distance"]) for entry in RELEASED]
     by_a_ball = {each[:2] for each in released if hamming_ball_rival(table, *each)}

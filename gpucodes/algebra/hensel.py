@@ -129,7 +129,7 @@ def factors(length: int, constant: Element = ONE) -> tuple[Polynomial, ...]:
     Factor i has the same residue over GF(2) for every constant.
     """
     if length % 2 == 0:
-        raise InputError(f"the length must be odd: x^{length} - lambda has no unique factorisation for an even length")
+        raise InputError(f"the length must be odd: x^{length} - lambda has repeated factors mod 2")
     return tuple(factor.scaled(root(length, constant)) for factor in _cyclic_factors(length))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import TYPE_CHECKING
 
 import click
@@ -12,6 +13,8 @@ from gpucodes.cli.output import note, note_submission
 
 if TYPE_CHECKING:
     from gpucodes import BestCode
+
+_LINES_AT_ONCE = 1000
 
 
 def _in_words(best: BestCode, rows: bool) -> str:
@@ -69,7 +72,13 @@ def best(
         if submission:
             note_submission(gpucodes.write_submission(found, submission))
     elif lengths := scope.pop("lengths"):
-        text = gpucodes.format_best(gpucodes.best_codes(lengths, ring=ring, **scope), notation, rows=rows)
+        from gpucodes.report.best import best_lines
+
+        lines = best_lines(gpucodes.best_codes(lengths, ring=ring, **scope), notation, rows)
+        text = "\n".join(itertools.islice(lines, _LINES_AT_ONCE))
+        while more := "\n".join(itertools.islice(lines, _LINES_AT_ONCE)):
+            click.echo(text)
+            text = more
     elif len(size) in (2, 3):
         one = gpucodes.best_code(*size, ring=ring)
         text = _in_words(one, rows) if notation == "table" else gpucodes.format_best([one], notation, rows=rows)

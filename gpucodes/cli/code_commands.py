@@ -1,4 +1,4 @@
-"""The commands that take a code: distance, weights, info and matrix."""
+"""The commands that take a code, but for distance: weights, info and matrix; and check."""
 
 from __future__ import annotations
 
@@ -13,100 +13,17 @@ from gpucodes.cli import naming, options
 from gpucodes.cli.naming import Batch
 from gpucodes.cli.output import Display, emit, note, quoted
 from gpucodes.common.clock import Deadline
-from gpucodes.common.errors import DeviceError, InputError, Interrupted, OutOfReachError, StoreError
+from gpucodes.common.errors import InputError, OutOfReachError
 from gpucodes.common.limits import seconds_or_forever
 
 if TYPE_CHECKING:
-    from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Grade, Symmetry
+    from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Grade
     from gpucodes.codes.binary import Code
 
 
 _OUT_OF_TIME = "not found within --time-limit"
 _SHARE_FOR_FACTS = 0.8
 """Of the time limit of `info`. The facts come first, since a proof may take all the time that it is given."""
-
-
-def _single(codes: Batch, option: str, value: object) -> None:
-    if value and len(codes) > 1:
-        raise InputError(f"{option} is for one code, and there are {len(codes)}")
-
-
-def _symmetry(text: str) -> Symmetry:
-    if not re.fullmatch(r"[\s,]*(?:-?[1-9][0-9]{0,4}(?:[\s,]+|$))+", text.strip("[]")):
-        raise InputError("a symmetry lists where each position goes, counting from 1, with - to negate: 2,3,-1")
-    images = [int(image) for image in re.findall(r"-?[0-9]+", text)]
-    return gpucodes.Symmetry([abs(image) - 1 for image in images], [1 if image > 0 else -1 for image in images])
-
-
-def _distance_text(result: DistanceResult, at_least: int | None) -> str:
-    text = result.summary()
-    if result.lower is None or result.upper is None:
-        return text
-    kind = "proven" if result.exact else "bounds only, NOT exact"
-    metric = "" if result.metric.title() in text else f"; {result.metric.title()} metric"
-    text += f" ({kind}; {result.method}, {result.backend}, {result.seconds:.2f} s{metric})"
-    if at_least:
-        answer = "proven" if result.lower >= at_least else "refuted" if result.upper < at_least else "undecided"
-        text += f"\nd >= {at_least} is {answer}"
-    return f"{text}\nwitness {result.witness}"
-
-
-def _check_store(db: str, metric: str, codes: Batch) -> None:
-    """Refuse, before any proof, a store that cannot take the results."""
-    from gpucodes.store.database import Store
-
-    if metric != "lee" and any(isinstance(reading.code, gpucodes.Z4Code) for _, reading in codes.readings):
-        raise InputError(f"a store holds Lee distances of Z4 codes, so --db cannot go with --metric {metric}")
-    Store(db, create=True).close()
-
-
-@click.command()
-@naming.code
-@options.metric
-@click.option("--method", **options.choice("auto", "exhaustive", "information-sets", "residue", "collision", "dual"))
-@options.time_limit("Stop with the bounds reached.")
-@click.option("--at-least", type=int, metavar="D", help="Stop once d >= D is proven or refuted.")
-@click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
-@click.option("--certificate", metavar="FILE", help="Write a certificate of the bounds, for the command check.")
-@click.option(
-    "--symmetry", multiple=True, metavar="2,3,-1", help="An automorphism, as the image of each position; repeatable."
-)
-@click.option("--no-symmetry", is_flag=True, help="Do not look for automorphisms.")
-@click.option("--db", metavar="FILE", help="Also store each code with its bounds, for the command report.")
-@options.hardware
-@options.scheduler
-@options.memory
-@options.as_json
-def distance(
-    codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, db: str | None, **settings: Any
-) -> None:
-    """Prove the minimum distance of a code. A binary code has only the Hamming metric.
-
-    FILE holds matrices in any usual notation, a script, or a table of polynomials; - is standard input.
-
-    \b
-    Example:
-      gpucodes distance --length 15 --lambda i --generator "x^4 + 2x^2 + 3ix + 1"
-    """
-    _single(codes, "--checkpoint", settings["checkpoint"])
-    _single(codes, "--certificate", settings["certificate"])
-    settings |= {"symmetries": [_symmetry(text) for text in symmetry], "find_symmetry": not no_symmetry}
-    if db is not None:
-        _check_store(db, settings["metric"], codes)
-    for named in codes:
-        result = None
-        try:
-            with Display() as display:
-                result = gpucodes.minimum_distance(named.code, progress=display.proof, **settings)
-        except (Interrupted, DeviceError, StoreError) as stop:
-            result = stop.result
-            raise
-        finally:
-            if result:
-                data = result.to_dict() | named.compared_with(result)
-                named.emit(as_json, data, _distance_text(result, settings["at_least"]))
-                if db is not None and result.upper is not None:
-                    gpucodes.store_code(named.code, result, db, name=named.name)
 
 
 def _distribution(code: Code, latex: bool, settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -155,8 +72,8 @@ def weights(
     from gpucodes.codes.binary import described, parameters
     from gpucodes.report.plots import check_plot_file
 
-    _single(codes, "--plot", plot)
-    _single(codes, "--words", settings["words"])
+    codes.check_single("--plot", plot)
+    codes.check_single("--words", settings["words"])
     if symmetrized:
         del settings["metric"]
         if options.given(up_to=settings.pop("up_to"), words=settings.pop("words"), plot=plot):
@@ -239,7 +156,10 @@ def info(codes: Batch, as_json: bool, time_limit: float, linear: tuple[str, ...]
     Example:
       gpucodes info --length 15 --generator "x^2 + x + 1" --interleave
     """
-    table = gpucodes.read_linear(*linear) if linear else None
+    from gpucodes.report.grading import graded
+    from gpucodes.tables.implied import Implied
+
+    table = Implied(gpucodes.read_linear(*linear) if linear else {})
     for named in codes:
         deadline = Deadline(seconds_or_forever("the time limit", time_limit))
         facts = gpucodes.code_info(named.code, time_limit=_SHARE_FOR_FACTS * time_limit)
@@ -248,7 +168,7 @@ def info(codes: Batch, as_json: bool, time_limit: float, linear: tuple[str, ...]
                 named.code, time_limit=deadline.left(), progress=display.proof, **settings
             )
         lines = _z4_facts(facts, result) if isinstance(facts, gpucodes.CodeInfo) else _binary_facts(facts)
-        grade = gpucodes.grade_result(result, linear=table)
+        grade = graded(result, table)
         lines |= _grades(grade)
         text = [result.summary(), *(f"{label:16} {value}" for label, value in lines.items())]
         keys = "ring", "distance", "lower", "upper", "exact", "metric"
@@ -318,4 +238,4 @@ def check(file: str, as_json: bool, **settings: Any) -> int:
     return 1 if verdict.refused else 0
 
 
-COMMANDS = distance, check, weights, info, matrix
+COMMANDS = check, weights, info, matrix

@@ -84,8 +84,11 @@ def classify(codes: Batch, as_json: bool, **settings: Any) -> None:
     Example:
       gpucodes classify finds.jsonl
     """
+    from gpucodes.equivalence.classes import classes_in_turn
+    from gpucodes.equivalence.groups import means_of
+
     members = list(codes)
-    classes = gpucodes.classify_codes([named.code for named in members], **settings)
+    classes = classes_in_turn([named.code for named in members], means_of(**settings), settings["time_limit"])
     for named, found in zip(members, classes, strict=True):
         data = {"name": named.name, "class": found.number, "digest": found.digest}
         named.emit(as_json, data, f"class {found.number or 'unknown'}, digest {found.digest or 'unknown'}")

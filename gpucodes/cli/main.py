@@ -13,7 +13,14 @@ import warnings
 import click
 
 from gpucodes import __version__
-from gpucodes.cli import best_command, code_commands, equivalence_commands, other_commands, search_commands
+from gpucodes.cli import (
+    best_command,
+    code_commands,
+    distance_command,
+    equivalence_commands,
+    other_commands,
+    search_commands,
+)
 from gpucodes.cli.output import note
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, GpucodesError, GpucodesWarning
 
@@ -29,7 +36,7 @@ def cli() -> None:
     """
 
 
-for _module in code_commands, search_commands, best_command, equivalence_commands, other_commands:
+for _module in distance_command, code_commands, search_commands, best_command, equivalence_commands, other_commands:
     for _command in _module.COMMANDS:
         cli.add_command(_command)
 
@@ -54,7 +61,9 @@ def _run(arguments: list[str]) -> int:
         note(f"error: {error}")
         return 2
     except MemoryError:
-        note("error: out of memory; try a smaller --memory")
+        command = cli.commands.get(arguments[0]) if arguments else None
+        has_a_budget = command is not None and any(option.name == "memory" for option in command.params)
+        note("error: out of memory" + ("; try a smaller --memory" if has_a_budget else ""))
         return 1
     except KeyboardInterrupt:
         note("interrupted")
@@ -70,6 +79,14 @@ class _Notes(logging.Handler):
 
 logging.getLogger("gpucodes").addHandler(_Notes())
 logging.getLogger("gpucodes").setLevel(logging.INFO)
+
+
+def _silence_dask() -> None:
+    """Dask logs tracebacks when its scheduler goes, and the command has its own message for that. Dask sets the levels
+    of its loggers as it is imported, so they get a filter."""
+    for part in "client", "core", "batched", "utils", "comm", "comm.tcp":
+        logging.getLogger(f"distributed.{part}").addFilter(lambda _record: False)
+    logging.getLogger("tornado.application").addFilter(lambda _record: False)
 
 
 def run(arguments: list[str]) -> int:
@@ -104,6 +121,9 @@ def main() -> None:
         note("error: the standard output is closed")
         sys.exit(1)
     _buffer_standard_output()
+    _silence_dask()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may have letters that its encoding lacks
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # The matrix products here are small, and idle BLAS threads would spin on the kernels' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

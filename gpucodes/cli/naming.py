@@ -76,6 +76,11 @@ class Batch:
     def __len__(self) -> int:
         return len(self.readings)
 
+    def check_single(self, option: str, value: object) -> None:
+        """Refuse an option that is given, and is for one code only, if there are several."""
+        if value and len(self) > 1:
+            raise InputError(f"{option} is for one code, and there are {len(self)}")
+
     def fail(self, name: str | None, cause: object) -> None:
         """Report a code that has no result."""
         self.failures += 1
@@ -170,8 +175,8 @@ def _readings(files: tuple[str, ...], settings: dict[str, Any]) -> list[tuple[st
         raise click.UsageError(
             "name a code: give a matrix FILE, --named, --best, or --length and --generator or --blocks"
         )
-    if settings.keys() & {"pick", "split"}:
-        raise InputError("--pick and --split go with a FILE")
+    if settings.keys() & {"pick", "split", "literal", "transpose"}:
+        raise InputError("--pick, --split, --literal and --transpose go with a FILE")
     checks, built = settings.pop("parity_check", False), constructed(settings)
     return [(None, gpucodes.Reading(built.dual() if checks else built))]
 
@@ -182,8 +187,8 @@ def _change_option(name: str, **settings: Any) -> Any:
 
 def code(command: options.Command) -> options.Command:
     """The options that name codes. The command gets them as a Batch, and ends with status 2 if any was bad."""
-    names = ["named", "best", "pick", "split", "parity_check", "length", "generator", "blocks", "block_sizes", "border"]
-    names += ["lam", "ring", "u_squared", "gray", "interleave", "twist", "coefficients"]
+    names = ["named", "best", "pick", "split", "literal", "transpose", "parity_check", "length", "generator", "blocks"]
+    names += ["block_sizes", "border", "lam", "ring", "u_squared", "gray", "interleave", "twist", "coefficients"]
 
     @functools.wraps(command)
     def with_codes(files: tuple[str, ...], **others: Any) -> int:
@@ -200,6 +205,8 @@ def code(command: options.Command) -> options.Command:
         click.argument("files", nargs=-1, metavar="[FILE]..."),
         click.option("--pick", metavar="NAME", help="One code of a file, by name or by number from 1."),
         click.option("--split", is_flag=True, help="Blank lines and comments separate matrices."),
+        click.option("--literal", metavar="NAME", help="The first matrix that a script writes out under this name."),
+        click.option("--transpose", is_flag=True, help="The columns of the matrix span the code."),
         click.option("--parity-check", is_flag=True, help="The matrix holds checks, not generators."),
         click.option(
             "--named", metavar="NAME:N", help="qr, extended-qr, kerdock, preparata or goethals, of length N: qr:47."

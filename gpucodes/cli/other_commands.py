@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @options.u_squared
 @options.as_json
 def factor(length: int, as_json: bool, **settings: Any) -> None:
-    """Factor x^N - lambda, for odd N.
+    """Factor x^N - lambda, for odd N; over gf2, for any N.
 
     \b
     Example:

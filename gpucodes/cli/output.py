@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpucodes.common.result import YEAR, duration
+from gpucodes.common.text import printable
 
 if TYPE_CHECKING:
     from gpucodes import HuntProgress, Progress, SearchProgress
@@ -22,19 +23,14 @@ _BAR_AFTER_SECONDS = 0.3
 _ANNOUNCE_OVER_SECONDS = 10
 
 
-def _printable(text: str) -> str:
-    """The text with escapes for its control characters, which a file's name or content may have put there."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-
-
 def note(text: str) -> None:
     """Write a line to standard error."""
-    print(_printable(text), file=sys.stderr, flush=True)
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def quoted(name: str) -> str:
     """A user's name for a code, safe on one line of any terminal."""
-    return name if name.isascii() and name.isprintable() else json.dumps(name)
+    return name if name.isprintable() else json.dumps(name)
 
 
 def note_submission(page: Path) -> None:

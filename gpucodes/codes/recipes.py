@@ -7,13 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpucodes.codes.automorphisms import find_symmetries
+from gpucodes.codes.automorphisms import search_group
 from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.group import Group
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.arrays import digit_string
 from gpucodes.common.limits import MAX_ROWS
 
 _LONGEST_IN_BLOCKS = 512
+_SHORTEST_WITH_WIDE_BORDERS = 41
+"""Under this length, looking for blocks beside a wide border would take several times as long as a proof."""
 
 
 def recipe_on(code: Code, blocks: Blocks) -> QuasiTwisted:
@@ -47,9 +50,11 @@ def short_recipe(code: Code) -> QuasiTwisted:
     plain = QuasiTwisted.plain(code)
     if code.n > _LONGEST_IN_BLOCKS:
         return plain
-    layouts = (blocks for symmetry in find_symmetries(code) for blocks in _blocks_of(symmetry.images))
+    whole = over_z4(code)
+    group = search_group(whole, Group(code.n, whole.symmetries), thorough=code.n >= _SHORTEST_WITH_WIDE_BORDERS)
+    layouts = (blocks for symmetry in group.generators for blocks in _blocks_of(symmetry.images))
     signs = (1,) if isinstance(code, BinaryCode) else (1, -1)
-    kept = (blocks for blocks in layouts if blocks.sign in signs and blocks.shift().preserves(over_z4(code)))
+    kept = (blocks for blocks in layouts if blocks.sign in signs and blocks.shift().preserves(whole))
     recipes = [recipe_on(code, blocks) for blocks in kept]
     small = (recipe for recipe in recipes if len(recipe.generators) * recipe.blocks.length <= MAX_ROWS)
     return min([plain, *small], key=lambda recipe: len(recipe.generators))

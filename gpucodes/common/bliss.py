@@ -8,6 +8,7 @@ import contextlib
 import importlib.util
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Callable
@@ -15,7 +16,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpucodes.common.arrays import Indices
-from gpucodes.common.errors import BackendUnavailableError
+from gpucodes.common.bliss_server import OUT_OF_MEMORY
+from gpucodes.common.errors import BackendUnavailableError, DeviceError
 
 BYTES_OF_AN_EDGE = 120
 """In NumPy, in igraph and in bliss together."""
@@ -54,7 +56,16 @@ class _Server:
             self._send((*graph, question))
             return pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            raise MemoryError("the process of bliss has ended") from None
+            raise self._cause_of_its_end() from None
+
+    def _cause_of_its_end(self) -> Exception:
+        """Linux sends SIGKILL when memory runs out, and a failed allocation in bliss itself aborts it."""
+        status = self._process.wait()
+        if status == OUT_OF_MEMORY or -status in (getattr(signal, "SIGKILL", None), signal.SIGABRT):
+            return MemoryError("the process of bliss has run out of memory")
+        if status < 0:
+            return DeviceError(f"the process of bliss was ended by the signal {-status} ({signal.strsignal(-status)})")
+        return DeviceError(f"the process of bliss ended with status {status}")
 
     def is_alive(self) -> bool:
         return self.owner == os.getpid() and self._process.poll() is None

@@ -11,6 +11,9 @@ import signal
 import sys
 from typing import Any
 
+OUT_OF_MEMORY = 12
+"""Its exit status then."""
+
 
 def _answer(graph: Any, question: str, colours: list[int], positions: int) -> Any:
     # Splitting the first cell, which is one of positions, keeps the search off the far more numerous words.
@@ -53,4 +56,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY)

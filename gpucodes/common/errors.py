@@ -45,6 +45,10 @@ class DeviceFault(DeviceError):
     """A device stopped working, and said so. What it had finished still counts."""
 
 
+class WorkersLost(DeviceError):
+    """A scheduler or its workers have gone. What they had finished still counts."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a proof. `result` holds the bounds that it had reached."""
 

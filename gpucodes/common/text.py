@@ -23,6 +23,13 @@ def plain(text: str) -> str:
     return text
 
 
+def printable(text: str) -> str:
+    """The text with escapes, such as ``\\r``, for the characters that a terminal or a spreadsheet would act on."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
 def shown(text: str) -> str:
     """A piece of input, short and quoted, for a message."""
     text = text.strip()

@@ -47,6 +47,7 @@ def warn_that_u_is_i() -> None:
 def factor(length: int, *, lam: str | int = 1, ring: str = "z4+iz4", u_squared: str | int | None = None) -> list[str]:
     """The monic basic irreducible factors of x^length − lam, for an odd length, by rising degree.
 
+    Over gf2 the length may be even, and each factor is then listed as often as it divides.
     With `u_squared`, the ring is Z4[u]/(u² − u_squared). `Poly` multiplies the factors.
 
     >>> factor(7, lam="i")
@@ -64,7 +65,10 @@ def factor(length: int, *, lam: str | int = 1, ring: str = "z4+iz4", u_squared: 
     check_constant(constant, ring)
     if "u" in str(lam):
         warn_that_u_is_i()
-    return [str(Polynomial(f.coefficients & 1) if ring == "gf2" else f) for f in hensel.factors(length, constant)]
+    if ring == "gf2":
+        repeats = length & -length
+        return [str(Polynomial(f.coefficients & 1)) for f in hensel.factors(length // repeats) for _ in range(repeats)]
+    return list(map(str, hensel.factors(length, constant)))
 
 
 def _polynomials(generators: object, coefficients: str | None, square: Element | None) -> tuple[list[Polynomial], bool]:

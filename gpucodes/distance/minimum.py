@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
@@ -12,6 +13,7 @@ from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
 from gpucodes.codes.metrics import EUCLIDEAN, HAMMING, metric_named
 from gpucodes.codes.symmetry import Symmetry, checked
+from gpucodes.common.clock import Deadline
 from gpucodes.common.errors import InputError, Interrupted, StoreError
 from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
 from gpucodes.common.result import DistanceResult, Progress
@@ -38,6 +40,7 @@ def minimum_distance(
     certificate: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
     scheduler: str | None = None,
+    _known: DistanceResult | None = None,  # not public: the lower bound in it is taken on trust
 ) -> DistanceResult:
     """Prove the minimum distance of a code, or of the Z4 code that a matrix spans, in the ``lee``, ``euclidean`` or
     ``hamming`` metric. For a `BinaryCode`, every weight is a Hamming weight.
@@ -74,6 +77,7 @@ def minimum_distance(
         find_symmetry=find_symmetry,
         checkpoint=checkpoint,
         progress=progress,
+        known=_known,
     )
     if certificate is not None:
         check_destination(certificate, code, checkpoint)
@@ -103,7 +107,10 @@ def minimum_distance(
     else:
         from gpucodes.workers.spread import SpreadBackend  # slow to import
 
-        device = SpreadBackend(scheduler, whole_machine(None, scheduler, backend, threads, devices, memory))
+        deadline = Deadline(options.time_limit)
+        resources = whole_machine(None, scheduler, backend, threads, devices, memory)
+        device = SpreadBackend(scheduler, resources, deadline.left())
+        options = replace(options, time_limit=deadline.left())
     try:
         with contextlib.closing(device):
             if weighing == HAMMING:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,33 +13,42 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpucodes.codes.binary import BinaryCode, Code, as_code, cell_of, over_z4
+from gpucodes.codes.linear import Tick, echelon, product
 from gpucodes.codes.structure import hull_type
 from gpucodes.codes.symmetry import Symmetry
-from gpucodes.common.clock import Deadline
+from gpucodes.common.arrays import Digits
+from gpucodes.common.cell import Cell
+from gpucodes.common.clock import Deadline, OutOfTime
 from gpucodes.common.errors import DeviceError, InputError, OutOfReachError
 from gpucodes.common.limits import DEFAULT_GROUP_SECONDS, DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.equivalence.groups import LIMITS, canonical_map, limit_reached, means_of
 from gpucodes.equivalence.light_sets import Means, smaller_side
 
+_INVARIANT_SECONDS = 0.25
+"""For one cheap invariant of one code, once a time limit has passed."""
 
-def _column_classes(code: Code) -> Hashable:
+
+def _column_classes(rows: Digits) -> Hashable:
     """For each class of columns that are equal up to sign: whether it is nonzero, whether it is odd, and its size."""
-    columns = over_z4(code).generator_matrix.T
-    sizes = Counter(min(column.tobytes(), (-column & 3).tobytes()) for column in columns)
-    return tuple(sorted((any(column), any(entry & 1 for entry in column), size) for column, size in sizes.items()))
+    sizes = Counter(min(column.tobytes(), (-column & 3).tobytes()) for column in np.ascontiguousarray(rows.T))
+    return tuple(sorted((any(column), b"\1" in column or b"\3" in column, size) for column, size in sizes.items()))
 
 
-def _hulls(code: Code) -> Hashable:
+def _hulls(code: Code, tick: Tick) -> Hashable:
     """The type of the hull, and the sizes of the hulls of the residue and torsion codes."""
     whole = over_z4(code)
-    binary_codes = (BinaryCode(rows) for rows in (whole.residue(), whole.torsion()))
-    return hull_type(whole), *((each & each.dual()).k for each in binary_codes)
+    sizes = []
+    for basis in whole.residue(), whole.torsion():
+        tick()
+        _, pivots = echelon(product(basis, basis.T) & 1, binary=True, tick=tick)
+        sizes.append(len(basis) - len(pivots))
+    return hull_type(whole, tick), *sizes
 
 
-_INVARIANTS: dict[str, Callable[[Code], Hashable]] = {
-    "their lengths or sizes": cell_of,
-    "their repeated columns": _column_classes,
-    "the repeated columns of their duals": lambda code: _column_classes(code.dual()),
+_INVARIANTS: dict[str, Callable[[Code, Tick], Hashable]] = {
+    "their lengths or sizes": lambda code, _: cell_of(code),
+    "their repeated columns": lambda code, _: _column_classes(over_z4(code).generator_matrix),
+    "the repeated columns of their duals": lambda code, _: _column_classes(over_z4(code.dual()).generator_matrix),
     "their hulls": _hulls,
 }
 """The cheapest first."""
@@ -109,7 +119,7 @@ def equivalent(
         return Equivalence(True, Symmetry(range(first.n), name="found"), None)
     try:
         for what, invariant in _INVARIANTS.items():
-            if invariant(first) != invariant(second):
+            if invariant(first, means.deadline.tick) != invariant(second, means.deadline.tick):
                 return Equivalence(False, None, f"{what} differ")
             means.deadline.tick()
         forms = _form(first, means), _form(second, means)
@@ -130,6 +140,50 @@ class CodeClass:
     """Of its canonical form; None past a limit. Compare only digests from the same versions of gpucodes and igraph."""
 
 
+class _Invariants:
+    """The cheap invariants of some codes, each found only when it is needed to tell two apart."""
+
+    def __init__(self, codes: Sequence[Code]) -> None:
+        self._by_cell: dict[Cell, set[Code]] = {}
+        for code in codes:
+            self._by_cell.setdefault(cell_of(code), set()).add(code)
+        self._known: dict[tuple[str, Code], Hashable] = {}
+
+    def _value(self, what: str, code: Code) -> Hashable:
+        if (what, code) not in self._known:
+            self._known[what, code] = _INVARIANTS[what](code, Deadline(_INVARIANT_SECONDS).tick)
+        return self._known[what, code]
+
+    def set_apart(self, code: Code) -> bool:
+        """Whether they tell a code from all the others. Those that take too long do not."""
+        alike = self._by_cell[cell_of(code)] - {code}
+        with contextlib.suppress(OutOfTime):
+            for what in _INVARIANTS:
+                alike = {other for other in alike if self._value(what, other) == self._value(what, code)}
+        return not alike
+
+
+def classes_in_turn(codes: Sequence[Code], means: Means, seconds_each: float) -> Iterator[CodeClass]:
+    """The class of each code, as soon as it is known."""
+    invariants = _Invariants(codes)
+    numbers: dict[Hashable, int] = {}
+    leaders: dict[str, tuple[Code, _Form]] = {}
+    classes: dict[Code, CodeClass] = {}
+
+    def class_of(code: Code) -> CodeClass:
+        try:
+            form = _form(code, replace(means, deadline=Deadline(seconds_each)))
+        except LIMITS:
+            return CodeClass(numbers.setdefault(code, len(numbers) + 1) if invariants.set_apart(code) else None, None)
+        _checked_map(*leaders.setdefault(form.digest, (code, form)), code, form)
+        return CodeClass(numbers.setdefault(form.digest, len(numbers) + 1), form.digest)
+
+    for code in codes:
+        if code not in classes:
+            classes[code] = class_of(code)
+        yield classes[code]
+
+
 def classify_codes(
     codes: Iterable[Code | ArrayLike],
     *,
@@ -146,18 +200,4 @@ def classify_codes(
     [1, 2, 1]
     """
     means = means_of(time_limit, memory, backend, threads, devices)
-    given = list(map(as_code, codes))
-    invariants = {code: tuple(invariant(code) for invariant in _INVARIANTS.values()) for code in given}
-    alike = Counter(invariants.values())
-    numbers: dict[Hashable, int] = {}
-    leaders: dict[str, tuple[Code, _Form]] = {}
-    classes: dict[Code, CodeClass] = {}
-    for code, own in invariants.items():
-        try:
-            form = _form(code, replace(means, deadline=Deadline(seconds_or_forever("the time limit", time_limit))))
-        except LIMITS:
-            classes[code] = CodeClass(numbers.setdefault(own, len(numbers) + 1) if alike[own] == 1 else None, None)
-            continue
-        _checked_map(*leaders.setdefault(form.digest, (code, form)), code, form)
-        classes[code] = CodeClass(numbers.setdefault(form.digest, len(numbers) + 1), form.digest)
-    return [classes[code] for code in given]
+    return list(classes_in_turn(list(map(as_code, codes)), means, seconds_or_forever("the time limit", time_limit)))

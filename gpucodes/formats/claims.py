@@ -19,7 +19,7 @@ from gpucodes.common.errors import InputError
 from gpucodes.common.text import shown
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.stated import stated_distance
-from gpucodes.formats.text import Line, LineCounter, blanked
+from gpucodes.formats.text import Line, LineCounter, blanked, check_size
 
 BINARY_HINT = "the entries are all 0 or 1, and are read over Z4; for a binary code, add --ring gf2"
 JOINED = "blank lines or comments part the rows, which are joined into one matrix; if there are several, add --split"
@@ -32,8 +32,10 @@ _RING = re.compile(
     r"""
       (?P<mixed> Z_?\{?2\}? (?:\^\S{1,12})? [ ]? (?:x|\xd7|\\times)? [ ]? Z_?\{?4 )                 # Z2Z4
     | (?: \b (?: (?i:gf) | FiniteField | GaloisField ) \s? [(\[_]? \s*+ | \bZ\( | \bF_\{? | \\F_?\{?  # GF(3), F_3
+        | \bseq\( \s*+ (?= \d++ \s*+,\s*+ \d++ \s*+,\s*+ \d++ \s*+,\s*+ seq\( )          # Leon's seq(q, k, n,
         | (?i: \b (?:over|field|corps|\xfcber|sur|sobre) \b ) [ :=$]{1,4} F? )                     # over F3, field: 3
-      (?P<field> \d++ (?: [ ]?[,^][ ]?\d++ )? | (?<=\() [a-z]\w? \b )
+      (?P<field> \d++ (?: [ ]?[,^][ ]?\d++ (?! \s*+, \s*+\d++ \s*+, \s*+seq | \d ) )?
+               | (?<=\() [a-z]\w? \b )
     | \b (?:GaloisRing|GR) [(\[] (?P<galois>)
     | (?: \b (?:Zmod|Zmod[np]Z|Integers|IntegerRing|IntegerModRing|ResidueClassRing|RingOfIntegers) \s? \( \s*+
         | \bModulus \s*+ -> \s*+ | [\])] \s? % \s? | (?i: \bmod(?:ul[ou]s?)?\b ) [ :={]{0,3} | \\pmod\{?
@@ -234,21 +236,19 @@ class Claims:
 
     def _refuse_what_is_left_to_do(self, code: Code, line: int, notes: Sequence[Line], name: str | None) -> None:
         """Refuse a matrix that the file calls a block, the transpose, or the first row of the one that is meant."""
-        if self._blocks and not _has_identity_block(code):
+        if self._blocks and self.wishes.literal is None and not _has_identity_block(code):
             raise InputError(
                 f"line {self._blocks.number}: {shown(self._blocks.text)} builds a matrix from blocks, which is not "
                 f"evaluated, and the matrix on line {line} has no identity block; give the whole matrix"
             )
         height, length = code.rows.shape
         # The transpose of a generator matrix is at least as tall as it is wide.
-        tall = height >= length
+        tall = height >= length and not self.wishes.transpose
         if tall and name and _TRANSPOSED_NAME.fullmatch(name):
-            raise InputError(f"line {line}: {shown(name)} names a transpose; give the generators as rows")
+            raise InputError(f"line {line}: {shown(name)} names a transpose; for its columns, add --transpose")
         for number, text in notes:
             if tall and (said := _TRANSPOSED.search(_without_fonts(text))):
-                raise InputError(
-                    f"line {number}: by {shown(said[0])} the columns are the generators; give them as rows"
-                )
+                raise InputError(f"line {number}: by {shown(said[0])} the columns are the generators; add --transpose")
             if height == 1 and (said := _FIRST_ROW.search(text)):
                 raise InputError(
                     f"line {number}: by {shown(said[0])} the one row is not the whole matrix; "
@@ -275,7 +275,15 @@ class Claims:
 
         `titles` is the text that stands beside it, and `notes` all that describes it, comments too.
         """
+        if self.wishes.transpose:
+            check_size(line, length=len(rows))
+            rows = np.ascontiguousarray(rows.T)
         code, remarks = self.span(rows, declared, line, titles, in_script)
+        if len(rows) > code.n and _rank(code) == code.n and not self.wishes.transpose:
+            remarks += (
+                f"the matrix has {len(rows)} rows of only {code.n} entries, and they have full rank; "
+                "if its columns are meant, add --transpose",
+            )
         self._refuse_what_is_left_to_do(code, line, notes, name)
         if self.wishes.parity_check:
             # The text may describe the code that is checked, or the code of the rows.
@@ -284,6 +292,10 @@ class Claims:
         if checks or self._holds_checks(line, name):
             raise HoldsChecks(line, code.dual())
         return Reading(code, name, line, remarks=remarks, stated_distance=stated_distance(code, notes))
+
+
+def _rank(code: Code) -> int:
+    return code.k if isinstance(code, BinaryCode) else code.k1 + code.k2
 
 
 def _has_identity_block(code: Code) -> bool:

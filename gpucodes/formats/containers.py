@@ -1,4 +1,4 @@
-"""Files that are not plain text, or that wrap it: NumPy's arrays, Excel's workbooks and Jupyter's notebooks."""
+"""Files that are not plain text, or that wrap it: zip archives, Excel's workbooks and Jupyter's notebooks."""
 
 from __future__ import annotations
 
@@ -13,67 +13,38 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from gpucodes.common.errors import InputError
-from gpucodes.common.limits import MAX_FILE_BYTES, MAX_LENGTH, MAX_ROWS, SPARE_LINES
+from gpucodes.common.limits import MAX_FILE_BYTES, SPARE_LINES
 from gpucodes.common.text import shown
-from gpucodes.formats.claims import Claims
-from gpucodes.formats.notations import check_matrix_wishes, text_readings
+from gpucodes.formats.notations import text_readings
+from gpucodes.formats.npz import npz_readings
 from gpucodes.formats.reading import Reading, Wishes
-from gpucodes.formats.records import checked_array, record_reading
 from gpucodes.formats.text import check_size
 
-NPY_MARK = b"\x93NUMPY"
 ZIP_MARK = b"PK\x03\x04"
+_MOST_BLANK_CELLS = 2**22
+_CELLS_OF_A_ROW = 3
+"""What a row is counted as, beside its cells. All the 2^20 rows that Excel has are then within the limit."""
+_BLANKS_FOR_A_VALUE = 4
 
 
-def _array(data: bytes) -> np.ndarray[Any, Any]:
-    """The array in a .npy file. NumPy's own loader would set aside whatever memory the header asks for."""
-    stream = io.BytesIO(data)
-    npy = np.lib.format
-    try:
-        header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
-        shape, fortran, dtype = header(stream)
-    except Exception:
-        raise InputError("the .npy header is damaged") from None
-    text = dtype.kind in "US" and not shape
-    if (dtype.kind not in "iubf" and not text) or len(shape) > 2 or min(shape, default=0) < 0:
-        raise InputError(f"the .npy file holds an array of {dtype} with shape {shape}, not a matrix of integers")
-    if shape and (shape[-1] > MAX_LENGTH or shape[0] > MAX_ROWS):
-        raise InputError(f"the array has shape {shape}; the limit is {MAX_ROWS} rows of {MAX_LENGTH}")
-    if len(data) - stream.tell() != np.prod(shape) * dtype.itemsize or not dtype.itemsize:
-        raise InputError("the .npy file is cut short, or holds more than one array")
-    return np.frombuffer(data, dtype, offset=stream.tell()).reshape(shape, order="F" if fortran else "C")
+class _Blanks:
+    """Counts the empty rows and cells of a workbook. A small file can ask for any number of them."""
+
+    def __init__(self) -> None:
+        self._left = _MOST_BLANK_CELLS
+
+    def count(self, line: int, row: tuple[object, ...]) -> None:
+        blanks = row.count(None)
+        self._left -= _CELLS_OF_A_ROW + blanks - _BLANKS_FOR_A_VALUE * (len(row) - blanks)
+        if self._left < 0:
+            raise InputError(
+                f"line {line}: the sheet's empty rows and cells are past the limit; "
+                "it may have a stray cell far from the rest, so copy the matrix into a new sheet"
+            )
 
 
-def npy_readings(data: bytes, wishes: Wishes) -> list[Reading]:
-    """The code of a .npy file."""
-    check_matrix_wishes(wishes)
-    array = _array(data)
-    if not array.ndim:
-        raise InputError("the .npy file holds one value, not a matrix of integers")
-    return [Claims("", wishes).reading(checked_array(array), None, 1)]
-
-
-def _npz_readings(archive: zipfile.ZipFile, wishes: Wishes) -> Iterator[Reading]:
-    """A code for each matrix. The single values are keys, as in a JSON object."""
-    check_matrix_wishes(wishes)
-    arrays = {name.removesuffix(".npy"): _array(archive.read(name)) for name in archive.namelist()}
-    keys = {name: array.item() for name, array in arrays.items() if not array.ndim}
-    matrices = {name: array for name, array in arrays.items() if array.ndim == 2}
-    if not matrices:
-        raise InputError("the .npz file holds no array of two dimensions; save a sparse matrix as a dense one")
-    checks = [name for name in matrices if re.fullmatch(r"H\d*|(?i:.*(?:parity|check).*)", name)]
-    for name in [name for name in matrices if name not in checks] or checks:
-        try:
-            reading = record_reading(keys | {"H" if name in checks else "rows": matrices[name]}, 1, wishes)
-            yield replace(reading, name=name, what=f"the array {shown(name)}")
-        except InputError as error:
-            yield Reading(None, name, problem=f"the array {shown(name)}: {str(error).removeprefix('line 1: ')}")
-
-
-def _sheet_text(values: Any, formulas: Any) -> str:
+def _sheet_text(values: Any, formulas: Any, blanks: _Blanks) -> str:
     """A worksheet as CSV, with each row on the line of its number."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -81,6 +52,10 @@ def _sheet_text(values: Any, formulas: Any) -> str:
         sheet.reset_dimensions()  # some programs state wrong ones
     both = zip(values.iter_rows(values_only=True), formulas.iter_rows(values_only=True), strict=True)
     for number, (row, written) in enumerate(both, 1):
+        blanks.count(number, row)
+        if not any(cell is not None for cell in written):
+            text.write("\n")
+            continue
         cells = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
         if any(cell is None and formula is not None for cell, formula in zip(row, written, strict=True)):
             raise InputError(f"line {number}: a formula has no saved value; open the workbook and save it again")
@@ -100,7 +75,8 @@ def _sheets(data: bytes) -> dict[str, str]:
         with warnings.catch_warnings(action="ignore"):  # on styles and other parts that are not read
             values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-            return {sheet.title: _sheet_text(sheet, formulas[sheet.title]) for sheet in values.worksheets}
+            blanks = _Blanks()
+            return {sheet.title: _sheet_text(sheet, formulas[sheet.title], blanks) for sheet in values.worksheets}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -132,7 +108,7 @@ def zip_readings(data: bytes, wishes: Wishes) -> list[Reading]:
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
                 raise InputError(f"unpacked, the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
             if all(name.endswith(".npy") for name in names):
-                return list(_npz_readings(archive, wishes))
+                return list(npz_readings(archive, wishes))
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError, OverflowError):
         raise InputError("the file begins as a zip archive, but is damaged, cut short or locked") from None
     if "xl/workbook.xml" not in names:

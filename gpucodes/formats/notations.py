@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import bisect
+import functools
 import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from gpucodes.common.errors import InputError
-from gpucodes.common.text import plain
-from gpucodes.formats.alist import is_alist, read_alist
-from gpucodes.formats.claims import JOINED, Claims, words_of
+from gpucodes.common.text import plain, shown
+from gpucodes.formats.alist import alist_reading, is_alist
+from gpucodes.formats.claims import JOINED, Claims, mentions, words_of
+from gpucodes.formats.hexadecimal import HexRows, hex_matrix, hex_rows, stated_length
 from gpucodes.formats.latex import is_latex, latex_matrices
 from gpucodes.formats.market import is_market, read_market
 from gpucodes.formats.oversized import refuse_oversized
@@ -19,11 +21,13 @@ from gpucodes.formats.pages import is_paged, read_pages
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.recipes import polynomial_readings
 from gpucodes.formats.rows import as_array
+from gpucodes.formats.script.literals import literal_lines, literal_reading, offer_of_literals
 from gpucodes.formats.script.names import ASKS
 from gpucodes.formats.script.readings import script_readings
+from gpucodes.formats.shifts import is_shift_table, read_shift_table
 from gpucodes.formats.steps import is_steps, steps_reading
 from gpucodes.formats.table import Table, read_table, split_tables
-from gpucodes.formats.text import Line, lines, without_comments
+from gpucodes.formats.text import SPLIT_ADVICE, Line, lines, without_comments
 from gpucodes.formats.write import sections
 
 # A first line such as [10, 4, 5], too short to be a row of that length.
@@ -70,7 +74,19 @@ class _Notes:
         return self._lines[first : self._next]
 
 
+def _refuse_rows_inside_a_call(table: Table, claims: Claims) -> None:
+    """Numbers that a call takes before the rows may name their ring, as in ``code(3, 4, 13, [``."""
+    before = " ".join(title.text for title in table.around if title.number < table.first)[-200:]
+    call = re.search(r"\w\(\s*+\d++\s*+,[^)]*+$", before)
+    if call and not claims.wishes.ring and not any(mentions(call.string, 1)):
+        raise InputError(
+            f"line {table.first}: the rows stand inside {shown(before[call.start() + 1 :])}, whose numbers may name "
+            "another ring; if they do not, say --ring z4 or --ring gf2"
+        )
+
+
 def _table_reading(table: Table, claims: Claims, name: str | None, notes: list[Line]) -> Reading:
+    _refuse_rows_inside_a_call(table, claims)
     notes = [*table.around, *notes]
     reading = claims.reading(as_array(table.rows), None, table.first, table.around, notes=notes, name=name)
     what = f"the rows on lines {table.first} to {table.last}" if table.around else None
@@ -93,7 +109,9 @@ def _matrix_readings(text: str, words: str, claims: Claims) -> list[Reading]:
         rows, line = read_market(text)
         return [claims.reading(rows, None, line, notes=_Notes(words).up_to(math.inf))]
     if is_alist(text):
-        return [claims.reading(read_alist(text), "gf2", 1, checks=True)]
+        return [alist_reading(text, claims)]
+    if is_shift_table(text, claims.wishes):
+        return [claims.reading(read_shift_table(text), "gf2", 1, checks=True)]
     if is_steps(text):
         return [steps_reading(text, claims)]
     if not _PROGRAM.search(words):
@@ -107,7 +125,13 @@ def _matrix_readings(text: str, words: str, claims: Claims) -> list[Reading]:
         return found
     if claims.wishes.split:
         return list(_each_table(split_tables(lines(without_comments(text)), text), claims, _Notes(words)))
-    table = read_table(lines(without_comments(text)))
+    try:
+        table = read_table(lines(without_comments(text)))
+    except InputError:
+        if literals := literal_lines(text, words):
+            cause = "this matrix stands inside a function or another value, which is not followed"
+            raise InputError(f"line {min(literals.values())}: {cause}") from None
+        raise
     if table.around and len(table.rows[0]) == len(table.rows) == 1:
         raise InputError(f"no matrix found: line {table.first} has only one number")
     return [_table_reading(table, claims, None, _Notes(words).up_to(math.inf))]
@@ -140,6 +164,47 @@ def _section_readings(text: str, wishes: Wishes) -> Iterator[Reading]:
             yield Reading(None, name, line, problem=f"line {line}: in the code that begins here, {error}", titled=True)
 
 
+def _hex_reading(text: str, found: HexRows, wishes: Wishes) -> Reading:
+    others = {key: value for key, value in wishes.construction.items() if key != "length"}
+    check_matrix_wishes(replace(wishes, construction=others))
+    words, first = words_of(text), found.rows[0].number
+    if wishes.ring == "z4" or any(mention.ring not in ("gf2", "binary") for mention in mentions(words, 1)):
+        raise InputError(f"line {first}: rows in hexadecimal are read only for binary codes; give the entries singly")
+    rows = hex_matrix(found.rows, stated_length(text, found, wishes.construction.get("length")))
+    in_the_rows = {row.number for row in found.rows}
+    notes = [line for line in _Notes(words).up_to(math.inf) if line.number not in in_the_rows]
+    reading = Claims(words, wishes).reading(rows, "gf2", first, notes=notes)
+    return replace(reading, what=f"the rows in hexadecimal on lines {first} to {found.rows[-1].number}")
+
+
+def _offering_literals(text: str, words: str, wishes: Wishes) -> list[Reading]:
+    """The readings of a text. A refusal names --literal, unless it already names the option that would do."""
+
+    def with_offer(problem: str) -> str:
+        if wishes.split:
+            problem = problem.replace(SPLIT_ADVICE, "")
+        if re.search("--(?!split)[a-z]|another ring|the limit", problem):
+            return problem
+        return problem + offer()
+
+    offer = functools.cache(lambda: offer_of_literals(text, words))
+    try:
+        readings = _matrix_readings(text, words, Claims(words, wishes))
+    except InputError as error:
+        raise InputError(with_offer(str(error))) from None
+    return [replace(each, problem=with_offer(each.problem)) if each.problem else each for each in readings]
+
+
+def named_literal(text: str, wishes: Wishes) -> Reading:
+    """The matrix that --literal names."""
+    assert wishes.literal is not None
+    check_matrix_wishes(wishes)
+    text = plain(text)
+    refuse_oversized(text, split=True)
+    words = words_of(text)
+    return literal_reading(text, words, Claims(words, wishes), wishes.literal)
+
+
 def text_readings(text: str, wishes: Wishes) -> list[Reading]:
     """The codes of a text that is not JSON."""
     text = plain(text)
@@ -147,6 +212,8 @@ def text_readings(text: str, wishes: Wishes) -> list[Reading]:
         raise InputError("no matrix found: the input is empty")
     if titled := list(_section_readings(text, wishes)):
         return titled
+    if found := hex_rows(text):
+        return [_hex_reading(text, found, wishes)]
     if polynomials := polynomial_readings(text, wishes):
         return polynomials
     check_matrix_wishes(wishes)
@@ -157,7 +224,7 @@ def text_readings(text: str, wishes: Wishes) -> list[Reading]:
         text = f"{text[:start]}# {text[start:]}"  # a note, and no row
     text = _with_zeros_for_dots(text)
     words = words_of(text)
-    readings = _matrix_readings(text, words, Claims(words, wishes))
+    readings = _offering_literals(text, words, wishes)
     if heading and readings and readings[0].problem and heading[0].strip() in readings[0].problem:
         raise InputError(f"{readings[0].problem} So that line is neither a row nor the parameters of the code")
     if not readings:

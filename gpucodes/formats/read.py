@@ -11,9 +11,10 @@ from typing import Any
 from gpucodes.codes.binary import Code
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.formats.claims import BINARY_HINT
-from gpucodes.formats.containers import NPY_MARK, ZIP_MARK, notebook_script, npy_readings, zip_readings
+from gpucodes.formats.containers import ZIP_MARK, notebook_script, zip_readings
 from gpucodes.formats.keys import ring_named
-from gpucodes.formats.notations import text_readings
+from gpucodes.formats.notations import named_literal, text_readings
+from gpucodes.formats.npz import NPY_MARK, npy_readings
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.records import is_json, json_readings
 from gpucodes.formats.text import Source, decode, read_bytes
@@ -27,6 +28,8 @@ def _wishes(
     split: bool = False,
     parity_check: bool = False,
     pick: str | int | None = None,
+    transpose: bool = False,
+    literal: str | None = None,
     **construction: Any,
 ) -> Wishes:
     if unknown := construction.keys() - _CONSTRUCTION:
@@ -36,6 +39,8 @@ def _wishes(
         split=split,
         parity_check=parity_check,
         pick=None if pick is None else str(pick),
+        transpose=transpose,
+        literal=None if literal is None else str(literal),
         construction=construction,
     )
 
@@ -52,14 +57,17 @@ def _picked(readings: list[Reading], pick: str) -> Reading:
 
 
 def _readings_of_text(text: str, wishes: Wishes) -> list[Reading]:
-    if not is_json(text):
-        return text_readings(text, wishes)
-    if (script := notebook_script(text)) is not None:
-        return text_readings(script, wishes)
-    return list(json_readings(text, wishes))
+    if is_json(text):
+        script = notebook_script(text)
+        if script is None and wishes.literal is None:
+            return list(json_readings(text, wishes))
+        text = script or text
+    return text_readings(text, wishes) if wishes.literal is None else [named_literal(text, wishes)]
 
 
 def _readings(content: bytes | str, wishes: Wishes) -> list[Reading]:
+    if wishes.literal is not None and isinstance(content, bytes) and content.startswith((NPY_MARK, ZIP_MARK)):
+        raise InputError("--literal is for a script; --pick takes one code of this file")
     if isinstance(content, bytes) and content.startswith(NPY_MARK):
         readings = npy_readings(content, wishes)
     elif isinstance(content, bytes) and content.startswith(ZIP_MARK):
@@ -77,11 +85,13 @@ def _readings(content: bytes | str, wishes: Wishes) -> list[Reading]:
 def read_all(source: Source, **options: Any) -> list[Reading]:
     """Every code of a file or binary stream, each with where it was read, or else with its problem.
 
-    The options are those of the command line: `ring`, `split`, `parity_check` and `pick`; and for a file of
-    polynomials `length`, `lam`, `gray`, `twist`, `interleave`, `coefficients` and `u_squared`. InputError is raised
-    only for what spoils the whole file.
+    The options are those of the command line: `ring`, `split`, `parity_check`, `transpose`, `pick` and `literal`; and
+    for a file of polynomials `length`, `lam`, `gray`, `twist`, `interleave`, `coefficients` and `u_squared`. InputError
+    is raised only for what spoils the whole file.
     """
-    wishes, prefix = _wishes(**options), f"{os.fspath(source)}: " if isinstance(source, str | os.PathLike) else ""
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    prefix = "" if name is None else f"{name}: "
+    wishes = replace(_wishes(**options), suffix=os.path.splitext(name or "")[1].lower())
     try:
         readings = _readings(read_bytes(source), wishes)
     except InputError as error:

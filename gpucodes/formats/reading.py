@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpucodes.codes.binary import Code
+from gpucodes.common.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,17 @@ class Wishes:
     split: bool = False
     parity_check: bool = False
     pick: str | None = None
+    transpose: bool = False
+    literal: str | None = None
+    suffix: str = ""
+    """The end of the file's name, such as ``.qc``, in lower case."""
     construction: dict[str, Any] = field(default_factory=dict)
     """For a file of polynomials: the length, lam and so on, where the file does not give them."""
+
+    def refuse_transposing(self, line: int) -> None:
+        """For a code that the file builds itself."""
+        if self.transpose:
+            raise InputError(f"line {line}: the file builds this code itself, and --transpose is for a bare matrix")
 
 
 @dataclass(frozen=True)

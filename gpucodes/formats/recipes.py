@@ -34,6 +34,8 @@ _COLUMNS = {
 _HEADER_LINES = 20
 _LONGEST_TITLES = 2000
 _POLYNOMIAL = re.compile(r"(?<![A-Za-z])[a-z]\s?(?:\^|\*\*|[\xb2\xb3\u2074-\u2079])|(?<![A-Za-z])[xy] ?[-+] ?\d")
+_STATEMENT = re.compile(r"\w\((?![a-z], ?[a-z]\))[^()]*,|^\s*+\w++\s*+:?=")
+"""An assignment, or a call with several arguments, is no header, whatever it names."""
 _TWISTED = re.compile(r"(?i)(?:nega|consta)[- ]?(?:cyclic|circulant)|twisted|x\^\{?\w+\}? ?\+ ?1\b")
 _LAMBDA_OF = {"cyclic": "1", "negacyclic": "3", "quasicyclic": "1"}
 
@@ -113,6 +115,8 @@ def _with_rotation(code: Code, recipe: Mapping[str, Any], others: Mapping[str, A
 
 def recipe_reading(own: Mapping[str, Any], others: Mapping[str, Any], wishes: Wishes, titles: str = "") -> Reading:
     """The code of a recipe in a file, with the warnings of its construction. `others` are the keys beside it."""
+    if wishes.transpose:
+        raise InputError("this is a recipe of polynomials, and --transpose is for a bare matrix")
     keys = read_keys(others, wishes.ring)
     own = {**own, "ring": keys.ring} if keys.ring else dict(own)
     given = wishes.construction | ({"ring": wishes.ring} if wishes.ring else {})
@@ -197,7 +201,9 @@ def _table_readings(
 def polynomial_readings(text: str, wishes: Wishes) -> list[Reading]:
     """The codes of a table whose header names a column of polynomials. None are found in other text."""
     for start, (number, first) in enumerate(filled_lines(text[: 2**13])[:_HEADER_LINES]):
-        for delimiter in ",;\t|" if re.search(r"(?i)gen|poly|blocks|\bg\b", first) else "":
+        if not re.search(r"(?i)gen|poly|blocks|\bg\b", first) or _STATEMENT.search(first):
+            continue
+        for delimiter in ",;\t|":
             header = cells_of(first, delimiter)
             columns = header_columns(header, _COLUMNS)
             named = columns.keys() & {"generator", "blocks"} and sum(len(cell) == 1 for cell in header) < 6

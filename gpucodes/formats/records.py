@@ -16,7 +16,8 @@ from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_ROWS
 from gpucodes.common.text import shown
 from gpucodes.formats.claims import Claims
-from gpucodes.formats.keys import normal_key, read_keys
+from gpucodes.formats.hexadecimal import are_hexadecimal, hex_matrix
+from gpucodes.formats.keys import normal_key, read_keys, ring_named
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.recipes import recipe_reading
 from gpucodes.formats.text import Line, LineCounter
@@ -29,6 +30,8 @@ _RECIPE_KEYS |= {key: key for key in ("length", "generator", "blocks", "border",
 _RECIPE_KEYS |= {key: key for key in ("gray", "twist", "u_squared", "interleave")}
 _DESCRIBES_THE_LAYOUT = re.compile(r"(?:matrix)?(?:type|kind|role|form|format|layout|orientation|order|encoding)")
 _OTHER_LAYOUT = re.compile(r"(?i)check|parity|^h$|col|hex|pack|sparse|cs[rc]|coo|support|indices|dual")
+_SAYS_COLUMNS = re.compile(r"(?:is)?(?:transposed?|column(?:major|wise)|bycolumns?)")
+_SAYS_HEX = re.compile(r"(?i)(?:format|encoding|base) (?:hex(?:adecimal)?|16)|hex(?:adecimal)? true")
 _DESCRIPTIONS = {"params", "parameters", "meta", "metadata", "info", "properties", "header"}
 
 
@@ -61,7 +64,9 @@ def _matrix(rows: Any) -> Digits:
 def _looks_like_rows(value: object) -> bool:
     if isinstance(value, list) and value:
         first = value[0]
-        return isinstance(first, list) or (isinstance(first, str) and bool(re.fullmatch("[0-9 ]+", first)))
+        return isinstance(first, list) or (
+            isinstance(first, str) and bool(re.fullmatch("[0-9 ]+|(?i:0x[0-9a-f]+)", first))
+        )
     return isinstance(value, np.ndarray) and value.ndim == 2
 
 
@@ -94,8 +99,27 @@ def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
+def _hex_matrix(values: dict[str, Any], rows: object, line: int) -> Digits | None:
+    """The matrix of rows in hexadecimal, if they are. The keys that say so are taken out, and the ring is put in."""
+    if not isinstance(rows, list) or not all(isinstance(row, str) for row in rows):
+        return None
+    said = [key for key, value in values.items() if _SAYS_HEX.fullmatch(f"{normal_key(key)} {value}")]
+    if not are_hexadecimal(rows, bool(said)):
+        return None
+    length = values.get("n", values.get("length"))
+    if type(length) is not int:
+        raise InputError("the rows are in hexadecimal, so the object needs their length under 'n'")
+    if ring_named(values.setdefault("ring", "gf2")) != "gf2":
+        raise InputError("rows in hexadecimal are read only for binary codes; give the entries singly")
+    for key in said:
+        del values[key]
+    return hex_matrix([Line(line, row) for row in rows], length)
+
+
 def _matrix_reading(values: dict[str, Any], key: str, line: int, wishes: Wishes) -> Reading:
-    rows = _matrix(values.pop(key))
+    written = values.pop(key)
+    if (rows := _hex_matrix(values, written, line)) is None:
+        rows = _matrix(written)
     if values.get("format") == "gpucodes certificate":
         values.pop("steps", None)  # they are those of its proof
     # A report gives the ring of the polynomials beside the rows of their image over Z4.
@@ -106,9 +130,12 @@ def _matrix_reading(values: dict[str, Any], key: str, line: int, wishes: Wishes)
     for other, value in values.items():
         if _DESCRIBES_THE_LAYOUT.fullmatch(normal_key(other)) and isinstance(value, str):
             said_checks = wishes.parity_check and re.search("(?i)check|parity|^h$", value)
-            if _OTHER_LAYOUT.search(value) and not said_checks:
-                advice = "give the generators as rows, or checks with --parity-check"
+            said_columns = wishes.transpose and re.search("(?i)col", value)
+            if _OTHER_LAYOUT.search(value) and not said_checks and not said_columns:
+                advice = "give the generators as rows; or columns with --transpose, or checks with --parity-check"
                 raise InputError(f"{other} is {shown(value)}, which is not followed; {advice}")
+    if wishes.transpose:
+        values = {key: value for key, value in values.items() if not _SAYS_COLUMNS.fullmatch(normal_key(key))}
     keys = read_keys(values, wishes.ring)
     ring = keys.ring or ("z4" if keys.stated.keys() >= {"k1", "k2"} and not wishes.ring else None)
     said = " ".join(keys.words.split("\n"))
@@ -175,7 +202,7 @@ def _object_readings(record: object, line: int, wishes: Wishes) -> Iterator[Read
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     record: dict[str, Any] = {}
     for key, value in pairs:
-        if record.setdefault(key, value) != value:
+        if record.setdefault(key, value) is not value and record[key] != value:
             raise InputError(f"the key {shown(key)} is given twice")
     return record
 

@@ -128,6 +128,7 @@ def steps_reading(text: str, claims: Claims) -> Reading:
     heading = steps.headings[last]
     if claims.wishes.parity_check:
         raise InputError(f"line {heading.number}: the file builds this code itself; for its dual, use --dual")
+    claims.wishes.refuse_transposing(heading.number)
     code, _ = claims.span(steps.code(last).rows, "gf2", heading.number)
     reading = Reading(code, None, heading.number, f"step [{last}]", stated_distance=stated_distance(code, [heading]))
     if title := _TITLE.search(text):  # it shows whether the last steps were lost

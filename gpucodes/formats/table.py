@@ -24,7 +24,7 @@ from gpucodes.formats.rows import (
     size_line_says,
     tokens,
 )
-from gpucodes.formats.text import NUMBER, Line, check_size
+from gpucodes.formats.text import NUMBER, SPLIT_ADVICE, Line, check_size
 
 _RULE = re.compile(r"[\s,;|\"']*+(?:[-=+_:*~|\s]*+(?<=[-=+_:*~|\s])|`{3}\w*\s*)?")
 _DRAWN = re.compile(r"[-=_*~]{3}|:-|-\||```|^[\s,;|\"']*$")
@@ -223,8 +223,7 @@ def read_table(source: Iterable[Line]) -> Table:
     for row in rows:
         if not row.numeric and not resembles_row(row.text, length):
             raise InputError(
-                f"line {row.number}: {shown(row.text)} stands between the rows, and is not a row; "
-                "if the file holds several matrices, add --split"
+                f"line {row.number}: {shown(row.text)} stands between the rows, and is not a row{SPLIT_ADVICE}"
             )
     damaged = [row for row in titles + notes if resembles_row(row.text, length)]
     damaged += [row for row in notes if len(row.cells) == length > 2 and re.search(r"\S[,;\t]\S", row.text)]

@@ -29,6 +29,7 @@ _BINARY = {
     b"\x1f\x8b": "compressed; unpack it first",
     b"{\\rtf": "rich text; save it as plain text",
 }
+SPLIT_ADVICE = "; if the file holds several matrices, add --split"
 SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0\xc4\xa1]{3,10}[!?]|NV\b)"
 NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpucodes.backends.screen import SCREEN_BITS
 from gpucodes.common.cell import Cell
 from gpucodes.common.errors import InputError
 from gpucodes.tables.bounds import why_impossible
@@ -194,6 +195,8 @@ class Aims:
 
     def gain(self, cell: Cell, distance: int, *, over_proven: bool = False) -> float:
         """About how many cells a code would raise: above their current aims, or above what is proven alone."""
+        if cell.n > SCREEN_BITS:
+            return 0.0  # a hunt keeps no code past its limit on the length
         rows = np.searchsorted(self._n[:, 0, 0], [cell.n - _NEAR, cell.n + _NEAR + 1])
         dimensions = slice(max(0, cell.k2 - _NEAR), cell.k2 + 1) if cell.binary else slice(None)
         near = slice(*rows), slice(max(0, cell.k1 - _NEAR // 2), cell.k1 + cell.k2 // 2 + 1), dimensions

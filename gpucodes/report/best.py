@@ -2,35 +2,33 @@
 
 from __future__ import annotations
 
+import itertools
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from gpucodes.codes.binary import Code
 from gpucodes.formats.write import digit_rows, format_matrix
 from gpucodes.report.latex import longtable, plain_text, size_in_math
 from gpucodes.report.render import check_format
-from gpucodes.report.text import aligned, csv_text
+from gpucodes.report.text import aligned_lines, csv_line, csv_text
 from gpucodes.tables.best import CAVEAT, BestCode, RecordCode
 
 
-def _objects(codes: Sequence[BestCode], rows: bool) -> list[dict[str, Any]]:
-    if rows:
-        return [best.to_dict() | {"rows": digit_rows(best.code().generator_matrix)} for best in codes]
-    return [best.to_dict() for best in codes]
+def _object(best: BestCode, rows: bool) -> dict[str, Any]:
+    return best.to_dict() | {"rows": digit_rows(best.code().generator_matrix)} if rows else best.to_dict()
 
 
-def _table(codes: Sequence[BestCode]) -> str:
-    rows = [("name", "n", "k", "k1", "k2", "d >=", "any d <=", "linear", "checked", "matched by", "construction")]
+def _table_rows(codes: Iterable[BestCode]) -> Iterator[tuple[str, ...]]:
+    yield "name", "n", "k", "k1", "k2", "d >=", "any d <=", "linear", "checked", "matched by", "construction"
     for best in codes:
         size = (str(best.k2), "", "") if best.cell.binary else ("", str(best.k1), str(best.k2))
         own = str(best.n), *size, str(best.lower), str(best.upper_bound)
         if isinstance(best, RecordCode):
             claim = str(best.linear_distance), "yes" if best.checked else "proven twice", best.matched_by or "-"
-            rows.append((best.name, *own, *claim, ""))
+            yield best.name, *own, *claim, ""
         else:
-            rows.append(("", *own, "", "", "", best.construction))
-    return f"{aligned(rows)}\nEach is {CAVEAT}."
+            yield "", *own, "", "", "", best.construction
 
 
 def _latex(codes: Sequence[BestCode]) -> str:
@@ -53,6 +51,27 @@ def _magma(best: BestCode) -> str:
     return f"// {best.cell}\n{matrix}\nassert {weight}(C) ge {best.lower};\n"
 
 
+def best_lines(codes: Iterable[BestCode], format: str, rows: bool) -> Iterator[str]:
+    """`format_best` in pieces, for codes of one ring and kind. It holds none of them longer than it has to."""
+    check_format(format, rows)
+    codes = iter(codes)
+    if (first := next(codes, None)) is None:
+        return
+    codes = itertools.chain([first], codes)
+    if format == "json":
+        yield from (json.dumps(_object(best, rows)) for best in codes)
+    elif format == "csv":
+        yield csv_line(_object(first, rows))
+        yield from (csv_line(_object(best, rows).values()) for best in codes)
+    elif format == "magma":
+        yield from map(_magma, codes)
+    elif format == "latex":
+        yield _latex(list(codes))
+    else:
+        yield from aligned_lines(_table_rows(codes))
+        yield f"Each is {CAVEAT}."
+
+
 def format_best(codes: Iterable[BestCode], format: str = "table", *, rows: bool = False) -> str:
     """Codes of the catalogue as a table, json, csv, latex or magma. `rows` adds the generator matrix to json and csv.
 
@@ -60,14 +79,6 @@ def format_best(codes: Iterable[BestCode], format: str = "table", *, rows: bool 
     >>> print(format_best([best_code(7, 7, ring="gf2")], "csv").split(",construction")[0])
     ring,n,k,lower,upper_bound
     """
-    check_format(format, rows)
-    codes = list(codes)
-    if not codes:
-        return ""
-    if format == "json":
-        return "\n".join(map(json.dumps, _objects(codes, rows)))
-    if format == "csv":
-        return csv_text(_objects(codes, rows))
-    if format == "magma":
-        return "\n".join(map(_magma, codes))
-    return _latex(codes) if format == "latex" else _table(codes)
+    if format == "csv":  # the header must cover codes of both rings
+        return csv_text([_object(best, rows) for best in codes])
+    return "\n".join(best_lines(codes, format, rows))

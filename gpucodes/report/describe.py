@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
-from gpucodes.report.text import printable
+from gpucodes.common.text import printable
 from gpucodes.store.records import StoredCode
 
 NOTES = {

@@ -89,11 +89,16 @@ def grade_result(result: DistanceResult, *, linear: Mapping[tuple[int, int], int
     >>> grade.catalogue_distance, grade.versus_catalogue, grade.upper_bound
     (4, 'ties', 4)
     """
+    return graded(result, Implied(linear or {}))
+
+
+def graded(result: DistanceResult, linear: Implied) -> Grade:
+    """`grade_result`, with a table that has been prepared once for many codes."""
     cell = cell_of_result(result)
     if result.lower is None:
         return Grade(None, None, None, None, None)
     held = catalogue_distance(cell)
-    best_linear = Implied(linear or {}).distance(cell.image)
+    best_linear = linear.distance(cell.image)
     return Grade(held, verdict(result, held), upper_bound(cell), best_linear, verdict(result, best_linear))
 
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from gpucodes.algebra.extension import with_u
 from gpucodes.algebra.ring import Element
 from gpucodes.codes.construct import parse_map
 from gpucodes.common.cell import Cell
+from gpucodes.common.text import printable
 from gpucodes.construct.polynomials import parse_element, parse_polynomial, parse_square
 from gpucodes.report import describe
 from gpucodes.report.grading import Entry, verdict
-from gpucodes.report.text import printable
 from gpucodes.store.records import StoredCode
 
 _ESCAPES = {
@@ -25,6 +26,14 @@ _ESCAPES = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+_COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327"
+_ACCENTS = dict(zip(_COMBINING, "`'^~=u.\"rHvdc", strict=True))
+"""The macro for each combining accent."""
+_LETTERS = {
+    **{"ß": r"\ss", "ø": r"\o", "Ø": r"\O", "ł": r"\l", "Ł": r"\L", "\u0131": r"\i"},
+    **{"æ": r"\ae", "Æ": r"\AE", "œ": r"\oe", "Œ": r"\OE", "\u2013": "--", "\u2014": "---"},
+    **{"α": r"$\alpha$", "β": r"$\beta$", "λ": r"$\lambda$", "μ": r"$\mu$", "σ": r"$\sigma$", "ω": r"$\omega$"},
+}
 _MARKS = {"beats": "$>$", "ties": "$=$", "trails": "$<$", "undecided": "?"}
 _FOOTNOTES = {"open": r"\dagger", "best found": r"\ast", "refuted": r"\ddagger"}
 _MOST_TERMS = 3
@@ -34,9 +43,23 @@ _RAGGED = r">{\raggedright\arraybackslash}"
 _CONSTRUCTION_EM = 6.5
 
 
+def _letter(letter: str) -> str:
+    """One character in ASCII. pdfLaTeX stops at most others, so one with no macro here is given by its number."""
+    if letter.isascii():
+        return _ESCAPES.get(letter, letter)
+    if letter in _LETTERS:
+        return f"{{{_LETTERS[letter]}}}"
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    if not (base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks)):
+        return f"{{[}}U+{ord(letter):04X}{{]}}"
+    for mark in marks:
+        base = f"\\{_ACCENTS[mark]}{{{base}}}"
+    return base
+
+
 def plain_text(text: str) -> str:
     """Any text, so that LaTeX prints it."""
-    return "".join(_ESCAPES.get(letter, letter) for letter in printable(text))
+    return "".join(map(_letter, unicodedata.normalize("NFC", printable(text))))
 
 
 def size_in_math(cell: Cell) -> str:

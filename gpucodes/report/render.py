@@ -7,11 +7,12 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 
 from gpucodes.common.errors import InputError
+from gpucodes.common.text import printable
 from gpucodes.formats.write import format_matrix
 from gpucodes.report import describe
 from gpucodes.report.grading import Entry, Tables, entries, verdict
 from gpucodes.report.latex import latex_report
-from gpucodes.report.text import aligned, csv_text, printable
+from gpucodes.report.text import aligned, csv_text
 from gpucodes.store.records import StoredCode
 
 
@@ -65,7 +66,7 @@ def _magma(lines: list[Entry]) -> str:
         weight = "Weight" if binary else "LeeWeight"
         text += [
             "",
-            "// " + printable(recipe).replace("\\", "?"),
+            "// " + re.sub(r"[^ -\[\]-~]", "?", recipe),  # a backslash would join the next line to the comment
             format_matrix(type(built)(built.generator_matrix), "magma"),
             f"assert Length(C) eq {result.n} and #C eq {size};",
             f"w := {space} ! [{witness}];",

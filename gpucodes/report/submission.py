@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -11,17 +13,19 @@ from gpucodes import __version__
 from gpucodes.common.cell import Cell
 from gpucodes.common.errors import InputError, StoreError
 from gpucodes.common.files import replace_file
+from gpucodes.common.text import printable
 from gpucodes.distance.certificate import write_certificate
 from gpucodes.formats.write import digit_rows
 from gpucodes.report import describe
 from gpucodes.report.grading import Entry, Tables, entries
 from gpucodes.report.records import as_stored
 from gpucodes.report.render import format_report
-from gpucodes.report.text import printable
 from gpucodes.store.records import StoredCode
 from gpucodes.tables.best import RecordCode
 from gpucodes.tables.rivals import hamming_ball_rival, nonlinear_families, rival_among
 
+_UNFINISHED = "UNFINISHED"
+_UNFINISHED_NOTE = "This submission is not complete. The same command replaces these files:\n"
 _PAGE = """# Codes and their proofs
 
 Each code has three files under its name:
@@ -69,10 +73,44 @@ def write_certificates(codes: Iterable[StoredCode], folder: str | os.PathLike[st
     return paths
 
 
+def _left_by_an_earlier_try(folder: Path) -> list[Path] | None:
+    """The files of a submission that was cut off, its list last; None if the folder holds anything else."""
+    files = sorted(folder.iterdir(), key=lambda path: path.name == _UNFINISHED)
+    if not files:
+        return []
+    if files[-1].name != _UNFINISHED or not files[-1].is_file():
+        return None
+    text = files[-1].read_text("utf-8", "replace")
+    if not _UNFINISHED_NOTE.startswith(text[: len(_UNFINISHED_NOTE)]):
+        return None
+    listed = {_UNFINISHED, *text.splitlines()[1:]}
+    is_ours = all(re.sub(r"\.\w+\.partial$", "", path.name) in listed and path.is_file() for path in files)
+    return files if is_ours else None
+
+
 def check_submission_folder(folder: str | os.PathLike[str]) -> None:
     """A folder that is sent as it is must hold nothing else, and nothing of the user's is replaced."""
-    if os.path.lexists(folder) and (not os.path.isdir(folder) or os.listdir(folder)):
-        raise StoreError(f"{folder} exists already, and is no empty folder; it is left untouched")
+    try:
+        if os.path.lexists(folder) and (not os.path.isdir(folder) or _left_by_an_earlier_try(Path(folder)) is None):
+            raise StoreError(f"{folder} exists already, and is no empty folder; it is left untouched")
+    except OSError as error:
+        raise StoreError(f"cannot read the folder {folder}: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def _filling(folder: str | os.PathLike[str], names: list[str]) -> Iterator[Path]:
+    """A folder for the codes of these names. Until the block ends well, a list in it says what may be removed again."""
+    check_submission_folder(folder)
+    place = _make_folder(folder)
+    files = ["README.md", *(name + suffix for name in names for suffix in (".txt", ".magma", ".json"))]
+    try:
+        for path in _left_by_an_earlier_try(place) or ():
+            path.unlink()
+        (place / _UNFINISHED).write_text(_UNFINISHED_NOTE + "\n".join(files) + "\n", "utf-8")
+        yield place
+        (place / _UNFINISHED).unlink()
+    except OSError as error:
+        raise StoreError(f"cannot write the folder {folder}: {error.strerror}") from None
 
 
 def _standing(entry: Entry, tables: Tables) -> tuple[str, str | None]:
@@ -84,6 +122,14 @@ def _standing(entry: Entry, tables: Tables) -> tuple[str, str | None]:
         return beaten, None
     image = *stored.image, stored.bounds[0]
     return beaten, rival_among(list(nonlinear_families()), *image) or hamming_ball_rival(tables.linear or {}, *image)
+
+
+def _write_code(stored: StoredCode, place: Path, name: str) -> None:
+    code = stored.code()
+    rows = [" ".join(row) for row in digit_rows(code.generator_matrix)]
+    replace_file(place / f"{name}.txt", "\n".join([f"{code.n} {len(rows)}", *rows, ""]), "matrix")
+    replace_file(place / f"{name}.magma", format_report([stored], "magma", cyclic=False) + "\n", "script")
+    write_certificate(code, stored.result, place / f"{name}.json")
 
 
 def write_submission(
@@ -99,26 +145,22 @@ def write_submission(
     codes = list(codes)
     if not codes:
         raise InputError("there is no win to send in, so no folder was written")
-    check_submission_folder(folder)
-    place = _make_folder(folder)
     stored_codes = [as_stored(code) if isinstance(code, RecordCode) else code for code in codes]
+    by_cell = zip(codes, _names(stored_codes), strict=True)
+    names = [given.name if isinstance(given, RecordCode) else name for given, name in by_cell]
     page = _PAGE.format(version=__version__)
     tables = Tables(known, linear, catalogue)
-    for given, entry, name in zip(codes, entries(stored_codes, tables), _names(stored_codes), strict=True):
-        stored = entry.code
-        if isinstance(given, RecordCode):
-            name = given.name
-            beaten, matched_by = f"{given.linear_distance} (linear)", given.matched_by
-        else:
-            beaten, matched_by = _standing(entry, tables)
-        code = stored.code()
-        rows = [" ".join(row) for row in digit_rows(code.generator_matrix)]
-        replace_file(place / f"{name}.txt", "\n".join([f"{code.n} {len(rows)}", *rows, ""]), "matrix")
-        replace_file(place / f"{name}.magma", format_report([stored], "magma", cyclic=False) + "\n", "script")
-        write_certificate(code, stored.result, place / f"{name}.json")
-        cell = stored.cell
-        ring, size = ("GF(2)", f"k = {cell.k2}") if cell.binary else ("Z4", f"4^{cell.k1} 2^{cell.k2}")
-        facts = name, ring, str(cell.n), size, describe.distance(stored), beaten, matched_by or "-"
-        page += printable(f"| {' | '.join(facts)} | {describe.construction(stored)} |") + "\n"
-    replace_file(place / "README.md", page, "page")
+    with _filling(folder, names) as place:
+        for given, entry, name in zip(codes, entries(stored_codes, tables), names, strict=True):
+            stored = entry.code
+            if isinstance(given, RecordCode):
+                beaten, matched_by = f"{given.linear_distance} (linear)", given.matched_by
+            else:
+                beaten, matched_by = _standing(entry, tables)
+            _write_code(stored, place, name)
+            cell = stored.cell
+            ring, size = ("GF(2)", f"k = {cell.k2}") if cell.binary else ("Z4", f"4^{cell.k1} 2^{cell.k2}")
+            facts = name, ring, str(cell.n), size, describe.distance(stored), beaten, matched_by or "-"
+            page += printable(f"| {' | '.join(facts)} | {describe.construction(stored)} |") + "\n"
+        replace_file(place / "README.md", page, "page")
     return place / "README.md"

@@ -6,25 +6,41 @@ import contextlib
 import os
 import sqlite3
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpucodes import __version__
+from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.cell import Cell
 from gpucodes.common.errors import StoreError
 from gpucodes.store import schema
 from gpucodes.store.members import true_member_count
 from gpucodes.store.records import FAMILIES, GIVEN, Searched, Shape, StoredCode, Tally, TallyKey, family_key, leading
 from gpucodes.store.refutation import NO_BOUND, Refutation, trusted, warn_refuted
-from gpucodes.store.rows import code_in, row_of, table_of
+from gpucodes.store.rows import code_in, recipe_columns, row_of, table_of
 
 BUSY_SECONDS = 60.0
 
 # Closing any descriptor of a file drops all the POSIX locks that the process holds on it. So no thread may
 # read a header while another is inside SQLite.
 _FILE_ACCESS = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    # A child has only the thread that forked. So a fork waits until no other thread holds this lock, or SQLite's own.
+    os.register_at_fork(
+        before=_FILE_ACCESS.acquire, after_in_parent=_FILE_ACCESS.release, after_in_child=_FILE_ACCESS.release
+    )
+
+
+class ProofUpdate(NamedTuple):
+    """What becomes of an open proof."""
+
+    checkpoint: str | None
+    """None deletes it."""
+    code: StoredCode
+    retracts: bool
+    """Whether the proof's own work has been refuted, so that the lower bound of its code may fall."""
 
 
 class Store:
@@ -92,7 +108,15 @@ class Store:
 
     def close(self) -> None:
         """Close the file."""
-        self._db.close()
+        with _FILE_ACCESS:
+            self._db.close()
+
+    def check_writable(self) -> None:
+        """Raise StoreError now if a write would fail for lack of permission. Nothing changes."""
+        version = self._version()
+        with self._transaction():
+            self._db.execute(f"PRAGMA user_version = {version}")
+            self._db.rollback()
 
     def announce(self, family: Searched, types: Mapping[tuple[int, int], int], every: bool) -> None:
         """Record how many members a search has of each type, so that a report can tell an unfinished one."""
@@ -135,11 +159,16 @@ class Store:
         rows = self._select("SELECT subject, checkpoint FROM proofs WHERE subject = coalesce(?, subject)", subject)
         return {str(subject): str(checkpoint) for subject, checkpoint in rows}
 
-    def save_proof(self, subject: str, checkpoint: str | None, code: StoredCode) -> None:
-        """Replace the checkpoint of an open proof, and the bounds in its code's row. None deletes the checkpoint."""
+    def save_proof(self, subject: str, update: Callable[[str | None], ProofUpdate]) -> None:
+        """Change the checkpoint of an open proof, and the bounds in its code's row, in one transaction.
+
+        `update` is given the checkpoint that the store has.
+        """
         self._migrate()
         with self._transaction():
-            self._db.execute(schema.FOLLOW_PROOF[table_of(code)], row_of(code))
+            stored = self._db.execute("SELECT checkpoint FROM proofs WHERE subject = ?", (subject,)).fetchone()
+            checkpoint, code, retracts = update(stored and str(stored[0]))
+            self._db.execute(schema.FOLLOW_PROOF[table_of(code)], row_of(code) | {"retracts": retracts})
             self._db.execute("DELETE FROM proofs WHERE subject = ?", (subject,))
             if checkpoint is not None:
                 self._db.execute("INSERT INTO proofs VALUES (?, ?)", (subject, checkpoint))
@@ -217,6 +246,15 @@ class Store:
         if cell is None:
             return self._codes("finds", query)
         return self._codes("finds", f"{query} WHERE (ring, n, k1, k2) = (?, ?, ?, ?)", *cell)
+
+    def same_find(self, cell: Cell, recipe: QuasiTwisted) -> StoredCode | None:
+        """What is stored about the hunted or given code with this recipe."""
+        if self._version() < 3:
+            found = [each for each in self.finds(cell) if each.recipe == recipe]
+        else:
+            row = cell._asdict() | recipe_columns(recipe)
+            found = self._codes("finds", schema.SAME_FIND, *(row[column] for column in schema.FIND_KEY))
+        return found[0] if found else None
 
     def cells(self) -> list[Cell]:
         """Each cell that has a code, those over Z4 first."""

@@ -3,19 +3,64 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 
 from numpy.typing import ArrayLike
 
 from gpucodes import __version__
 from gpucodes.codes.binary import Code, as_code, cell_of
+from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.recipes import short_recipe
 from gpucodes.codes.z4code import lee_weight
 from gpucodes.common.cell import cell_of_result
 from gpucodes.common.errors import InputError
 from gpucodes.common.result import DistanceResult
 from gpucodes.store.database import Store
-from gpucodes.store.records import given
+from gpucodes.store.records import StoredCode, given
+
+
+def _record(code: Code, recipe: QuasiTwisted, result: DistanceResult, name: str | None) -> StoredCode:
+    witness = result.witness or "0"
+    if cell_of_result(result) != cell_of(code) or witness not in code or lee_weight(witness) != result.upper:
+        raise InputError("the result is not for this code")
+    return given(recipe, result, name, __version__)
+
+
+class OwnCodes:
+    """A store that takes many codes in turn. They wait for `commit`, since one write for each would take most time."""
+
+    def __init__(self, db: str | os.PathLike[str]) -> None:
+        self._store = Store(db, create=True)
+        self._waiting: list[StoredCode] = []
+        self._recipe_of = functools.lru_cache(maxsize=1)(short_recipe)
+        try:
+            self._store.check_writable()
+            self._store.reopen_refuted()
+        except BaseException:
+            self.close()
+            raise
+
+    def known(self, code: Code) -> DistanceResult | None:
+        """The bounds that the store has for a code, if any."""
+        if code.size == 1:
+            return None
+        stored = self._store.same_find(cell_of(code), self._recipe_of(code))
+        return stored.result if stored else None
+
+    def add(self, code: Code, result: DistanceResult, name: str | None) -> None:
+        """Take a nonzero code for the next commit."""
+        self._waiting.append(_record(code, self._recipe_of(code), result, name))
+
+    def commit(self) -> None:
+        """Store the codes that wait, in one transaction."""
+        waiting, self._waiting = self._waiting, []
+        if waiting:
+            self._store.merge(waiting)
+
+    def close(self) -> None:
+        """Close the file. Codes that still wait are not stored."""
+        self._store.close()
 
 
 def store_code(
@@ -28,8 +73,6 @@ def store_code(
     code = as_code(code)
     if code.size == 1:
         raise InputError("the zero code has no distance, so it is not stored")
-    witness = result.witness or "0"
-    if cell_of_result(result) != cell_of(code) or witness not in code or lee_weight(witness) != result.upper:
-        raise InputError("the result is not for this code")
+    record = _record(code, short_recipe(code), result, name)
     with contextlib.closing(Store(db, create=True)) as store:
-        store.merge([given(short_recipe(code), result, name, __version__)])
+        store.merge([record])

@@ -23,6 +23,19 @@ def table_of(code: StoredCode) -> str:
     return "finds" if code.recipe else "codes"
 
 
+def recipe_columns(recipe: QuasiTwisted) -> Row:
+    """The columns of `finds` that say how to build a code."""
+    return {
+        "length": recipe.blocks.length,
+        "sign": recipe.blocks.sign,
+        "sizes": json.dumps(recipe.blocks.sizes),
+        "border": recipe.blocks.border,
+        "generators": json.dumps(recipe.generators),
+        "multiplier": recipe.multiplier,
+        "turns": json.dumps(recipe.turns),
+    }
+
+
 def row_of(code: StoredCode) -> Row:
     """The row of a code in its table."""
     row = {column: getattr(code.result, column) for column in _RESULT}
@@ -35,17 +48,8 @@ def row_of(code: StoredCode) -> Row:
             "exponents": code.exponents,
             "generators": json.dumps(code.generators),
         }
-    return row | {
-        "ring": code.cell.ring,
-        "sign": code.recipe.blocks.sign,
-        "sizes": json.dumps(code.recipe.blocks.sizes),
-        "border": code.recipe.blocks.border,
-        "generators": json.dumps(code.recipe.generators),
-        "multiplier": code.recipe.multiplier,
-        "turns": json.dumps(code.recipe.turns),
-        "target": code.target,
-        "name": (code.name or "").encode("utf-8", "backslashreplace").decode(),
-    }
+    name = (code.name or "").encode("utf-8", "backslashreplace").decode()
+    return row | recipe_columns(code.recipe) | {"ring": code.cell.ring, "target": code.target, "name": name}
 
 
 def _list_of(kind: type, text: str) -> tuple[Any, ...]:

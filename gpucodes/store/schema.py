@@ -106,9 +106,12 @@ MERGE = {
 MERGE["finds"] += ", name = CASE WHEN excluded.name = '' THEN name ELSE excluded.name END"
 _THE_ROW = {table: f"FROM {table} WHERE ({key}) = ({_parameters(key)})" for table, key in _KEYS.items()}
 BOUNDS = {table: f"SELECT lower, upper {row}" for table, row in _THE_ROW.items()}
-# The lower bound may fall again here, when a proof has had to discard its work.
+FIND_KEY = _KEYS["finds"].split(", ")
+SAME_FIND = f"SELECT * FROM finds WHERE ({_KEYS['finds']}) = ({', '.join('?' * len(FIND_KEY))})"
+# The lower bound falls here only if a proof retracts its work.
 FOLLOW_PROOF = {
-    table: f"""UPDATE {table} SET lower = :lower, upper = min(upper, :upper),
+    table: f"""UPDATE {table} SET lower = CASE WHEN :retracts THEN :lower ELSE max(lower, :lower) END,
+    upper = min(upper, :upper),
     witness = CASE WHEN :upper < upper THEN :witness ELSE witness END
     WHERE ({key}) = ({_parameters(key)}) AND lower < upper AND :lower < upper"""
     for table, key in _KEYS.items()

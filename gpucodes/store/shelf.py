@@ -7,10 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gpucodes.codes.metrics import LEE
-from gpucodes.common.arrays import from_digit_string
-from gpucodes.distance.listing.checkpoint import Shelf, bounds_in
-from gpucodes.store.database import Store
+from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.distance.listing.checkpoint_file import Intent, Saved, continues, parsed_on_a_shelf, to_keep
+from gpucodes.store.database import ProofUpdate, Store
 from gpucodes.store.records import StoredCode
 
 ShelfFor = Callable[[StoredCode], Shelf]
@@ -23,21 +22,34 @@ class StoreShelf:
 
     path: Path
     stored: StoredCode
-    """The code as it was before this proof. Its row follows the bounds of the checkpoint, also back to these."""
+    """The code as it was before this proof. Its row follows the bounds of the checkpoint."""
 
     def fetch(self, subject: str) -> str | None:
         """The checkpoint of a code, if there is one."""
         with contextlib.closing(Store(self.path)) as store:
             return store.saved_proofs(subject).get(subject)
 
-    def keep(self, subject: str, content: str | None) -> None:
-        """Replace the checkpoint of a code. None deletes it."""
-        with contextlib.closing(Store(self.path)) as store:
-            store.save_proof(subject, content, self._with_bounds_of(content) if content else self.stored)
+    def keep(self, subject: str, content: str) -> None:
+        """Offer a checkpoint of a code. It never takes the place of another run's that is further on."""
+        offered = parsed_on_a_shelf(content)
+        if offered is None:
+            return
 
-    def _with_bounds_of(self, content: str) -> StoredCode:
-        lower, witness = bounds_in(content)
-        upper = int(LEE.weights(from_digit_string(witness)))
+        def update(text: str | None) -> ProofUpdate:
+            stored = parsed_on_a_shelf(text)
+            is_own = stored is None or continues(offered, stored)
+            kept = to_keep(stored, offered)
+            has_ended = offered.intent is Intent.LEAVE and (is_own or kept.lower == kept.upper)
+            if offered.intent is Intent.LEAVE and not has_ended and stored:
+                kept = to_keep(stored, replace(offered, state=offered.state | {"lower": 0}))  # it holds no work
+            retracts = offered.intent is Intent.RETRACT and is_own
+            return ProofUpdate(None if has_ended else kept.text(), self._with_bounds_of(kept), retracts)
+
+        with contextlib.closing(Store(self.path)) as store:
+            store.save_proof(subject, update)
+
+    def _with_bounds_of(self, saved: Saved) -> StoredCode:
+        lower, upper, witness = saved.lower, saved.upper, saved.state["witness"]
         if self.stored.cell.binary:  # it is proven as twice its words
             lower, upper, witness = lower // 2, upper // 2, witness.replace("2", "1")
         if not self.stored.bounds[0] <= lower < upper <= self.stored.bounds[1]:

@@ -35,6 +35,19 @@ class Abilities(NamedTuple):
     devices: dict[str, Rates]
 
 
+def abilities_of(backend: Backend) -> Abilities:
+    """Those of a back end in this process."""
+    members = backend.members()
+    return Abilities(
+        name=members[0].name,
+        rates=backend.rates,
+        builders=backend.builders,
+        longest_list=backend.longest_list,
+        cores=next((member.rates for member in members if not member.device_rates()), None),
+        devices=backend.device_rates(),
+    )
+
+
 @dataclass(frozen=True)
 class Introduction:
     """A task that asks a worker for its `Abilities`."""
@@ -42,12 +55,7 @@ class Introduction:
     address: str
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Abilities:
-        backend = backend_for_long_work(resources)
-        members = backend.members()
-        cores = next((member.rates for member in members if not member.device_rates()), None)
-        return Abilities(
-            members[0].name, backend.rates, backend.builders, backend.longest_list, cores, backend.device_rates()
-        )
+        return abilities_of(backend_for_long_work(resources))
 
 
 def rates_together(workers: Mapping[str, Abilities], threads: Mapping[str, int]) -> Rates:
@@ -64,13 +72,13 @@ def rates_together(workers: Mapping[str, Abilities], threads: Mapping[str, int])
     return first.rates.with_costs(Rates.beside(*devices.values(), *cores).costs())
 
 
-def ask_workers(cluster: Cluster) -> tuple[Abilities, Rates]:
-    """The abilities of the first worker to answer, and the rates of all."""
+def ask_workers(cluster: Cluster, seconds: float) -> tuple[Abilities, Rates] | None:
+    """The abilities of the first worker to answer, and the rates of all; None if none has within so many seconds."""
     began = time.monotonic()
-    give_up_at = float("inf")
+    give_up_at = began + seconds
     asked: dict[str, int] = {}
     answers: dict[str, Abilities] = {}
-    while not answers or (len(answers) < len(asked) and time.monotonic() < give_up_at):
+    while (not answers or len(answers) < len(asked)) and time.monotonic() < give_up_at:
         if not answers:
             cluster.slots()  # warns if there are no workers
             for address, threads in cluster.threads_by_worker().items():
@@ -82,4 +90,6 @@ def ask_workers(cluster: Cluster) -> tuple[Abilities, Rates]:
             now = time.monotonic()
             give_up_at = min(give_up_at, now + _PATIENCE_SECONDS + (now - began))
     cluster.abandon()
+    if not answers:
+        return None
     return next(iter(answers.values())), rates_together(answers, asked)

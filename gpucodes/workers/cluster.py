@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from gpucodes.common.errors import DeviceError, GpucodesError, InputError, warn_once
+from gpucodes.common.errors import DeviceError, GpucodesError, InputError, WorkersLost, warn_once
 from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.workers.executors import KEPT, WAIT_SECONDS, Executor, Finished
 from gpucodes.workers.remote import SchedulerShelf, edition, run_remotely
@@ -40,7 +40,7 @@ class Cluster(Executor):
         self._counted = 0.0
         self._topic = f"gpucodes-{uuid.uuid4().hex}"
         self._shelves: list[Shelf] = []
-        self._shelved: dict[str, str | None] = {}
+        self._shelved: dict[str, str] = {}
         """The checkpoints on the scheduler, as they were last copied to the shelves."""
 
     @contextlib.contextmanager
@@ -48,7 +48,7 @@ class Cluster(Executor):
         try:
             yield
         except Exception as error:
-            raise DeviceError(f"the Dask scheduler is lost ({error}); {KEPT}") from None
+            raise WorkersLost(f"the Dask scheduler is lost ({error}); {KEPT}") from None
 
     def slots(self) -> int:
         if time.monotonic() - self._counted > _COUNT_SECONDS:
@@ -93,7 +93,7 @@ class Cluster(Executor):
         except GpucodesError:
             raise
         except Exception as error:
-            raise DeviceError(f"the cluster failed a task ({type(error).__name__}: {error}); {KEPT}") from None
+            raise WorkersLost(f"the cluster failed a task ({type(error).__name__}: {error}); {KEPT}") from None
 
     def abandon(self) -> None:
         """Give up the tasks that have not been collected. Their workers notice within a heartbeat."""

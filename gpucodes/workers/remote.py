@@ -44,8 +44,8 @@ class SchedulerShelf:
         content: str | None = get_client().get_metadata([self.topic, subject], (0, None))[1]
         return content
 
-    def keep(self, subject: str, content: str | None) -> None:
-        """Replace the checkpoint of a code. None deletes it."""
+    def keep(self, subject: str, content: str) -> None:
+        """Offer a checkpoint of a code. Only one task of a command works on a code at a time."""
         from distributed import get_client
 
         get_client().set_metadata([self.topic, subject], (self.number, content))

@@ -6,6 +6,7 @@ its count. Dask runs a lost worker's slices again, and each result is heard once
 
 from __future__ import annotations
 
+import math
 import time
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -24,7 +25,7 @@ from gpucodes.backends.screen import Numbers, Screened, Space, Stage
 from gpucodes.common.arrays import Indices
 from gpucodes.common.errors import DeviceError, DeviceFault, warn_once
 from gpucodes.distance.listing.guard import Guard
-from gpucodes.workers.abilities import ask_workers, backend_for_long_work
+from gpucodes.workers.abilities import abilities_of, ask_workers, backend_for_long_work
 from gpucodes.workers.cluster import Cluster
 from gpucodes.workers.resources import Heartbeat, Resources
 
@@ -132,7 +133,7 @@ class _Spread(Scan):
             self._cluster.submit(task, alone=False)
 
     def poll(self) -> tuple[NDArray[Any], bool]:
-        self._send()
+        self._send()  # this notices a lost scheduler
         batches = [self._nothing]
         for task, listed in self._cluster.collect() if self._sent else ():
             self._heard_cost += self._sent.pop(task)
@@ -223,16 +224,20 @@ class _SpreadScan(_Spread):
 
 
 class SpreadBackend(Backend):
-    """The workers of a Dask scheduler. `resources` are what each slice may use."""
+    """The workers of a Dask scheduler. `resources` are what each slice may use.
 
-    def __init__(self, address: str, resources: Resources) -> None:
+    It waits for a first worker for at most `patience` seconds.
+    """
+
+    def __init__(self, address: str, resources: Resources, patience: float = math.inf) -> None:
         self._host = choose_backend("numpy" if resources.backend == "numpy" else "auto", 1)
         self._cluster = Cluster(address, resources)
         try:
-            first, self.rates = ask_workers(self._cluster)
+            answer = ask_workers(self._cluster, patience)
         except BaseException:
             self.close()
             raise
+        first, self.rates = answer or (abilities_of(self._host), self._host.rates)
         self.name = first.name
         self._worker_rates = first.rates
         self.builders = first.builders

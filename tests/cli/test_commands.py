@@ -228,3 +228,24 @@ def test_choices_are_those_of_the_library(command, option, names):
 
 def test_every_public_name_loads_and_is_documented():
     assert all(getattr(gpucodes, name).__doc__ for name in gpucodes.__all__)
+
+
+def test_binary_factors_at_an_even_length(cli):
+    assert cli("factor", 6, "--ring", "gf2", "--json").json == [{"factors": ["x + 1"] * 2 + ["x^2 + x + 1"] * 2}]
+
+
+@pytest.mark.parametrize(("command", "advises"), [(("best", 8, 4), False), (("distance", "sample.txt"), True)])
+def test_only_a_command_with_a_budget_advises_a_smaller_one(cli, monkeypatch, command, advises):
+    def run_out(*_, **__):
+        raise MemoryError
+
+    for name in "best_code", "minimum_distance":
+        monkeypatch.setattr(gpucodes, name, run_out)
+    assert ("--memory" in cli(*command).err) == advises
+
+
+@pytest.mark.parametrize("notation", ["table", "json", "csv", "latex", "magma"])
+def test_best_prints_in_pieces_what_the_library_gives_whole(cli, monkeypatch, notation):
+    monkeypatch.setattr("gpucodes.cli.best_command._LINES_AT_ONCE", 7)
+    whole = gpucodes.format_best(gpucodes.best_codes("3-5"), notation)
+    assert cli("best", "--lengths", "3-5", "--format", notation).out == whole + "\n"

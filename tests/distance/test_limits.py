@@ -125,7 +125,7 @@ def test_a_stored_checkpoint_resumes(version, tmp_path):
     [
         (lambda text: text, "another code"),
         (lambda text: "1 2 3", "not a gpucodes checkpoint"),
-        (lambda text: text[:-9], "not a gpucodes checkpoint"),
+        (lambda text: text[:-9], "cut short"),
         (lambda text: json.dumps(json.loads(text) | {"version": 4}), "newer"),
         (lambda text: text.replace('"lower": 5', '"lower": 9'), "damaged"),
     ],

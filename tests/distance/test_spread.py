@@ -110,7 +110,8 @@ def test_a_proof_survives_a_killed_worker_and_a_stop_frees_the_others(tmp_path):
     with cluster_of_processes(2, tmp_path) as (address, workers):
         options = "--scheduler", address, "--backend", "cpu", "--threads", 1, "--json"
         with start("distance", tmp_path / "code", *options) as proof:
-            while psutil.Process(workers[0].pid).cpu_times().user < 3:
+            at_the_start = psutil.Process(workers[0].pid).cpu_times().user
+            while psutil.Process(workers[0].pid).cpu_times().user < at_the_start + 1:
                 assert proof.poll() is None
                 time.sleep(0.05)
             workers[0].kill()
@@ -124,3 +125,27 @@ def test_a_proof_survives_a_killed_worker_and_a_stop_frees_the_others(tmp_path):
             endless.communicate(timeout=60)
         assert not all(is_busy(workers[1]) for _ in range(20))
         assert process("distance", "--named", "extended-qr:48", *options).json[0]["distance"] == 18
+
+
+def test_the_time_limit_holds_with_no_workers(cli):
+    with cluster_of_threads(0) as cluster:
+        options = "--scheduler", cluster.scheduler_address, "--time-limit", 0.3, "--json"
+        done = cli("distance", "--named", "extended-qr:104", *options)
+    assert done.status == 0 and done.json[0]["lower"] < 32 <= done.json[0]["upper"]
+
+
+@pytest.mark.long
+def test_when_the_scheduler_dies_the_checkpoint_is_saved(tmp_path):
+    with cluster_of_processes(1, tmp_path) as (address, (worker,)):
+        scheduler = next(each for each in psutil.Process().children() if "scheduler" in each.cmdline())
+        options = "--scheduler", address, "--backend", "cpu", "--checkpoint", tmp_path / "proof", "--json"
+        at_the_start = psutil.Process(worker.pid).cpu_times().user
+        with start("distance", "--named", "qr:223", "--ring", "gf2", *options) as proof:
+            while psutil.Process(worker.pid).cpu_times().user < at_the_start + 1:
+                assert proof.poll() is None
+                time.sleep(0.05)
+            scheduler.kill()
+            output, notes = proof.communicate(timeout=120)
+    assert proof.returncode == 1 and "Traceback" not in notes and len(notes.splitlines()) <= 3, notes
+    state = json.loads((tmp_path / "proof").read_text())["state"]
+    assert state["lower"] == 2 * json.loads(output)["lower"] > 8

@@ -249,6 +249,7 @@ def test_numpy_archives():
             read_code(saved(save))
 
 
+@pytest.mark.filterwarnings("ignore:.*add --transpose")
 def test_notebooks():
     def notebook(*counts):
         sources = "%matplotlib inline\n" + NUMPY, "G = G.T"

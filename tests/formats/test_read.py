@@ -314,6 +314,7 @@ matrices = st.integers(1, 12).flatmap(
 
 
 @settings(max_examples=300)
+@pytest.mark.filterwarnings("ignore:.*add --transpose")
 @given(matrices)
 def test_written_and_read_again(matrix):
     spaced = "\n".join(" ".join(map(str, row)) for row in matrix)

@@ -44,7 +44,7 @@ def test_a_random_script_gives_its_own_code_or_a_refusal(dialect):
 
 
 @needs_shared
-@pytest.mark.parametrize("kind", ["scripts", "files"])
+@pytest.mark.parametrize("kind", ["scripts", "files", "more"])
 def test_the_shared_cases(cli, kind):
     folder = SHARED / "inputs" / kind
     for name, case in json.loads((folder / "expected.json").read_text()).items():
@@ -52,7 +52,7 @@ def test_the_shared_cases(cli, kind):
         done = cli("distance", *(stand_ins.get(word, word) for word in case["args"]), "--json")
         if done.status and case["may_refuse"]:
             assert (done.status, done.out) == (2, "") and "line" in done.err, name
-        else:
+        elif case.get("or_warns", "\0") not in done.err:
             found = [
                 {key: got[key] for key in ("n", "k", "k1", "k2") if key in got} | {"d": got["distance"]}
                 for got in done.json

@@ -10,6 +10,8 @@ from gpucodes.codes.binary import cell_of
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.cell import Cell
 from gpucodes.hunt import growth
+from gpucodes.hunt.floor import naming_tasks
+from gpucodes.hunt.run import _aims
 from gpucodes.hunt.sieve import Goal, Sieve
 from gpucodes.store.records import hunted
 from gpucodes.tables.rules import derived_code, implied_in_ring
@@ -90,3 +92,8 @@ def test_every_word_fails_one_of_the_covering_checks():
     assert (
         growth.covering_checks(oracle.codewords(2 * np.eye(4, dtype=int))[1:] // 2, 3, np.random.default_rng(0)) is None
     )
+
+
+def test_no_code_past_the_limit_on_the_length_is_tried():
+    names = [task.name for task in naming_tasks(_aims("gf2", "240-256", None, None, None, None, None, False))]
+    assert "extended-qr:242" in names and not any(name.endswith((":257", ":258")) for name in names)

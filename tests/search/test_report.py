@@ -70,7 +70,7 @@ def test_stored_text_stays_text(store):
     row = next(csv.DictReader(io.StringIO(format_report([hostile], "csv"))))
     assert (row["version"], row["method"]) == ("'=1+1", "'@x")
     assert "& $x + 3$" in format_report([hostile], "latex")
-    assert re.search(r"x \+ 3 \?+\nC := ", format_report([hostile], "magma"))
+    assert re.search(r"x \+ 3 \?+n\nC := ", format_report([hostile], "magma"))
     with pytest.raises(InputError, match="malformed"):
         format_report([dataclasses.replace(code, generators=("\\input{x}",))], "latex")
 

@@ -10,7 +10,7 @@ import pytest
 
 import gpucodes
 from gpucodes import read_store
-from gpucodes.distance.listing.checkpoint import bounds_in
+from gpucodes.distance.listing.checkpoint_file import parsed_on_a_shelf
 from gpucodes.distance.planning import planner, sweeper
 from gpucodes.store.database import Store
 from gpucodes.workers.remote import SchedulerShelf
@@ -80,7 +80,9 @@ def test_a_stopped_proof_leaves_its_bounds_in_the_store(cli, windows):
         cli(*SEARCH)
     with contextlib.closing(Store("db")) as store:
         (checkpoint,) = store.saved_proofs().values()
-    assert bounds_in(checkpoint)[0] in [code.result.lower for code in read_store("db") if not code.result.exact]
+    assert parsed_on_a_shelf(checkpoint).lower in [
+        code.result.lower for code in read_store("db") if not code.result.exact
+    ]
 
 
 def test_a_search_on_a_cluster_takes_up_a_stopped_proof(cli, windows, monkeypatch):

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
-import json
 import os
+import uuid
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -19,22 +18,17 @@ from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import StoreError
-from gpucodes.common.files import replace_file
+from gpucodes.common.files import locked, replace_file
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.argument.cover import Cover
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.argument.sweeps import Sweep
+from gpucodes.distance.listing.checkpoint_file import Intent, Saved, parsed, parsed_on_a_shelf, to_keep
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.listing.slices import Slices
 
-FORMAT = "gpucodes checkpoint"
-VERSION = 3
 _MAX_BYTES = 2**26
-
-
-def _digest(state: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 
 def _restore_levels(cover: Cover, stored: dict[str, Any]) -> None:
@@ -86,12 +80,6 @@ def _stored_slices(state: dict[str, Any]) -> dict[str, Slices]:
     return slices
 
 
-def bounds_in(content: str) -> tuple[int, str]:
-    """The lower bound and the witness in a checkpoint that this process or a worker has just written."""
-    state = json.loads(content)["state"]
-    return state["lower"], state["witness"]
-
-
 def resume_from(known: DistanceResult, proof: Proof) -> None:
     """Take over the witness and the lower bound of an earlier proof for the same code."""
     proof.offer(from_digit_string(known.witness or ""))
@@ -105,8 +93,8 @@ class Shelf(Protocol):
     def fetch(self, subject: str) -> str | None:
         """The checkpoint of a code, if there is one."""
 
-    def keep(self, subject: str, content: str | None) -> None:
-        """Replace the checkpoint of a code. None deletes it."""
+    def keep(self, subject: str, content: str) -> None:
+        """Offer a checkpoint of a code. The shelf follows its `Intent`, and never loses another run's work to it."""
 
 
 Place = str | os.PathLike[str] | Shelf
@@ -124,7 +112,9 @@ class Checkpoint:
         matrix = subject[0].generator_matrix
         self._code = f"{proof.code.n}:{hashlib.sha256(matrix.tobytes()).hexdigest()}"
         self._subject = f"{self._code}:{self._metric}"
-        self._state = self._read()
+        resumed = self._resumed = self._read()
+        self._state = resumed.state if resumed else {}
+        self._runs = (uuid.uuid4().hex, resumed.digest) if resumed else (uuid.uuid4().hex,)
         self.has_work = self._written = bool(self._state)
         self.method: str | None = self._state.get("method")
         """The method that proved the stored lower bound."""
@@ -141,40 +131,22 @@ class Checkpoint:
         stored = (Symmetry(images, signs, "found") for images, signs in self._state.get("symmetries", ()))
         return [symmetry for symmetry in stored if symmetry.preserves(self._proof.code)]
 
-    def _read(self) -> dict[str, Any]:
+    def _read(self) -> Saved | None:
         if isinstance(self._place, Shelf):
-            saved = self._place.fetch(self._subject) or ""
-            # A damaged entry is nobody's file. It only costs its work.
-            with contextlib.suppress(StoreError):
-                return self._parsed(saved.encode())
-            return {}
+            saved = parsed_on_a_shelf(self._place.fetch(self._subject))
+            return saved if saved and saved.state["code"] == self._code else None
         try:
             with self._place.open("rb") as file:
-                return self._parsed(file.read(_MAX_BYTES))
+                saved = parsed(file.read(_MAX_BYTES), self._place)
         except FileNotFoundError:
-            return {}
+            return None
         except OSError as error:
             raise StoreError(f"cannot read the checkpoint {self._place}: {error.strerror}") from None
-
-    def _parsed(self, data: bytes) -> dict[str, Any]:
-        if not data:
-            return {}
-        try:
-            content = json.loads(data)
-        except (ValueError, RecursionError):
-            content = None
-        if not isinstance(content, dict) or content.get("format") != FORMAT:
-            raise StoreError(f"{self._place} is not a gpucodes checkpoint; it is left untouched")
-        if content.get("version") not in (1, 2, VERSION):
-            raise StoreError(f"{self._place} has checkpoint format {content.get('version')}; it needs a newer gpucodes")
-        state = content.get("state")
-        if not isinstance(state, dict) or content.get("sha256") != _digest(state):
-            raise StoreError(f"the checkpoint {self._place} is damaged: its checksum does not match")
-        if state["code"] != self._code:
+        if saved and saved.state["code"] != self._code:
             raise StoreError(f"{self._place} is the checkpoint of another code; it is left untouched")
-        if (metric := state.get("metric", "lee")) != self._metric:
+        if saved and (metric := saved.state.get("metric", "lee")) != self._metric:
             raise StoreError(f"{self._place} is a checkpoint for the {metric} metric; it is left untouched")
-        return state
+        return saved
 
     def restore(self, cover: Cover, ledgers: ResidueEvidence, group: Group, runner: Runner) -> None:
         """Enter the finished steps in a fresh cover and fresh ledgers, and the unfinished ones in the runner."""
@@ -201,48 +173,56 @@ class Checkpoint:
     def save(
         self, cover: Cover, ledgers: ResidueEvidence, runner: Runner, method: str, symmetries: Sequence[Symmetry]
     ) -> None:
-        """Replace the file. `symmetries` are those that were dear to find.
+        """Save the proof, unless another run has saved more. `symmetries` are those that were dear to find.
 
         Of a refuted proof, only the witness is kept.
         """
-        proof = self._proof
-        searches = {
+        state = self._bounds(method) | {"symmetries": [[each.images, each.signs] for each in symmetries]}
+        if self._proof.refuted:
+            self._write(state, Intent.RETRACT)
+            return
+        state["searches"] = {
             "z4": {"sets": [pivots.tolist() for pivots in cover.sets[: len(cover.levels)]], "levels": cover.levels},
             "torsion": _ledger_state(ledgers.torsion),
             "residue": _ledger_state(ledgers.residue),
         }
-        state = {
+        state["cursors"] = runner.cursors
+        state["slices"] = {key: asdict(slices) for key, slices in runner.slices.items()}
+        self._write(state, Intent.PROGRESS)
+
+    def _bounds(self, method: str) -> dict[str, Any]:
+        """A state with the proof's bounds, and none of its work."""
+        proof = self._proof
+        return {
             "code": self._code,
             "metric": self._metric,
             "lower": proof.lower,
             "method": method,
             "witness": digit_string(proof.best[1]),
             "target": proof.target,
-            "symmetries": [[each.images, each.signs] for each in symmetries],
-            "searches": {} if proof.refuted else searches,
-            "cursors": {} if proof.refuted else runner.cursors,
-            "slices": {} if proof.refuted else {key: asdict(slices) for key, slices in runner.slices.items()},
+            "searches": {},
+            "cursors": {},
+            "slices": {},
         }
-        self._write(state)
 
-    def revert(self) -> None:
-        """Put back what the file held before this run."""
-        if self._state:
-            self._write(self._state)
-        else:
-            self.clear()
+    def revert(self, method: str) -> None:
+        """Take back what this run has saved. The proof must be back at the lower bound that it began with."""
+        if self._written:
+            self._write(self._state or self._bounds(method), Intent.RETRACT)
 
-    def clear(self) -> None:
-        """Leave no work behind."""
-        if not isinstance(self._place, Shelf):
-            replace_file(self._place, "", "checkpoint")
-        elif self._written:
-            self._place.keep(self._subject, None)
+    def leave(self, method: str) -> None:
+        """Say to a shelf that this run needs no more of the proof."""
+        if self._written:
+            self._write(self._bounds(method), Intent.LEAVE)
 
-    def _write(self, state: dict[str, Any]) -> None:
-        content = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _digest(state), "state": state})
+    def _write(self, state: dict[str, Any], intent: Intent) -> None:
+        offered = Saved(state, self._runs, intent)
         self._written = True
         if isinstance(self._place, Shelf):
-            self._place.keep(self._subject, content)
-        else:
-            replace_file(self._place, content + "\n", "checkpoint")
+            self._place.keep(self._subject, offered.text())
+            return
+        with locked(self._place, "checkpoint"):
+            kept = to_keep(self._read(), offered)
+            if self._resumed and kept.state == self._resumed.state:
+                kept = self._resumed  # nothing has changed, so the file does not either
+            replace_file(self._place, kept.text() + "\n", "checkpoint")

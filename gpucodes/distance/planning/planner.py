@@ -12,7 +12,7 @@ from gpucodes.codes.automorphisms import search_group
 from gpucodes.codes.group import Group
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string
-from gpucodes.common.errors import DeviceError, Interrupted, StoreError
+from gpucodes.common.errors import DeviceError, DeviceFault, Interrupted, StoreError, WorkersLost
 from gpucodes.common.result import DistanceResult, Progress
 from gpucodes.distance.argument.divisibility import round_up
 from gpucodes.distance.argument.ledger import ResidueEvidence
@@ -108,11 +108,12 @@ class Planner:
         except LostHits as error:
             self._proof.distrust()
             if self._checkpoint:
-                self._checkpoint.revert()
+                self._checkpoint.revert(self._credited)
             error.result = self._result()
             raise
         except DeviceError as error:
-            if self._proof.refuted:
+            # Work that was finished before a device or a cluster was lost still counts.
+            if self._proof.refuted or isinstance(error, DeviceFault | WorkersLost):
                 self._save()
             error.result = self._result()
             raise
@@ -123,7 +124,7 @@ class Planner:
         checkpoint, proof = self._checkpoint, self._proof
         useless = max(self._options.stop.useless_below, self._options.at_least or 0)
         if checkpoint and checkpoint.on_a_shelf and (proof.lower >= proof.target or proof.upper < useless):
-            checkpoint.clear()
+            checkpoint.leave(self._credited)
         else:
             self._save()
 

@@ -33,7 +33,7 @@ from gpucodes.formats.script.values import (
     as_matrix,
     undefined_name,
 )
-from gpucodes.formats.text import Line, lines
+from gpucodes.formats.text import SPLIT_ADVICE, Line, lines
 
 _SHOWS = re.compile(r"(?i)print|display|show|disp|generator_?mat(?:rix)?")
 _INTRODUCES_THE_VALUE = re.compile(r"(?i)\s*(?:\w+ ?=|(?:generator |\d.*)?matrix\b.*|a (?:linear|cyclic) .*)\s*")
@@ -112,10 +112,7 @@ class Interpreter:
             return self._assign(statement, evaluator.value(statement.nodes[0]))
         if kind == "rows" and self._after_rows and not (typed or self._claims.wishes.split or _announces(self._lead)):
             number, between = self._lead[0] if self._lead else (line, "something")
-            raise InputError(
-                f"line {number}: {shown(between)} stands between the rows, and is not a row; "
-                "if the file holds several matrices, add --split"
-            )
+            raise InputError(f"line {number}: {shown(between)} stands between the rows, and is not a row{SPLIT_ADVICE}")
         printed = kind == "rows" or (kind == "evaluate" and _is_data(statement.nodes[0]))
         if printed and self._command and not typed:
             return self._output(statement, line)

@@ -58,6 +58,7 @@ class _Reader:
     def _of_code(self, value: Built) -> Reading:
         if self._claims.wishes.parity_check:
             raise InputError(f"line {value.line}: the file builds this code itself; for its dual, use --dual")
+        self._claims.wishes.refuse_transposing(value.line)
         notes = self._script.notes.get(value, [])
         distance = stated_distance(value.code, notes, must_fit=value.named_source == Rank.NONE)
         remarks = value.remarks if value.free_positions is None else (*value.remarks, _OTHER_ORDER)

@@ -280,4 +280,9 @@ class Statements:
         assigns = self._dialect.colon_equals or self._dialect.python
         if not heading and (opens or _PROGRAM.search(first_line) or (assigns and re.search("[=~]", first_line))):
             return Statement("broken", start, self._balanced_end(start, reached))
-        return Statement("prose", start, self._line_end(start))
+        end = self._line_end(start)
+        # A string that opens here and runs on, such as a docstring with a prefix, is no program up to its end.
+        for quotes in '"""', "'''":
+            if first_line.count(quotes) == 1 and (closing := self._text.find(quotes, end)) >= 0:
+                return Statement("prose", start, closing + len(quotes))
+        return Statement("prose", start, end)

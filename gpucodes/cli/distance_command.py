@@ -1,0 +1,149 @@
+"""The command distance."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import time
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import gpucodes
+from gpucodes.cli import naming, options
+from gpucodes.cli.naming import Batch, Named
+from gpucodes.cli.output import Display
+from gpucodes.common.errors import DeviceError, InputError, Interrupted, StoreError
+
+if TYPE_CHECKING:
+    from gpucodes import DistanceResult, Progress, Symmetry
+    from gpucodes.store.own_codes import OwnCodes
+
+_COMMIT_SECONDS = 0.2
+"""The longest that a result waits to be stored and printed with others."""
+
+
+def _symmetry(text: str) -> Symmetry:
+    if not re.fullmatch(r"[\s,]*(?:-?[1-9][0-9]{0,4}(?:[\s,]+|$))+", text.strip("[]")):
+        raise InputError("a symmetry lists where each position goes, counting from 1, with - to negate: 2,3,-1")
+    images = [int(image) for image in re.findall(r"-?[0-9]+", text)]
+    return gpucodes.Symmetry([abs(image) - 1 for image in images], [1 if image > 0 else -1 for image in images])
+
+
+def _distance_text(result: DistanceResult, at_least: int | None, from_the_store: bool) -> str:
+    text = result.summary()
+    if result.lower is None or result.upper is None:
+        return text
+    kind = "proven" if result.exact else "bounds only, NOT exact"
+    metric = "" if result.metric.title() in text else f"; {result.metric.title()} metric"
+    how = "from the store" if from_the_store else f"{result.backend}, {result.seconds:.2f} s"
+    text += f" ({kind}; {result.method}, {how}{metric})"
+    if at_least:
+        answer = "proven" if result.lower >= at_least else "refuted" if result.upper < at_least else "undecided"
+        text += f"\nd >= {at_least} is {answer}"
+    return f"{text}\nwitness {result.witness}"
+
+
+def _opened_store(db: str, metric: str, codes: Batch) -> OwnCodes:
+    """Refuse, before any proof, a store that cannot take the results."""
+    from gpucodes.store.own_codes import OwnCodes
+
+    if metric != "lee" and any(isinstance(reading.code, gpucodes.Z4Code) for _, reading in codes.readings):
+        raise InputError(f"a store holds Lee distances of Z4 codes, so --db cannot go with --metric {metric}")
+    return OwnCodes(db)
+
+
+class _Results:
+    """Prints each result, but not before any store has it."""
+
+    def __init__(self, store: OwnCodes | None, as_json: bool, at_least: int | None) -> None:
+        self._store = store
+        self._as_json = as_json
+        self._at_least = at_least
+        self._waiting: list[tuple[Named, DistanceResult, bool]] = []
+        self._flushed = time.monotonic()
+
+    def add(self, named: Named, result: DistanceResult, from_the_store: bool) -> None:
+        if self._store and result.upper is not None:
+            self._store.add(named.code, result, named.name)
+        self._waiting.append((named, result, from_the_store))
+        if not self._store or time.monotonic() - self._flushed > _COMMIT_SECONDS:
+            self.flush()
+
+    def flush(self) -> None:
+        """If the store fails, the results are still printed, and its error says that they are not stored."""
+        waiting, self._waiting = self._waiting, []
+        self._flushed = time.monotonic()
+        try:
+            if self._store:
+                self._store.commit()
+        except StoreError as error:
+            self._print(waiting)
+            raise StoreError(f"{error}. The last {len(waiting)} of the results printed are NOT stored") from None
+        self._print(waiting)
+
+    def _print(self, results: list[tuple[Named, DistanceResult, bool]]) -> None:
+        for named, result, from_the_store in results:
+            data = result.to_dict() | named.compared_with(result) | options.given(from_store=from_the_store)
+            named.emit(self._as_json, data, _distance_text(result, self._at_least, from_the_store))
+
+
+def _prove(named: Named, known: DistanceResult | None, results: _Results, settings: dict[str, Any]) -> None:
+    """Add the result for one code, or the bounds that it had reached when something stopped it."""
+    try:
+        with Display() as display:
+
+            def progress(state: Progress) -> None:
+                results.flush()  # earlier results must not wait for a long proof
+                display.proof(state)
+
+            result = gpucodes.minimum_distance(named.code, progress=progress, _known=known, **settings)
+    except (Interrupted, DeviceError, StoreError) as stop:
+        if stop.result:
+            results.add(named, stop.result, False)
+        raise
+    results.add(named, result, known is not None and (known.lower, known.upper) == (result.lower, result.upper))
+
+
+@click.command()
+@naming.code
+@options.metric
+@click.option("--method", **options.choice("auto", "exhaustive", "information-sets", "residue", "collision", "dual"))
+@options.time_limit("Stop with the bounds reached.")
+@click.option("--at-least", type=int, metavar="D", help="Stop once d >= D is proven or refuted.")
+@click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
+@click.option("--certificate", metavar="FILE", help="Write a certificate of the bounds, for the command check.")
+@click.option(
+    "--symmetry", multiple=True, metavar="2,3,-1", help="An automorphism, as the image of each position; repeatable."
+)
+@click.option("--no-symmetry", is_flag=True, help="Do not look for automorphisms.")
+@click.option("--db", metavar="FILE", help="Go on from the bounds in this store, and put the new ones there.")
+@options.hardware
+@options.scheduler
+@options.memory
+@options.as_json
+def distance(
+    codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, db: str | None, **settings: Any
+) -> None:
+    """Prove the minimum distance of a code. A binary code has only the Hamming metric.
+
+    FILE holds matrices in any usual notation, a script, or a table of polynomials; - is standard input.
+
+    \b
+    Example:
+      gpucodes distance --length 15 --lambda i --generator "x^4 + 2x^2 + 3ix + 1"
+    """
+    codes.check_single("--checkpoint", settings["checkpoint"])
+    codes.check_single("--certificate", settings["certificate"])
+    settings |= {"symmetries": [_symmetry(text) for text in symmetry], "find_symmetry": not no_symmetry}
+    with contextlib.ExitStack() as stack:
+        store = None
+        if db is not None:
+            store = stack.enter_context(contextlib.closing(_opened_store(db, settings["metric"], codes)))
+        results = _Results(store, as_json, settings["at_least"])
+        stack.callback(results.flush)
+        for named in codes:
+            _prove(named, store.known(named.code) if store else None, results, settings)
+
+
+COMMANDS = (distance,)
