@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import itertools
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gpucodes.codes.binary import Code
 from gpucodes.formats.write import digit_rows, format_matrix
-from gpucodes.report.latex import longtable, plain_text, size_in_math
+from gpucodes.report.latex import longtable_lines, plain_text, size_in_math
 from gpucodes.report.render import check_format
 from gpucodes.report.text import aligned_lines, csv_line, csv_text
 from gpucodes.tables.best import CAVEAT, BestCode, RecordCode
@@ -31,17 +31,15 @@ def _table_rows(codes: Iterable[BestCode]) -> Iterator[tuple[str, ...]]:
             yield "", *own, "", "", "", best.construction
 
 
-def _latex(codes: Sequence[BestCode]) -> str:
-    records = all(isinstance(best, RecordCode) for best in codes)
-    heads = ["$n$", "Size", r"$d\ge$", "Upper bound", *(["Linear", "Matched by"] if records else ["Construction"])]
-    rows = []
-    for best in codes:
-        rows.append([str(best.n), size_in_math(best.cell), str(best.lower), str(best.upper_bound)])
+def _latex(codes: Iterable[BestCode], records: bool) -> list[str]:
+    def row_of(best: BestCode) -> list[str]:
+        own = [str(best.n), size_in_math(best.cell), str(best.lower), str(best.upper_bound)]
         if records and isinstance(best, RecordCode):
-            rows[-1] += [str(best.linear_distance), plain_text(best.matched_by or "--")]
-        else:
-            rows[-1].append(plain_text(best.construction))
-    return longtable(f"Codes of the catalogue of gpucodes. Each is {CAVEAT}.", heads, rows)
+            return [*own, str(best.linear_distance), plain_text(best.matched_by or "--")]
+        return [*own, plain_text(best.construction)]
+
+    heads = ["$n$", "Size", r"$d\ge$", "Upper bound", *(["Linear", "Matched by"] if records else ["Construction"])]
+    return longtable_lines(f"Codes of the catalogue of gpucodes. Each is {CAVEAT}.", heads, map(row_of, codes))
 
 
 def _magma(best: BestCode) -> str:
@@ -66,7 +64,7 @@ def best_lines(codes: Iterable[BestCode], format: str, rows: bool) -> Iterator[s
     elif format == "magma":
         yield from map(_magma, codes)
     elif format == "latex":
-        yield _latex(list(codes))
+        yield from _latex(codes, isinstance(first, RecordCode))
     else:
         yield from aligned_lines(_table_rows(codes))
         yield f"Each is {CAVEAT}."
@@ -79,6 +77,11 @@ def format_best(codes: Iterable[BestCode], format: str = "table", *, rows: bool 
     >>> print(format_best([best_code(7, 7, ring="gf2")], "csv").split(",construction")[0])
     ring,n,k,lower,upper_bound
     """
-    if format == "csv":  # the header must cover codes of both rings
+    check_format(format, rows)
+    codes = list(codes)
+    # These may be of several rings and kinds, which one header must cover.
+    if format == "csv":
         return csv_text([_object(best, rows) for best in codes])
+    if format == "latex" and codes:
+        return "\n".join(_latex(codes, all(isinstance(best, RecordCode) for best in codes)))
     return "\n".join(best_lines(codes, format, rows))

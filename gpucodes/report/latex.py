@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from gpucodes.algebra.extension import with_u
 from gpucodes.algebra.ring import Element
@@ -36,6 +37,7 @@ _LETTERS = {
 }
 _MARKS = {"beats": "$>$", "ties": "$=$", "trails": "$<$", "undecided": "?"}
 _FOOTNOTES = {"open": r"\dagger", "best found": r"\ast", "refuted": r"\ddagger"}
+_MARKUP = re.compile(r"\\[a-z,]+|[${}^]")
 _MOST_TERMS = 3
 """A polynomial with more terms is shorter as its coefficients."""
 _EM_FOR_A_LETTER = 0.55
@@ -67,32 +69,33 @@ def size_in_math(cell: Cell) -> str:
     return f"binary $2^{{{cell.k2}}}$" if cell.binary else f"$4^{{{cell.k1}}}2^{{{cell.k2}}}$"
 
 
-def longtable(caption: str, heads: Sequence[str], rows: Sequence[Sequence[str]], narrow: int = 0) -> str:
+def longtable_lines(caption: str, heads: Sequence[str], rows: Iterable[Sequence[str]], narrow: int = 0) -> list[str]:
     """A table with numbered rows. The last column takes the width that is left; `narrow` ones before it wrap."""
-    heads = ["No.", *heads]
-    rows = [[str(number), *row] for number, row in enumerate(rows, 1)]
-    fixed = len(heads) - 1 - narrow
-    letters = (max(len(re.sub(r"\\[a-z,]+|[${}^]", "", row[i])) for row in [heads, *rows]) for i in range(fixed))
+    fixed = len(heads) - narrow
+    letters = [0] * fixed
+    lines = []
+    for number, cells in enumerate(itertools.chain([heads], rows)):
+        row = [str(number or "No."), *cells]
+        letters = [max(most, len(_MARKUP.sub("", cell))) for most, cell in zip(letters, row, strict=False)]
+        lines.append(" & ".join(row) + r" \\")
     taken = _EM_FOR_A_LETTER * sum(letters) + narrow * _CONSTRUCTION_EM
-    rest = rf"\dimexpr\textwidth-{taken:.1f}em-{2 * len(heads)}\tabcolsep\relax"
+    rest = rf"\dimexpr\textwidth-{taken:.1f}em-{2 * (1 + len(heads))}\tabcolsep\relax"
     columns = "r" * fixed + f"{_RAGGED}p{{{_CONSTRUCTION_EM}em}}" * narrow + f"{_RAGGED}p{{{rest}}}"
-    head = [r"\toprule", " & ".join(heads) + r" \\", r"\midrule"]
-    return "\n".join(
-        [
-            r"% Needs \usepackage{amsmath,array,booktabs,longtable}",
-            r"{\footnotesize\setlength{\tabcolsep}{3pt}",
-            r"\setlength{\LTcapwidth}{\textwidth}\renewcommand{\arraystretch}{1.2}",
-            rf"\begin{{longtable}}{{{columns}}}",
-            rf"\caption{{{caption}}} \\",
-            *head,
-            r"\endfirsthead",
-            *head,
-            r"\endhead",
-            *(" & ".join(row) + r" \\" for row in rows),
-            r"\bottomrule",
-            r"\end{longtable}}",
-        ]
-    )
+    head = [r"\toprule", lines[0], r"\midrule"]
+    return [
+        r"% Needs \usepackage{amsmath,array,booktabs,longtable}",
+        r"{\footnotesize\setlength{\tabcolsep}{3pt}",
+        r"\setlength{\LTcapwidth}{\textwidth}\renewcommand{\arraystretch}{1.2}",
+        rf"\begin{{longtable}}{{{columns}}}",
+        rf"\caption{{{caption}}} \\",
+        *head,
+        r"\endfirsthead",
+        *head,
+        r"\endhead",
+        *lines[1:],
+        r"\bottomrule",
+        r"\end{longtable}}",
+    ]
 
 
 def _typewriter(text: str) -> str:
@@ -184,7 +187,7 @@ def latex_report(lines: list[Entry]) -> str:
             generators = rf"\textit{{{plain_text(code.name)}}}\newline {generators}"
         rows.append([*row, how, generators])
     heads = ["$n$", "Size", "$d$", *map(str.title, tables), "Construction", "Generators"]
-    text = [longtable(_caption(lines, bool(tables)), heads, rows, narrow=1)]
+    text = longtable_lines(_caption(lines, bool(tables)), heads, rows, narrow=1)
     for status, mark in _FOOTNOTES.items():
         if any(entry.code.status == status for entry in lines):
             text.append(rf"{{\footnotesize\noindent$^{mark}$ {describe.NOTES[status].capitalize()}.\par}}")

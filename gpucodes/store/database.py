@@ -48,6 +48,7 @@ class Store:
 
     def __init__(self, path: str | os.PathLike[str], *, create: bool = False) -> None:
         self.path = Path(path)
+        self._last_version = 0
         self._check_header(create)
         with self._guard("open"):
             self._db = sqlite3.connect(self.path.absolute(), timeout=BUSY_SECONDS, isolation_level=None)
@@ -58,8 +59,10 @@ class Store:
             self._migrate()
 
     def _version(self) -> int:
-        version: int = self._select("PRAGMA user_version")[0][0]
-        return version
+        """Another writer may raise it at any time, up to the newest."""
+        if self._last_version < schema.VERSION:
+            self._last_version = self._select("PRAGMA user_version")[0][0]
+        return self._last_version
 
     def _migrate(self) -> None:
         """Bring the file to the newest format. Another writer may have done so first."""

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from gpucodes import __version__
 from gpucodes.codes.binary import Code, as_code, cell_of
-from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.recipes import short_recipe
 from gpucodes.codes.z4code import lee_weight
 from gpucodes.common.cell import cell_of_result
@@ -18,13 +17,6 @@ from gpucodes.common.errors import InputError
 from gpucodes.common.result import DistanceResult
 from gpucodes.store.database import Store
 from gpucodes.store.records import StoredCode, given
-
-
-def _record(code: Code, recipe: QuasiTwisted, result: DistanceResult, name: str | None) -> StoredCode:
-    witness = result.witness or "0"
-    if cell_of_result(result) != cell_of(code) or witness not in code or lee_weight(witness) != result.upper:
-        raise InputError("the result is not for this code")
-    return given(recipe, result, name, __version__)
 
 
 class OwnCodes:
@@ -49,8 +41,8 @@ class OwnCodes:
         return stored.result if stored else None
 
     def add(self, code: Code, result: DistanceResult, name: str | None) -> None:
-        """Take a nonzero code for the next commit."""
-        self._waiting.append(_record(code, self._recipe_of(code), result, name))
+        """Take a nonzero code, with the result that the prover has just given for it, for the next commit."""
+        self._waiting.append(given(self._recipe_of(code), result, name, __version__))
 
     def commit(self) -> None:
         """Store the codes that wait, in one transaction."""
@@ -73,6 +65,9 @@ def store_code(
     code = as_code(code)
     if code.size == 1:
         raise InputError("the zero code has no distance, so it is not stored")
-    record = _record(code, short_recipe(code), result, name)
+    witness = result.witness or "0"
+    if cell_of_result(result) != cell_of(code) or witness not in code or lee_weight(witness) != result.upper:
+        raise InputError("the result is not for this code")
+    record = given(short_recipe(code), result, name, __version__)
     with contextlib.closing(Store(db, create=True)) as store:
         store.merge([record])
