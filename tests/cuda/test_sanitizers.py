@@ -77,7 +77,7 @@ def test_on_arm():
         ),
         ("cuda/launch.cu", "slot < u64(l.capacity)", "slot <= u64(l.capacity)", ADDRESS, "heap-buffer-overflow"),
         ("cuda/lifts.cu", "__syncthreads();  // the order is in", "", THREAD, "data race"),
-        ("common/lift.h", "proven >= least ||", "proven + 1 >= least ||", (), "wrong answer: lift"),
+        ("common/lift.h", "proven >= least ||", "proven + 1 >= least ||", CPU, "wrong answer: lift"),
         ("common/lift.h", "(below - 1 - weight) /", "(below - 3 - weight) /", (), "wrong answer: lift"),
         ("cpu/choice.h", "ones = least - 1 - size", "ones = least - 2 - size", CPU, "wrong answer: choices"),
         ("cpu/choice.h", "j < count && size", "j + 1 < count && size", CPU, "wrong answer: choices"),
