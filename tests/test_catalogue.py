@@ -13,8 +13,8 @@ import gpucodes
 from gpucodes import BinaryCode, InputError, Z4Code, best_code, best_codes
 from gpucodes.algebra import hensel
 from gpucodes.codes import combine
-from gpucodes.codes.binary import cell_of, over_z4
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import as_z4
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.hunt.aims import Aims
 from gpucodes.tables.bounds import upper_bound
 from gpucodes.tables.catalogue import shipped
@@ -122,7 +122,7 @@ def test_the_constructions_keep_their_bounds(seed):
     assert oracle.distance(longer.rows) >= min(oracle.distance(subcode.rows) or 99, d1 + tail.lower)
     residue, torsion = BinaryCode(first.residue()), BinaryCode(first.torsion())
     lifted = combine.lifted(residue, torsion)
-    binary = [oracle.distance(over_z4(code).rows) or 99 for code in (residue, torsion)]
+    binary = [oracle.distance(as_z4(code).rows) or 99 for code in (residue, torsion)]
     assert cell_of(lifted) == cell_of(first) and oracle.distance(lifted.rows) >= min(binary[0] // 2, binary[1])
 
 

@@ -21,9 +21,9 @@ BELOW = {
     "distance.listing": "common codes backends distance.argument",
     "distance.planning": "common codes backends distance.argument distance.listing",
     "distance.counting": "common codes backends distance.argument distance.listing distance.planning",
-    "workers": "common codes backends distance.listing distance.planning",
+    "workers": "common codes backends distance.argument distance.listing distance.planning",
     "distance": "common codes backends distance workers",
-    "benchmark": "common codes backends distance.listing distance.planning",
+    "benchmark": "common codes backends distance.argument distance.listing distance.planning",
     "paper": "common codes construct distance",
     "equivalence": "common codes backends distance.listing distance.planning distance.counting",
     "tables": "common codes formats",
@@ -95,3 +95,14 @@ def test_the_stub_lists_each_public_name():
     stub = ast.parse((PACKAGE / "__init__.pyi").read_text())
     assert sorted(ast.literal_eval(stub.body[-1].value)) == sorted(gpucodes.__all__)
     assert all(getattr(gpucodes, name).__name__ == name for name in gpucodes.__all__)
+
+
+def test_few_lines_ask_which_ring_a_code_is_over():
+    """The others ask an `Alphabet` for what they need."""
+    asks = re.compile(
+        r"""isinstance\([^)]*(Z4Code|Binary\w+|CodeInfo)|(?<!codes)\.binary\b
+          | (==|!=|in[ ]\([^)]*)[ ]?"gf2" | alphabet[ ]is[ ](not[ ])?(Z4|GF2)""",
+        re.VERBOSE,
+    )
+    found = [line for path in SOURCES.values() for line in path.read_text().splitlines() if asks.search(line)]
+    assert 0 < len(found) <= 50, "\n".join(found)

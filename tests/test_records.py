@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gpucodes
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.tables.best import catalogue_distance
 from gpucodes.tables.implied import Implied
 from gpucodes.tables.rivals import hamming_ball_rival, nonlinear_families, rival_among

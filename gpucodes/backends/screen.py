@@ -27,6 +27,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpucodes.codes.alphabet import Alphabet
 from gpucodes.common.arrays import Digits, Indices, Words, pack, unpack
 
 SCREEN_BITS = 256
@@ -46,13 +47,11 @@ REJECTED = 1
 Numbers = range | Indices
 
 
-def packed(rows: Digits, binary: bool) -> Words:
+def packed(rows: Digits, alphabet: Alphabet) -> Words:
     """Each row, along the last axis, as its plane of low bits; over Z4, followed by that of its high bits."""
     flat = rows.reshape(-1, rows.shape[-1])
-    if binary:
-        return pack(flat, SCREEN_LIMBS).reshape(*rows.shape[:-1], SCREEN_LIMBS)
-    planes = np.concatenate([pack(flat & 1, SCREEN_LIMBS), pack(flat >> 1, SCREEN_LIMBS)], axis=1)
-    return planes.reshape(*rows.shape[:-1], 2 * SCREEN_LIMBS)
+    planes = [pack(flat >> bit & 1, SCREEN_LIMBS) for bit in range(alphabet.bits)]
+    return np.concatenate(planes, axis=1).reshape(*rows.shape[:-1], alphabet.bits * SCREEN_LIMBS)
 
 
 def unpacked(rows: Words, length: int) -> Digits:
@@ -76,7 +75,7 @@ class Space:
     `counted`, by the bits of c // len(fixed), so that counting up meets every choice once.
     """
 
-    binary: bool
+    alphabet: Alphabet
     length: int
     rows: int
     fixed: Words
@@ -91,7 +90,7 @@ class Space:
     @classmethod
     def of(
         cls,
-        binary: bool,
+        alphabet: Alphabet,
         length: int,
         fixed: Words,
         parts: Sequence[tuple[int, Words]] = (),
@@ -106,7 +105,7 @@ class Space:
         term_rows = np.concatenate([np.zeros((0, width), np.uint64), *(terms.reshape(-1, width) for _, terms in parts)])
         places = np.column_stack([np.cumsum(spans) - spans, first_rows, spans]).astype(np.int32)
         rows = max([fixed.shape[1], *(first + terms.shape[1] for first, terms in parts)])
-        return cls(binary, length, rows, np.ascontiguousarray(fixed), term_rows, places, code_type, seed)
+        return cls(alphabet, length, rows, np.ascontiguousarray(fixed), term_rows, places, code_type, seed)
 
     @property
     def size(self) -> int:
@@ -130,7 +129,7 @@ class Space:
             starts = terms[(terms[:, 1] == first) & (terms[:, 2] == count), :1]
             added = unpacked(self.term_rows[starts + np.arange(count)], self.length)
             matrix[first : first + count] += added.sum(axis=0, dtype=np.uint8)
-        return matrix & (1 if self.binary else 3)
+        return matrix & (self.alphabet.order - 1)
 
     def fields(self) -> tuple[int, ...]:
         """The numbers that end a `Space` of kernels/common/screen.h."""

@@ -13,6 +13,7 @@ from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
 from gpucodes.backends.screen import Space, Stage, packed
+from gpucodes.codes.alphabet import GF2, Z4, Alphabet
 from gpucodes.common.arrays import Words, pack, weights
 from gpucodes.common.errors import DeviceError
 
@@ -87,18 +88,19 @@ def check_lift(backend: Backend, limbs: int) -> None:
     _compare(backend, f"the lift with {rows} checks", join_of(left, right), Mode.LIFT, below, lifter)
 
 
-def check_screen(backend: Backend, length: int, binary: bool, zero_rows: int = 0) -> None:
+def check_screen(backend: Backend, length: int, alphabet: Alphabet, zero_rows: int = 0) -> None:
     """Check two stages on a few small codes, some of which have a light word. Zero rows lead to another kernel."""
     rng = np.random.default_rng(length)
-    rows = 9 if binary else 5
-    terms = packed(rng.integers(0, 2 if binary else 4, (70, rows, length), np.uint8), binary)
-    space = Space.of(binary, length, terms[:2, :1], [(1 + zero_rows, terms[2:, 1:])], seed=length)
-    if binary:
+    if alphabet is GF2:
+        rows = 9
         below = int(length / 2 - 1.2 * length**0.5)
         stages = [Stage(below, weight=2), Stage(below, key_bits=1, swaps=2, first_round=1, rounds=3)]
     else:
+        rows = 5
         below = int(length - 1.9 * length**0.5)
         stages = [Stage(below, 1, length // 2), Stage(below, 3, length // 2, depth=2, first_round=1)]
+    terms = packed(rng.integers(0, alphabet.order, (70, rows, length), np.uint8), alphabet)
+    space = Space.of(alphabet, length, terms[:2, :1], [(1 + zero_rows, terms[2:, 1:])], seed=length)
     own = backend.screen(space, range(8), stages, 1)
     if not np.array_equal(own.verdicts, screen_in_numpy(space, range(8), stages, 1).verdicts):
         raise DeviceError(f"the back end failed its self-check: the screen at length {length} differs from NumPy's")
@@ -113,9 +115,9 @@ def check_backend(backend: Backend) -> None:
         check_lift(backend, limbs)
     check_near_join(backend)
     for length in 125, 253:
-        check_screen(backend, length, binary=True)
-        check_screen(backend, length, binary=False)
-    check_screen(backend, 125, binary=False, zero_rows=62)
+        check_screen(backend, length, GF2)
+        check_screen(backend, length, Z4)
+    check_screen(backend, 125, Z4, zero_rows=62)
 
 
 def measure_rate(backend: Backend, seconds: float = 0.2) -> float:

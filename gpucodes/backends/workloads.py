@@ -12,6 +12,7 @@ import numpy as np
 from gpucodes.backends.join import Join, Lists
 from gpucodes.backends.pairs import Lifter, Pairs
 from gpucodes.backends.screen import Space, Stage, packed
+from gpucodes.codes.alphabet import Z4
 from gpucodes.common.arrays import Digits, Words, pack, weights
 
 _POSITIONS, _CHOSEN = 64, 5
@@ -124,4 +125,4 @@ def random_codes() -> Space:
     first_rows = rng.integers(0, 4, (16, 1, 86), np.uint8)
     first_rows[0, 0] = np.arange(86) < 2
     terms = rng.integers(0, 4, (64, 27, 86), np.uint8)
-    return Space.of(False, 86, packed(first_rows, False), [(1, packed(terms, False))])
+    return Space.of(Z4, 86, packed(first_rows, Z4), [(1, packed(terms, Z4))])

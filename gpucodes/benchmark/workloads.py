@@ -14,16 +14,16 @@ from gpucodes.backends.base import Backend
 from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs
 from gpucodes.backends.screen import REJECTED, unpacked
-from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.linear import from_gray_bits, lee_weights, no_tick
 from gpucodes.codes.named import named_code
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Words, digit_string, pack, unpack, weights
 from gpucodes.common.limits import DEFAULT_MEMORY
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.listing.enumeration import enumeration
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.planning.options import Options
-from gpucodes.distance.planning.proving import prove, prove_hamming
+from gpucodes.distance.planning.proving import prove
 
 _PLANTED = 20
 """The weight of a planted word of 128 bits. One random word in 2·10^15 is as light."""
@@ -137,13 +137,10 @@ def _screen(size: int) -> Job:
 
 def _proofs(name: str, ring: str, distance: int, times: int) -> Job:
     """A classical code, with its published distance, by sweeps and without its symmetries."""
-    code = named_code(name, ring=ring)
+    problem = Problem.of(named_code(name, ring=ring))
 
     def proven(backend: Backend) -> int | None:
-        options = Options(method="residue", find_symmetry=False)
-        if isinstance(code, BinaryCode):
-            return prove_hamming(code, backend, options).distance
-        return prove(code, backend, options).distance
+        return prove(problem, backend, Options(method="residue", find_symmetry=False)).distance
 
     def run(backend: Backend) -> bool:
         return all(proven(backend) == distance for _ in range(times))

@@ -18,7 +18,7 @@ from gpucodes.common.limits import seconds_or_forever
 
 if TYPE_CHECKING:
     from gpucodes import BinaryCodeInfo, CodeInfo, DistanceResult, Grade
-    from gpucodes.codes.binary import Code
+    from gpucodes.codes.alphabet import Code
 
 
 _OUT_OF_TIME = "not found within --time-limit"
@@ -27,10 +27,12 @@ _SHARE_FOR_FACTS = 0.8
 
 
 def _distribution(code: Code, latex: bool, settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    from gpucodes.codes.alphabet import alphabet_of
+    from gpucodes.codes.metrics import metric_named
     from gpucodes.formats.enumerators import weight_polynomial
 
     counts, up_to = gpucodes.weight_distribution(code, **settings), settings["up_to"]
-    metric = "hamming" if isinstance(code, gpucodes.BinaryCode) else settings["metric"]
+    metric = alphabet_of(code).metric_for(metric_named(settings["metric"])).name
     data = {"metric": metric, "distribution": counts} | options.given(up_to=up_to)
     title = f"{metric.title()} weights" + ("" if up_to is None else f" up to {up_to} only")
     if latex:
@@ -69,7 +71,7 @@ def weights(
     Example:
       gpucodes weights --ring z4 --length 7 --generator "x^3 + 2x^2 + x + 3"
     """
-    from gpucodes.codes.binary import described, parameters
+    from gpucodes.codes.cell import described, parameters
     from gpucodes.report.plots import check_plot_file
 
     codes.check_single("--plot", plot)
@@ -189,7 +191,7 @@ def matrix(codes: Batch, notation: str, standard_form: bool, as_json: bool) -> N
     Example:
       gpucodes matrix --length 7 --generator "x^3 + 2x^2 + x + 3" --format magma
     """
-    from gpucodes.codes.binary import parameters
+    from gpucodes.codes.cell import parameters
     from gpucodes.formats.write import digit_rows, section_title
 
     for number, named in enumerate(codes, 1):

@@ -46,9 +46,12 @@ def _distance_text(result: DistanceResult, at_least: int | None, from_the_store:
 
 def _opened_store(db: str, metric: str, codes: Batch) -> OwnCodes:
     """Refuse, before any proof, a store that cannot take the results."""
+    from gpucodes.codes.alphabet import alphabet_of
+    from gpucodes.codes.metrics import metric_named
     from gpucodes.store.own_codes import OwnCodes
 
-    if metric != "lee" and any(isinstance(reading.code, gpucodes.Z4Code) for _, reading in codes.readings):
+    alphabets = {alphabet_of(reading.code) for _, reading in codes.readings if reading.code}
+    if any(alphabet.metric_for(metric_named(metric)) != alphabet.metric for alphabet in alphabets):
         raise InputError(f"a store holds Lee distances of Z4 codes, so --db cannot go with --metric {metric}")
     return OwnCodes(db)
 

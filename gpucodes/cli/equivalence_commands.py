@@ -37,7 +37,7 @@ def group(codes: Batch, as_json: bool, **settings: Any) -> None:
     Example:
       gpucodes group --named extended-qr:24
     """
-    from gpucodes.codes.binary import described, parameters
+    from gpucodes.codes.cell import described, parameters
 
     sys.set_int_max_str_digits(0)  # the order may be 4096!
     for named in codes:

@@ -18,7 +18,7 @@ from gpucodes.common.errors import InputError
 
 if TYPE_CHECKING:
     from gpucodes import DistanceResult, Reading
-    from gpucodes.codes.binary import Code
+    from gpucodes.codes.alphabet import Code
 
 Change = tuple[str, list[int]]
 """dual, puncture, shorten or extend, with positions from 1."""
@@ -35,8 +35,10 @@ class Named:
 
     def compared_with(self, result: DistanceResult) -> dict[str, int]:
         """Warn if a result contradicts the distance that the file states. Returns the JSON key for that distance."""
+        from gpucodes.codes.alphabet import alphabet_of
+
         stated = self.stated_distance
-        own_metric = result.metric == "lee" or isinstance(result, gpucodes.BinaryResult)
+        own_metric = result.metric == alphabet_of(result).metric.name
         if stated is None or not own_metric or result.lower is None or result.upper is None:
             return {}
         if not result.lower <= stated <= result.upper:
@@ -156,7 +158,7 @@ def _file_readings(file: str, settings: dict[str, Any], alone: bool) -> list[Rea
 
 
 def _readings(files: tuple[str, ...], settings: dict[str, Any]) -> list[tuple[str | None, Reading]]:
-    from gpucodes.formats.recipes import constructed
+    from gpucodes.construct.recipes import constructed
 
     if "best" in settings:
         if files or settings.keys() - {"best", "ring"}:

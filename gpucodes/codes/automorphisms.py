@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.codes.binary import Code, over_z4
+from gpucodes.codes.alphabet import Code, as_code, as_z4
 from gpucodes.codes.borders import bordered_shifts
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import Tick, echelon, no_tick, random_combinations
@@ -164,5 +164,5 @@ def find_symmetries(code: Code | ArrayLike) -> tuple[Symmetry, ...]:
     >>> find_symmetries(["1100", "0110", "0011"])
     (<Symmetry of 4 positions: shift by 1>, <Symmetry of 4 positions: times 3>)
     """
-    code = over_z4(code)
+    code = as_z4(as_code(code))
     return search_group(code, Group(code.n, code.symmetries), thorough=True).generators

@@ -11,7 +11,6 @@ from gpucodes.codes.linear import kept_columns
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code, as_matrix
 from gpucodes.common.arrays import Digits, Indices
-from gpucodes.common.cell import Cell
 from gpucodes.common.errors import InputError
 
 
@@ -98,25 +97,25 @@ class BinaryCode:
 
     def __le__(self, other: BinaryCode) -> bool:
         """Whether it is a subcode of the other."""
-        return self._doubled <= other._doubled if isinstance(other, BinaryCode) else NotImplemented
+        doubled = _doubled_if_binary(other)
+        return NotImplemented if doubled is None else self._doubled <= doubled
 
     def __lt__(self, other: BinaryCode) -> bool:
-        return self._doubled < other._doubled if isinstance(other, BinaryCode) else NotImplemented
+        doubled = _doubled_if_binary(other)
+        return NotImplemented if doubled is None else self._doubled < doubled
 
     def __add__(self, other: BinaryCode) -> BinaryCode:
         """The sum: the least code that holds both."""
-        if not isinstance(other, BinaryCode):
-            return NotImplemented
-        return BinaryCode((self._doubled + other._doubled).torsion())
+        doubled = _doubled_if_binary(other)
+        return NotImplemented if doubled is None else BinaryCode((self._doubled + doubled).torsion())
 
     def __and__(self, other: BinaryCode) -> BinaryCode:
         """The intersection."""
-        if not isinstance(other, BinaryCode):
-            return NotImplemented
-        return BinaryCode((self._doubled & other._doubled).torsion())
+        doubled = _doubled_if_binary(other)
+        return NotImplemented if doubled is None else BinaryCode((self._doubled & doubled).torsion())
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, BinaryCode) and self._doubled == other._doubled
+        return self._doubled == _doubled_if_binary(other)
 
     def __hash__(self) -> int:
         return hash(self._doubled)
@@ -125,33 +124,5 @@ class BinaryCode:
         return f"<BinaryCode [{self.n}, {self.k}]>"
 
 
-Code = Z4Code | BinaryCode
-
-
-def over_z4(code: Code | ArrayLike) -> Z4Code:
-    """The Z4 code that proofs work on: a binary code doubled, a Z4 code as it is, or the code of a matrix."""
-    if isinstance(code, BinaryCode):
-        return code.doubled()
-    return code if isinstance(code, Z4Code) else Z4Code(as_matrix(code))
-
-
-def as_code(code: Code | ArrayLike) -> Code:
-    """A code as it is, or the Z4 code of a bare matrix."""
-    return code if isinstance(code, BinaryCode) else over_z4(code)
-
-
-def parameters(code: Code) -> dict[str, object]:
-    """The length and size, under the keys of the JSON output."""
-    if isinstance(code, BinaryCode):
-        return {"ring": "gf2", "n": code.n, "k": code.k}
-    return {"n": code.n, "k1": code.k1, "k2": code.k2}
-
-
-def described(code: Code) -> str:
-    """The length and size, in words."""
-    return str(cell_of(code))
-
-
-def cell_of(code: Code) -> Cell:
-    """The ring, length and size."""
-    return Cell("gf2", code.n, 0, code.k) if isinstance(code, BinaryCode) else Cell("z4", code.n, code.k1, code.k2)
+def _doubled_if_binary(operand: object) -> Z4Code | None:
+    return operand.doubled() if isinstance(operand, BinaryCode) else None

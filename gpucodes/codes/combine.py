@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.alphabet import Code, alphabet_of, as_z4
 from gpucodes.codes.linear import product
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits
@@ -25,7 +25,7 @@ def plotkin_sum(first: Code, second: Code) -> Code:
     return type(first)(np.block([[u, u], [np.zeros_like(v), v]]))
 
 
-def lifted(residue: BinaryCode, torsion: BinaryCode) -> Z4Code:
+def lifted(residue: Code, torsion: Code) -> Z4Code:
     """A Z4 code with this residue code, which must lie in this torsion code. The distance is at least min(d1, 2·d2).
 
     A word weighs at least its residue, and a word with no residue is twice a word of the torsion code.
@@ -35,7 +35,7 @@ def lifted(residue: BinaryCode, torsion: BinaryCode) -> Z4Code:
 
 def syndromes(code: Code, subcode: Code) -> Z4Code:
     """Row i tells the coset of the subcode that holds generator i of the code. So the rows span the quotient."""
-    return Z4Code(product(over_z4(code).generator_matrix, over_z4(subcode).parity_check_matrix.T))
+    return Z4Code(product(as_z4(code).generator_matrix, as_z4(subcode).parity_check_matrix.T))
 
 
 def _coordinates(code: Z4Code) -> Digits:
@@ -52,7 +52,5 @@ def construction_x(code: Code, subcode: Code, tail: Code) -> Code:
     The tail must have the type of the quotient. A word of the subcode keeps its weight, and any other gains at least
     the tail's distance. So the distance is at least min(d(subcode), d(code) + d(tail)).
     """
-    added = product(_coordinates(syndromes(code, subcode)), tail.generator_matrix)
-    if isinstance(code, BinaryCode):
-        added &= 1
+    added = product(_coordinates(syndromes(code, subcode)), tail.generator_matrix) % alphabet_of(code).order
     return type(code)(np.concatenate([code.generator_matrix, added], axis=1))

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass
 from typing import overload
 
 from numpy.typing import ArrayLike
 
+from gpucodes.codes.alphabet import Code, as_code, as_z4
 from gpucodes.codes.automorphisms import search_group
-from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import echelon, product
 from gpucodes.codes.metrics import EUCLIDEAN
@@ -90,7 +90,6 @@ def _symmetry_names(code: Z4Code, deadline: Deadline) -> list[str]:
 def _binary_info(code: BinaryCode, deadline: Deadline) -> BinaryCodeInfo:
     rows = code.generator_matrix
     orthogonal, weights = not (product(rows, rows.T) & 1).any(), rows.sum(axis=1)
-    generators = cyclic_generators(code.doubled())
     hull_k = code.k - len(echelon(product(rows, rows.T) & 1, binary=True)[1])
     return BinaryCodeInfo(
         n=code.n,
@@ -101,8 +100,7 @@ def _binary_info(code: BinaryCode, deadline: Deadline) -> BinaryCodeInfo:
         even=not (weights % 2).any(),
         doubly_even=orthogonal and not (weights % 4).any(),
         symmetries=_symmetry_names(code.doubled(), deadline),
-        cyclic_generators=generators
-        and [re.sub(r"(?<![\d^])2$", "1", doubled).replace("2x", "x") for doubled in generators],
+        cyclic_generators=cyclic_generators(code),
         self_dual_type=_self_dual_type(orthogonal and 2 * code.k == code.n, not (weights % 4).any()),
         hull_k=hull_k,
         lcd=not hull_k,
@@ -154,6 +152,7 @@ def code_info(code: Code | ArrayLike, *, time_limit: float | None = None) -> Cod
     (True, ['x^3 + x^2 + x + 1', '2x + 2'], True)
     """
     seconds = seconds_or_forever("the time limit", time_limit)
-    whole = over_z4(code)
+    code = as_code(code)
+    whole = as_z4(code)
     deadline = Deadline(seconds if whole.n > _ALWAYS_QUICK_LENGTH else math.inf)
     return _binary_info(code, deadline) if isinstance(code, BinaryCode) else _z4_info(whole, deadline)

@@ -8,7 +8,8 @@ import warnings
 import numpy as np
 
 from gpucodes.algebra import hensel
-from gpucodes.codes.binary import BinaryCode, Code
+from gpucodes.codes.alphabet import ALPHABETS, Z4, Code
+from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.classical import is_residue_prime
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits
@@ -79,8 +80,9 @@ def named_code(name: str, *, ring: str = "z4") -> Code:
     family, length = match[1], int(match[2])
     if length > MAX_LENGTH:
         raise InputError(f"the length is {length}, but the limit is {MAX_LENGTH}")
-    if ring not in ("z4", "gf2") or (ring == "gf2" and family in _GALOIS_NAMES):
-        raise InputError(f"{family} codes are over z4{' or gf2' * (family in _RESIDUE_NAMES)}, not {ring}")
+    rings = [Z4.name] if family in _GALOIS_NAMES else list(ALPHABETS)
+    if ring not in rings:
+        raise InputError(f"{family} codes are over {' or '.join(rings)}, not {ring}")
 
     if family in _GALOIS_NAMES:
         if length < 8 or length.bit_count() != 1:

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpucodes.codes.binary import BinaryCode, Code, over_z4
+from gpucodes.codes.alphabet import GF2, Z4, Alphabet, Code, alphabet_of, as_z4
 from gpucodes.codes.symmetry import Symmetry
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Indices, digit_string, from_digit_string
 
 
@@ -118,7 +117,7 @@ class QuasiTwisted:
 
     blocks: Blocks
     generators: tuple[str, ...]
-    binary: bool = False
+    alphabet: Alphabet = Z4
     multiplier: int = 1
     turns: tuple[int, ...] = ()
 
@@ -131,7 +130,12 @@ class QuasiTwisted:
     def plain(cls, code: Code) -> QuasiTwisted:
         """Any code, with no group: its generator matrix is one block of size 1, and a border."""
         rows = tuple(map(digit_string, code.generator_matrix))
-        return cls(Blocks(1, 1, (1,), code.n - 1), rows, isinstance(code, BinaryCode))
+        return cls(Blocks(1, 1, (1,), code.n - 1), rows, alphabet_of(code))
+
+    @property
+    def binary(self) -> bool:
+        """For users, who reach it through `StoredCode.recipe`."""
+        return self.alphabet is GF2
 
     @property
     def group_order(self) -> int:
@@ -158,14 +162,13 @@ class QuasiTwisted:
 
         It always is one for the sign 1. For −1, a border or a short block may not come back with the sign of the rest.
         """
-        kind = BinaryCode if self.binary else Z4Code
-        plain = kind(self.rows())
+        plain = self.alphabet.code(self.rows())
         symmetries = []
-        if self.blocks.length > 1 and self.blocks.shift().preserves(over_z4(plain)):
+        if self.blocks.length > 1 and self.blocks.shift().preserves(as_z4(plain)):
             symmetries.append(self.blocks.shift())
         if self.group_order > self.blocks.shift_order:
             symmetries.append(self.blocks.rotation(self.multiplier, self.turns))
-        return kind(plain.generator_matrix, symmetries=symmetries)
+        return self.alphabet.code(plain.generator_matrix, symmetries)
 
     def block_texts(self) -> list[str]:
         """Each generator as ``f1; f2``, where each polynomial is its coefficients in ascending order."""
@@ -178,7 +181,7 @@ class QuasiTwisted:
     def to_dict(self) -> dict[str, object]:
         """The recipe, under the keys that the JSON reader takes."""
         return {
-            "ring": "gf2" if self.binary else "z4",
+            "ring": self.alphabet.name,
             "length": self.blocks.length,
             "lambda": str(self.blocks.sign % 4),
             "blocks": self.block_texts(),

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpucodes.codes.alphabet import Code, alphabet_of, as_z4
 from gpucodes.codes.automorphisms import search_group
-from gpucodes.codes.binary import BinaryCode, Code, over_z4
 from gpucodes.codes.group import Group
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.arrays import digit_string
@@ -21,7 +21,7 @@ _SHORTEST_WITH_WIDE_BORDERS = 41
 
 def recipe_on(code: Code, blocks: Blocks) -> QuasiTwisted:
     """The recipe of a code that the shift of these blocks keeps."""
-    recipe = QuasiTwisted(blocks, (), isinstance(code, BinaryCode))
+    recipe = QuasiTwisted(blocks, (), alphabet_of(code))
     spanned = type(code)(np.zeros((1, code.n), np.uint8))
     for row in code.generator_matrix:
         if spanned.size < code.size and row not in spanned:
@@ -50,10 +50,10 @@ def short_recipe(code: Code) -> QuasiTwisted:
     plain = QuasiTwisted.plain(code)
     if code.n > _LONGEST_IN_BLOCKS:
         return plain
-    whole = over_z4(code)
+    whole = as_z4(code)
     group = search_group(whole, Group(code.n, whole.symmetries), thorough=code.n >= _SHORTEST_WITH_WIDE_BORDERS)
     layouts = (blocks for symmetry in group.generators for blocks in _blocks_of(symmetry.images))
-    signs = (1,) if isinstance(code, BinaryCode) else (1, -1)
+    signs = alphabet_of(code).signs
     kept = (blocks for blocks in layouts if blocks.sign in signs and blocks.shift().preserves(whole))
     recipes = [recipe_on(code, blocks) for blocks in kept]
     small = (recipe for recipe in recipes if len(recipe.generators) * recipe.blocks.length <= MAX_ROWS)

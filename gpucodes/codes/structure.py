@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial
+from gpucodes.codes.alphabet import Code, alphabet_of, as_z4
 from gpucodes.codes.linear import Tick, complement, echelon, no_tick, product
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits
@@ -16,11 +17,12 @@ def is_self_orthogonal(code: Z4Code) -> bool:
     return 2 * code.k1 + code.k2 <= code.n and not product(rows, rows.T).any()
 
 
-def cyclic_generators(code: Z4Code, sign: int = 1) -> list[str] | None:
+def cyclic_generators(given: Code, sign: int = 1) -> list[str] | None:
     """Generators of the code as an ideal modulo x^n − sign; None if it is not one.
 
     They are a monic word of least degree and, unless the code is free, twice the least torsion word.
     """
+    code = as_z4(given)
     shifted = np.roll(code.generator_matrix, 1, axis=1)
     shifted[:, 0] = shifted[:, 0] * (sign % 4) & 3
     if shifted not in code:
@@ -30,7 +32,7 @@ def cyclic_generators(code: Z4Code, sign: int = 1) -> list[str] | None:
         words.append(echelon(code.generator_matrix, downward)[0][code.k1 - 1])
     if code.k2:
         words.append(2 * echelon(code.torsion(), downward, binary=True)[0][-1])
-    return [str(Polynomial.real(word)) for word in words] or ["0"]
+    return [str(Polynomial.real(alphabet_of(given).from_z4(word))) for word in words] or ["0"]
 
 
 def hull_type(code: Z4Code, tick: Tick = no_tick) -> tuple[int, int]:

@@ -10,16 +10,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpucodes.codes.alphabet import GF2, Alphabet
 from gpucodes.codes.linear import lee_weights
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.common.arrays import Digits, Indices
 from gpucodes.common.bliss import Graph
 
 
-def word_graph(words: Digits, binary: bool, kinds: Indices) -> Graph:
+def word_graph(words: Digits, alphabet: Alphabet, kinds: Indices) -> Graph:
     """The graph of some distinct words. A map must also keep the `kinds` of the positions, which count from 0."""
     n = words.shape[1]
-    if binary:
+    if alphabet is GF2:
         incidence = words
         edges = np.zeros((0, 2), np.int64)
     else:

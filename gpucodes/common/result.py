@@ -58,11 +58,6 @@ class DistanceResult:
         return f"<DistanceResult: {self.summary()}>"
 
 
-def halved(weight: int | None) -> int | None:
-    """The Hamming weight of a binary word whose double has this Lee weight."""
-    return None if weight is None else weight // 2
-
-
 @dataclass(frozen=True, repr=False)
 class BinaryResult(DistanceResult):
     """Proven bounds on the minimum Hamming distance of a binary code, which has 2^k2 words; k1 is 0."""

@@ -16,7 +16,8 @@ from gpucodes.algebra.extension import extension, with_u
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, Element, check_constant
 from gpucodes.codes import construct
-from gpucodes.codes.binary import BinaryCode, over_z4
+from gpucodes.codes.alphabet import as_z4
+from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, from_digit_string
@@ -293,7 +294,7 @@ def quasi_twisted_code(
         ]
         words.append(np.concatenate([*parts, digits]))
     letters_in(itertools.chain(*rows))
-    code = over_z4(QuasiTwisted.of(layout, np.array(words)).code())
+    code = as_z4(QuasiTwisted.of(layout, np.array(words)).code())
     full = np.flatnonzero(np.repeat(np.equal(layout.sizes, length), layout.sizes))
     if warn and 0 < len(full) < layout.n and Z4Code(code.rows[:, full]).size < code.size:
         remark = "some codewords are zero on all the full blocks: the border or a short block does not follow from them"

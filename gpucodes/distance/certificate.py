@@ -17,8 +17,8 @@ from numpy.typing import ArrayLike
 
 from gpucodes.backends.base import Rates
 from gpucodes.backends.choose import choose_backend
+from gpucodes.codes.alphabet import Code, alphabet_of, as_code, as_z4
 from gpucodes.codes.automorphisms import search_group
-from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import no_tick
 from gpucodes.codes.metrics import HAMMING, metric_named
@@ -87,7 +87,7 @@ def _step(name: str, basis: Digits, sweep: Sweep, rotation: int) -> dict[str, An
 
 
 def _certificate(code: Code, result: DistanceResult, group: Group) -> dict[str, Any]:
-    whole, metric = over_z4(code), metric_named(result.metric)
+    whole, metric = as_z4(code), metric_named(result.metric)
     divisor = 1 if metric == HAMMING else code_divisor(whole, metric)
     below = round_up(result.lower or 1, divisor) - divisor + 1
     evidence = ResidueEvidence(whole, metric)
@@ -106,7 +106,7 @@ def _certificate(code: Code, result: DistanceResult, group: Group) -> dict[str, 
     return {
         "format": FORMAT,
         "version": VERSION,
-        "ring": "gf2" if isinstance(code, BinaryCode) else "z4",
+        "ring": alphabet_of(code).name,
         "metric": metric.name,
         "rows": [digit_string(row) for row in code.generator_matrix],
         "lower": result.lower,
@@ -154,11 +154,11 @@ def write_certificate(
     is never replaced. `time_limit` (seconds) ends the search for symmetries, which only make the check quicker.
     """
     code = as_code(code)
-    whole = over_z4(code)
+    whole = as_z4(code)
     check_destination(path, code)
     if not result.witness or from_digit_string(result.witness).max() > 3 or result.witness not in code:
         raise InputError("the result is not for this code: its witness is no codeword")
-    if isinstance(code, BinaryCode) and result.metric != HAMMING.name:
+    if alphabet_of(code).metric_for(metric_named(result.metric)).name != result.metric:
         raise InputError("the result is not for a binary code")
     group = Group(whole.n, checked(whole, symmetries))
     if find_symmetry:

@@ -10,16 +10,17 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
-from gpucodes.codes.metrics import EUCLIDEAN, HAMMING, metric_named
+from gpucodes.codes.alphabet import Code, as_code, as_z4
+from gpucodes.codes.metrics import EUCLIDEAN, metric_named
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.common.clock import Deadline
 from gpucodes.common.errors import InputError, Interrupted, StoreError
 from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
 from gpucodes.common.result import DistanceResult, Progress
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.certificate import check_destination, write_certificate
 from gpucodes.distance.planning.options import METHODS, Options
-from gpucodes.distance.planning.proving import prove, prove_hamming
+from gpucodes.distance.planning.proving import prove
 from gpucodes.workers.resources import whole_machine
 
 
@@ -60,20 +61,17 @@ def minimum_distance(
     True
     """
     code = as_code(code)
-    weighing = metric_named(metric)
-    if isinstance(code, BinaryCode):
-        weighing = HAMMING
+    problem = Problem.of(code, metric_named(metric))
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
-    if weighing == EUCLIDEAN and method not in ("auto", "residue", "collision"):
+    if problem.metric == EUCLIDEAN and method not in ("auto", "residue", "collision"):
         raise InputError(f"the {method} method weighs Gray images, so it cannot give a Euclidean distance; use residue")
     options = Options(
         method=method,
-        metric=weighing,
         time_limit=seconds_or_forever("the time limit", time_limit),
         at_least=None if at_least is None else whole_number("at_least", at_least, 1),
         memory=whole_number("memory, in bytes,", memory, MIN_MEMORY),
-        symmetries=checked(over_z4(code), symmetries),
+        symmetries=checked(as_z4(code), symmetries),
         find_symmetry=find_symmetry,
         checkpoint=checkpoint,
         progress=progress,
@@ -86,7 +84,7 @@ def minimum_distance(
         if certificate is None:
             return
         # In the Hamming metric, they may keep only the torsion code.
-        found = [symmetry for symmetry in options.found_symmetries if symmetry.preserves(over_z4(code))]
+        found = [symmetry for symmetry in options.found_symmetries if symmetry.preserves(as_z4(code))]
         try:
             write_certificate(
                 code,
@@ -113,10 +111,7 @@ def minimum_distance(
         options = replace(options, time_limit=deadline.left())
     try:
         with contextlib.closing(device):
-            if weighing == HAMMING:
-                result = prove_hamming(code, device, options)
-            else:
-                result = prove(over_z4(code), device, options)
+            result = prove(problem, device, options)
     except Interrupted as stop:
         certify(stop.result)
         raise

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.codes.binary import BinaryCode, Code, as_code, cell_of, over_z4
+from gpucodes.codes.alphabet import Code, alphabet_of, as_code, as_z4
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.codes.linear import Tick, echelon, product
 from gpucodes.codes.structure import hull_type
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.common.arrays import Digits
-from gpucodes.common.cell import Cell
 from gpucodes.common.clock import Deadline, OutOfTime
 from gpucodes.common.errors import DeviceError, InputError, OutOfReachError
 from gpucodes.common.limits import DEFAULT_GROUP_SECONDS, DEFAULT_MEMORY, seconds_or_forever
@@ -36,7 +36,7 @@ def _column_classes(rows: Digits) -> Hashable:
 
 def _hulls(code: Code, tick: Tick) -> Hashable:
     """The type of the hull, and the sizes of the hulls of the residue and torsion codes."""
-    whole = over_z4(code)
+    whole = as_z4(code)
     sizes = []
     for basis in whole.residue(), whole.torsion():
         tick()
@@ -47,8 +47,8 @@ def _hulls(code: Code, tick: Tick) -> Hashable:
 
 _INVARIANTS: dict[str, Callable[[Code, Tick], Hashable]] = {
     "their lengths or sizes": lambda code, _: cell_of(code),
-    "their repeated columns": lambda code, _: _column_classes(over_z4(code).generator_matrix),
-    "the repeated columns of their duals": lambda code, _: _column_classes(over_z4(code.dual()).generator_matrix),
+    "their repeated columns": lambda code, _: _column_classes(as_z4(code).generator_matrix),
+    "the repeated columns of their duals": lambda code, _: _column_classes(as_z4(code.dual()).generator_matrix),
     "their hulls": _hulls,
 }
 """The cheapest first."""
@@ -112,7 +112,7 @@ def equivalent(
     """
     first = as_code(first)
     second = as_code(second)
-    if isinstance(first, BinaryCode) != isinstance(second, BinaryCode):
+    if alphabet_of(first) is not alphabet_of(second):
         raise InputError("one code is binary and the other is over Z4; if both are binary, say --ring gf2")
     means = means_of(time_limit, memory, backend, threads, devices)
     if first == second:

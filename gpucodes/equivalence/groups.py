@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
+from gpucodes.codes.alphabet import Code, alphabet_of, as_code, as_z4
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.word_graph import map_of, ordering, word_graph
 from gpucodes.common.arrays import Indices
@@ -48,7 +48,7 @@ def means_of(
 
 def column_kinds(code: Code) -> Indices:
     """For each position: 0 if every word is zero there, 1 if every word is even there, and otherwise 2."""
-    rows = over_z4(code).generator_matrix
+    rows = as_z4(code).generator_matrix
     return np.asarray(rows.any(axis=0).astype(np.int64) + (rows & 1).any(axis=0))
 
 
@@ -56,12 +56,12 @@ def _ask(code: Code, question: str, with_generators: bool, means: Means) -> tupl
     """The answer for the first light set whose group is the code's, and if asked for, the generators of that."""
     side = smaller_side(code)
     for words, spans in light_sets(side, means):
-        graph = word_graph(words, isinstance(code, BinaryCode), column_kinds(side))
+        graph = word_graph(words, alphabet_of(code), column_kinds(side))
         generators = []
         if with_generators or not spans:
             found = ask_bliss(graph, "generators", means.deadline.tick)
             generators = [map_of(images, code.n) for images in found]
-        if all(generator.preserves(over_z4(code)) for generator in generators):
+        if all(generator.preserves(as_z4(code)) for generator in generators):
             return ask_bliss(graph, question, means.deadline.tick), generators
     raise DeviceError("a map keeps the listed words, which span the code, but not the code")
 

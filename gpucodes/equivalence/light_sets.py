@@ -14,7 +14,8 @@ import numpy as np
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.pairs import move
-from gpucodes.codes.binary import BinaryCode, Code, cell_of, over_z4
+from gpucodes.codes.alphabet import Code, alphabet_of, as_z4
+from gpucodes.codes.cell import cell_of
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import from_gray_bits, gray_bits, lee_weights, product
 from gpucodes.codes.metrics import LEE
@@ -110,7 +111,7 @@ def smaller_side(code: Code) -> Code:
 
 def light_sets(code: Code, means: Means) -> Iterator[tuple[Digits, bool]]:
     """Growing sets of words, each with whether it spans the code. The last one does."""
-    whole = over_z4(code)
+    whole = as_z4(code)
     is_small = whole.size * math.ceil(whole.n / 32) <= _MOST_ENUMERATED_LIMBS
     levels = _enumerated(whole, means) if is_small else _swept(whole, means)
     kept = np.zeros((0, whole.n), np.uint8)
@@ -120,7 +121,7 @@ def light_sets(code: Code, means: Means) -> Iterator[tuple[Digits, bool]]:
         while len(left):
             spanned = Z4Code(np.concatenate([spanned.generator_matrix, left[:: -(-len(left) // _ROWS_AT_ONCE)]]))
             left = _outside(left, spanned) if spanned.size < whole.size else left[:0]
-        kept = np.concatenate([kept, fresh // 2 if isinstance(code, BinaryCode) else fresh])
+        kept = np.concatenate([kept, alphabet_of(code).from_z4(fresh)])
         if len(fresh) and spanned.size < whole.size and len(kept) >= _MANY_FOR_A_POSITION * whole.n:
             yield kept, False
     yield kept, True

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucodes.codes.binary import BinaryCode, Code
+from gpucodes.codes.alphabet import ALPHABETS, Z4, Code
+from gpucodes.codes.cell import cell_of
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
@@ -113,6 +114,10 @@ class Mention(NamedTuple):
     line: int
     text: str
 
+    @property
+    def allows_binary(self) -> bool:
+        return self.ring in ("gf2", "binary")
+
     def refusal(self) -> InputError:
         if self.ring == "four":
             return InputError(
@@ -207,15 +212,16 @@ class Claims:
         """The code that some rows generate, with any remark on its ring."""
         ring = declared or self._ring(rows, titles, in_script)
         if ring and self.wishes.ring not in (None, ring):
-            stated = "GF(2)" if ring == "gf2" else "Z4"
+            stated = ALPHABETS[ring].title
             raise InputError(f"line {line}: the file declares {stated}, which contradicts --ring {self.wishes.ring}")
-        if (ring or self.wishes.ring) != "gf2":
-            undeclared_bits = not ring and not self.wishes.ring and rows.any() and not (rows > 1).any()
-            return Z4Code(rows), (BINARY_HINT,) if undeclared_bits else ()
+        if not ring and not self.wishes.ring:
+            only_bits = rows.any() and not (rows > 1).any()
+            return Z4Code(rows), (BINARY_HINT,) if only_bits else ()
+        alphabet = ALPHABETS.get(ring or self.wishes.ring or "", Z4)
         try:
-            return BinaryCode(rows), ()
+            return alphabet.code(rows), ()
         except InputError as error:
-            raise InputError(f"line {line}: the matrix is over GF(2), but in {error}") from None
+            raise InputError(f"line {line}: the matrix is over {alphabet.title}, but in {error}") from None
 
     def headed_code(self, rows: Digits, line: int, titles: Sequence[Line]) -> tuple[Code, tuple[str, ...]]:
         """The code that a program printed, with its heading among the titles."""
@@ -279,7 +285,7 @@ class Claims:
             check_size(line, length=len(rows))
             rows = np.ascontiguousarray(rows.T)
         code, remarks = self.span(rows, declared, line, titles, in_script)
-        if len(rows) > code.n and _rank(code) == code.n and not self.wishes.transpose:
+        if len(rows) > code.n and sum(cell_of(code).sizes.values()) == code.n and not self.wishes.transpose:
             remarks += (
                 f"the matrix has {len(rows)} rows of only {code.n} entries, and they have full rank; "
                 "if its columns are meant, add --transpose",
@@ -294,13 +300,9 @@ class Claims:
         return Reading(code, name, line, remarks=remarks, stated_distance=stated_distance(code, notes))
 
 
-def _rank(code: Code) -> int:
-    return code.k if isinstance(code, BinaryCode) else code.k1 + code.k2
-
-
 def _has_identity_block(code: Code) -> bool:
     """Whether the rows begin or end with the identity matrix, and have more columns than that."""
-    size = code.k if isinstance(code, BinaryCode) else code.k1
+    size = cell_of(code).dimension
     ends = code.rows[:size, :size], code.rows[:size, -size:]
     return 0 < size < code.n and any(np.array_equal(end, np.eye(size)) for end in ends)
 

@@ -10,7 +10,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpucodes.codes.binary import Code, described, parameters
+from gpucodes.codes.alphabet import Code
+from gpucodes.codes.cell import described, parameters
 from gpucodes.common.errors import InputError
 from gpucodes.common.text import shown
 from gpucodes.formats.sheets import whole

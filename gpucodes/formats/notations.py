@@ -168,7 +168,7 @@ def _hex_reading(text: str, found: HexRows, wishes: Wishes) -> Reading:
     others = {key: value for key, value in wishes.construction.items() if key != "length"}
     check_matrix_wishes(replace(wishes, construction=others))
     words, first = words_of(text), found.rows[0].number
-    if wishes.ring == "z4" or any(mention.ring not in ("gf2", "binary") for mention in mentions(words, 1)):
+    if wishes.ring == "z4" or not all(mention.allows_binary for mention in mentions(words, 1)):
         raise InputError(f"line {first}: rows in hexadecimal are read only for binary codes; give the entries singly")
     rows = hex_matrix(found.rows, stated_length(text, found, wishes.construction.get("length")))
     in_the_rows = {row.number for row in found.rows}

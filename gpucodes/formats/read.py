@@ -8,7 +8,7 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from gpucodes.codes.binary import Code
+from gpucodes.codes.alphabet import Code
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.formats.claims import BINARY_HINT
 from gpucodes.formats.containers import ZIP_MARK, notebook_script, zip_readings

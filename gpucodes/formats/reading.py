@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpucodes.codes.binary import Code
+from gpucodes.codes.alphabet import Code
 from gpucodes.common.errors import InputError
 
 

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from gpucodes.codes.binary import Code, over_z4
+from gpucodes.codes.alphabet import Code, as_z4
 from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.text import shown
-from gpucodes.construct import constructions
+from gpucodes.construct.recipes import constructed
 from gpucodes.formats.claims import mentions
 from gpucodes.formats.keys import normal_key, read_keys
 from gpucodes.formats.reading import Reading, Wishes
@@ -38,38 +38,6 @@ _STATEMENT = re.compile(r"\w\((?![a-z], ?[a-z]\))[^()]*,|^\s*+\w++\s*+:?=")
 """An assignment, or a call with several arguments, is no header, whatever it names."""
 _TWISTED = re.compile(r"(?i)(?:nega|consta)[- ]?(?:cyclic|circulant)|twisted|x\^\{?\w+\}? ?\+ ?1\b")
 _LAMBDA_OF = {"cyclic": "1", "negacyclic": "3", "quasicyclic": "1"}
-
-
-def _refuse_extras(settings: Mapping[str, Any], allowed: set[str], construction: str) -> None:
-    if extra := sorted(settings.keys() - allowed):
-        option = "lambda" if extra[0] == "lam" else extra[0].replace("_", "-")
-        raise InputError(f"{construction} and --{option} belong to different constructions")
-
-
-def constructed(recipe: Mapping[str, Any]) -> Code:
-    """The code of a length, and a generator or blocks, with any other arguments of the constructions."""
-    settings = dict(recipe)
-    length, ring = settings.pop("length"), settings.pop("ring", None)
-    if ring == "z4+uz4" and "u_squared" not in settings:
-        raise InputError("the ring Z4+uZ4 needs the value of u^2: give --u-squared, or the key u_squared")
-    if ring == "gf2" and str(settings.get("lam", 1)) == "1":
-        settings.pop("lam", None)
-    if "blocks" in settings:
-        if ring not in (None, "z4", "gf2"):
-            raise InputError("--blocks builds a code over Z4 or GF(2): it needs --ring z4 or --ring gf2")
-        allowed = {"blocks", "border", "block_sizes", "coefficients"}
-        if ring == "gf2":
-            _refuse_extras(settings, allowed, "--ring gf2 --blocks")
-            return constructions.binary_quasi_cyclic_code(length, **settings)
-        _refuse_extras(settings, allowed | {"lam"}, "--blocks")
-        return constructions.quasi_twisted_code(length, **settings)
-    if settings.keys() & {"border", "block_sizes"}:
-        raise InputError("--border and --block-sizes go with --blocks")
-    generators = settings.pop("generator")
-    if ring == "gf2":
-        _refuse_extras(settings, {"coefficients"}, "--ring gf2")
-        return constructions.binary_cyclic_code(length, generators, **settings)
-    return constructions.constacyclic_code(length, generators, ring=ring or "z4+iz4", **settings)
 
 
 def _unit(value: object) -> str:
@@ -108,7 +76,7 @@ def _with_rotation(code: Code, recipe: Mapping[str, Any], others: Mapping[str, A
     if (multiplier == 1 and max(turns) == 1) or not blocks.admits(multiplier, turns):
         return code
     rotation = blocks.rotation(multiplier, turns)
-    if not rotation.preserves(over_z4(code)):
+    if not rotation.preserves(as_z4(code)):
         return code
     return type(code)(code.rows, symmetries=[*code.symmetries, rotation])
 

@@ -40,11 +40,12 @@ def is_shift_table(text: str, wishes: Wishes) -> bool:
     if not table or sorted(size[:2]) not in (sorted([rows, len(table[0])]) for rows in (len(table), len(table) - 1)):
         return False
     entries = {entry for row in table for entry in row}
-    greatest_digit = 1 if wishes.ring == "gf2" else 3
-    has_shifts = max(entries) > greatest_digit or (wishes.ring == "gf2" and -1 in entries)
-    # A matrix over a larger ring has the same shape, with its modulus in the place of z.
-    is_marked = -1 in entries or wishes.ring == "gf2"
-    return has_shifts and is_marked and min(entries) >= -1 and max(entries) < size[2] and len(text) <= _HEAD
+    if min(entries) < -1 or max(entries) >= size[2] or len(text) > _HEAD:
+        return False
+    if wishes.ring == "gf2":
+        return max(entries) > 1 or -1 in entries
+    # A matrix over a larger ring has the same shape, with its modulus in the place of z, but it has no -1.
+    return max(entries) > 3 and -1 in entries
 
 
 def read_shift_table(text: str) -> Digits:

@@ -9,7 +9,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from gpucodes.codes.binary import BinaryCode, Code, parameters
+from gpucodes.codes.alphabet import Code
+from gpucodes.codes.cell import cell_of, parameters
 from gpucodes.common.errors import InputError
 from gpucodes.common.text import shown
 from gpucodes.formats.text import Line
@@ -54,12 +55,15 @@ def fits(code: Code, key: str, value: int) -> bool:
     """Whether a code has this n, k, k1, k2 or bits. Over Z4, authors mean several things by k."""
     if key == "n":
         return value == code.n
-    if isinstance(code, BinaryCode):
-        return {"k1": value in (0, code.k), "k2": value in (0, code.k)}.get(key, value == code.k)
-    bits = 2 * code.k1 + code.k2
+    cell = cell_of(code)
+    bits = 2 * cell.k1 + cell.k2
+    if key == "bits":
+        return value == bits
     if key == "k":
-        return value in (code.k1, code.k1 + code.k2, bits) or 2 * value == bits
-    return value == {"k1": code.k1, "k2": code.k2, "bits": bits}[key]
+        return value in (cell.dimension, cell.k1 + cell.k2, bits) or cell.alphabet.bits * value == bits
+    if key in cell.sizes:
+        return value == cell.sizes[key]
+    return value in (0, cell.dimension)  # a binary code has no k1 and k2, so either may stand for k
 
 
 def _mismatch(code: Code, statement: str) -> str:
@@ -73,7 +77,7 @@ def _holds(code: Code, values: Mapping[str, int]) -> bool:
     sizes = {key: value for key, value in values.items() if key != "d"}
     if sizes.get("k") == code.size:
         del sizes["k"]
-    if not isinstance(code, BinaryCode) and sizes.get("n") == 2 * code.n and "k1" not in sizes:
+    if sizes.get("n") == cell_of(code).image[0] != code.n and "k1" not in sizes:
         sizes["n"] = code.n
         if "k" in sizes:
             sizes["bits"] = sizes.pop("k")

@@ -78,7 +78,7 @@ class _Steps:
         if step not in self._codes:
             heading = self.headings[step]
             for mention in mentions(heading.text, heading.number):
-                if mention.ring not in ("gf2", "binary"):
+                if not mention.allows_binary:
                     raise mention._replace(ring="other").refusal()
             try:
                 code = self._followed(heading.number, self._bodies[step], depth + 1)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.codes.binary import BinaryCode, Code
+from gpucodes.codes.alphabet import ALPHABETS, GF2, Z4, Code, alphabet_of
 from gpucodes.codes.z4code import as_matrix
 from gpucodes.common.arrays import Digits, digit_string
 from gpucodes.common.errors import InputError
@@ -17,7 +17,12 @@ from gpucodes.formats.text import LineCounter
 
 FORMATS = ("digits", "csv", "json", "magma", "gap", "sage", "latex")
 _COMMENTS = {"magma": "// ", "gap": "# ", "sage": "# ", "latex": "% "}
-_RINGS = {"GF(2)": "gf2", "Z4": "z4"}
+_RINGS = {alphabet.title: name for name, alphabet in ALPHABETS.items()}
+_RING_IN = {
+    "magma": {Z4: "Integers(4)", GF2: "GF(2)"},
+    "gap": {Z4: "ZmodnZ(4)", GF2: "GF(2)"},
+    "sage": {Z4: "Zmod(4)", GF2: "GF(2)"},
+}
 _TITLE = re.compile(
     r"""                                                                 # // Code "golay" over GF(2)
     ^ (?: // | \# | % )? [ ]? Code [ ]
@@ -31,7 +36,7 @@ _TITLE = re.compile(
 def section_title(name: str, code: Code, format: str) -> str:
     """The line above one code of several. The name is a JSON string, without a comma that would end a cell."""
     quoted = json.dumps(name).replace(",", r"\u002c")
-    return f"{_COMMENTS.get(format, '')}Code {quoted} over {'GF(2)' if isinstance(code, BinaryCode) else 'Z4'}"
+    return f"{_COMMENTS.get(format, '')}Code {quoted} over {alphabet_of(code).title}"
 
 
 def sections(text: str) -> Iterator[tuple[str, str, int, str]]:
@@ -59,21 +64,21 @@ def format_matrix(code: Code | ArrayLike, format: str = "digits") -> str:
     ])
     """
     rows = digit_rows(code.rows if isinstance(code, Code) else as_matrix(code))
-    binary = isinstance(code, BinaryCode)
+    alphabet = alphabet_of(code)
     if format == "digits":
         return "\n".join(rows)
     if format == "csv":
         return "\n".join(map(",".join, rows))
     if format == "json":
-        return json.dumps({"ring": "gf2", "rows": rows} if binary else {"rows": rows})
+        return json.dumps({**alphabet.keys, "rows": rows})
     if format == "latex":
         body = " \\\\\n".join(map(" & ".join, rows))
         return f"\\left(\\begin{{array}}{{*{{{len(rows[0])}}}{{c}}}}\n{body}\n\\end{{array}}\\right)"
     nested = ",\n".join(f"  [{','.join(row)}]" for row in rows)
     if format == "magma":
-        return f"C := LinearCode(Matrix({'GF(2)' if binary else 'Integers(4)'}, [\n{nested}\n]));"
+        return f"C := LinearCode(Matrix({_RING_IN[format][alphabet]}, [\n{nested}\n]));"
     if format == "gap":
-        return f"G := [\n{nested}\n] * One({'GF(2)' if binary else 'ZmodnZ(4)'});"
+        return f"G := [\n{nested}\n] * One({_RING_IN[format][alphabet]});"
     if format == "sage":
-        return f"G = matrix({'GF(2)' if binary else 'Zmod(4)'}, [\n{nested}\n])"
+        return f"G = matrix({_RING_IN[format][alphabet]}, [\n{nested}\n])"
     raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.backends.screen import SCREEN_BITS
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import ALPHABETS, Z4
+from gpucodes.codes.cell import Cell
 from gpucodes.common.errors import InputError
 from gpucodes.tables.bounds import why_impossible
 from gpucodes.tables.catalogue import shipped
@@ -41,10 +42,13 @@ class Aims:
         catalogue: bool = False,
     ) -> None:
         self.ring = ring
+        self.alphabet = ALPHABETS[ring]
         self.lengths = list(lengths)
         self.target = target
         self.by_image = linear is not None and target is None
         """Whether only the binary image counts, so that the cells that a find implies need no code of their own."""
+        self.by_gray_image = self.by_image and self.alphabet is Z4
+        """Whether those cells are of binary codes that need not be the image of any Z4 code."""
         self.has_floor = not self.by_image and (target is not None or not catalogue)
         """Whether the hunt builds the codes that its finds imply. The catalogue derives those itself."""
         self.opening = target is None and linear is None and known is None
@@ -56,7 +60,7 @@ class Aims:
         rank = self._k1 + self._k2
         wanted = np.isin(self._k1, k1s) & np.isin(self._k2, k2s) & (rank > 0) & (rank < self._n)
         if not wanted.any():
-            size = "k" if ring == "gf2" else "k1 + k2"
+            size = " + ".join(self.alphabet.sizes(0, 0))
             raise InputError(
                 f"there is no construction for these lengths and dimensions: {size} must be from 1 to n - 1"
             )
@@ -66,7 +70,7 @@ class Aims:
             self._first *= target
         elif not self.opening:
             self._first = self._above_tables(Implied(linear or {}), Implied(known or {}))
-            if ring == "gf2" and isinstance(linear, LinearTable):
+            if isinstance(linear, LinearTable) and not self.by_gray_image:
                 self._leave_closed_cells(linear.ceilings)
         if catalogue and target is None:
             self._rise_above_the_catalogue()
@@ -121,7 +125,8 @@ class Aims:
         best = np.zeros_like(self._first)
         for row, n in enumerate(self.lengths):
             k1, k2 = self._first[row].nonzero()
-            length, bits = (n, k2) if self.ring == "gf2" else (2 * n, 2 * k1 + k2)
+            length = self.alphabet.bits * n
+            bits = 2 * k1 + k2
             sizes, of_cell = np.unique(bits, return_inverse=True)
             listed[row, k1, k2] = linear.listed(length, sizes)[of_cell] > 0
             best[row, k1, k2] = linear.distances(length, sizes)[of_cell]
@@ -142,7 +147,7 @@ class Aims:
         catalogue = shipped(self.ring)
         if self.lengths[-1] > catalogue.most_length:
             raise InputError(f"the catalogue over {self.ring} ends at length {catalogue.most_length}")
-        images = Implied(catalogue.best_images() if self.by_image and self.ring == "z4" else {})
+        images = Implied(catalogue.best_images() if self.by_gray_image else {})
         for row, n in enumerate(self.lengths):
             k1, k2 = self._first[row].nonzero()
             sizes, of_cell = np.unique(2 * k1 + k2, return_inverse=True)
@@ -162,7 +167,7 @@ class Aims:
     def _reached(self, cell: Cell, distance: int, near: tuple[slice, slice, slice]) -> Grid:
         """The distance that a code gives in some cells."""
         n, k1, k2 = self._n[near[0]], self._k1[near[1]], self._k2[near[2]]
-        if self.by_image and not cell.binary:
+        if self.by_gray_image:
             return implied_distance((*cell.image, distance), 2 * n, 2 * k1 + k2)
         return implied_in_ring(cell, distance, n, k1, k2)
 

@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike
 
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.screen import SCREEN_BITS, Space, packed
-from gpucodes.codes.binary import BinaryCode, Code, cell_of
-from gpucodes.codes.z4code import Z4Code
+from gpucodes.codes.alphabet import ALPHABETS, Code
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.common.arrays import digit_string
-from gpucodes.common.cell import Cell
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import seconds_or_forever, whole_number
 from gpucodes.hunt.screening import checked_word
@@ -24,7 +23,7 @@ _CALL_SECONDS = 0.5
 
 def _code(given: Code | ArrayLike, ring: str, number: int) -> Code:
     try:
-        code = given if isinstance(given, Code) else BinaryCode(given) if ring == "gf2" else Z4Code(given)
+        code = given if isinstance(given, Code) else ALPHABETS[ring].code(given)
     except InputError as error:
         raise InputError(f"matrix {number}: {error}") from None
     if code.n > SCREEN_BITS:
@@ -53,7 +52,7 @@ def screen_codes(
     >>> screen_codes([octacode, ["1111", "0002"]], 3)
     [None, '0002']
     """
-    if ring not in ("z4", "gf2"):
+    if ring not in ALPHABETS:
         raise InputError(f"the screen is over z4 or gf2, not {ring!r}")
     if not isinstance(codes, Iterable) or isinstance(codes, str):
         raise InputError(f"expected a list or an array of matrices, not {type(codes).__name__}")
@@ -75,7 +74,7 @@ def screen_codes(
         for start in range(0, len(indices), step):
             some = indices[start : start + step]
             space = Space.of(
-                cell.binary, cell.n, packed(np.array([built[i].generator_matrix for i in some]), cell.binary)
+                cell.alphabet, cell.n, packed(np.array([built[i].generator_matrix for i in some]), cell.alphabet)
             )
             screened = device.screen(space, range(len(some)), plan.stages, 1)
             for number, index in enumerate(some):

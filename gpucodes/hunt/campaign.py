@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.floor import naming_tasks
 from gpucodes.hunt.growth import MOST_NEW_COLUMNS, Growing

@@ -19,9 +19,8 @@ import numpy as np
 
 from gpucodes.algebra.hensel import idempotents
 from gpucodes.backends.screen import packed
-from gpucodes.codes.linear import echelon, product
+from gpucodes.codes.linear import product
 from gpucodes.codes.quasi_twisted import Blocks
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Indices, Words
 from gpucodes.hunt.layouts import Layout, divisors, multiplier_order
 
@@ -51,7 +50,7 @@ class Constituent(NamedTuple):
 
 def depth_of(layout: Layout) -> int:
     """The steps of a whole chain. Over Z4, the lower half of them have words of order 2."""
-    return layout.width if layout.binary else 2 * layout.width
+    return layout.alphabet.bits * layout.width
 
 
 @functools.cache
@@ -158,16 +157,7 @@ def projected(layout: Layout, component: Component, part: int, words: Digits) ->
         rotation = rotation_of(layout)
         terms = [each * rotation.moved(words, component.turn * i) for i, each in enumerate(idempotent)]
         words = np.sum(terms, axis=0).astype(np.uint8) & 3
-    return words & 1 if layout.binary else words
-
-
-def independent_words(words: Digits, binary: bool) -> Digits:
-    """Words whose sums, each taken once or not at all, are all the words that these span."""
-    if binary:
-        reduced, pivots = echelon(words & 1, binary=True)
-        return reduced[: len(pivots)]
-    code = Z4Code(words)
-    return np.concatenate([code.generator_matrix, 2 * code.residue()])
+    return words & (layout.alphabet.order - 1)
 
 
 def generator_space(layout: Layout, constituent: Constituent, even: bool) -> Digits:
@@ -182,7 +172,7 @@ def generator_space(layout: Layout, constituent: Constituent, even: bool) -> Dig
     odd = words.sum(axis=1) % 2 == 1
     if even and odd.any():
         words = np.concatenate([words[~odd], (words[odd] + words[odd][0]) & 3])
-    return independent_words(words, layout.binary)
+    return layout.alphabet.basis(words)
 
 
 def images_of_a_generator(constituent: Constituent) -> int:
@@ -202,4 +192,4 @@ def spanning_rows(layout: Layout, constituent: Constituent, generators: Digits) 
 @functools.lru_cache(maxsize=64)
 def terms_of(layout: Layout, constituent: Constituent, even: bool) -> Words:
     """The spanning rows of each word of `generator_space`, as the screen takes them."""
-    return packed(spanning_rows(layout, constituent, generator_space(layout, constituent, even)), layout.binary)
+    return packed(spanning_rows(layout, constituent, generator_space(layout, constituent, even)), layout.alphabet)

@@ -11,11 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucodes.backends.screen import SCREEN_LIMBS, Space
-from gpucodes.codes.binary import BinaryCode
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Indices, Words, digit_string
-from gpucodes.common.cell import Cell
 from gpucodes.hunt.constituents import Component, Constituent, components_of, depth_of, images_of_a_generator, terms_of
 from gpucodes.hunt.layouts import Layout
 
@@ -86,20 +84,20 @@ def space_of(
     """The codes that have random constituents as `drawn` says, after the rows of one of the `fixed` matrices."""
     layout = design.layout
     if fixed is None:
-        fixed = np.zeros((1, 0, SCREEN_LIMBS if layout.binary else 2 * SCREEN_LIMBS), np.uint64)
+        fixed = np.zeros((1, 0, layout.alphabet.bits * SCREEN_LIMBS), np.uint64)
     parts = []
     first_row = fixed.shape[1]
     for constituent in drawn:
         terms = terms_of(layout, constituent, design.even and constituent.component.order == 1)
         parts.append((first_row, terms))
         first_row += terms.shape[1]
-    return Space.of(layout.binary, layout.n, fixed, parts, code_type, seed)
+    return Space.of(layout.alphabet, layout.n, fixed, parts, code_type, seed)
 
 
 def recipe_of(layout: Layout, constituents: Sequence[Constituent], matrix: Digits) -> QuasiTwisted:
     """The recipe of a candidate. Generators of different factors are added, since the shifts part them again."""
     if layout.length == 1:
-        return QuasiTwisted.plain(BinaryCode(matrix) if layout.binary else Z4Code(matrix))
+        return QuasiTwisted.plain(layout.alphabet.code(matrix))
     generators = np.zeros_like(matrix)
     used: Counter[object] = Counter()
     row = 0
@@ -114,8 +112,10 @@ def recipe_of(layout: Layout, constituents: Sequence[Constituent], matrix: Digit
             generators[used[factor]] += matrix[row]
             used[factor] += 1
             row += shifts
-    words = generators[: max(used.values())] % (2 if layout.binary else 4)
-    return QuasiTwisted(layout.blocks, tuple(map(digit_string, words)), layout.binary, layout.multiplier, layout.turns)
+    words = generators[: max(used.values())] % layout.alphabet.order
+    return QuasiTwisted(
+        layout.blocks, tuple(map(digit_string, words)), layout.alphabet, layout.multiplier, layout.turns
+    )
 
 
 class Choices(NamedTuple):
@@ -139,16 +139,15 @@ class Choices(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4096)
-def _amounts(ranks: int, degree: int, width: int, binary: bool, most_k2: int, most_partial: int) -> Indices:
+def _amounts(ranks: int, degree: int, width: int, depth: int, most_k2: int, most_partial: int) -> Indices:
     """A row for each amount of up to so many constituents: the amount, then its bits and its torsion bits."""
-    depth = width if binary else 2 * width
     counts = range(1, (most_partial if width == 1 else 1) + 1)
     partials = [(0, 0), *((count, steps) for steps in range(1, depth) for count in counts)]
     full = np.repeat(np.arange(ranks + 1), len(partials))
     partial, steps = np.tile(np.array(partials), (ranks + 1, 1)).T
     bits = degree * (full * depth + partial * steps)
     torsion = degree * (full * width + partial * np.minimum(steps, width))
-    allowed = (full + partial <= ranks) & (binary | (2 * torsion - bits <= most_k2))
+    allowed = (full + partial <= ranks) & (2 * torsion - bits <= most_k2)
     return np.asarray(np.column_stack([full, partial, steps, bits, torsion])[allowed], np.int64)
 
 
@@ -161,12 +160,11 @@ def choices_of(layout: Layout, wanted_bits: Indices, most_k2: int) -> Choices:
     chosen = np.zeros((1, 0, 5), np.int64)
     for index in reversed(range(len(components))):
         _, _, _, parts, degree, room = components[index]
-        own = _amounts(parts * room, degree, layout.width, layout.binary, most_k2, most_partial)
+        own = _amounts(parts * room, degree, layout.width, depth, most_k2, most_partial)
         own_bits, own_torsion = own[:, 3], own[:, 4]
         bits = chosen[:, :, 3].sum(axis=1)[:, None] + own_bits
         allowed = (bits <= wanted_bits[-1]) & (bits + sum(whole[:index]) >= wanted_bits[0])
-        if not layout.binary:
-            allowed &= 2 * (chosen[:, :, 4].sum(axis=1)[:, None] + own_torsion) - bits <= most_k2
+        allowed &= 2 * (chosen[:, :, 4].sum(axis=1)[:, None] + own_torsion) - bits <= most_k2
         if index == len(components) - 1:
             allowed &= own_bits > 0
         else:

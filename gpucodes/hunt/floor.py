@@ -13,20 +13,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpucodes import __version__
-from gpucodes.codes.binary import Code, cell_of
+from gpucodes.codes.alphabet import Code
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.codes.classical import is_residue_prime
 from gpucodes.codes.named import named_code
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.codes.recipes import recipe_on
 from gpucodes.common.arrays import digit_string
-from gpucodes.common.cell import Cell
 from gpucodes.common.errors import GpucodesWarning
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.tasks import Yield
 from gpucodes.store.records import StoredCode, hunted
-from gpucodes.tables.rules import derived_code, implied_distance, implied_lee_distance
+from gpucodes.tables.rules import derived_code, implied_in_ring
 from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Heartbeat, Resources
 
@@ -45,7 +45,7 @@ def _named_cells(aims: Aims, n: int) -> Iterator[tuple[str, Cell]]:
         extended = prime + 1 in aims.lengths or prime not in aims.lengths
         if prime + extended == n:
             half = (prime + 1) // 2
-            cell = Cell(ring, n, 0, half) if ring == "gf2" else Cell(ring, n, half, 0)
+            cell = Cell(ring, n, *aims.alphabet.type_of(half))
             yield f"{'extended-qr' if extended else 'qr'}:{n}", cell
     if ring == "z4" and n >= 8 and n.bit_count() == 1:
         degree = n.bit_length() - 1
@@ -120,10 +120,7 @@ def derived_codes(
         spare = (deadline - time.monotonic()) / (len(cells) - number) - DERIVING_SECONDS
         if time.monotonic() > deadline + grace:
             return
-        if cell.binary:
-            reached = implied_distance((n, k2, distances), cell.n, cell.k2)
-        else:
-            reached = implied_lee_distance((n, k1, k2, distances), cell.n, cell.k1, cell.k2)
+        reached = implied_in_ring(Cell(cell.ring, n, k1, k2), distances, cell.n, cell.k1, cell.k2)
         best = int(reached.argmax())
         if best not in codes:
             codes[best] = finds[best].code()

@@ -17,16 +17,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpucodes.backends.screen import SCREEN_BITS, Space, packed
-from gpucodes.codes.binary import BinaryCode, Code
+from gpucodes.codes.alphabet import GF2, Z4, Code, alphabet_of
 from gpucodes.codes.linear import echelon, product
 from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, digit_string, from_digit_string
 from gpucodes.hunt.constituents import (
     Constituent,
     components_of,
     depth_of,
-    independent_words,
     projected,
     rotation_of,
     spanning_rows,
@@ -44,6 +42,8 @@ _MOST_BORDER = 4
 _MOST_GAIN = 4
 _DRAWS = 128
 _MOST_CHECKS = 3
+_PARITY_COLUMNS = {Z4: 0, GF2: 1}
+"""A failed check must add 2 to a weight. Over Z4 a digit does that, and over GF(2) it takes a parity bit as well."""
 _MOST_COVERED_ORBITS = 12
 _TRIES_FOR_A_CHECK = 6
 _LEAST_SECONDS = 0.3
@@ -55,7 +55,7 @@ _COVER_SECONDS = 0.005
 
 def _layout_of(recipe: QuasiTwisted) -> Layout:
     orbits = [Orbit(*orbit) for orbit in recipe.orbits()] + [Orbit(1, 1)] * recipe.blocks.border
-    return Layout(recipe.binary, recipe.blocks.length, recipe.multiplier, tuple(orbits))
+    return Layout(recipe.alphabet, recipe.blocks.length, recipe.multiplier, tuple(orbits))
 
 
 def _extensions(layout: Layout) -> Iterator[tuple[Orbit, ...]]:
@@ -75,7 +75,7 @@ def _space_of_extensions(
     candidate, the generator that it must be added to, or −1.
     """
     old = recipe.blocks.n
-    modulus = 2 if longer.binary else 4
+    modulus = longer.alphabet.order
     rest = np.pad(recipe.words(), ((0, 0), (0, longer.n - old)))
     new_sizes = {size for size, _ in longer.orbits[len(_layout_of(recipe).orbits) :]}
     fixed_words = rotation_of(longer).fixed_words(1)
@@ -91,14 +91,14 @@ def _space_of_extensions(
             images = projected(longer, component, part, on_new_columns)
             for owner in np.flatnonzero(shares.any(axis=1)).tolist():
                 # A generator of order 2 can only be given new entries of order 2.
-                has_order_two = not longer.binary and not (shares[owner] & 1).any()
-                terms = independent_words(2 * images & 3 if has_order_two else images, longer.binary)
-                parts.append((len(owners), packed(spanning_rows(longer, constituent, terms), longer.binary)))
+                has_order_two = not (shares[owner] & 1).any()
+                terms = longer.alphabet.basis(2 * images & 3 if has_order_two else images)
+                parts.append((len(owners), packed(spanning_rows(longer, constituent, terms), longer.alphabet)))
                 rows.append(spanning_rows(longer, constituent, shares[owner, None])[0])
                 owners += [owner] + [-1] * (len(rows[-1]) - 1)
-    others = QuasiTwisted(longer.blocks, tuple(map(digit_string, rest)), longer.binary).code().generator_matrix
+    others = QuasiTwisted(longer.blocks, tuple(map(digit_string, rest)), longer.alphabet).code().generator_matrix
     matrix = np.concatenate([*rows, others])[:SCREEN_BITS]
-    space = Space.of(longer.binary, longer.n, packed(matrix[None], longer.binary), parts, goal.cell[2:], seed)
+    space = Space.of(longer.alphabet, longer.n, packed(matrix[None], longer.alphabet), parts, goal.cell[2:], seed)
     return space, rest, owners
 
 
@@ -120,8 +120,8 @@ def by_construction_x(sieve: Sieve, recipe: QuasiTwisted, goals: Mapping[int, Go
             for owner, row in zip(owners, space.matrix(number), strict=False):
                 if owner >= 0:
                     words[owner] += row
-            digits = tuple(map(digit_string, words % (2 if longer.binary else 4)))
-            grown = QuasiTwisted(longer.blocks, digits, longer.binary, longer.multiplier, longer.turns)
+            digits = tuple(map(digit_string, words % (longer.alphabet.order)))
+            grown = QuasiTwisted(longer.blocks, digits, longer.alphabet, longer.multiplier, longer.turns)
             if survivor := sieve.confirmed(grown, goal):
                 yield survivor
                 break
@@ -152,12 +152,11 @@ def _with_checks(code: Code, checks: Digits, columns: int) -> Code:
     """The code with 2 for each check that a word fails. A binary one has 1 there, and a parity bit over those."""
     rows = code.generator_matrix
     failed = product(rows & 1, checks) & 1
-    if isinstance(code, BinaryCode):
-        added = np.column_stack([failed, failed.sum(axis=1, dtype=np.uint8) & 1])
-    else:
-        added = 2 * failed
+    alphabet = alphabet_of(code)
+    parity = failed.sum(axis=1, dtype=np.uint8, keepdims=True) & 1
+    added = alphabet.order // 2 * np.concatenate([failed, parity[:, : _PARITY_COLUMNS[alphabet]]], axis=1)
     longer = np.pad(np.concatenate([rows, added], axis=1), ((0, 0), (0, columns - added.shape[1])))
-    return BinaryCode(longer) if isinstance(code, BinaryCode) else Z4Code(longer)
+    return alphabet.code(longer)
 
 
 def by_a_cover(sieve: Sieve, stored: StoredCode, goals: Mapping[int, Goal]) -> Iterator[StoredCode]:
@@ -165,7 +164,7 @@ def by_a_cover(sieve: Sieve, stored: StoredCode, goals: Mapping[int, Goal]) -> I
     assert stored.recipe
     layout = _layout_of(stored.recipe)
     code = stored.code()
-    parity_bits = int(layout.binary)
+    parity_bits = _PARITY_COLUMNS[layout.alphabet]
     useful = [
         columns
         for columns, goal in goals.items()

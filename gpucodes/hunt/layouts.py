@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gpucodes.codes.alphabet import GF2, Alphabet
 from gpucodes.codes.quasi_twisted import Blocks, order_of
 from gpucodes.codes.symmetry import Symmetry
 
@@ -61,7 +62,7 @@ multiplier_order = functools.cache(order_of)
 class Layout:
     """A group and its orbits. With `length` 1 there is no group, and the codes are plain random matrices."""
 
-    binary: bool
+    alphabet: Alphabet
     length: int
     """The size m of a full block."""
     multiplier: int
@@ -94,7 +95,7 @@ class Layout:
 
     @property
     def blocks(self) -> Blocks:
-        sign = 1 if self.binary or self.length % 2 else -1
+        sign = 1 if self.length % 2 else min(self.alphabet.signs)
         return Blocks(self.length, sign, tuple(size for size, turns in self.orbits for _ in range(turns)))
 
     @property
@@ -200,24 +201,24 @@ def _full_orbits(length: int, count: int) -> list[tuple[int, tuple[Orbit, ...], 
                 choices.append((_partitions(count, order * prime)[0], 1))
         for turns, tier in dict(reversed(choices)).items():
             orbits = tuple(Orbit(length, each) for each in turns)
-            bare = Layout(True, length, multiplier, orbits)
+            bare = Layout(GF2, length, multiplier, orbits)
             fixed = [bare.fixed_positions(prime) for prime in prime_factors(bare.rotation_order)]
             if max(fixed, default=0) <= max(count, _MOST_FIXED_SHARE * length * count):
                 found.append((multiplier, orbits, tier + 2 * (order % 2 == 0) + (length % 2 == 0 and order > 1)))
     return found
 
 
-def layouts(binary: bool, n: int, tier: int) -> Iterator[Layout]:
+def layouts(alphabet: Alphabet, n: int, tier: int) -> Iterator[Layout]:
     """The layouts of one tier on n positions."""
     if tier == 0:
-        yield Layout(binary, 1, 1, (Orbit(1, 1),) * n)
+        yield Layout(alphabet, 1, 1, (Orbit(1, 1),) * n)
     for count in range(1, _MOST_BLOCKS + 1):
         for length in range(n // count, max(2, n // (count + 1)), -1):
             for multiplier, full, own_tier in _full_orbits(length, count):
                 if own_tier > tier < TIERS - 1:
                     continue
-                order = Layout(binary, length, multiplier, full).rotation_order
+                order = Layout(alphabet, length, multiplier, full).rotation_order
                 for short in _short_orbits(length, n - count * length, order):
                     extras = sum(size * turns > 1 for size, turns in short) + any(turns > 1 for _, turns in short)
                     if min(TIERS - 1, own_tier + max(0, extras - 1) + (count == 1 and extras > 0)) == tier:
-                        yield Layout(binary, length, multiplier, full + short)
+                        yield Layout(alphabet, length, multiplier, full + short)

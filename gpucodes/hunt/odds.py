@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpucodes.codes.alphabet import GF2, Alphabet
 from gpucodes.common.arrays import Indices
 from gpucodes.hunt.constituents import Component, depth_of
 from gpucodes.hunt.designs import Choices
@@ -45,22 +46,22 @@ def _chances(repeats: Repeats, bits_each: int, weight_each: int, size: int) -> F
 
 
 @functools.lru_cache(maxsize=2048)
-def _tails(repeats: Repeats, n: int, binary: bool) -> Floats:
+def _tails(repeats: Repeats, n: int, alphabet: Alphabet) -> Floats:
     """Entry (kind, t): minus the logarithm of the chance that a random word of this pattern weighs at least t.
 
     While that is small, it is the chance that the word is lighter than t. Unlike that chance, it adds up over words.
     """
-    size = (n if binary else 2 * n) + 4
-    words = _chances(repeats, 1 if binary else 2, 1, size)
+    size = alphabet.bits * n + 4
+    words = _chances(repeats, alphabet.bits, 1, size)
     even = words * (np.arange(size) % 2)
-    twos = words if binary else _chances(repeats, 1, 2, size)
+    twos = _chances(repeats, 1, alphabet.bits, size)
     lighter = np.cumsum([words, even / even.sum(), twos], axis=1)
     return np.asarray(-np.log1p(-np.minimum(lighter, 1 - 2.0**-50)), np.float64)
 
 
-def light_chances(n: int, binary: bool, even: bool) -> Floats:
+def light_chances(n: int, alphabet: Alphabet, even: bool) -> Floats:
     """Entry t: about the chance that a random word, or a random even one, is lighter than t."""
-    return np.asarray(_tails(((1, n),), n, binary)[_EVEN if even else _ANY])
+    return np.asarray(_tails(((1, n),), n, alphabet)[_EVEN if even else _ANY])
 
 
 class Odds(NamedTuple):
@@ -83,9 +84,9 @@ class _Goals(NamedTuple):
 
     def light(self, repeats: Repeats, words: Floats, twos: Floats) -> Floats:
         """How many of some words of a pattern are light, up to sign. `twos` of them have order 2."""
-        tails = _tails(repeats, self.layout.n, self.layout.binary)
+        tails = _tails(repeats, self.layout.n, self.layout.alphabet)
         light = tails[self.even.astype(np.int64), self.goals]
-        if self.layout.binary:
+        if self.layout.alphabet is GF2:
             return np.asarray(words * light)
         return np.asarray(np.maximum(0, words - twos) * light / 2 + twos * tails[_OF_ORDER_TWO, self.goals])
 
@@ -113,7 +114,7 @@ def _by_component(choices: Choices, goals: _Goals) -> Floats:
     for size in {size for size, _ in layout.orbits} - {layout.length}:
         zero = sum(other * turns for other, turns in layout.orbits if size % other == 0)
         held = choices.bits[:, size % orders == 0].sum(axis=1)
-        excess = np.maximum(0, np.exp2(-held) - (2.0 if layout.binary else 4.0) ** -zero)
+        excess = np.maximum(0, np.exp2(-held) - float(layout.alphabet.order) ** -zero)
         orbits[:, -1] += excess * goals.light(((1, layout.n - zero),), words[:, -1], twos[:, -1]) / layout.order
     return orbits
 
@@ -128,7 +129,7 @@ def _fixed_by_a_rotation(choices: Choices, goals: _Goals, is_long: Flags) -> Flo
         words = np.exp2(choices.bits @ kept) - np.exp2(choices.bits @ (kept * ~is_long))
         still = layout.fixed_positions(prime)
         light = goals.light(((1, still), (prime, (layout.n - still) // prime)), words, np.zeros(1))
-        signs = 2 if prime == 2 and not layout.binary else 1
+        signs = len(layout.alphabet.signs) if prime == 2 else 1
         # The subgroup's normaliser permutes these words, and one in `prime` of their orbits is already counted.
         total += signs * light * (prime - 1) / (layout.commuting_shifts(prime) * layout.rotation_order)
     return total
@@ -150,7 +151,7 @@ def _log_variety(layout: Layout, choices: Choices) -> Floats:
     submodules = math.log(2) * (choices.bits * np.maximum(0, room - np.maximum(1, filled)) / turn).sum(axis=1)
     deals = [_log_deals(count)[ranks[:, index] % count] for index, count in enumerate(parts.tolist())]
     full = [orbit for orbit in layout.orbits if orbit.size == layout.length]
-    each_orbit = math.gcd(layout.multiplier - 1, layout.length) * (1 if layout.binary else 2)
+    each_orbit = math.gcd(layout.multiplier - 1, layout.length) * len(layout.alphabet.signs)
     equivalents = sum(math.lgamma(count + 1) for count in Counter(full).values())
     equivalents += sum(math.log(each_orbit * turns) for _, turns in full[1:])
     if layout.length == 1:

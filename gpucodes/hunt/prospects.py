@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpucodes.backends.cpu.backend import AVX2_RATES
+from gpucodes.codes.cell import Cell
 from gpucodes.common.arrays import Indices
-from gpucodes.common.cell import Cell
 from gpucodes.distance.planning.rough import crude_proof_seconds
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.designs import Amount, Choices, Design, choices_of
@@ -51,7 +51,7 @@ class Prospect:
     def move_goal(self, goal: int) -> None:
         """Aim at another distance. Its light orbits become as much more common as light words do."""
         cell = self.design.cell
-        chances = light_chances(cell.n, cell.binary, self.design.even)
+        chances = light_chances(cell.n, cell.alphabet, self.design.even)
         factor = chances[min(goal, len(chances) - 1)] / chances[self.goal]
         self.long *= factor
         self.short *= factor
@@ -91,9 +91,9 @@ class Prospector:
         if self._cells is None or self._cells[0] != n:
             aims = self._aims.at_length(n)
             k1, k2 = aims.nonzero()
-            chances = light_chances(n, self._aims.ring == "gf2", even=False)
+            chances = light_chances(n, self._aims.alphabet, even=False)
             goals = np.minimum(aims[k1, k2], len(chances) - 1).astype(np.int64)
-            words = np.exp2(2 * k1 + k2) * chances[goals] / (1 if self._aims.ring == "gf2" else 2)
+            words = np.exp2(2 * k1 + k2) * chances[goals] / len(self._aims.alphabet.signs)
             self._cells = (
                 n,
                 _Cells(2 * k1 + k2, words, self._proof_seconds(n, k1, k2, goals, 1), int(k2.max(initial=0))),
@@ -108,7 +108,7 @@ class Prospector:
         inside = inside[grid[k1[inside], k2[inside]] > 0]
         aims = grid[k1[inside], k2[inside]].astype(np.int64)
         if self._aims.opening:
-            chances = light_chances(layout.n, layout.binary, even=False)
+            chances = light_chances(layout.n, layout.alphabet, even=False)
             bearable = _OPENING_ORBITS * layout.order / (np.exp2(2 * k1 + k2)[inside] - 1)
             aims = np.maximum(aims, np.searchsorted(chances, bearable) - 1)
         # Only a constituent of order 1 and of full depth has words of odd weight, and one such is lost to evenness.
@@ -118,13 +118,13 @@ class Prospector:
         may_be_even = (full < first.room) | (not has_odd_orbit)
         may_be_odd = (full > 0) & has_odd_orbit
         # A binary code of odd distance is an even one, punctured.
-        if layout.binary and self._aims.by_image and layout.n + 1 in self._aims.lengths:
+        if self._aims.by_image and not self._aims.by_gray_image and layout.n + 1 in self._aims.lengths:
             may_be_odd[:] = False
         elif not self._aims.opening:
             may_be_odd &= aims % 2 == 1
         rows = np.concatenate([inside[may_be_even], inside[may_be_odd]])
         goals = np.concatenate([(aims + aims % 2)[may_be_even], (aims | 1)[may_be_odd]])
-        longest = layout.n if layout.binary else 2 * layout.n
+        longest = layout.alphabet.bits * layout.n
         return choices.some(rows), np.minimum(goals, longest + 2), np.arange(len(rows)) < may_be_even.sum()
 
     def prospects(self, layout: Layout) -> list[Prospect]:

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from gpucodes.backends.base import Rates
 from gpucodes.backends.cpu.backend import AVX2_RATES
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.distance.planning.rough import rough_proof_seconds
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.layouts import TIERS, Layout, layouts
@@ -137,7 +137,7 @@ class Queue:
         lengths = random.Random(seed).sample(self._aims.lengths, len(self._aims.lengths))
         for tier, n in itertools.product(range(TIERS), lengths):
             if self._aims.at_length(n).any():
-                yield from layouts(self._aims.ring == "gf2", n, tier)
+                yield from layouts(self._aims.alphabet, n, tier)
 
     def plan(self, count: int) -> None:
         """Go on through so many layouts."""
@@ -188,7 +188,7 @@ class Queue:
         if design.layout.length == 1 and self._aims.opening and self._aims.has_floor:
             win_seconds /= _PLAIN_PREFERENCE
         gain = max(1.0, self._gain(design.cell, prospect.goal, fresh))
-        if self._aims.by_image and not design.cell.binary:
+        if self._aims.by_gray_image:
             gain **= _WORTH_OF_IMAGES
         return Batch(prospect, count, math.ceil(min(left, wanted)), win_seconds / gain)
 

@@ -13,6 +13,7 @@ from dataclasses import replace
 
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.screen import SCREEN_BITS
+from gpucodes.codes.alphabet import ALPHABETS
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
 from gpucodes.common.numbers import Numbers, values_in
@@ -50,13 +51,13 @@ def _aims(
     target: int | None,
     catalogue: bool,
 ) -> Aims:
-    if ring not in ("z4", "gf2"):
+    if ring not in ALPHABETS:
         raise InputError(f"a hunt is over z4 or gf2, not {ring!r}")
-    if ring == "gf2" and (k2 is not None or known is not None):
-        raise InputError("--k2 and --known are for Z4 codes; over gf2, --dimensions gives k and --linear the table")
     ns = values_in(lengths, "length", 1, SCREEN_BITS)
     sizes = list(range(1, SCREEN_BITS)) if dimensions is None else values_in(dimensions, "dimension", 0, MAX_LENGTH)
     if ring == "gf2":
+        if k2 is not None or known is not None:
+            raise InputError("--k2 and --known are for Z4 codes; over gf2, --dimensions gives k and --linear the table")
         return Aims(ring, ns, [0], sizes, linear=linear, known=None, target=target, catalogue=catalogue)
     if k2 is not None:
         k2s = values_in(k2, "k2 value", 0, SCREEN_BITS)

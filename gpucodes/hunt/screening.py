@@ -12,23 +12,22 @@ import numpy as np
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Numbers, Screened, Space, Stage, packed, unpacked
-from gpucodes.codes.binary import BinaryCode, Code, cell_of
+from gpucodes.codes.alphabet import Code, alphabet_of
+from gpucodes.codes.cell import cell_of
 from gpucodes.codes.linear import lee_weights
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Indices
 from gpucodes.common.errors import DeviceError, DeviceFault
 
 
 def code_in(space: Space, number: int) -> Code:
     """The code of a candidate."""
-    matrix = space.matrix(number)
-    return BinaryCode(matrix) if space.binary else Z4Code(matrix)
+    return space.alphabet.code(space.matrix(number))
 
 
 def space_of_one(code: Code) -> Space:
     """The space whose only candidate is this code."""
-    binary = isinstance(code, BinaryCode)
-    return Space.of(binary, code.n, packed(code.generator_matrix[None], binary))
+    alphabet = alphabet_of(code)
+    return Space.of(alphabet, code.n, packed(code.generator_matrix[None], alphabet))
 
 
 def checked_word(

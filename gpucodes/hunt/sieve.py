@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 from gpucodes import __version__
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.screen import Space, Stage, packed, unpacked
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.linear import lee_weights
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.arrays import Indices, digit_string
-from gpucodes.common.cell import Cell
 from gpucodes.common.clock import Deadline
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.planning.options import Options, StopRule
@@ -67,11 +67,9 @@ def _plan(goal: Goal, orbit: int) -> Plan:
 def _fixed_by_a_subgroup(space: Space, layout: Layout, prime: int) -> Space:
     """The space whose candidates are the words that the subgroup of this order fixes in those of `space`."""
     rotation = rotation_of(layout)
-    fixed = packed(
-        rotation.trace(unpacked(space.fixed, space.length), prime) % (2 if space.binary else 4), space.binary
-    )
-    terms = rotation.trace(unpacked(space.term_rows, space.length), prime) % (2 if space.binary else 4)
-    return replace(space, fixed=fixed, term_rows=packed(terms, space.binary), code_type=None)
+    fixed = packed(rotation.trace(unpacked(space.fixed, space.length), prime) % space.alphabet.order, space.alphabet)
+    terms = rotation.trace(unpacked(space.term_rows, space.length), prime) % space.alphabet.order
+    return replace(space, fixed=fixed, term_rows=packed(terms, space.alphabet), code_type=None)
 
 
 class Sieve:

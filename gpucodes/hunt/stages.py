@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from gpucodes.backends.screen import HALF_ROWS, MOST_KEY_BITS, ORDERS, SCREEN_BITS, SCREEN_WEIGHT, Stage
+from gpucodes.codes.alphabet import GF2, Z4
+from gpucodes.codes.cell import Cell
 from gpucodes.common.arrays import Indices
-from gpucodes.common.cell import Cell
 from gpucodes.hunt.odds import Floats, binomial_chances
 
 Counts = int | Indices
@@ -175,17 +176,43 @@ def _binary_stages(cell: Cell, below: int, orbit: int) -> Iterator[tuple[Stage, 
         yield stage._replace(restarts=restarts, rounds=rounds), rounds * seconds
 
 
+def _binary_meeting_seconds(cell: Cell, below: int, orbit: int) -> float:
+    _, seconds, chance = _best_binary_round(cell, below, orbit)
+    return seconds / min(1.0, max(orbit * chance, 1e-30))
+
+
+def _z4_meeting_seconds(cell: Cell, below: int, orbit: int) -> float:
+    settings = _settings(cell.n, cell.k1, cell.k2, below)
+    entry, chance = settings.best(settings.shares)
+    return float(settings.seconds[entry]) / min(1.0, orbit * chance)
+
+
+class _Screen(NamedTuple):
+    """The model of one alphabet's kernel."""
+
+    stages: Callable[[Cell, int, int], Iterator[tuple[Stage, float]]]
+    meeting_seconds: Callable[[Cell, int, int], float]
+    elimination_step: float
+
+
+_SCREENS = {
+    Z4: _Screen(_z4_stages, _z4_meeting_seconds, _ELIMINATION_STEP),
+    GF2: _Screen(_binary_stages, _binary_meeting_seconds, _BINARY_STEP),
+}
+
+
 def plan_stages(
     cell: Cell, below: int, *, orbit: int, meetings: float, most_seconds: float, even: bool = False
 ) -> Plan:
     """Stages for codes whose light words come `orbit` at a time. They end after so many meetings, or so much work."""
     if even and below % 2 == 0:
         below -= 1  # the heaviest light word has even weight
-    kind = _binary_stages if cell.binary else _z4_stages
     stages: list[Stage] = []
     seconds = 0.0
     first_round = 0
-    for (stage, restart_seconds), own_meetings in zip(kind(cell, below, orbit), _STAGE_MEETINGS, strict=True):
+    for (stage, restart_seconds), own_meetings in zip(
+        _SCREENS[cell.alphabet].stages(cell, below, orbit), _STAGE_MEETINGS, strict=True
+    ):
         restarts = max(1, int(min(stage.restarts, (most_seconds - seconds) / restart_seconds)))
         stages.append(stage._replace(first_round=first_round, restarts=restarts))
         seconds += restarts * restart_seconds
@@ -199,15 +226,10 @@ def plan_stages(
 @functools.lru_cache(maxsize=2**14)
 def meeting_seconds(cell: Cell, below: int, orbit: int) -> float:
     """What it costs to meet a given light orbit once, at the pace of the first stage."""
-    if cell.binary:
-        _, seconds, chance = _best_binary_round(cell, below, orbit)
-        return seconds / min(1.0, max(orbit * chance, 1e-30))
-    settings = _settings(cell.n, cell.k1, cell.k2, below)
-    entry, chance = settings.best(settings.shares)
-    return float(settings.seconds[entry]) / min(1.0, orbit * chance)
+    return _SCREENS[cell.alphabet].meeting_seconds(cell, below, orbit)
 
 
 def drawing_seconds(cell: Cell) -> float:
     """What it costs to draw a candidate and to reduce it once."""
     rows = cell.k1 + cell.k2
-    return 2e-7 + 2 * rows * (rows + 8) * (_BINARY_STEP if cell.binary else _ELIMINATION_STEP)
+    return 2e-7 + 2 * rows * (rows + 8) * _SCREENS[cell.alphabet].elimination_step

@@ -76,7 +76,7 @@ class Screening:
         calls = sieve.passing(space, count, stages, first_call=2 * _SHORT_PARTS)
         good = next((numbers for numbers, _ in calls if len(numbers)), np.zeros(0, np.int64))
         matrices = [space.matrix(number) for number in good[:_SHORT_PARTS].tolist()]
-        return packed(np.array(matrices, np.uint8).reshape(-1, space.rows, space.length), space.binary)
+        return packed(np.array(matrices, np.uint8).reshape(-1, space.rows, space.length), space.alphabet)
 
     def run(self, resources: Resources, heartbeat: Heartbeat | None = None) -> Yield:
         """Do the task."""

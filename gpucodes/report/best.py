@@ -7,9 +7,11 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from gpucodes.codes.binary import Code
+from gpucodes.codes.alphabet import Code
 from gpucodes.formats.write import digit_rows, format_matrix
+from gpucodes.report.describe import size_columns
 from gpucodes.report.latex import longtable_lines, plain_text, size_in_math
+from gpucodes.report.magma import MAGMA_WORDS
 from gpucodes.report.render import check_format
 from gpucodes.report.text import aligned_lines, csv_line, csv_text
 from gpucodes.tables.best import CAVEAT, BestCode, RecordCode
@@ -22,7 +24,7 @@ def _object(best: BestCode, rows: bool) -> dict[str, Any]:
 def _table_rows(codes: Iterable[BestCode]) -> Iterator[tuple[str, ...]]:
     yield "name", "n", "k", "k1", "k2", "d >=", "any d <=", "linear", "checked", "matched by", "construction"
     for best in codes:
-        size = (str(best.k2), "", "") if best.cell.binary else ("", str(best.k1), str(best.k2))
+        size = size_columns(best.cell)
         own = str(best.n), *size, str(best.lower), str(best.upper_bound)
         if isinstance(best, RecordCode):
             claim = str(best.linear_distance), "yes" if best.checked else "proven twice", best.matched_by or "-"
@@ -44,9 +46,9 @@ def _latex(codes: Iterable[BestCode], records: bool) -> list[str]:
 
 def _magma(best: BestCode) -> str:
     code: Code = best.code()
-    weight = "MinimumWeight" if best.cell.binary else "MinimumLeeWeight"
+    weight = MAGMA_WORDS[best.cell.alphabet].weight
     matrix = format_matrix(type(code)(code.generator_matrix), "magma")
-    return f"// {best.cell}\n{matrix}\nassert {weight}(C) ge {best.lower};\n"
+    return f"// {best.cell}\n{matrix}\nassert Minimum{weight}(C) ge {best.lower};\n"
 
 
 def best_lines(codes: Iterable[BestCode], format: str, rows: bool) -> Iterator[str]:

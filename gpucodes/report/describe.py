@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.text import printable
 from gpucodes.store.records import StoredCode
@@ -54,9 +55,14 @@ def construction(code: StoredCode) -> str:
     if is_plain(code):
         return "generator matrix"
     if recipe := code.recipe:
-        twist = "" if recipe.binary else f"lambda {code.lam}, "
+        twist = f"lambda {code.lam}, " if len(recipe.alphabet.signs) > 1 else ""
         larger = recipe.group_order > recipe.blocks.shift_order
         return f"{twist}blocks {_layout(recipe.blocks)}" + (f", group {recipe.group_order}" if larger else "")
     ring = "" if code.u_squared is None else f"u^2 = {code.u_squared}, "
     gray = f", gray {code.gray}" if code.gray and code.gray != "01,11" else ""
     return printable(f"twist {code.twist}" if code.twist else f"{ring}lambda {code.lam}{gray}")
+
+
+def size_columns(cell: Cell) -> list[str]:
+    """The cells of a table under k, k1 and k2."""
+    return [str(cell.sizes.get(key, "")) for key in ("k", "k1", "k2")]

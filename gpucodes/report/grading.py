@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from gpucodes.codes.binary import over_z4
+from gpucodes.codes.alphabet import Z4, as_z4
+from gpucodes.codes.cell import cell_of_result
 from gpucodes.codes.structure import cyclic_generators
 from gpucodes.codes.z4code import Z4Code
-from gpucodes.common.cell import cell_of_result
 from gpucodes.common.limits import MAX_LENGTH, whole_number
 from gpucodes.common.numbers import Numbers, values_in
 from gpucodes.common.result import DistanceResult
@@ -129,7 +129,7 @@ class Entry:
         """The layout in which the Z4 code is cyclic, if there is one, and its generators."""
         if not self.structure or self.code.recipe:
             return None
-        code = over_z4(self.code.code())
+        code = as_z4(self.code.code())
         if self.code.family == "cyclic":
             layouts = {"plain": code}
         else:
@@ -158,6 +158,11 @@ class Entry:
         }
 
 
+def _is_in_tables_over_z4(code: StoredCode) -> bool:
+    """A binary code has the shape of its double, but half of its distance."""
+    return code.cell.alphabet is Z4
+
+
 def entries(
     codes: Iterable[StoredCode], tables: Tables, *, structure: bool = False, with_rows: bool = False
 ) -> list[Entry]:
@@ -171,8 +176,8 @@ def entries(
     return [
         Entry(
             code=code,
-            paper=None if code.cell.binary else paper.get(code.shape),
-            known=None if code.cell.binary else by_known.distance(code.shape),
+            paper=paper.get(code.shape) if _is_in_tables_over_z4(code) else None,
+            known=by_known.distance(code.shape) if _is_in_tables_over_z4(code) else None,
             linear=by_linear.distance(code.image),
             catalogue=catalogue_distance(code.cell) if tables.catalogue else None,
             structure=structure,

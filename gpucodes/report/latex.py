@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 
 from gpucodes.algebra.extension import with_u
 from gpucodes.algebra.ring import Element
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.construct import parse_map
-from gpucodes.common.cell import Cell
 from gpucodes.common.text import printable
 from gpucodes.construct.polynomials import parse_element, parse_polynomial, parse_square
 from gpucodes.report import describe
@@ -66,7 +66,8 @@ def plain_text(text: str) -> str:
 
 def size_in_math(cell: Cell) -> str:
     """The type of a Z4 code, or the size of a binary one."""
-    return f"binary $2^{{{cell.k2}}}$" if cell.binary else f"$4^{{{cell.k1}}}2^{{{cell.k2}}}$"
+    size = "".join(f"{base}^{{{exponent}}}" for base, exponent in cell.powers)
+    return " ".join([*cell.alphabet.label, f"${size}$"])
 
 
 def longtable_lines(caption: str, heads: Sequence[str], rows: Iterable[Sequence[str]], narrow: int = 0) -> list[str]:
@@ -122,7 +123,9 @@ def _block_recipe(code: StoredCode) -> tuple[str, str]:
     if describe.is_plain(code):
         return "rows of a matrix", r"\newline ".join(map(_typewriter, code.recipe.generators))
     sizes = "+".join(map(str, code.recipe.blocks.sizes))
-    how = f"blocks ${sizes}$" if code.cell.binary else rf"$\lambda={code.lam}$, blocks ${sizes}$"
+    how = f"blocks ${sizes}$"
+    if len(code.cell.alphabet.signs) > 1:
+        how = rf"$\lambda={code.lam}$, {how}"
     return how, r" $|$\newline ".join(map(_typewriter, describe.block_words(code.recipe)))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.common.errors import InputError
 from gpucodes.report.grading import Tables, winners
 from gpucodes.report.text import aligned, csv_text
@@ -23,11 +23,15 @@ def independent(codes: Iterable[StoredCode]) -> list[StoredCode]:
     Of two that follow from each other, the one with the even distance stays, and then the one with less k2.
     A linear code follows only from linear ones.
     """
-    waiting = sorted(codes, key=lambda code: (not code.cell.binary, code.bounds[0] % 2, code.result.k2))
+
+    def is_linear(code: StoredCode) -> bool:
+        return code.cell.binary
+
+    waiting = sorted(codes, key=lambda code: (not is_linear(code), code.bounds[0] % 2, code.result.k2))
     kept: list[StoredCode] = []
     while waiting:
         code = waiting.pop()
-        others = [(*other.image, other.bounds[0]) for other in waiting + kept if other.cell.binary >= code.cell.binary]
+        others = [(*other.image, other.bounds[0]) for other in waiting + kept if is_linear(other) >= is_linear(code)]
         lengths, bits, distances = np.array(others, np.int64).reshape(-1, 3).T
         if implied_distance((lengths, bits, distances), *code.image).max(initial=0) < code.bounds[0]:
             kept.append(code)
@@ -89,7 +93,7 @@ def neighbours(codes: Iterable[StoredCode], linear: Mapping[tuple[int, int], int
             "from_k2": source.result.k2,
             "from_lower": source.bounds[0],
             "steps": _steps(source, *cell),
-            **({"from_ring": "gf2"} if source.cell.binary else {}),
+            **{f"from_{key}": value for key, value in source.cell.alphabet.keys.items()},
         }
         for cell, distance, source, beaten in graded
         if distance > beaten

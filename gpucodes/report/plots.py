@@ -71,7 +71,7 @@ def plot_weights(
 
 def _dimension(code: StoredCode, bits: int) -> float:
     """Where a size of 2^bits lies on the axis of this code's panel."""
-    return bits if code.cell.binary else bits / 2
+    return bits / code.cell.alphabet.bits
 
 
 def _draw_linear(axes: Any, codes: list[StoredCode], linear: Mapping[tuple[int, int], int]) -> dict[str, Any]:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from gpucodes import __version__
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.z4code import lee_weight
-from gpucodes.common.cell import Cell
-from gpucodes.common.result import BinaryResult, DistanceResult
+from gpucodes.common.result import DistanceResult
 from gpucodes.store.records import StoredCode, hunted
 from gpucodes.tables.best import RecordCode
 
@@ -15,7 +13,7 @@ from gpucodes.tables.best import RecordCode
 def claimed_result(cell: Cell, lower: int, witness: str) -> DistanceResult:
     """The bounds that the catalogue holds for a seed."""
     result = DistanceResult(cell.n, cell.k1, cell.k2, lower, lee_weight(witness), witness, "catalogue", "", 0.0)
-    return BinaryResult(**vars(replace(result, metric="hamming"))) if cell.binary else result
+    return cell.alphabet.result(result)
 
 
 def as_stored(record: RecordCode) -> StoredCode:

@@ -12,6 +12,7 @@ from gpucodes.formats.write import format_matrix
 from gpucodes.report import describe
 from gpucodes.report.grading import Entry, Tables, entries, verdict
 from gpucodes.report.latex import latex_report
+from gpucodes.report.magma import MAGMA_WORDS
 from gpucodes.report.text import aligned, csv_text
 from gpucodes.store.records import StoredCode
 
@@ -28,7 +29,7 @@ def _table(lines: list[Entry]) -> str:
         generators = describe.generators(code)
         if entry.cyclic and entry.cyclic[0] != "plain":
             generators += f"  [Z4-cyclic, {entry.cyclic[0]}: {'; '.join(entry.cyclic[1])}]"
-        size = (str(result.k2), "", "") if code.cell.binary else ("", str(result.k1), str(result.k2))
+        size = describe.size_columns(code.cell)
         shape = printable(code.name or ""), str(result.n), *size, describe.distance(code), code.status
         image = "" if code.cell.binary else "({}, 2^{}, {})".format(*code.image, describe.distance(code))
         marks = (_versus(code, published) for published in entry.published().values())
@@ -59,25 +60,22 @@ def _magma(lines: list[Entry]) -> str:
         how = f"{code.family}, modulo x^{code.length} - lambda, {describe.construction(code)}"
         recipe = f"{how}: {describe.generators(code)}"
         witness = ",".join(re.findall("[0-3]", result.witness or ""))
-        binary = code.cell.binary
+        words = MAGMA_WORDS[code.cell.alphabet]
         built = code.code()
-        size = f"2^{result.k2}" if binary else f"4^{result.k1} * 2^{result.k2}"
-        space = f"VectorSpace(GF(2), {result.n})" if binary else f"RSpace(Integers(4), {result.n})"
-        weight = "Weight" if binary else "LeeWeight"
+        size = " * ".join(f"{base}^{exponent}" for base, exponent in code.cell.powers)
         text += [
             "",
             "// " + re.sub(r"[^ -\[\]-~]", "?", recipe),  # a backslash would join the next line to the comment
             format_matrix(type(built)(built.generator_matrix), "magma"),
             f"assert Length(C) eq {result.n} and #C eq {size};",
-            f"w := {space} ! [{witness}];",
-            f"assert w in C and {weight}(w) eq {upper};",
-            f"d := Minimum{weight}(C);",
+            f"w := {words.space}, {result.n}) ! [{witness}];",
+            f"assert w in C and {words.weight}(w) eq {upper};",
+            f"d := Minimum{words.weight}(C);",
             f"assert {lower} le d and d le {upper};",
             f'print "{code.cell}, d =", d;',
         ]
         if entry.linear is not None:
-            subject = "it" if binary else "its Gray image"
-            text.append(f"// Against the table of binary linear codes, {subject} {_versus(code, entry.linear)}.")
+            text.append(f"// Against the table of binary linear codes, {words.image} {_versus(code, entry.linear)}.")
     return "\n".join(text)
 
 

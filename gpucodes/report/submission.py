@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from gpucodes import __version__
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.common.errors import InputError, StoreError
 from gpucodes.common.files import replace_file
 from gpucodes.common.text import printable
@@ -58,7 +58,7 @@ def _names(codes: Iterable[StoredCode]) -> Iterator[str]:
     seen = Counter[Cell]()
     for cell in (code.cell for code in codes):
         seen[cell] += 1
-        name = f"binary-{cell.n}-{cell.k2}" if cell.binary else f"{cell.n}-{cell.k1}-{cell.k2}"
+        name = "-".join(map(str, [*cell.alphabet.label, cell.n, *cell.sizes.values()]))
         yield name if seen[cell] == 1 else f"{name}-{seen[cell]}"
 
 
@@ -159,8 +159,8 @@ def write_submission(
                 beaten, matched_by = _standing(entry, tables)
             _write_code(stored, place, name)
             cell = stored.cell
-            ring, size = ("GF(2)", f"k = {cell.k2}") if cell.binary else ("Z4", f"4^{cell.k1} 2^{cell.k2}")
-            facts = name, ring, str(cell.n), size, describe.distance(stored), beaten, matched_by or "-"
+            size = cell.alphabet.size_in_words(cell.k1, cell.k2).removeprefix("type ")
+            facts = name, cell.alphabet.title, str(cell.n), size, describe.distance(stored), beaten, matched_by or "-"
             page += printable(f"| {' | '.join(facts)} | {describe.construction(stored)} |") + "\n"
         replace_file(place / "README.md", page, "page")
     return place / "README.md"

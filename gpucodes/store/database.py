@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpucodes import __version__
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.common.cell import Cell
 from gpucodes.common.errors import StoreError
 from gpucodes.store import schema
 from gpucodes.store.members import true_member_count

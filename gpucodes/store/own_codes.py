@@ -9,10 +9,10 @@ import os
 from numpy.typing import ArrayLike
 
 from gpucodes import __version__
-from gpucodes.codes.binary import Code, as_code, cell_of
+from gpucodes.codes.alphabet import Code, as_code
+from gpucodes.codes.cell import cell_of, cell_of_result
 from gpucodes.codes.recipes import short_recipe
 from gpucodes.codes.z4code import lee_weight
-from gpucodes.common.cell import cell_of_result
 from gpucodes.common.errors import InputError
 from gpucodes.common.result import DistanceResult
 from gpucodes.store.database import Store

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
-from gpucodes.codes.binary import Code
+from gpucodes.codes.alphabet import Z4, Code
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.common.cell import Cell
 from gpucodes.common.result import DistanceResult
 from gpucodes.construct.constructions import constacyclic_code
 
@@ -93,7 +93,7 @@ class StoredCode:
     @property
     def cell(self) -> Cell:
         """Its ring, with its shape."""
-        return Cell("gf2" if self.recipe and self.recipe.binary else "z4", *self.shape)
+        return Cell((self.recipe.alphabet if self.recipe else Z4).name, *self.shape)
 
     @property
     def image(self) -> tuple[int, int]:
@@ -151,7 +151,7 @@ def hunted(
 ) -> StoredCode:
     """The record of a code that a hunt drew."""
     return StoredCode(
-        family=HUNTED["gf2" if recipe.binary else "z4"],
+        family=HUNTED[recipe.alphabet.name],
         length=recipe.blocks.length,
         lam=str(recipe.blocks.sign % 4),
         gray=None,

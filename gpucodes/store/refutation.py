@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.common.errors import GpucodesWarning
 from gpucodes.store.records import StoredCode
 
@@ -30,8 +30,8 @@ class Refutation(NamedTuple):
 def warn_refuted(refutations: Iterable[Refutation]) -> None:
     """Say once for each type that a stored bound is false."""
     for each in {each.cell: each for each in refutations}.values():
-        ring, n, k1, k2 = each.cell
-        size = f"binary dimension {k2}" if ring == "gf2" else f"type 4^{k1} 2^{k2}"
+        _, n, k1, k2 = each.cell
+        size = f"binary dimension {k2}" if each.cell.binary else f"type 4^{k1} 2^{k2}"
         warnings.warn(
             f"REFUTED: a code of length {n} and {size} was stored with d >= {each.lower}, but its witness "
             f"of weight {each.weight} contradicts that. The lower bounds above {each.weight} in that type are void, "

@@ -7,9 +7,10 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from gpucodes.codes.alphabet import ALPHABETS
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
-from gpucodes.common.result import BinaryResult, DistanceResult
+from gpucodes.common.result import DistanceResult
 from gpucodes.store import schema
 from gpucodes.store.records import FAMILIES, StoredCode, family_and_square, family_key, given, hunted
 
@@ -81,29 +82,30 @@ def _searched_code(row: Row) -> StoredCode:
 
 def _recipe(row: Row) -> QuasiTwisted:
     length = row["length"]
-    binary = row["ring"] == "gf2"
+    alphabet = ALPHABETS.get(row["ring"])
+    if alphabet is None:
+        raise ValueError(row)
     blocks = Blocks(length, row["sign"], _list_of(int, row["sizes"]), row["border"])
     words = _list_of(str, row["generators"])
     turns = _list_of(int, row["turns"])
     sound = (
-        row["ring"] in ("z4", "gf2")
-        and blocks.sign in (1, -1)
+        blocks.sign in (1, -1)
         and blocks.border >= 0
         and 0 < length <= blocks.n <= MAX_LENGTH
         and all(size > 0 and length % size == 0 for size in blocks.sizes)
         and 0 < len(words) * length <= MAX_ROWS
-        and all(re.fullmatch(f"[0-{1 if binary else 3}]{{{blocks.n}}}", word) for word in words)
+        and all(re.fullmatch(f"[0-{alphabet.order - 1}]{{{blocks.n}}}", word) for word in words)
         and blocks.admits(row["multiplier"], turns)
     )
     if not sound:
         raise ValueError(row)
-    return QuasiTwisted(blocks, words, binary, row["multiplier"], turns)
+    return QuasiTwisted(blocks, words, alphabet, row["multiplier"], turns)
 
 
 def _hunted_code(row: Row) -> StoredCode:
     recipe = _recipe(row)
     fields = {column: row[column] for column in _RESULT}
-    result = BinaryResult(**fields, metric="hamming") if recipe.binary else DistanceResult(**fields)
+    result = recipe.alphabet.result(DistanceResult(**fields))
     if row["target"] == 0:
         return given(recipe, result, row["name"], row["version"])
     stored = hunted(recipe, result, row["target"], row["version"], row["time_limit"])

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.distance.listing.checkpoint_file import Intent, Saved, continues, parsed_on_a_shelf, to_keep
 from gpucodes.store.database import ProofUpdate, Store
@@ -49,9 +50,10 @@ class StoreShelf:
             store.save_proof(subject, update)
 
     def _with_bounds_of(self, saved: Saved) -> StoredCode:
-        lower, upper, witness = saved.lower, saved.upper, saved.state["witness"]
-        if self.stored.cell.binary:  # it is proven as twice its words
-            lower, upper, witness = lower // 2, upper // 2, witness.replace("2", "1")
+        alphabet = self.stored.cell.alphabet
+        lower = saved.lower // alphabet.one  # a checkpoint is in the prover's words
+        upper = saved.upper // alphabet.one
+        witness = digit_string(alphabet.from_z4(from_digit_string(saved.state["witness"])))
         if not self.stored.bounds[0] <= lower < upper <= self.stored.bounds[1]:
             return self.stored  # the outcome of the task settles a proof that has ended, or is refuted
         return replace(self.stored, result=replace(self.stored.result, lower=lower, upper=upper, witness=witness))

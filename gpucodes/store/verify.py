@@ -11,16 +11,17 @@ from pathlib import Path
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.binary import BinaryCode, Code, cell_of
+from gpucodes.codes.alphabet import Code
+from gpucodes.codes.cell import cell_of
 from gpucodes.codes.z4code import lee_weight
 from gpucodes.common.errors import InputError, StoreError
 from gpucodes.common.limits import seconds_or_forever
 from gpucodes.common.result import DistanceResult, Progress
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.certificate import write_certificate
 from gpucodes.distance.checking import check_certificate, checker_path
 from gpucodes.distance.planning.options import Options
-from gpucodes.distance.planning.proving import prove as prove_lee
-from gpucodes.distance.planning.proving import prove_hamming
+from gpucodes.distance.planning.proving import prove as prove_distance
 from gpucodes.store.database import Store
 from gpucodes.store.records import StoredCode
 
@@ -74,7 +75,7 @@ def _checked(stored: StoredCode, code: Code, threads: int | None, options: Optio
 
 def _second_proof(stored: StoredCode, code: Code, backend: Backend, options: Options, store: Store) -> Check:
     options = replace(options, at_least=stored.bounds[0], avoid=stored.result.method)
-    again = prove_hamming(code, backend, options) if isinstance(code, BinaryCode) else prove_lee(code, backend, options)
+    again = prove_distance(Problem.of(code), backend, options)
     if (again.upper or 0) < stored.bounds[0]:
         return _refuted(stored, again, store)
     confirmed = (again.lower or 0) >= stored.bounds[0]

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpucodes.codes.binary import Code
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import Code
+from gpucodes.codes.cell import Cell
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import whole_number
 from gpucodes.common.numbers import Numbers, values_in
@@ -48,9 +48,8 @@ class BestCode:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``best --json`` prints."""
-        size = {"k": self.k2} if self.ring == "gf2" else {"k1": self.k1, "k2": self.k2}
         bounds = {"lower": self.lower, "upper_bound": self.upper_bound}
-        return {"ring": self.ring, "n": self.n} | size | bounds | {"construction": self.construction}
+        return {"ring": self.ring, "n": self.n} | self.cell.sizes | bounds | {"construction": self.construction}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.cell}, d >= {self.lower}>"

@@ -5,10 +5,14 @@ from __future__ import annotations
 import bisect
 import functools
 
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import GF2, Z4
+from gpucodes.codes.cell import Cell
 
 _ELIAS_RADII = 16
 """Any radius with a positive margin gives a bound, and the best is among the greatest few."""
+# A binary code is its own torsion code, and its own image.
+_ON_THE_TORSION_CODE = {Z4: " on its torsion code", GF2: ""}
+_ON_THE_IMAGE = {Z4: " on its binary image", GF2: ""}
 
 
 @functools.lru_cache(maxsize=16)
@@ -53,11 +57,11 @@ def _griesmer_length(dimension: int, distance: int) -> int:
 @functools.lru_cache(maxsize=4096)
 def why_impossible(cell: Cell, distance: int) -> str | None:
     """The bound that rules out a code of this distance in a cell, if one of these does."""
-    torsion_distance = distance if cell.binary else -(-distance // 2)
+    torsion_distance = -(-distance // cell.alphabet.bits)
     if _griesmer_length(cell.k1 + cell.k2, torsion_distance) > cell.n:
-        return "the Griesmer bound" if cell.binary else "the Griesmer bound on its torsion code"
+        return "the Griesmer bound" + _ON_THE_TORSION_CODE[cell.alphabet]
     reason = _why_no_binary_code(*cell.image, distance)
-    return reason if cell.binary or reason is None else f"{reason} on its binary image"
+    return reason and reason + _ON_THE_IMAGE[cell.alphabet]
 
 
 @functools.lru_cache(maxsize=1024)
@@ -78,4 +82,4 @@ def upper_bound(cell: Cell) -> int:
     A Z4 code is bounded by its Gray image, and by twice its torsion code, which is binary and linear.
     """
     linear = _most_for_a_linear_code(cell.n, cell.k1 + cell.k2)
-    return linear if cell.binary else min(2 * linear, _most_for_any_code(*cell.image))
+    return min(cell.alphabet.bits * linear, _most_for_any_code(*cell.image))

@@ -14,7 +14,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import ALPHABETS
+from gpucodes.codes.cell import Cell
 from gpucodes.tables.seed import FOLDER, MOST_LENGTH
 from gpucodes.tables.sources import Derived, Source, read_sources
 
@@ -33,8 +34,11 @@ class Catalogue:
         self.ring = ring
         self.most_length = MOST_LENGTH[ring]
         self.sources: list[Source] = []
-        heights = [1 if ring == "gf2" else n + 1 for n in range(self.most_length + 1)]
-        self._squares = [np.zeros((height, n + 1), np.int32) for n, height in enumerate(heights)]
+        self._alphabet = ALPHABETS[ring]
+        self._squares: list[Square] = []
+        for n in range(self.most_length + 1):
+            most_k1, _ = self._alphabet.type_of(n)
+            self._squares.append(np.zeros((most_k1 + 1, n + 1), np.int32))
         for source in sources:
             self.enter(source)
         self.spread()
@@ -52,7 +56,7 @@ class Catalogue:
         """The best distance of any type, by the length of the binary image and the binary logarithm of its size."""
         images: dict[tuple[int, int], int] = {}
         for n in range(1, self.most_length + 1):
-            length = n if self.ring == "gf2" else 2 * n
+            length = self._alphabet.bits * n
             distances = self.distances(n)
             k1, rank = np.nonzero(np.triu(np.ones(distances.shape)))
             best = np.zeros(length + 1, np.int32)
@@ -98,12 +102,12 @@ class Catalogue:
     def _shorten_and_puncture(self, n: int) -> None:
         own = self._squares[n]
         longer = self._squares[n + 1]
-        loss = _ONE if self.ring == "gf2" else 2 * _ONE
+        loss = self._alphabet.bits * _ONE
         np.maximum(own, longer[: len(own), : n + 1] - loss, out=own)
         # Shortening takes at most 1 from the rank, and at most 1 from k1.
         np.maximum(own[0], longer[0, 1:], out=own[0])
-        if self.ring == "z4":
-            np.maximum(own, longer[1:, 1:], out=own)
+        with_a_lower_k1 = own[: len(longer) - 1]
+        np.maximum(with_a_lower_k1, longer[1:, 1:], out=with_a_lower_k1)
 
 
 @functools.cache

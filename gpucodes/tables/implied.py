@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpucodes.codes.alphabet import Z4
+from gpucodes.codes.cell import Cell
 from gpucodes.common.arrays import Indices
-from gpucodes.tables.rules import implied_distance, implied_lee_distance
+from gpucodes.tables.rules import implied_distance, implied_in_ring
 
 _NEARBY_LENGTHS = 32
 _VERY_NEAR = 4
@@ -44,7 +46,7 @@ class Implied:
             reached = implied_distance(columns, n, *sizes)
             more_bits = columns[1] - sizes[0]
         else:
-            reached = implied_lee_distance(columns, n, *sizes)
+            reached = implied_in_ring(Cell(Z4.name, *columns[:3]), columns[3], n, *sizes)
             more_bits = 2 * (columns[1] - sizes[0]) + columns[2] - sizes[1]
         return np.asarray((reached * (more_bits <= most_bits)).max(axis=0, initial=0), np.int64)
 

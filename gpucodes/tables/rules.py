@@ -8,7 +8,7 @@
 | an odd distance | a parity position | the next even distance |
 | any code | a position of zeros | the same distance |
 
-`implied_distance` and `implied_lee_distance` give the bound, and `derived_code` builds the code.
+`implied_distance` and `implied_in_ring` give the bound, and `derived_code` builds the code.
 """
 
 from __future__ import annotations
@@ -18,9 +18,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpucodes.codes.binary import BinaryCode, Code, cell_of, over_z4
-from gpucodes.codes.z4code import Z4Code
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import Code, as_z4
+from gpucodes.codes.cell import Cell, cell_of
 
 Whole = Any
 """A whole number, or an array of them. Arrays are broadcast."""
@@ -39,25 +38,19 @@ def implied_distance(source: tuple[Whole, Whole, Whole], length: Whole, bits: Wh
     return np.asarray((distance + odd - punctured) * (shortened >= 0))
 
 
-def implied_lee_distance(source: tuple[Whole, Whole, Whole, Whole], n: Whole, k1: Whole, k2: Whole) -> NDArray[Any]:
-    """The distance that a Z4 code (N, K1, K2, d) gives at another length and type; 0 or less if none.
+def implied_in_ring(source: Cell, distance: Whole, n: Whole, k1: Whole, k2: Whole) -> NDArray[Any]:
+    """The distance that a code (N, K1, K2) gives at another length and type of its own ring; 0 or less if none.
+    The length and the type of the source may be arrays too.
 
     It has a subcode of type 4^k1 2^k2 if k1 ≤ K1 and k1 + k2 ≤ K1 + K2. Shortening takes at most 1 from K1, and at
     most 1 from K1 + K2. If that leaves a position to spare, a parity position makes an odd d even.
     """
-    own_n, own_k1, own_k2, distance = source
+    _, own_n, own_k1, own_k2 = source
     spare_rows = own_k1 + own_k2 - k1 - k2
     shortened = np.where(k1 > 0, np.minimum(own_k1 - k1, spare_rows), spare_rows)
     too_long = own_n - shortened - n
-    reached = np.where(too_long < 0, distance + distance % 2, distance - 2 * too_long)
+    reached = np.where(too_long < 0, distance + distance % 2, distance - source.alphabet.bits * too_long)
     return np.asarray(reached * (shortened >= 0))
-
-
-def implied_in_ring(cell: Cell, distance: int, n: Whole, k1: Whole, k2: Whole) -> NDArray[Any]:
-    """The distance that a code gives in other cells of its own ring."""
-    if cell.binary:
-        return implied_distance((cell.n, cell.k2, distance), n, k1 + k2)
-    return implied_lee_distance((cell.n, cell.k1, cell.k2, distance), n, k1, k2)
 
 
 def _has_subcode(code: Code, cell: Cell) -> bool:
@@ -66,11 +59,10 @@ def _has_subcode(code: Code, cell: Cell) -> bool:
 
 
 def _subcode(code: Code, cell: Cell) -> Code:
-    if isinstance(code, BinaryCode):
-        return BinaryCode(code.generator_matrix[: cell.k2])
     rows = code.generator_matrix
-    of_order_two = np.concatenate([2 * rows[cell.k1 : code.k1] % 4, rows[code.k1 :]])
-    return Z4Code(np.concatenate([rows[: cell.k1], of_order_two[: cell.k2]]))
+    own_k1 = cell_of(code).k1
+    of_order_two = np.concatenate([2 * rows[cell.k1 : own_k1] % 4, rows[own_k1:]])
+    return cell.alphabet.code(np.concatenate([rows[: cell.k1], of_order_two[: cell.k2]]))
 
 
 def _shortenings(own: Cell, odd: bool, cell: Cell) -> int:
@@ -85,7 +77,7 @@ def derived_code(code: Code, distance: int, cell: Cell) -> Code:
     """A code of the cell with at least the distance that `implied_in_ring` gives, which must be positive."""
     odd = distance % 2 == 1
     if steps := _shortenings(cell_of(code), odd, cell):
-        code = code.shortened(over_z4(code).standard_form()[1][:steps].tolist())
+        code = code.shortened(as_z4(code).standard_form()[1][:steps].tolist())
     assert _has_subcode(code, cell)
     code = _subcode(code, cell)
     if code.n > cell.n:

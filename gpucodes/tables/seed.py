@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
-from gpucodes.common.cell import Cell
 
 FOLDER = Path(__file__).with_name("seeds")
 MOST_LENGTH = {"z4": 128, "gf2": 256}
@@ -48,10 +48,10 @@ class Seed:
         packed = self.packed
         sizes = tuple(packed["sizes"])
         blocks = Blocks(packed["length"], packed.get("sign", 1), sizes, self.cell.n - sum(sizes))
-        base = 2 if self.cell.binary else 4
-        words = tuple(np.base_repr(int(word, 16), base).zfill(self.cell.n) for word in packed["generators"])
+        alphabet = self.cell.alphabet
+        words = tuple(np.base_repr(int(word, 16), alphabet.order).zfill(self.cell.n) for word in packed["generators"])
         turns = tuple(packed.get("turns", ()))
-        return QuasiTwisted(blocks, words, self.cell.binary, packed.get("multiplier", 1), turns)
+        return QuasiTwisted(blocks, words, alphabet, packed.get("multiplier", 1), turns)
 
     def to_dict(self) -> dict[str, Any]:
         facts = {"name": self.name, "cell": self.cell, "lower": self.lower, "origin": self.origin, "proof": self.proof}
@@ -79,7 +79,7 @@ def packed_recipe(recipe: QuasiTwisted) -> dict[str, Any]:
         packed["multiplier"] = recipe.multiplier
     if max(recipe.turns, default=1) > 1:
         packed["turns"] = list(recipe.turns)
-    return packed | {"generators": [f"{int(word, 2 if recipe.binary else 4):x}" for word in recipe.generators]}
+    return packed | {"generators": [f"{int(word, recipe.alphabet.order):x}" for word in recipe.generators]}
 
 
 def read_lines(path: Path) -> list[Any]:

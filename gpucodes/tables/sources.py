@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpucodes.codes import combine
-from gpucodes.codes.binary import BinaryCode, Code, cell_of
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import Code, as_z4
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.tables.rules import derived_code, derived_steps
 from gpucodes.tables.seed import Seed, read_lines, read_seeds
 
@@ -66,13 +66,12 @@ class Source:
         if self.seed:
             return self.seed.recipe.code()
         codes = [part.code() for part in self.parts]
-        binary = [code for code in codes if isinstance(code, BinaryCode)]
         if self.rule == "doubled":
-            return binary[0].doubled()
+            return as_z4(codes[0])
         if self.rule == "free lift":
-            return combine.lifted(binary[0], binary[0])
+            return combine.lifted(codes[0], codes[0])
         if self.rule == "lifted":
-            return combine.lifted(*binary)
+            return combine.lifted(*codes)
         if self.rule == "side by side":
             return combine.side_by_side(*codes)
         if self.rule == "plotkin":

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.binary import BinaryCode, Code
+from gpucodes.codes.alphabet import Code
 from gpucodes.common.errors import DeviceError
 from gpucodes.common.result import DistanceResult
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.planning.options import Options
-from gpucodes.distance.planning.proving import prove, prove_hamming
+from gpucodes.distance.planning.proving import prove
 from gpucodes.workers.resources import Heartbeat, Resources
 
 
@@ -19,7 +20,7 @@ def prove_with(resources: Resources, heartbeat: Heartbeat | None, code: Code, op
     backend = choose_backend(resources.backend, resources.threads, resources.devices)
     options = replace(options, memory=resources.memory, progress=heartbeat)
     try:
-        return prove_hamming(code, backend, options) if isinstance(code, BinaryCode) else prove(code, backend, options)
+        return prove(Problem.of(code), backend, options)
     except DeviceError as error:
         if error.result and options.known and (error.result.upper or 0) < (options.known.lower or 0):
             return error.result

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from gpucodes.backends.screen import Space, packed
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
@@ -90,6 +90,6 @@ def table(name: str) -> list[dict[str, str]]:
 
 def random_space(cell: Cell) -> Space:
     """Random matrices with as many rows as the codes of a cell."""
-    terms = np.random.default_rng(0).integers(0, 2 if cell.binary else 4, (64, cell.k1 + cell.k2, cell.n), np.uint8)
-    rows = packed(terms, cell.binary)
-    return Space.of(cell.binary, cell.n, rows[:1], [(0, rows[1:])])
+    terms = np.random.default_rng(0).integers(0, cell.alphabet.order, (64, cell.k1 + cell.k2, cell.n), np.uint8)
+    rows = packed(terms, cell.alphabet)
+    return Space.of(cell.alphabet, cell.n, rows[:1], [(0, rows[1:])])

@@ -19,7 +19,7 @@ import gpucodes
 from gpucodes.backends.cpu.backend import CpuBackend, instruction_sets
 from gpucodes.benchmark.run import time_workload
 from gpucodes.benchmark.workloads import WORKLOADS
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.hunt.stages import plan_stages
 
 from harness import DATA, ROOT, Row, Run, cases, prove, random_space, require, run

@@ -27,10 +27,11 @@ from gpucodes.backends.cuda.backend import DeviceGroup, open_cuda
 from gpucodes.backends.pairs import Mode
 from gpucodes.backends.screen import REJECTED, Numbers, Screened, Space, Stage
 from gpucodes.backends.selfcheck import answer
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import no_tick
 from gpucodes.codes.metrics import LEE
-from gpucodes.common.cell import Cell
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.listing import guard
 from gpucodes.distance.listing.lifts import lifter_for
 from gpucodes.distance.listing.runner import Runner
@@ -173,7 +174,7 @@ def host_share_of_a_proof() -> dict[str, float]:
         _counting(False) as counted,
     ):
         began = time.process_time()
-        prove(code, group, Options(method="residue", at_least=50, find_symmetry=False))
+        prove(Problem.of(code), group, Options(method="residue", at_least=50, find_symmetry=False))
         host = time.process_time() - began
     emulator.settings().idle = False
     launches = sum(count["launches"] for count in counted.values())
@@ -187,7 +188,9 @@ def host_share_with_lifts(n: int, k1: int, target: int) -> dict[str, float]:
     The planner's rates come from the same model, and they include any lifts that a device would leave to the host.
     """
     code = gpucodes.Z4Code(np.random.default_rng(0).integers(0, 4, (k1, n)))
-    planner = Planner(code, _device(), Options(method="residue", at_least=target, find_symmetry=False, time_limit=20))
+    planner = Planner(
+        Problem.of(code), _device(), Options(method="residue", at_least=target, find_symmetry=False, time_limit=20)
+    )
     emulator.settings().idle = True
     with mock.patch.object(guard, "SHARE", 0):
         began = time.process_time()

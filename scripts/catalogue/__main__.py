@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 
+from gpucodes.codes.alphabet import GF2
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from collections.abc import Iterator
@@ -13,8 +15,8 @@ from pathlib import Path
 import click
 
 from gpucodes.cli import options
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
-from gpucodes.common.cell import Cell
 from gpucodes.common.numbers import values_in
 from gpucodes.tables.seed import MOST_LENGTH
 from gpucodes.tables.sources import Source
@@ -46,7 +48,7 @@ def _saving(holdings: Holdings) -> Iterator[Holdings]:
 def _begin(folder: Path) -> None:
     """Start a catalogue with the whole binary space, from which the rules give a code in every cell."""
     n = MOST_LENGTH["gf2"]
-    recipe = QuasiTwisted(Blocks(n, 1, (n,)), ("1".zfill(n),), binary=True)
+    recipe = QuasiTwisted(Blocks(n, 1, (n,)), ("1".zfill(n),), GF2)
     folder.mkdir(parents=True, exist_ok=True)
     for ring in RINGS:
         seeds = [seed_of(recipe, Cell(ring, n, 0, n), 1, "the whole space", "prover")] if ring == "gf2" else []

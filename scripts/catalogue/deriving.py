@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.tables.catalogue import Catalogue, Square
 from gpucodes.tables.sources import Derived, Source
 

@@ -15,11 +15,12 @@ import numpy as np
 import gpucodes
 from gpucodes.algebra import hensel
 from gpucodes.backends.cpu.backend import AVX2_RATES
+from gpucodes.codes.alphabet import ALPHABETS
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.classical import is_residue_prime
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.codes.recipes import recipe_on
 from gpucodes.common.arrays import digit_string
-from gpucodes.common.cell import Cell
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.distance.planning.rough import crude_proof_seconds
 from gpucodes.tables.seed import MOST_LENGTH, Seed
@@ -67,11 +68,11 @@ class Cyclic:
 
     def recipe(self, exponents: Exponents, border: int) -> QuasiTwisted:
         """With a `border` of 1, the extended code. A binary code has only the exponents 1 and 2."""
-        binary = self.ring == "gf2"
+        alphabet = ALPHABETS[self.ring]
         word = 2 ** np.array(exponents) @ self._idempotents % 4
         word = np.append(word, [-word.sum() % 4] * border).astype(np.uint8)
         blocks = Blocks(self.length, 1, (self.length,), border)
-        return QuasiTwisted(blocks, (digit_string(word // 2 if binary else word),), binary)
+        return QuasiTwisted(blocks, (digit_string(alphabet.from_z4(word)),), alphabet)
 
     def with_zeros(self, zeros: range) -> Exponents:
         """The binary code that vanishes at these powers of a root of unity."""

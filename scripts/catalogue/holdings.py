@@ -16,13 +16,14 @@ from pathlib import Path
 import numpy as np
 
 from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.binary import BinaryCode, Code, cell_of
+from gpucodes.codes.alphabet import Code
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.common.cell import Cell
 from gpucodes.common.files import replace_file
 from gpucodes.common.result import DistanceResult
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.planning.options import Options, StopRule
-from gpucodes.distance.planning.proving import prove, prove_hamming
+from gpucodes.distance.planning.proving import prove
 from gpucodes.tables.catalogue import Catalogue
 from gpucodes.tables.rules import implied_in_ring
 from gpucodes.tables.seed import MOST_LENGTH, Seed, packed_recipe
@@ -171,7 +172,7 @@ class Holdings:
     def proof(self, code: Code, options: Options) -> DistanceResult:
         """Run the prover."""
         backend = choose_backend("auto", self.threads)
-        return prove_hamming(code, backend, options) if isinstance(code, BinaryCode) else prove(code, backend, options)
+        return prove(Problem.of(code), backend, options)
 
     def offer(self, recipe: QuasiTwisted, origin: str, seconds: float, at_least: int | None = None) -> Seed | None:
         """Prove a code for up to so long, and admit it if the bound beats the catalogue."""

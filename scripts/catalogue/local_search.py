@@ -14,11 +14,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpucodes.codes.binary import BinaryCode
+from gpucodes.codes.cell import Cell
 from gpucodes.codes.linear import product
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Indices
-from gpucodes.common.cell import Cell
 from gpucodes.tables.bounds import upper_bound
 from gpucodes.tables.seed import MOST_LENGTH
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import gpucodes
-from gpucodes.codes.binary import Code
+from gpucodes.codes.alphabet import Code
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.distance.planning.options import Options
 from gpucodes.report.records import claimed_result

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gpucodes
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.tables.implied import Implied
 from gpucodes.tables.seed import MOST_LENGTH
 

@@ -14,6 +14,7 @@ from gpucodes.backends.cuda import calibration, variants
 from gpucodes.backends.pairs import Mode
 from gpucodes.backends.shared_join import SharedJoin, in_pieces
 from gpucodes.common.errors import DeviceFault
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.listing import ceilings
 from gpucodes.distance.planning import level_costs, lift_costs
 from gpucodes.distance.planning.options import Options
@@ -105,7 +106,7 @@ def test_auto_shares_the_joins_of_a_proof(monkeypatch):
     backend = auto_with(CpuBackend(3), 2)
     assert backend.rates.compare == pytest.approx(CpuBackend(4).rates.compare, abs=0)
     assert (
-        prove(hard_code("binary-140-70"), backend, Options(method="residue")).distance
+        prove(Problem.of(hard_code("binary-140-70")), backend, Options(method="residue")).distance
         == cases(DATA / "hard.jsonl")["binary-140-70"]["d"]
         and shared
     )

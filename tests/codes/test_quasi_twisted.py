@@ -6,7 +6,7 @@ import pytest
 
 import gpucodes
 from gpucodes import GpucodesWarning, InputError, quasi_twisted_code
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.tables.bounds import why_impossible
 from gpucodes.tables.rules import implied_distance
 

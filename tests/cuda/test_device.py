@@ -20,6 +20,7 @@ from gpucodes.backends.cuda.device import Device
 from gpucodes.backends.join import Ceiling, join_of
 from gpucodes.backends.pairs import Lifter, Mode
 from gpucodes.backends.screen import Space, Stage, packed
+from gpucodes.codes.alphabet import Z4
 from gpucodes.codes.linear import no_tick
 from gpucodes.common.arrays import pack
 from gpucodes.distance.listing.lifts import check_tables
@@ -133,7 +134,7 @@ def test_a_device_solves_the_deep_lifts_that_a_cpu_does(device):
 def test_a_join_and_a_screen_survive_a_shortage_and_the_budget_recovers(device):
     group, rng = open_cuda([0]), np.random.default_rng(0)
     join = join_of(*(rng.integers(0, 2**64, (count, 1), dtype=np.uint64) for count in (3000, 40)), 3)
-    space = Space.of(False, 60, packed(rng.integers(0, 4, (300, 6, 60), np.uint8), False))
+    space = Space.of(Z4, 60, packed(rng.integers(0, 4, (300, 6, 60), np.uint8), Z4))
     screen = space, range(300), [Stage(44, 1, 44)], 300
     limit_memory(device, 300_000)
     assert agrees(group, join, Mode.COLLECT, 22) and group.devices[0].budget

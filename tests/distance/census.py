@@ -10,6 +10,7 @@ from unittest import mock
 import numpy as np
 
 from gpucodes.backends.pairs import Mode
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.planning import residue
@@ -39,7 +40,7 @@ class ListingRunner(Runner):
 class ListingProof(Proof):
     def __init__(self, code, goal):
         self.listed = set()
-        super().__init__(code, goal)
+        super().__init__(Problem.of(code), goal)
         self.listed.clear()
 
     def offer(self, word, claimed=None):

@@ -7,6 +7,7 @@ from gpucodes import DeviceError, minimum_distance
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.pairs import Mode
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.listing import guard
 from gpucodes.distance.planning.options import Options
 from gpucodes.distance.planning.proving import prove
@@ -54,7 +55,7 @@ def test_lost_hits_end_the_proof_and_void_its_work(name, method, modes, chance, 
     before = minimum_distance(code, at_least=6, checkpoint=path, backend="cpu")
     text = path.read_text()
     with pytest.raises(DeviceError, match="lost a planted word") as error:
-        prove(code, Lossy(modes, chance), Options(method=method, checkpoint=path, find_symmetry=False))
+        prove(Problem.of(code), Lossy(modes, chance), Options(method=method, checkpoint=path, find_symmetry=False))
     assert error.value.result.lower == before.lower and path.read_text() == text
 
 

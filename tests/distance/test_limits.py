@@ -10,6 +10,7 @@ from gpucodes import BinaryCode, DeviceError, Interrupted, StoreError, Z4Code, m
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.pairs import Mode
 from gpucodes.common.result import YEAR
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.listing import runner
 from gpucodes.distance.planning import planner
 from gpucodes.distance.planning.options import METHODS, Options
@@ -80,12 +81,12 @@ def test_a_checkpoint_carries_a_proof_through_many_interruptions(method, tmp_pat
     lowers = []
     for _ in range(400):
         try:
-            result = prove(SMALL, device, options)
+            result = prove(Problem.of(SMALL), device, options)
             break
         except Interrupted as stop:
             lowers.append(stop.result.lower)
     assert result.distance == 7 and lowers and lowers == sorted(lowers)
-    assert prove(SMALL, Counting(1), options).distance == 7
+    assert prove(Problem.of(SMALL), Counting(1), options).distance == 7
 
 
 def test_work_done_for_a_lower_goal_is_not_trusted_for_a_higher_one(tmp_path):
@@ -102,7 +103,7 @@ def test_the_levels_of_format_1_become_weights_that_are_not_listed_again(tmp_pat
     path.write_bytes((DATA / "checkpoint-1.json").read_bytes())
     before, code = json.loads(path.read_text())["state"], hard_code("constacyclic-94-48")
     with pytest.raises(Interrupted):
-        prove(code, Counting(1), Options(checkpoint=path))
+        prove(Problem.of(code), Counting(1), Options(checkpoint=path))
     after = json.loads(path.read_text())["state"]
     assert all(after[key] == before[key] for key in ("lower", "witness"))
     assert after["searches"]["z4"]["sets"] == before["searches"]["z4"]["sets"]
@@ -155,7 +156,7 @@ def test_the_host_does_not_take_the_devices_word(fault):
             )
 
     with pytest.raises(DeviceError) as error:
-        prove(CODE, Faulty(1), Options(method="information-sets"))
+        prove(Problem.of(CODE), Faulty(1), Options(method="information-sets"))
     assert error.value.result.lower <= DISTANCE <= error.value.result.upper
 
 
@@ -177,7 +178,7 @@ def test_lists_stay_within_the_memory_budget():
 
     for name, method, distance in ("binary-140-70", "residue", 34), ("constacyclic-86-58", "information-sets", 10):
         device = Measuring(2)
-        result = prove(hard_code(name), device, Options(method=method, memory=2**24))
+        result = prove(Problem.of(hard_code(name)), device, Options(method=method, memory=2**24))
         assert result.distance == distance and 2**16 < device.most < 2**24 / 3
 
 
@@ -198,7 +199,7 @@ def test_a_proof_far_out_of_reach_ends_with_bounds(method, shape, monkeypatch):
             return super().join(*arguments)
 
     code = Z4Code(oracle.random_rows(np.random.default_rng(0), *shape))
-    result = prove(code, Clock(2), Options(method=method, time_limit=0.002, memory=2**24))
+    result = prove(Problem.of(code), Clock(2), Options(method=method, time_limit=0.002, memory=2**24))
     assert 1 <= result.lower <= result.upper == oracle.LEE[digits(result.witness)].sum()
 
 

@@ -24,6 +24,7 @@ from gpucodes.distance.argument import ledger
 from gpucodes.distance.argument.cover import Cover
 from gpucodes.distance.argument.enumerated import DualWeights
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.argument.sweeps import Sweep
 from gpucodes.distance.listing import ceilings, lifts, patterns, windows
@@ -108,7 +109,7 @@ def step_through(kind, method, backend="cpu", seeds=80):
         if distance is None:
             continue
         runner = slow_runner(backend) if seed % 4 else Runner(choose_backend(backend, 1), 2**30, no_tick)
-        proof = Proof(code)
+        proof = Proof(Problem.of(code))
         searcher = method_named(
             method, proof, runner, gpucodes.find_symmetries(code) if kind in ("symmetric", "transitive") else ()
         )
@@ -156,7 +157,7 @@ def lifts_on_the_host():
         words = oracle.codewords(code.rows)
         for word in words[(words & 1).any(axis=1)][:: len(words) // 3]:
             least = oracle.LEE[words[((words ^ word) & 1 == 0).all(axis=1)]].sum(axis=1).min()
-            proof = Proof(code)
+            proof = Proof(Problem.of(code))
             proof.best, proof.divisor, proof.lower = (int(least) + 1, word), 1, 1
             residue.offer_best_lift(proof, slow_runner(), word & 1, 10**6)
             assert proof.upper == least, seed

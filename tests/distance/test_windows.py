@@ -12,6 +12,7 @@ from gpucodes.backends.pairs import Mode
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import no_tick
 from gpucodes.distance.argument.divisibility import weight_classes
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.argument.sweeps import Sweep, Window
 from gpucodes.distance.listing import patterns, windows
 from gpucodes.distance.listing.lifts import start_masks
@@ -210,7 +211,7 @@ def test_a_checkpoint_carries_a_window_through_many_interruptions(no_probe, tmp_
     while len(cursors) < 200:
         try:
             # A lift on the host keeps no cursor, so the patience has to outgrow it.
-            result = prove(code, Counting(3 + len(cursors) // 2), options)
+            result = prove(Problem.of(code), Counting(3 + len(cursors) // 2), options)
             break
         except Interrupted:
             cursors.append(json.loads(options.checkpoint.read_text())["state"]["slices"])

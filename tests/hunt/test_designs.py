@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from gpucodes.codes.binary import cell_of
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import GF2, Z4
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.hunt.designs import Amount, Design, choices_of, recipe_of, space_of
 from gpucodes.hunt.layouts import TIERS, Layout, Orbit, layouts
 from gpucodes.hunt.odds import odds_of
@@ -18,12 +18,10 @@ import oracle
 
 def designs_of(layout, bits, even=False):
     """Each design, with its row of choices."""
-    choices = choices_of(layout, np.array(bits), 4)
+    choices = choices_of(layout, np.array(bits), max(bits) if layout.alphabet is GF2 else 4)
     for row, (k1, k2) in enumerate(zip(*choices.types(), strict=True)):
         amounts = tuple(Amount(*amount) for amount in choices.amounts[row].tolist())
-        cell = Cell("gf2" if layout.binary else "z4", layout.n, int(k1), int(k2))
-        if layout.binary:
-            cell = cell._replace(k1=0, k2=int(choices.bits[row].sum()))
+        cell = Cell(layout.alphabet.name, layout.n, int(k1), int(k2))
         yield Design(layout, amounts, even, cell), choices.some(np.array([row]))
 
 
@@ -59,7 +57,7 @@ def elements(generators, modulus):
 @pytest.mark.parametrize("n", [14, 22, 28, 31, 36])
 def test_each_element_of_a_group_keeps_the_codes_of_its_designs(binary, n):
     rng, chooser, modulus = np.random.default_rng(n), random.Random(n), 2 if binary else 4
-    every = [layout for tier in range(TIERS) for layout in layouts(binary, n, tier) if layout.length > 1]
+    every = [layout for tier in range(TIERS) for layout in layouts(GF2 if binary else Z4, n, tier) if layout.length > 1]
     tried = rotated = 0
     for layout in chooser.sample(every, min(14, len(every))):
         designs = [design for design, _ in designs_of(layout, range(3, n), even=chooser.random() < 0.5)]
@@ -92,13 +90,13 @@ def light_orbits(recipe, goal):
 @pytest.mark.parametrize(
     ("layout", "bits", "goal", "even"),
     [
-        (Layout(True, 1, 1, (Orbit(1, 1),) * 30), 10, 7, False),
-        (Layout(True, 13, 1, (Orbit(13, 1),) * 4), 12, 18, True),
-        (Layout(True, 13, 3, (Orbit(13, 3), Orbit(13, 1))), 12, 20, True),
-        (Layout(True, 11, 3, (Orbit(11, 5),)), 10, 22, True),
-        (Layout(True, 21, 4, (Orbit(21, 3),)), 12, 24, True),
-        (Layout(False, 7, 2, (Orbit(7, 3), Orbit(7, 1))), 12, 20, True),
-        (Layout(False, 5, 1, (Orbit(5, 1),) * 5), 10, 17, False),
+        (Layout(GF2, 1, 1, (Orbit(1, 1),) * 30), 10, 7, False),
+        (Layout(GF2, 13, 1, (Orbit(13, 1),) * 4), 12, 18, True),
+        (Layout(GF2, 13, 3, (Orbit(13, 3), Orbit(13, 1))), 12, 20, True),
+        (Layout(GF2, 11, 3, (Orbit(11, 5),)), 10, 22, True),
+        (Layout(GF2, 21, 4, (Orbit(21, 3),)), 12, 24, True),
+        (Layout(Z4, 7, 2, (Orbit(7, 3), Orbit(7, 1))), 12, 20, True),
+        (Layout(Z4, 5, 1, (Orbit(5, 1),) * 5), 10, 17, False),
     ],
     ids=str,
 )
@@ -119,12 +117,12 @@ def test_the_layouts_have_large_groups_even_rotations_and_even_blocks():
         (each.length, each.rotation_order)
         for n in (95, 148, 155, 183, 219)
         for tier in range(TIERS)
-        for each in layouts(True, n, tier)
+        for each in layouts(GF2, n, tier)
     }
     assert {(19, 9), (37, 9), (31, 5), (31, 15), (61, 15), (73, 9), (31, 2), (74, 1)} <= groups
 
 
 @pytest.mark.parametrize(("binary", "n"), [(True, 112), (False, 56), (True, 63)])
 def test_a_store_admits_the_group_of_every_layout(binary, n):
-    every = [layout for tier in range(TIERS) for layout in layouts(binary, n, tier)]
+    every = [layout for tier in range(TIERS) for layout in layouts(GF2 if binary else Z4, n, tier)]
     assert every and all(layout.blocks.admits(layout.multiplier, layout.turns) for layout in every)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gpucodes import BinaryCode, Z4Code, hunt_codes, minimum_distance, verify_store
-from gpucodes.codes.binary import cell_of
+from gpucodes.codes.alphabet import GF2
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
-from gpucodes.common.cell import Cell
 from gpucodes.hunt import growth
 from gpucodes.hunt.floor import naming_tasks
 from gpucodes.hunt.run import _aims
@@ -69,7 +69,7 @@ def sieve():
 
 def test_construction_x_keeps_the_group_and_the_code():
     # The [23, 12, 7] Golay code has a [23, 11, 8] subcode.
-    recipe = QuasiTwisted(Blocks(23, 1, (23,)), ("10101110001100000000000",), True, 2, (1,))
+    recipe = QuasiTwisted(Blocks(23, 1, (23,)), ("10101110001100000000000",), GF2, 2, (1,))
     (grown,) = growth.by_construction_x(sieve(), recipe, {1: Goal(Cell("gf2", 24, 0, 12), 8, False, 0.01)})
     assert naive_distance(grown.code()) == 8 and grown.recipe.group_order == recipe.group_order == 253
     assert grown.code().punctured([23]) == recipe.code()

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from gpucodes.backends.cpu.backend import AVX2_RATES
-from gpucodes.common.cell import Cell
+from gpucodes.codes.cell import Cell
 from gpucodes.hunt.aims import Aims
 from gpucodes.hunt.queue import Queue
 

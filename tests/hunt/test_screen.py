@@ -9,8 +9,8 @@ from gpucodes import BinaryCode, DeviceError, InputError, Z4Code, hunt_codes, mi
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Space, Stage, packed
-from gpucodes.codes.binary import cell_of
-from gpucodes.common.cell import Cell
+from gpucodes.codes.alphabet import GF2, Z4
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.hunt.screening import checked_word, code_in, survivors_of, try_controls
 from gpucodes.hunt.stages import MOST_MEETINGS, plan_stages
 
@@ -21,12 +21,13 @@ from support import digits
 def random_space(binary, n, k1, k2, seed):
     """Two choices of a first row, and 70 terms for the others. Some candidates lack a row."""
     rng = np.random.default_rng(seed)
-    terms = rng.integers(0, 2 if binary else 4, (72, k1 + k2, n), np.uint8)
+    alphabet = GF2 if binary else Z4
+    terms = rng.integers(0, alphabet.order, (72, k1 + k2, n), np.uint8)
     if not binary:
         terms[:, k1:] = 2 * terms[:, k1:] % 4
     terms[4:, -1] = 0
-    terms = packed(terms, binary)
-    return Space.of(binary, n, terms[:2, :1], [(1, terms[2:, 1:])], (k1, k2), seed)
+    terms = packed(terms, alphabet)
+    return Space.of(alphabet, n, terms[:2, :1], [(1, terms[2:, 1:])], (k1, k2), seed)
 
 
 def agree(kernel, space, numbers, stages):
@@ -62,8 +63,8 @@ def test_each_back_end_screens_binary_codes_as_numpy_does(kernel, n, k, below):
 
 
 def test_counting_meets_every_choice_once(kernel):
-    terms = packed(np.eye(6, dtype=np.uint8)[:, None], True)
-    space = replace(Space.of(True, 6, terms[:2], [(0, terms[2:])]), counted=True)
+    terms = packed(np.eye(6, dtype=np.uint8)[:, None], GF2)
+    space = replace(Space.of(GF2, 6, terms[:2], [(0, terms[2:])]), counted=True)
     assert len({space.matrix(number).tobytes() for number in range(space.size)}) == space.size == 32
     verdicts = kernel.screen(space, range(32), [Stage(below=3)], 32).verdicts
     assert (verdicts == REJECTED).tolist() == [space.matrix(number).sum() < 3 for number in range(32)]
@@ -124,8 +125,8 @@ def test_a_hunt_notices_a_faulty_back_end(tmp_path, monkeypatch, fault, cell):
 
 
 def test_the_controls_pass_over_the_zero_matrix_that_begins_a_counted_space(monkeypatch):
-    terms = packed(np.eye(6, dtype=np.uint8)[:, None], True)
-    space = replace(Space.of(True, 6, np.zeros((1, 0, terms.shape[-1]), np.uint64), [(0, terms)]), counted=True)
+    terms = packed(np.eye(6, dtype=np.uint8)[:, None], GF2)
+    space = replace(Space.of(GF2, 6, np.zeros((1, 0, terms.shape[-1]), np.uint64), [(0, terms)]), counted=True)
     assert not space.matrix(0).any()
     try_controls(CpuBackend(1), space)
     break_the_screen(monkeypatch, passing)

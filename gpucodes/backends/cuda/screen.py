@@ -16,6 +16,7 @@ from gpucodes.backends.cuda import kernels
 from gpucodes.backends.cuda.device import Device
 from gpucodes.backends.screen import REJECTED, Numbers, Screened, Space, Stage, column_orders
 from gpucodes.backends.threaded import next_size
+from gpucodes.codes.alphabet import GF2
 
 _MOST_CANDIDATES = 2**22
 _ROUNDS_OF_ONE_BLOCK = 64
@@ -26,6 +27,7 @@ _BYTES_EACH = 12
 def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int, into: Screened) -> None:
     slices = stages[0].restarts if len(stages) == 1 else 1
     counts_up = isinstance(numbers, range)
+    is_binary = space.alphabet is GF2
     with device.entered():
         tables = [device.resident(array) for array in (space.fixed, space.term_rows, space.terms)]
         tables.append(device.resident(column_orders(space.length)))
@@ -45,9 +47,9 @@ def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage]
         len(stages),
         stride,
         slices,
-        space.binary,
+        is_binary,
     )
-    name = kernels.screen_for(space.binary, space.rows, space.length)
+    name = kernels.screen_for(is_binary, space.rows, space.length)
     # Launches grow from one wave of blocks, since a task may take a microsecond or a whole restart of a dear stage.
     tasks = len(numbers) * slices
     size = device.grid(name, tasks)

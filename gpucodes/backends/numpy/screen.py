@@ -20,6 +20,7 @@ from gpucodes.backends.screen import (
     column_orders,
     packed,
 )
+from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.linear import echelon
 from gpucodes.common.arrays import Digits, Indices, pack, weights
 
@@ -130,7 +131,7 @@ def _verdict(space: Space, number: int, stages: Sequence[Stage]) -> tuple[int, D
         for restart in range(stage.restarts):
             first_round = stage.first_round + restart * stage.rounds
             order = _order(space.length, first_round)
-            if space.binary:
+            if space.alphabet is GF2:
                 rows, pivots = echelon(matrix, order, binary=True)
                 if space.code_type not in (None, (0, len(pivots))):
                     return WRONG_TYPE, None
@@ -151,5 +152,5 @@ def screen_in_numpy(space: Space, numbers: Numbers, stages: Sequence[Stage], str
     for index, number in enumerate(numbers):
         screened.verdicts[index], word = _verdict(space, int(number), stages)
         if word is not None and index % stride == 0:
-            screened.words[index // stride] = packed(word, binary=False)
+            screened.words[index // stride] = packed(word, Z4)
     return screened

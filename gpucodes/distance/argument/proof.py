@@ -8,11 +8,10 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from gpucodes.codes.metrics import LEE, Metric
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import DeviceError
 from gpucodes.distance.argument.divisibility import code_divisor, round_up
+from gpucodes.distance.argument.problem import Problem
 
 UNBOUNDED = 10**6
 """A lower bound on the weight of unseen words when none is left."""
@@ -32,18 +31,22 @@ def _contradiction(weight: int) -> DeviceError:
 class Proof:
     """Bounds on the distance of a nonzero code. Methods look for words lighter than `target`, which never rises."""
 
-    def __init__(self, code: Z4Code, goal: int | None = None, metric: Metric = LEE) -> None:
-        self.code, self.metric = code, metric
+    def __init__(self, problem: Problem, goal: int | None = None) -> None:
+        self.problem = problem
+        self.code = problem.code
+        self.metric = problem.metric
         self.ceiling = goal or UNBOUNDED
         """Words of this weight or more do not matter."""
-        self.divisor = code_divisor(code, metric)
+        self.divisor = code_divisor(self.code, self.metric)
         self.lower = self._adopted = self.divisor
         self.refuted = False
         """Whether a codeword has contradicted a lower bound. None of the work so far may then be used."""
-        rows = code.generator_matrix
+        rows = self.code.generator_matrix
+        if problem.subcode is not None:
+            rows = rows[[problem.counts(row) for row in rows]]
         # One attribute, so that Ctrl-C cannot part the bound from its witness.
         self.best = UNBOUNDED, rows[0]
-        self.offer(rows[metric.weights(rows).argmin()])
+        self.offer(rows[self.metric.weights(rows).argmin()])
 
     @property
     def upper(self) -> int:
@@ -62,7 +65,7 @@ class Proof:
             raise DeviceError(f"the back end reported weight {claimed} for a word of weight {weight}")
         if weight >= self.upper:
             return
-        if weight == 0 or word not in self.code:
+        if not self.problem.counts(word):
             raise DeviceError("the back end reported a word that is no nonzero codeword")
         if weight < self.lower:
             self.refuted, self.lower, self.best = True, self.divisor, (weight, word)

@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
+from gpucodes.codes.alphabet import Alphabet, Code, alphabet_of, as_code, as_z4
 from gpucodes.codes.automorphisms import search_group
-from gpucodes.codes.binary import BinaryCode, Code, as_code, over_z4
+from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.group import Group
-from gpucodes.codes.metrics import HAMMING, LEE, Metric, metric_named
+from gpucodes.codes.metrics import Metric, metric_named
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import DeviceError, InputError, OutOfReachError, StoreError
 from gpucodes.common.files import replacing
@@ -65,12 +66,14 @@ class _Enumeration:
     """Every word of a code, or of its dual if that is smaller."""
 
     def __init__(self, code: Code, symmetrized: bool) -> None:
-        self._binary, self._code = isinstance(code, BinaryCode), over_z4(code)
-        self._symmetrized, code = symmetrized, self._code
-        dual_rank = code.n - code.k1 - code.k2
-        self._dual_type = (0, dual_rank) if self._binary else (dual_rank, code.k2)
-        self._type = min((code.k1, code.k2), self._dual_type)
-        self._on_dual = self._type != (code.k1, code.k2)
+        self._alphabet = alphabet_of(code)
+        self._asked = code
+        self._code = as_z4(code)
+        self._symmetrized = symmetrized
+        own_type = self._code.k1, self._code.k2
+        self._dual_type = self._alphabet.type_of(code.n - sum(own_type), self._code.k2)
+        self._type = min(own_type, self._dual_type)
+        self._on_dual = self._type != own_type
 
     def seconds(self, backend: Backend) -> float:
         """The estimated time."""
@@ -94,8 +97,7 @@ class _Enumeration:
         count.begin("dual" if self._on_dual else "exhaustive", self.seconds(backend), what)
         if not self._on_dual:
             return code.generator_matrix, self.seconds(backend)
-        checks = code.parity_check_matrix
-        return 2 * checks[:dual_k2] & 3 if self._binary else checks, self.seconds(backend)
+        return self._alphabet.to_z4(self._asked.parity_check_matrix), self.seconds(backend)
 
     def _check(self, zero_words: int, words: int) -> None:
         if zero_words != 1 or words != self._code.size:
@@ -119,8 +121,7 @@ class _Enumeration:
             return dict(sorted(totals.items()))
         rows, seconds = self._begin(count)
         counts = count_weights(rows, self._type[0], count.runner, "weights", seconds)
-        if self._binary:
-            counts = counts[::2]
+        counts = counts[:: self._alphabet.one]
         if self._on_dual:
             counts = list(macwilliams(counts))
         self._check(counts[0], sum(counts))
@@ -128,7 +129,7 @@ class _Enumeration:
 
 
 @contextlib.contextmanager
-def _word_writer(path: str | os.PathLike[str] | None, binary: bool) -> Iterator[Callable[[Digits], None] | None]:
+def _word_writer(path: str | os.PathLike[str] | None, alphabet: Alphabet) -> Iterator[Callable[[Digits], None] | None]:
     if path is None:
         yield None
         return
@@ -137,7 +138,7 @@ def _word_writer(path: str | os.PathLike[str] | None, binary: bool) -> Iterator[
     with replacing(Path(path), "words") as file:
 
         def write(words: Digits) -> None:
-            digits = (words // 2 if binary else words) + ord("0")
+            digits = alphabet.from_z4(words) + ord("0")
             lines = np.pad(digits.astype(np.uint8), ((0, 0), (0, 1)), constant_values=ord("\n"))
             file.write(lines.tobytes().decode("ascii"))
 
@@ -148,8 +149,8 @@ def _light_counts(
     code: Code, metric: Metric, weight: int, count: _Count, whole: _Enumeration, words: str | os.PathLike[str] | None
 ) -> dict[int, int]:
     """The counts up to a weight: by sweeps, or from the whole distribution if that is cheaper and gives enough."""
-    z4, backend = over_z4(code), count.runner.backend
-    with _word_writer(words, isinstance(code, BinaryCode)) as write:
+    z4, backend = as_z4(code), count.runner.backend
+    with _word_writer(words, alphabet_of(code)) as write:
         if write or whole.seconds(backend) > _QUICK_SECONDS:
             group = Group(z4.n) if write else search_group(z4, Group(z4.n, z4.symmetries), thorough=True)
             sweeps = LightWords(z4, metric, weight, group, count.runner, write)
@@ -188,11 +189,11 @@ def weight_distribution(
     >>> weight_distribution(octacode, metric="euclidean", up_to=8)
     {0: 1, 8: 128}
     """
-    code, weighing = as_code(code), metric_named(metric)
-    if isinstance(code, BinaryCode):
-        weighing = HAMMING
+    code = as_code(code)
+    alphabet = alphabet_of(code)
+    weighing = alphabet.metric_for(metric_named(metric))
     count = _Count(choose_backend(backend, threads, devices), memory, max_seconds, progress)
-    whole = _Enumeration(code, symmetrized=weighing != LEE and not isinstance(code, BinaryCode))
+    whole = _Enumeration(code, symmetrized=weighing != alphabet.metric)
     if up_to is not None:
         weight = min(whole_number("up_to", up_to, 0), weighing.two * code.n)
         return _light_counts(code, weighing, weight, count, whole, words)
@@ -219,4 +220,4 @@ def symmetrized_distribution(
     if isinstance(code, BinaryCode):
         raise InputError("a binary code has no 2s, so its symmetrized enumerator is its weight distribution")
     count = _Count(choose_backend(backend, threads, devices), memory, max_seconds, progress)
-    return _Enumeration(over_z4(code), symmetrized=True).symmetrized(count)
+    return _Enumeration(as_code(code), symmetrized=True).symmetrized(count)

@@ -12,10 +12,9 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from gpucodes.codes.alphabet import as_z4
 from gpucodes.codes.group import Group
-from gpucodes.codes.metrics import Metric
 from gpucodes.codes.symmetry import Symmetry
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import StoreError
 from gpucodes.common.files import locked, replace_file
@@ -103,14 +102,16 @@ Place = str | os.PathLike[str] | Shelf
 class Checkpoint:
     """A place on a shelf; or a file, which must be absent, empty, or a checkpoint of this proof's code."""
 
-    def __init__(self, place: Place, proof: Proof, subject: tuple[Z4Code, Metric]) -> None:
-        """`subject` is the code and metric that the user asked about, which the proof may have reduced to others."""
+    def __init__(self, place: Place, proof: Proof) -> None:
         self._place = place if isinstance(place, Shelf) else Path(place)
         self.on_a_shelf = isinstance(place, Shelf)
         self._proof = proof
-        self._metric = subject[1].name
-        matrix = subject[0].generator_matrix
-        self._code = f"{proof.code.n}:{hashlib.sha256(matrix.tobytes()).hexdigest()}"
+        problem = proof.problem
+        self._metric = problem.asked_metric.name
+        digest = hashlib.sha256(as_z4(problem.asked_code).generator_matrix.tobytes())
+        if problem.subcode is not None:
+            digest.update(b"outside" + problem.subcode.generator_matrix.tobytes())
+        self._code = f"{proof.code.n}:{digest.hexdigest()}"
         self._subject = f"{self._code}:{self._metric}"
         resumed = self._resumed = self._read()
         self._state = resumed.state if resumed else {}

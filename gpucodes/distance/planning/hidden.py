@@ -16,6 +16,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpucodes.backends.base import Backend
+from gpucodes.codes.alphabet import GF2
 from gpucodes.codes.automorphisms import Finder
 from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.group import Group, rotations_of
@@ -89,7 +90,7 @@ def _lift_the_group_of(words: Digits, finder: Finder, proposal_seconds: float) -
     of one length is what a sweep needs, and is also the likeliest to lie in that part.
     """
     n = words.shape[1]
-    found = ask_bliss(word_graph(words, True, np.zeros(n, np.int64)), "generators", finder.tick)
+    found = ask_bliss(word_graph(words, GF2, np.zeros(n, np.int64)), "generators", finder.tick)
     generators = list(map(np.array, found))
     if all([finder.accept(images, "found from light words") for images in generators]):  # noqa: C419
         return

@@ -6,9 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gpucodes.codes.metrics import LEE, Metric
 from gpucodes.codes.symmetry import Symmetry
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.limits import DEFAULT_MEMORY
 from gpucodes.common.result import DistanceResult, Progress
 from gpucodes.distance.listing.checkpoint import Place
@@ -39,10 +37,6 @@ class Options:
     """How far a proof should go, and by what means."""
 
     method: str = "auto"
-    metric: Metric = LEE
-    """Lee or Euclidean."""
-    subject: tuple[Z4Code, Metric] | None = None
-    """The code and metric that a checkpoint is for, where the proof is of others that stand for them."""
     time_limit: float = float("inf")
     at_least: int | None = None
     memory: int = DEFAULT_MEMORY

@@ -10,12 +10,12 @@ import time
 from gpucodes.backends.base import Backend
 from gpucodes.codes.automorphisms import search_group
 from gpucodes.codes.group import Group
-from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string
 from gpucodes.common.errors import DeviceError, DeviceFault, Interrupted, StoreError, WorkersLost
 from gpucodes.common.result import DistanceResult, Progress
 from gpucodes.distance.argument.divisibility import round_up
 from gpucodes.distance.argument.ledger import ResidueEvidence
+from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.listing.checkpoint import Checkpoint, resume_from
 from gpucodes.distance.listing.guard import LostHits
@@ -63,11 +63,12 @@ class _Replan(Exception):
 class Planner:
     """One proof for a nonzero code."""
 
-    def __init__(self, code: Z4Code, backend: Backend, options: Options) -> None:
+    def __init__(self, problem: Problem, backend: Backend, options: Options) -> None:
+        code = problem.code
         self._began = self._reviewed = self._saved = time.perf_counter()
         self._options, self._backend = options, backend
         self._runner = Runner(backend, options.memory, self._tick)
-        self._proof = Proof(code, options.at_least, options.metric)
+        self._proof = Proof(problem, options.at_least)
         self._ledgers = ResidueEvidence(code, self._proof.metric)
         symmetries = (*options.symmetries, *code.symmetries) if options.find_symmetry else options.symmetries
         self._tools = Toolbox(self._proof, self._runner, Group(code.n, symmetries), self._ledgers, options)
@@ -84,7 +85,7 @@ class Planner:
         self._probes, self._probe_seconds = 0, 0.0
         self._checkpoint = None
         if options.checkpoint is not None:
-            self._checkpoint = Checkpoint(options.checkpoint, self._proof, options.subject or (code, options.metric))
+            self._checkpoint = Checkpoint(options.checkpoint, self._proof)
         self._resumed = False
         """Whether the checkpoint's work has been taken over, so that saving loses none of it."""
 

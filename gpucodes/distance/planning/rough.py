@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.backends.base import Rates
+from gpucodes.codes.alphabet import GF2, Z4
+from gpucodes.codes.cell import Cell
 from gpucodes.common.arrays import Indices
-from gpucodes.common.cell import Cell
 from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.distance.argument.divisibility import ANY_WEIGHT
 from gpucodes.distance.planning.lift_costs import weight_lift_seconds
@@ -20,10 +21,8 @@ from gpucodes.distance.planning.sweep_costs import Shape, best_design
 
 _SETUP_SECONDS = 0.01
 _CAPACITY = 2**21
-_LADDER = 1.4
-"""What the smaller sweeps before the last ones, and repeated lifts, add."""
-_BINARY_LADDER = 5.0
-"""The same for the finds of a binary hunt, as measured."""
+_LADDER = {Z4: 1.4, GF2: 5.0}
+"""What the smaller sweeps before the last ones, and repeated lifts, add. Measured on the finds of hunts."""
 
 
 @functools.lru_cache(maxsize=2**14)
@@ -41,16 +40,17 @@ def rough_proof_seconds(cell: Cell, distance: int, period: int, rates: Rates) ->
         capacity=_CAPACITY,
         rates=rates,
     )
-    seconds = best_design(
-        torsion, max(1, heaviest if cell.binary else heaviest // 2), even and cell.binary, True
-    ).seconds
+    # A torsion word of weight w is a codeword of weight w over GF(2), and gives one of weight 2w over Z4.
+    weight_of_a_one = cell.alphabet.bits
+    torsion_is_even = even and weight_of_a_one % 2 == 1
+    seconds = best_design(torsion, max(1, heaviest // weight_of_a_one), torsion_is_even, True).seconds
     if cell.k1 and heaviest > 0:
         heaviest = min(cell.n, heaviest)
         classes = frozenset({0, 2}) if even else ANY_WEIGHT
         lifts = weight_lift_seconds(cell.n, cell.k1, cell.k2, classes, heaviest + 1, 2, rates)
         seconds += best_design(torsion._replace(rank=cell.k1, lifted=True), heaviest, False, True).seconds
         seconds += sum(each for weight, each in enumerate(lifts) if weight % 4 in classes) / period
-    return _SETUP_SECONDS + (_BINARY_LADDER if cell.binary else _LADDER) * seconds
+    return _SETUP_SECONDS + _LADDER[cell.alphabet] * seconds
 
 
 _LOG_FACTORIALS = np.concatenate([[0.0], np.cumsum(np.log(np.arange(1, MAX_LENGTH + 2)))])

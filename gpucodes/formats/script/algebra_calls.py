@@ -26,6 +26,7 @@ from gpucodes.formats.script.values import (
     as_matrix,
     common_ring,
     flat_of,
+    modulus_of,
 )
 
 _MOST_NUMBER = 10**9
@@ -141,7 +142,7 @@ def coerce(call: Call) -> Value | None:
 def _in_range(value: int, ring: str | None) -> Number:
     if abs(value) > _MOST_NUMBER:
         raise InputError("the number is too large")
-    return Number(value % (4 if ring == "z4" else 2) if ring else value, ring)
+    return Number(value % modulus_of(ring) if ring else value, ring)
 
 
 def _arithmetic(operator: str, a: Number, b: Number) -> Number | None:
@@ -199,7 +200,7 @@ def _polynomial_arithmetic(call: Call, f: Polynomial, g: Polynomial) -> Poly | N
     if call.name == "^" and isinstance(right, Number) and right.value >= 0:
         return Poly(_power(f, right.value, call), ring)
     if call.name in ("div", "//", "/"):
-        return Poly(_exact_quotient(f, g, 2 if ring == "gf2" else 4, call), ring)
+        return Poly(_exact_quotient(f, g, modulus_of(ring), call), ring)
     return None
 
 
@@ -210,7 +211,7 @@ def _scaled(factor: Number, data: Value, call: Call) -> Value | None:
         return Flat(data.row, ring)
     if not (isinstance(data, Matrix) or factor.ring) or (ring == "gf2" and factor.value % 2 == 0):
         return None
-    return Matrix(as_matrix(data).rows * (1 if ring == "gf2" else factor.value % 4) & 3, ring)
+    return Matrix(as_matrix(data).rows * (factor.value % modulus_of(ring)) & 3, ring)
 
 
 @follows("mod Mod % %% .%")

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial
-from gpucodes.codes.binary import Code
+from gpucodes.codes.alphabet import Code
 from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.common.errors import InputError
 from gpucodes.formats.script.calls import Call, as_ring, follows
@@ -31,6 +31,7 @@ from gpucodes.formats.script.values import (
     as_matrix,
     check_shape,
     common_ring,
+    modulus_of,
 )
 from gpucodes.formats.text import check_size
 
@@ -109,7 +110,7 @@ def _shifts(call: Call, length: int, parts: list[Value], sign: int = 1, height: 
         laps, places = np.divmod(np.arange(len(coefficients)), size)
         np.add.at(block, places, coefficients * sign**laps)
     rows = Blocks(size, sign, (size,) * width).shifts((words % 4).astype(np.uint8).reshape(height, length), size)
-    return call.span(Matrix(rows.reshape(-1, length) % (2 if ring == "gf2" else 4), ring))
+    return call.span(Matrix(rows.reshape(-1, length) % modulus_of(ring), ring))
 
 
 def _reversed(built: Built | None, size: int) -> Built | None:

@@ -11,7 +11,7 @@ import warnings
 import numpy as np
 
 from gpucodes.codes import classical
-from gpucodes.codes.binary import BinaryCode, Code
+from gpucodes.codes.alphabet import Code, alphabet_of
 from gpucodes.codes.named import named_code
 from gpucodes.common.errors import GpucodesWarning
 from gpucodes.formats.script.calls import Call, as_ring, follows
@@ -45,7 +45,7 @@ def _arguments(call: Call, *keywords: str) -> tuple[str | None, bool, list[int] 
 
 def _built(call: Call, code: Code, free_positions: int | None) -> Built:
     call.charge(16 * code.n**2)
-    spanned = call.span(Matrix(code.rows, "gf2" if isinstance(code, BinaryCode) else "z4"))
+    spanned = call.span(Matrix(code.rows, alphabet_of(code).name))
     return Built(spanned.code, free_positions=free_positions)
 
 

@@ -22,6 +22,7 @@ from gpucodes.formats.script.values import (
     as_matrix,
     check_shape,
     common_ring,
+    modulus_of,
     undefined_name,
 )
 
@@ -130,9 +131,7 @@ def _same(call: Call) -> Value | None:
 def _change_ring(call: Call) -> Value | None:
     match call.arguments:
         case [Matrix(rows, old), new] if (ring := as_ring(new)) and ring.ring:
-            return (
-                Matrix(rows % 2 if ring.ring == "gf2" else rows, ring.ring) if old in (None, "z4", ring.ring) else None
-            )
+            return Matrix(rows % modulus_of(ring.ring), ring.ring) if old in (None, "z4", ring.ring) else None
     return None
 
 

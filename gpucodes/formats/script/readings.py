@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from gpucodes.codes.binary import Code
+from gpucodes.codes.alphabet import Code
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH

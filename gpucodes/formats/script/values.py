@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from gpucodes.algebra.polynomial import Polynomial
-from gpucodes.codes.binary import Code
+from gpucodes.codes.alphabet import ALPHABETS, Z4, Code
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
@@ -281,3 +281,8 @@ def check_shape(height: int, length: int) -> None:
     """Refuse a matrix that would be empty or past a limit, before it is made."""
     if not (0 < height <= MAX_ROWS and 0 < length <= MAX_LENGTH):
         raise InputError(f"the matrix would be {height} by {length}; the limit is {MAX_ROWS} rows of {MAX_LENGTH}")
+
+
+def modulus_of(ring: str | None) -> int:
+    """Entries with no ring are held mod 4."""
+    return ALPHABETS[ring or Z4.name].order

@@ -1,0 +1,49 @@
+"""Choosing the construction that some settings ask for, whether they come from a file or from the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from gpucodes.codes.alphabet import Code
+from gpucodes.common.errors import InputError
+from gpucodes.construct import constructions
+
+_OF_BLOCKS = {"blocks", "border", "block_sizes", "coefficients"}
+
+
+def _refuse_extras(settings: Mapping[str, Any], allowed: set[str], construction: str) -> None:
+    if extra := sorted(settings.keys() - allowed):
+        option = "lambda" if extra[0] == "lam" else extra[0].replace("_", "-")
+        raise InputError(f"{construction} and --{option} belong to different constructions")
+
+
+def _binary_code(length: int, settings: dict[str, Any]) -> Code:
+    if str(settings.get("lam", 1)) == "1":
+        settings.pop("lam", None)
+    if "blocks" in settings:
+        _refuse_extras(settings, _OF_BLOCKS, "--ring gf2 --blocks")
+        return constructions.binary_quasi_cyclic_code(length, **settings)
+    generators = settings.pop("generator")
+    _refuse_extras(settings, {"coefficients"}, "--ring gf2")
+    return constructions.binary_cyclic_code(length, generators, **settings)
+
+
+def constructed(recipe: Mapping[str, Any]) -> Code:
+    """The code of a length, and a generator or blocks, with any other arguments of the constructions."""
+    settings = dict(recipe)
+    length = settings.pop("length")
+    ring = settings.pop("ring", None)
+    if ring == "z4+uz4" and "u_squared" not in settings:
+        raise InputError("the ring Z4+uZ4 needs the value of u^2: give --u-squared, or the key u_squared")
+    if "blocks" not in settings and settings.keys() & {"border", "block_sizes"}:
+        raise InputError("--border and --block-sizes go with --blocks")
+    if ring == "gf2":
+        return _binary_code(length, settings)
+    if "blocks" not in settings:
+        generators = settings.pop("generator")
+        return constructions.constacyclic_code(length, generators, ring=ring or "z4+iz4", **settings)
+    if ring not in (None, "z4"):
+        raise InputError("--blocks builds a code over Z4 or GF(2): it needs --ring z4 or --ring gf2")
+    _refuse_extras(settings, _OF_BLOCKS | {"lam"}, "--blocks")
+    return constructions.quasi_twisted_code(length, **settings)
