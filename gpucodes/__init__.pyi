@@ -36,7 +36,7 @@ from .formats.read import parse_code, read_all, read_code, read_codes
 from .formats.reading import Reading
 from .formats.write import format_matrix
 from .hunt.batch import screen_codes
-from .hunt.progress import HuntProgress
+from .hunt.pipeline.progress import HuntProgress
 from .hunt.run import hunt_codes
 from .paper.reproduction import Reproduction, reproduce
 from .report.best import format_best

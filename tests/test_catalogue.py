@@ -15,7 +15,7 @@ from gpucodes.algebra import hensel
 from gpucodes.codes import combine
 from gpucodes.codes.alphabet import as_z4
 from gpucodes.codes.cell import Cell, cell_of
-from gpucodes.hunt.aims import Aims
+from gpucodes.hunt.policy.aims import Aims
 from gpucodes.tables.bounds import upper_bound
 from gpucodes.tables.catalogue import shipped
 from gpucodes.tables.rules import derived_steps, implied_in_ring

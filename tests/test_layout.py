@@ -4,6 +4,8 @@ import ast
 import graphlib
 import re
 
+import pytest
+
 import gpucodes
 
 from support import ROOT
@@ -30,7 +32,10 @@ BELOW = {
     "store": "common algebra codes construct backends distance",
     "report": "common algebra codes construct formats distance benchmark paper tables store",
     "search": "common algebra codes construct backends distance store workers",
-    "hunt": "common algebra codes backends distance tables store workers",
+    "hunt.spaces": "common algebra codes backends distance.planning",
+    "hunt.policy": "common codes backends distance.planning tables store hunt.spaces",
+    "hunt.pipeline": "common codes backends distance tables store workers hunt.spaces hunt.policy",
+    "hunt": "common codes backends distance store workers",
 }
 
 
@@ -70,8 +75,18 @@ def test_imports_run_one_way():
     assert wrong == []
 
 
-def test_the_argument_knows_no_clock():
-    assert not any({"time", "threading"} & imports(name) for name in SOURCES if within(name, "distance.argument"))
+@pytest.mark.parametrize("room", ["distance.argument", "hunt.policy", "hunt.spaces"])
+def test_a_room_has_no_clock_of_its_own(room):
+    names = [name for name in SOURCES if within(name, room) or name == room]
+    assert names and not any({"time", "threading"} & imports(name) for name in names)
+
+
+def test_only_the_metacyclic_space_knows_a_layout():
+    for name, path in SOURCES.items():
+        if within(name, "hunt") and not within(name, "hunt.spaces.metacyclic"):
+            assert not re.search(r"\.layout\b|\b(Layout|Orbit|Constituent)\b", path.read_text()), name
+        if within(name, "hunt.policy"):
+            assert not any(within(each, "hunt.spaces.metacyclic") for each in own_imports(name)), name
 
 
 def test_planning_records_no_finished_step_and_sets_no_bound():

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 Result = TypeVar("Result")
+Clock = Callable[[], float]
+"""Gives the seconds since some fixed moment."""
 
 
 class OutOfTime(Exception):

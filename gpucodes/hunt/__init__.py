@@ -1,1 +1,1 @@
-"""Hunting for good codes among random ones that have a large group. docs/hunt.md explains how."""
+"""Random searches for better codes: `spaces` offer candidates, `policy` picks among them, and `pipeline` proves."""

@@ -14,8 +14,8 @@ from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.common.arrays import digit_string
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import seconds_or_forever, whole_number
-from gpucodes.hunt.screening import checked_word
-from gpucodes.hunt.stages import MOST_MEETINGS, plan_stages
+from gpucodes.hunt.pipeline.screening import checked_word
+from gpucodes.hunt.policy.stages import MOST_MEETINGS, plan_stages
 
 _CALL_SECONDS = 0.5
 """The most work in one call of a back end, which Ctrl-C cannot stop."""

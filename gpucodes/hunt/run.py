@@ -18,11 +18,13 @@ from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
 from gpucodes.common.numbers import Numbers, values_in
 from gpucodes.distance.listing.checkpoint import Shelf
-from gpucodes.hunt.aims import Aims
-from gpucodes.hunt.campaign import Campaign
-from gpucodes.hunt.floor import DERIVING_SECONDS, derived_codes, lacking_cells
-from gpucodes.hunt.progress import HuntProgress
-from gpucodes.hunt.queue import Queue
+from gpucodes.hunt.pipeline.campaign import Campaign, Schedule
+from gpucodes.hunt.pipeline.floor import DERIVING_SECONDS, derived_codes, lacking_cells
+from gpucodes.hunt.pipeline.progress import HuntProgress
+from gpucodes.hunt.policy.aims import Aims
+from gpucodes.hunt.policy.queue import Queue
+from gpucodes.hunt.policy.tuning import Tuning
+from gpucodes.hunt.spaces.metacyclic.offers import metacyclic_offers
 from gpucodes.store.database import Store
 from gpucodes.store.records import StoredCode
 from gpucodes.store.shelf import StoreShelf
@@ -142,7 +144,9 @@ def hunt_codes(
     small = aims.count() == 1
     threads_each = whole.threads if small or scheduler else max(1, whole.threads // (workers or whole.threads))
     host = choose_backend("auto" if backend == "cuda" else backend, threads_each)
-    queue = Queue(aims, host.rates, seconds * whole.threads, seed)
+    tuning = Tuning()
+    reach = tuning.reach(seconds * whole.threads, aims.count())
+    queue = Queue(aims, metacyclic_offers(aims, reach, seed), reach, host.rates, tuning, time.monotonic)
     for_the_floor = 0.0 if not aims.has_floor or small else min(_FLOOR_SHARE * seconds, DERIVING_SECONDS * aims.count())
 
     executor = open_executor(whole, workers, scheduler, small)
@@ -150,13 +154,13 @@ def hunt_codes(
         run = store.begin_hunt(seed)
         store.reopen_refuted()
         queue.earlier = store.tallies()
-        clock = began, began + seconds - for_the_floor, began + seconds
+        schedule = Schedule(time.monotonic, began, last_task=began + seconds - for_the_floor, end=began + seconds)
         executor.stock(store.saved_proofs())
 
         def shelf_for(stored: StoredCode) -> Shelf:
             return executor.shelf_for(StoreShelf(store.path.absolute(), stored))
 
-        campaign = Campaign(aims, queue, store, shelf_for, (seed, run), clock, progress)
+        campaign = Campaign(aims, queue, store, shelf_for, (seed, run), schedule, tuning, progress)
         executor.heartbeat = campaign.report
         try:
             dispatch(campaign, executor)

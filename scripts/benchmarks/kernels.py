@@ -20,7 +20,7 @@ from gpucodes.backends.cpu.backend import CpuBackend, instruction_sets
 from gpucodes.benchmark.run import time_workload
 from gpucodes.benchmark.workloads import WORKLOADS
 from gpucodes.codes.cell import Cell
-from gpucodes.hunt.stages import plan_stages
+from gpucodes.hunt.policy.stages import plan_stages
 
 from harness import DATA, ROOT, Row, Run, cases, prove, random_space, require, run
 from long_proofs import binary_rungs

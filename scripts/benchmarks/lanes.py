@@ -40,8 +40,8 @@ from gpucodes.distance.planning.circles import Aim, Circles
 from gpucodes.distance.planning.options import Options
 from gpucodes.distance.planning.planner import Planner
 from gpucodes.distance.planning.proving import prove
-from gpucodes.hunt import sieve
-from gpucodes.hunt.stages import EARLY_STAGES, plan_stages
+from gpucodes.hunt.pipeline import sieve
+from gpucodes.hunt.policy.stages import EARLY_STAGES, plan_stages
 
 import emulator
 from harness import DATA, cases, random_space

@@ -8,10 +8,10 @@ import pytest
 
 from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.cell import Cell, cell_of
-from gpucodes.hunt.designs import Amount, Design, choices_of, recipe_of, space_of
-from gpucodes.hunt.layouts import TIERS, Layout, Orbit, layouts
-from gpucodes.hunt.odds import odds_of
-from gpucodes.hunt.screening import code_in
+from gpucodes.hunt.pipeline.screening import code_in
+from gpucodes.hunt.spaces.metacyclic.designs import Amount, MetacyclicDesign, choices_of
+from gpucodes.hunt.spaces.metacyclic.layouts import TIERS, Layout, Orbit, layouts
+from gpucodes.hunt.spaces.metacyclic.odds import odds_of
 
 import oracle
 
@@ -22,16 +22,16 @@ def designs_of(layout, bits, even=False):
     for row, (k1, k2) in enumerate(zip(*choices.types(), strict=True)):
         amounts = tuple(Amount(*amount) for amount in choices.amounts[row].tolist())
         cell = Cell(layout.alphabet.name, layout.n, int(k1), int(k2))
-        yield Design(layout, amounts, even, cell), choices.some(np.array([row]))
+        yield MetacyclicDesign(layout, amounts, even, cell), choices.some(np.array([row]))
 
 
 def draws(design, rng, count):
     """The recipes and the codes of some draws that have the design's type."""
-    short, long = design.deal(rng)
-    space = space_of(design, short + long, design.cell[2:], int(rng.integers(2**63)))
+    deal = design.deal(rng)
+    space = deal._replace(short=[], long=deal.short + deal.long).codes(int(rng.integers(2**63)), None)
     for number in range(count):
         if cell_of(code := code_in(space, number)) == design.cell:
-            yield recipe_of(design.layout, short + long, space.matrix(number)), code
+            yield deal.recipe(space.matrix(number)), code
 
 
 def as_matrix(symmetry):

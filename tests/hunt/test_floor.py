@@ -9,10 +9,10 @@ from gpucodes import BinaryCode, Z4Code, hunt_codes, minimum_distance, verify_st
 from gpucodes.codes.alphabet import GF2
 from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
-from gpucodes.hunt import growth
-from gpucodes.hunt.floor import naming_tasks
+from gpucodes.hunt.pipeline import growth
+from gpucodes.hunt.pipeline.floor import naming_tasks
+from gpucodes.hunt.pipeline.sieve import Goal, Sieve
 from gpucodes.hunt.run import _aims
-from gpucodes.hunt.sieve import Goal, Sieve
 from gpucodes.store.records import hunted
 from gpucodes.tables.rules import derived_code, implied_in_ring
 from gpucodes.workers.resources import whole_machine

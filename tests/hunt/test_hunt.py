@@ -13,8 +13,8 @@ import pytest
 
 import gpucodes
 from gpucodes import GpucodesWarning, hunt_codes, read_store, verify_store
-from gpucodes.hunt import sieve
-from gpucodes.hunt.prospects import Prospector
+from gpucodes.hunt.pipeline import sieve
+from gpucodes.hunt.spaces.metacyclic.offers import _Offering
 from gpucodes.store.database import Store
 
 import oracle
@@ -248,7 +248,7 @@ def test_a_hunt_that_cannot_start_says_why_and_writes_nothing(cli, tmp_path, opt
 
 def test_planning_keeps_to_the_budget(tmp_path, monkeypatch):
     planned = []
-    monkeypatch.setattr(Prospector, "prospects", lambda self, layout: planned.append(layout) or [])
+    monkeypatch.setattr(_Offering, "offers", lambda self, layout: planned.append(layout) or [])
     assert hunt_codes("1-256", tmp_path / "db", k2="0-40", budget=0, backend="cpu", workers=1) == planned == []
 
 

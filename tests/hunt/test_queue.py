@@ -1,18 +1,24 @@
 """The queue of designs, as aims rise and fall."""
 
+import json
 from collections import Counter
 
 from gpucodes.backends.cpu.backend import AVX2_RATES
 from gpucodes.codes.cell import Cell
-from gpucodes.hunt.aims import Aims
-from gpucodes.hunt.queue import Queue
+from gpucodes.hunt.policy.aims import Aims
+from gpucodes.hunt.policy.queue import Queue
+from gpucodes.hunt.policy.tuning import Tuning
+from gpucodes.hunt.spaces.metacyclic.offers import metacyclic_offers
+
+from support import DATA
 
 CELL = Cell("gf2", 63, 0, 18)
 
 
 def planned(layouts=40):
     aims = Aims("gf2", [CELL.n], [0], [CELL.k2], linear=None, known=None, target=18)
-    queue = Queue(aims, AVX2_RATES, 100, 0)
+    reach = Tuning().reach(100, 1)
+    queue = Queue(aims, metacyclic_offers(aims, reach, 0), reach, AVX2_RATES, Tuning(), lambda: 0.0)
     queue.plan(layouts)
     return aims, queue
 
@@ -54,3 +60,30 @@ def test_a_kind_of_layout_that_fails_is_put_back_even_in_families_that_were_neve
     put_back = {layouts[batch.prospect].kind for batch in untried if scores[batch.prospect] > 2 * batch.score}
     assert failing in put_back
     assert put_back < {layouts[batch.prospect].kind for batch in untried}
+
+
+def replayed(steps):
+    """A queue that has been through the recorded steps of a hunt, and the batches that it chose in them."""
+    now = [0.0]
+    aims = Aims("z4", [70], [20], [0], linear=None, known=None, target=34)
+    reach = Tuning().reach(20, 1)
+    queue = Queue(aims, metacyclic_offers(aims, reach, 1), reach, AVX2_RATES, Tuning(), lambda: now[0])
+    queue.plan(Tuning().first_lists)
+    chosen = []
+    for step in steps:
+        now[0] = step["clock"]
+        batch = queue.pop(20 - now[0])
+        chosen.append(batch.prospect.design.key)
+        queue.hear(batch.prospect, step["draws"], won=False, exhausted=step["exhausted"])
+        queue.plan(2 * Tuning().lists_at_once)
+    return queue, chosen
+
+
+def test_a_recorded_hunt_is_replayed_without_a_draw():
+    """The record is of `hunt --lengths 70 --dimensions 20 --target 34 --seed 1`, whose first batches all fail."""
+    steps = json.loads((DATA / "recorded-hunt.json").read_text())
+    queue, chosen = replayed(steps)
+    assert chosen == [step["design"] for step in steps] and len(set(chosen)) > 3
+    assert queue.pop(0) is None and queue.pop(10) is not None
+    # Had the first batch made no draw, there would have been no reason to leave its design.
+    assert replayed([steps[0] | {"draws": 0, "exhausted": False}, steps[1]])[1] == [chosen[0]] * 2 != chosen[:2]

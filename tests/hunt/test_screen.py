@@ -11,8 +11,8 @@ from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Space, Stage, packed
 from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.cell import Cell, cell_of
-from gpucodes.hunt.screening import checked_word, code_in, survivors_of, try_controls
-from gpucodes.hunt.stages import MOST_MEETINGS, plan_stages
+from gpucodes.hunt.pipeline.screening import checked_word, code_in, survivors_of, try_controls
+from gpucodes.hunt.policy.stages import MOST_MEETINGS, plan_stages
 
 import oracle
 from support import digits

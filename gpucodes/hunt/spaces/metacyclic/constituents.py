@@ -1,4 +1,4 @@
-"""The pieces that the codes of a layout are sums of. No other module of the hunt knows the ring.
+"""The pieces that the codes of a layout are sums of.
 
 Write m = w·m′ with m′ odd. The words of a layout are a direct sum of parts that its group keeps. There is one for each
 *factor*, an orbit of the multiplier on the irreducible factors of x^m′ − 1 over GF(2). The factors are classed by the
@@ -22,7 +22,7 @@ from gpucodes.backends.screen import packed
 from gpucodes.codes.linear import product
 from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.common.arrays import Digits, Indices, Words
-from gpucodes.hunt.layouts import Layout, divisors, multiplier_order
+from gpucodes.hunt.spaces.metacyclic.layouts import Layout, divisors, multiplier_order
 
 
 class Component(NamedTuple):

@@ -23,8 +23,8 @@ from gpucodes.common.arrays import digit_string
 from gpucodes.common.errors import GpucodesWarning
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.planning.options import Options, StopRule
-from gpucodes.hunt.aims import Aims
-from gpucodes.hunt.tasks import Yield
+from gpucodes.hunt.pipeline.tasks import Yield
+from gpucodes.hunt.policy.aims import Aims
 from gpucodes.store.records import StoredCode, hunted
 from gpucodes.tables.rules import derived_code, implied_in_ring
 from gpucodes.workers.proving import prove_with

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-import time
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from gpucodes.codes.cell import Cell
-from gpucodes.hunt.aims import Aims
-from gpucodes.hunt.floor import naming_tasks
-from gpucodes.hunt.growth import MOST_NEW_COLUMNS, Growing
-from gpucodes.hunt.progress import HuntProgress
-from gpucodes.hunt.prospects import MOST_PROOF_SECONDS, Prospect
-from gpucodes.hunt.queue import Batch, Queue, proof_cost, tally_key
-from gpucodes.hunt.sieve import Goal
-from gpucodes.hunt.tasks import Proving, Screening, Yield
+from gpucodes.common.clock import Clock
+from gpucodes.hunt.pipeline.floor import naming_tasks
+from gpucodes.hunt.pipeline.growth import MOST_NEW_COLUMNS, Growing
+from gpucodes.hunt.pipeline.progress import HuntProgress
+from gpucodes.hunt.pipeline.sieve import Goal
+from gpucodes.hunt.pipeline.tasks import Proving, Screening, Yield
+from gpucodes.hunt.policy.aims import Aims
+from gpucodes.hunt.policy.odds import Prospect
+from gpucodes.hunt.policy.queue import Batch, Queue, proof_cost, tally_key
+from gpucodes.hunt.policy.tuning import Tuning
 from gpucodes.store.database import Store
 from gpucodes.store.records import StoredCode, Tally, TallyKey
 from gpucodes.store.shelf import ShelfFor
@@ -26,20 +28,17 @@ from gpucodes.workers.resources import Work
 _TALLY_SECONDS = 2.0
 _GRACE_SECONDS = 0.3
 """How long past its time to wait for tasks that are stopping."""
-_LAYOUTS_AT_ONCE = 4
-_FIRST_LAYOUTS = 80
-"""A hunt in one cell starts with so many, and plans a few more after each task. That way a seed repeats it."""
-_PLANNING_SLICE_SECONDS = 0.02
-_PLANNING_SHARE = 0.16
-"""Of the budget, on one core. It is spent early, at up to this pace of the clock:"""
-_PLANNING_PACE = 0.7
-_PATIENCE = 6
-"""A proof is put aside for a later run after so many times its estimate, and a few seconds more."""
-_SPARE_PROOF_SECONDS = 5.0
-_UNWEIGHED_SHARE = 0.08
-_CARRIED_SHARE = 0.5
-_LEAST_WORTH_SECONDS = 0.5
-"""Of raising one cell."""
+
+
+class Schedule(NamedTuple):
+    """The clock of a hunt, and three moments on it."""
+
+    clock: Clock
+    began: float
+    last_task: float
+    """When the tasks must end."""
+    end: float
+    """When the budget does."""
 
 
 @dataclass(eq=False)
@@ -62,7 +61,8 @@ class Campaign:
         store: Store,
         shelf_for: ShelfFor,
         seed: tuple[int, int],
-        clock: tuple[float, float, float],
+        schedule: Schedule,
+        tuning: Tuning,
         progress: Callable[[HuntProgress], None] | None,
     ) -> None:
         self._aims = aims
@@ -70,8 +70,8 @@ class Campaign:
         self._store = store
         self._shelf_for = shelf_for
         self._seed = seed
-        self._began, self._last_task, self._end = clock
-        """When the hunt began, when its tasks must end, and when its budget does."""
+        self._schedule = schedule
+        self._tuning = tuning
         self._progress = progress
         self.finds: list[StoredCode] = []
         """The proven codes of its ring in the store."""
@@ -90,13 +90,13 @@ class Campaign:
         self._named: Iterator[Work] = naming_tasks(aims)
         self._screening: dict[tuple[int, ...], Prospect] = {}
         self._tallies: dict[TallyKey, Tally] = {}
-        self._tallied = self._began
+        self._tallied = self._schedule.began
         self._new: list[StoredCode] = []
         self._last_score = 0.0
         self._candidates = self._found = self.designs = 0
 
     def _time_left(self) -> float:
-        return self._last_task - time.monotonic()
+        return self._schedule.last_task - self._schedule.clock()
 
     def _waiting(self, stored: StoredCode, origin: TallyKey | None) -> _Survivor:
         return _Survivor(stored, proof_cost(stored.cell, stored.target, stored.length), origin)
@@ -130,28 +130,30 @@ class Campaign:
             short=prospect.short,
             seed=seed,
             time_limit=self._time_left(),
-            hunt_seconds=time.monotonic() - self._began,
+            hunt_seconds=self._schedule.clock() - self._schedule.began,
         )
 
     def _proving_task(self, survivor: _Survivor, most_seconds: float = math.inf) -> Proving:
         survivor.running = True
         if self._aims.count() > 1 and (self._queue or not self._queue.planned_all):
-            most_seconds = min(most_seconds, _PATIENCE * survivor.estimate + _SPARE_PROOF_SECONDS)
+            most_seconds = min(
+                most_seconds, self._tuning.patience * survivor.estimate + self._tuning.spare_proof_seconds
+            )
         seconds = min(most_seconds, self._time_left())
         return Proving(survivor.stored, survivor.estimate, seconds, self._shelf_for(survivor.stored))
 
     def _next_batch(self) -> Batch | None:
         batch = self._queue.pop(self._time_left())
         while not batch and not self._queue.planned_all and self._time_left() > 0:
-            self._queue.plan(_FIRST_LAYOUTS if self._aims.count() == 1 else _LAYOUTS_AT_ONCE)
+            self._queue.plan(self._tuning.first_lists if self._aims.count() == 1 else self._tuning.lists_at_once)
             batch = self._queue.pop(self._time_left())
         return batch
 
     def _is_due(self, survivor: _Survivor) -> bool:
         """The queue has weighed the proofs of its own draws. Others must not crowd out the hunt of many cells."""
         left = self._time_left()
-        share = 1.0 if survivor.origin or self._aims.count() == 1 else _UNWEIGHED_SHARE
-        return self._queue.fits(survivor.estimate, min(left, max(share * left, _SPARE_PROOF_SECONDS)))
+        share = 1.0 if survivor.origin or self._aims.count() == 1 else self._tuning.unweighed_share
+        return self._queue.fits(survivor.estimate, min(left, max(share * left, self._tuning.spare_proof_seconds)))
 
     def next_task(self, idle: bool) -> Work | None:
         """An errand; else a proof that fits the time left; else draws; else a proof that may not fit."""
@@ -163,12 +165,12 @@ class Campaign:
         survivor = min(ready, key=lambda each: each.estimate, default=None)
         if survivor and self._is_due(survivor):
             return self._proving_task(survivor)
-        if self._carried and self._carried in ready and self._carried.estimate <= MOST_PROOF_SECONDS:
-            share = 1.0 if self._aims.count() == 1 else _CARRIED_SHARE
+        if self._carried and self._carried in ready and self._carried.estimate <= self._tuning.most_proof_seconds:
+            share = 1.0 if self._aims.count() == 1 else self._tuning.carried_share
             return self._proving_task(self._carried, share * self._time_left())
         if batch := self._next_batch():
             return self._screening_task(batch)
-        if survivor and idle and survivor.estimate <= MOST_PROOF_SECONDS and self._time_left() > 0:
+        if survivor and idle and survivor.estimate <= self._tuning.most_proof_seconds and self._time_left() > 0:
             return self._proving_task(survivor)
         return None
 
@@ -188,7 +190,9 @@ class Campaign:
     def _is_worth_a_proof(self, grown: StoredCode) -> bool:
         """A grown code may have lost its group, and then its proof can cost far more than other wins do."""
         gain = self._aims.gain(grown.cell, grown.target)
-        return proof_cost(grown.cell, grown.target, grown.length) <= gain * max(_LEAST_WORTH_SECONDS, self._last_score)
+        return proof_cost(grown.cell, grown.target, grown.length) <= gain * max(
+            self._tuning.least_worth_seconds, self._last_score
+        )
 
     def _take_find(self, stored: StoredCode) -> None:
         cell = stored.cell
@@ -242,7 +246,7 @@ class Campaign:
                 for stored in outcome.survivors:
                     if not isinstance(task, Growing) or self._is_worth_a_proof(stored):
                         self._take_survivor(stored, None)
-        now = time.monotonic()
+        now = self._schedule.clock()
         if now - self._tallied > _TALLY_SECONDS:
             self.save_tallies()
         self.report()
@@ -251,29 +255,34 @@ class Campaign:
 
     def _plan_further(self, busy: bool) -> None:
         if self._aims.count() == 1:
-            self._queue.plan(2 * _LAYOUTS_AT_ONCE * busy)
+            self._queue.plan(2 * self._tuning.lists_at_once * busy)
             return
-        now = time.monotonic()
-        allowed = min(_PLANNING_SHARE * (self._end - self._began), _PLANNING_PACE * (now - self._began))
-        until = min(self._last_task, now + _PLANNING_SLICE_SECONDS * (1 if busy else 10))
-        while self._queue.planning_seconds < allowed and not self._queue.planned_all and time.monotonic() < until:
-            self._queue.plan(_LAYOUTS_AT_ONCE)
+        now = self._schedule.clock()
+        allowed = min(
+            self._tuning.planning_share * (self._schedule.end - self._schedule.began),
+            self._tuning.planning_pace * (now - self._schedule.began),
+        )
+        until = min(self._schedule.last_task, now + self._tuning.planning_slice_seconds * (1 if busy else 10))
+        while self._queue.planning_seconds < allowed and not self._queue.planned_all and self._schedule.clock() < until:
+            self._queue.plan(self._tuning.lists_at_once)
 
     def report(self, _state: object = None) -> None:
         """Tell the caller how things stand."""
         new = tuple(self._new)
         self._new.clear()
         if self._progress:
-            now = time.monotonic()
-            left = max(0.0, self._end - now)
+            now = self._schedule.clock()
+            left = max(0.0, self._schedule.end - now)
             self._progress(
-                HuntProgress(now - self._began, left, self._candidates, self._found, self.waiting, new, self.designs)
+                HuntProgress(
+                    now - self._schedule.began, left, self._candidates, self._found, self.waiting, new, self.designs
+                )
             )
 
     def save_tallies(self) -> None:
         """Add the tallies since the last time to the store."""
         tallies = self._tallies
         self._tallies = {}
-        self._tallied = time.monotonic()
+        self._tallied = self._schedule.clock()
         if tallies:
             self._store.add_tallies(tallies)

@@ -1,25 +1,25 @@
-"""The designs of one layout that are worth a place in the queue, with their odds."""
+"""The designs that are worth a place in the queue, with their odds."""
 
 from __future__ import annotations
 
+import itertools
 import math
-from dataclasses import dataclass
+import random
 from typing import NamedTuple
 
 import numpy as np
 
 from gpucodes.backends.cpu.backend import AVX2_RATES
+from gpucodes.codes.alphabet import GF2
 from gpucodes.codes.cell import Cell
 from gpucodes.common.arrays import Indices
 from gpucodes.distance.planning.rough import crude_proof_seconds
-from gpucodes.hunt.aims import Aims
-from gpucodes.hunt.designs import Amount, Choices, Design, choices_of
-from gpucodes.hunt.layouts import Layout
-from gpucodes.hunt.odds import Flags, Floats, light_chances, odds_of
+from gpucodes.hunt.spaces.base import Offer, Offers, Reach, Wanted
+from gpucodes.hunt.spaces.chances import Flags, Floats, light_chances
+from gpucodes.hunt.spaces.metacyclic.designs import Amount, Choices, MetacyclicDesign, choices_of
+from gpucodes.hunt.spaces.metacyclic.layouts import TIERS, Layout, layouts
+from gpucodes.hunt.spaces.metacyclic.odds import odds_of
 
-MOST_PROOF_SECONDS = 3600.0
-"""A design whose codes would take longer to prove is never drawn."""
-_MOST_SHORT_ORBITS = 9.0
 _OPENING_ORBITS = 2.0
 """With nothing to beat, a design starts at the distance where its codes have about this many light orbits."""
 _TRY_SECONDS = 1e-4
@@ -28,36 +28,6 @@ _DESIGNS_OF_A_HUNT = 1500
 _DESIGNS_OF_A_LAYOUT = 8
 """A layout keeps its share of the first number, or at least so many."""
 _PLAIN_DESIGNS = 400
-
-
-@dataclass(eq=False, slots=True)
-class Prospect:
-    """A design at a goal, and the work that it has had there."""
-
-    design: Design
-    goal: int
-    long: float
-    short: float
-    """E among the words of full period, and among the others."""
-    log_variety: float
-    proof_seconds: float
-    meeting_seconds: float = 0.0
-    """0 until the costs have been looked at closely."""
-    draws: int = 0
-    batches: int = 0
-    entry: int = 0
-    """The number of its newest entry in the queue; 0 while it is in none."""
-
-    def move_goal(self, goal: int) -> None:
-        """Aim at another distance. Its light orbits become as much more common as light words do."""
-        cell = self.design.cell
-        chances = light_chances(cell.n, cell.alphabet, self.design.even)
-        factor = chances[min(goal, len(chances) - 1)] / chances[self.goal]
-        self.long *= factor
-        self.short *= factor
-        self.goal = goal
-        self.draws = 0
-        self.meeting_seconds = 0.0
 
 
 class _Cells(NamedTuple):
@@ -71,18 +41,18 @@ class _Cells(NamedTuple):
     most_k2: int
 
 
-class Prospector:
+class _Offering:
     """Looks at one layout after another."""
 
-    def __init__(self, aims: Aims, most_orbits: float) -> None:
+    def __init__(self, aims: Wanted, reach: Reach) -> None:
         self._aims = aims
-        self._most_orbits = most_orbits
+        self._reach = reach
         self._kept = max(_DESIGNS_OF_A_LAYOUT, _DESIGNS_OF_A_HUNT // len(aims.lengths) // 10)
         self._cells: tuple[int, _Cells] | None = None
         """Those of the last length."""
 
     def _proof_seconds(self, n: int, k1: Indices, k2: Indices, goals: Indices, period: int) -> Floats:
-        if self._aims.ring == "gf2":
+        if self._aims.alphabet is GF2:
             return crude_proof_seconds(n, k2, goals, period, AVX2_RATES)
         torsion = crude_proof_seconds(n, k1 + k2, goals // 2, period, AVX2_RATES)
         return torsion + crude_proof_seconds(n, k1, goals, period, AVX2_RATES)
@@ -127,11 +97,11 @@ class Prospector:
         longest = layout.alphabet.bits * layout.n
         return choices.some(rows), np.minimum(goals, longest + 2), np.arange(len(rows)) < may_be_even.sum()
 
-    def prospects(self, layout: Layout) -> list[Prospect]:
+    def offers(self, layout: Layout) -> list[Offer]:
         """The most promising designs of a layout."""
         cells = self._cells_at(layout.n)
-        within_reach = cells.light_words <= 2 * self._most_orbits * layout.order
-        within_reach &= cells.proof_seconds <= MOST_PROOF_SECONDS * layout.length
+        within_reach = cells.light_words <= 2 * self._reach.most_orbits * layout.order
+        within_reach &= cells.proof_seconds <= self._reach.most_proof_seconds * layout.length
         if not within_reach.any():
             return []
         choices, goals, even = self._goals(
@@ -142,18 +112,24 @@ class Prospector:
         odds = odds_of(layout, choices, goals, even)
         k1, k2 = choices.types()
         proofs = self._proof_seconds(layout.n, k1, k2, goals, layout.length)
-        hopeful = (odds.long <= self._most_orbits) & (odds.short <= _MOST_SHORT_ORBITS) & (proofs <= MOST_PROOF_SECONDS)
-        long = np.minimum(odds.long, self._most_orbits)
+        hopeful = (
+            (odds.long <= self._reach.most_orbits)
+            & (odds.short <= self._reach.most_short_orbits)
+            & (proofs <= self._reach.most_proof_seconds)
+        )
+        long = np.minimum(odds.long, self._reach.most_orbits)
         too_few_codes = np.maximum(0, long - odds.log_variety)
         seconds = (
-            _TRY_SECONDS * (np.exp(long + too_few_codes) + np.exp(np.minimum(odds.short, _MOST_SHORT_ORBITS))) + proofs
+            _TRY_SECONDS
+            * (np.exp(long + too_few_codes) + np.exp(np.minimum(odds.short, self._reach.most_short_orbits)))
+            + proofs
         )
         ranked = np.argsort(seconds)
         best = ranked[hopeful[ranked]][: _PLAIN_DESIGNS if layout.length == 1 else self._kept]
-        ring = self._aims.ring
+        ring = self._aims.alphabet.name
         return [
-            Prospect(
-                design=Design(
+            Offer(
+                design=MetacyclicDesign(
                     layout,
                     tuple(Amount(*amount) for amount in choices.amounts[row].tolist()),
                     bool(even[row]),
@@ -167,3 +143,12 @@ class Prospector:
             )
             for row in best.tolist()
         ]
+
+
+def metacyclic_offers(aims: Wanted, reach: Reach, seed: int) -> Offers:
+    """A list for each layout: tier by tier, and within a tier by length, in an order that the seed decides."""
+    offering = _Offering(aims, reach)
+    lengths = random.Random(seed).sample(aims.lengths, len(aims.lengths))
+    for tier, n in itertools.product(range(TIERS), lengths):
+        if aims.at_length(n).any():
+            yield from map(offering.offers, layouts(aims.alphabet, n, tier))

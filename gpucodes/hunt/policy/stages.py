@@ -17,7 +17,7 @@ from gpucodes.backends.screen import HALF_ROWS, MOST_KEY_BITS, ORDERS, SCREEN_BI
 from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.cell import Cell
 from gpucodes.common.arrays import Indices
-from gpucodes.hunt.odds import Floats, binomial_chances
+from gpucodes.hunt.spaces.chances import Floats, binomial_chances
 
 Counts = int | Indices
 

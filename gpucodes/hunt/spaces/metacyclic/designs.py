@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import functools
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from gpucodes.backends.screen import SCREEN_LIMBS, Space
 from gpucodes.codes.cell import Cell
-from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.common.arrays import Digits, Indices, Words, digit_string
-from gpucodes.hunt.constituents import Component, Constituent, components_of, depth_of, images_of_a_generator, terms_of
-from gpucodes.hunt.layouts import Layout
+from gpucodes.common.arrays import Indices
+from gpucodes.hunt.spaces.metacyclic.constituents import (
+    Component,
+    Constituent,
+    components_of,
+    depth_of,
+)
+from gpucodes.hunt.spaces.metacyclic.deals import MetacyclicDeal
+from gpucodes.hunt.spaces.metacyclic.group import MetacyclicGroup
+from gpucodes.hunt.spaces.metacyclic.layouts import Layout
 
 _MOST_DESIGNS = 1500
 """Of one layout. Where there are more, a fixed sample is taken."""
@@ -25,6 +29,10 @@ _UNDER_ITS_SHARE = 2.5
 _OVER_ITS_SHARE = 1.0
 """By how many constituents in each part a component may differ from the rate of the last one. The words of a short
 order repeat their entries, so they bear less."""
+_BITS = 3
+_TORSION = 4
+_FIELDS = 5
+"""A row of `_amounts` has the three fields of an `Amount`, and then its bits and its torsion bits."""
 
 
 class Amount(NamedTuple):
@@ -35,16 +43,9 @@ class Amount(NamedTuple):
     steps: int
 
 
-def sizes_of(layout: Layout, degree: int, amount: Amount) -> tuple[int, int]:
-    """What an amount adds to the binary logarithm of the size of a code, and to the dimension of its torsion code."""
-    bits = amount.full * depth_of(layout) + amount.partial * amount.steps
-    torsion = amount.full * layout.width + amount.partial * min(amount.steps, layout.width)
-    return degree * bits, degree * torsion
-
-
 @dataclass(frozen=True, slots=True)
-class Design:
-    """The codes of a layout that have these amounts of its components, and only even weights if `even`."""
+class MetacyclicDesign:
+    """A `Design`: the codes of a layout that have these amounts of its components, and only even weights if `even`."""
 
     layout: Layout
     amounts: tuple[Amount, ...]
@@ -59,8 +60,20 @@ class Design:
         )
         return f"{self.layout} amounts {amounts}" + (" even" if self.even else "")
 
-    def deal(self, rng: np.random.Generator) -> tuple[list[Constituent], list[Constituent]]:
-        """The constituents of short period, and those of full period. Each component's are dealt round its parts."""
+    @property
+    def group(self) -> MetacyclicGroup:
+        return MetacyclicGroup(self.layout)
+
+    @property
+    def family(self) -> Hashable:
+        return self.layout.family
+
+    @property
+    def kind(self) -> Hashable:
+        return self.layout.kind
+
+    def deal(self, rng: np.random.Generator) -> MetacyclicDeal:
+        """Each component's constituents are dealt round its parts."""
         short: list[Constituent] = []
         long: list[Constituent] = []
         for component, amount in zip(components_of(self.layout), self.amounts, strict=True):
@@ -68,54 +81,7 @@ class Design:
             steps = [depth_of(self.layout)] * amount.full + [amount.steps] * amount.partial
             dealt = long if component.order == self.layout.odd_part else short
             dealt += [Constituent(component, parts[i % len(parts)], each) for i, each in enumerate(steps)]
-        return short, long
-
-
-def type_of(layout: Layout, constituents: Sequence[Constituent]) -> tuple[int, int]:
-    """k1 and k2 of a sum of independent constituents."""
-    sizes = [sizes_of(layout, each.component.degree, Amount(0, 1, each.steps)) for each in constituents]
-    bits, torsion = map(sum, zip(*sizes, strict=True))
-    return bits - torsion, 2 * torsion - bits
-
-
-def space_of(
-    design: Design, drawn: Sequence[Constituent], code_type: tuple[int, int], seed: int, fixed: Words | None = None
-) -> Space:
-    """The codes that have random constituents as `drawn` says, after the rows of one of the `fixed` matrices."""
-    layout = design.layout
-    if fixed is None:
-        fixed = np.zeros((1, 0, layout.alphabet.bits * SCREEN_LIMBS), np.uint64)
-    parts = []
-    first_row = fixed.shape[1]
-    for constituent in drawn:
-        terms = terms_of(layout, constituent, design.even and constituent.component.order == 1)
-        parts.append((first_row, terms))
-        first_row += terms.shape[1]
-    return Space.of(layout.alphabet, layout.n, fixed, parts, code_type, seed)
-
-
-def recipe_of(layout: Layout, constituents: Sequence[Constituent], matrix: Digits) -> QuasiTwisted:
-    """The recipe of a candidate. Generators of different factors are added, since the shifts part them again."""
-    if layout.length == 1:
-        return QuasiTwisted.plain(layout.alphabet.code(matrix))
-    generators = np.zeros_like(matrix)
-    used: Counter[object] = Counter()
-    row = 0
-    for constituent in constituents:
-        component = constituent.component
-        images = images_of_a_generator(constituent)
-        shifts = component.degree // images * min(constituent.steps, layout.width)
-        # With characters about, the parts of one order are not told apart by the shifts alone.
-        with_characters = any(each.component.character > 1 for each in constituents)
-        factor = component.order, 0 if with_characters else constituent.part
-        for _ in range(images):
-            generators[used[factor]] += matrix[row]
-            used[factor] += 1
-            row += shifts
-    words = generators[: max(used.values())] % layout.alphabet.order
-    return QuasiTwisted(
-        layout.blocks, tuple(map(digit_string, words)), layout.alphabet, layout.multiplier, layout.turns
-    )
+        return MetacyclicDeal(self.layout, self.even, (self.cell.k1, self.cell.k2), short, long)
 
 
 class Choices(NamedTuple):
@@ -157,18 +123,19 @@ def choices_of(layout: Layout, wanted_bits: Indices, most_k2: int) -> Choices:
     depth = depth_of(layout)
     most_partial = most_k2 if layout.length == 1 else _MOST_OF_ORDER_TWO
     whole = [each.parts * each.room * each.degree * depth for each in components]
-    chosen = np.zeros((1, 0, 5), np.int64)
+    chosen = np.zeros((1, 0, _FIELDS), np.int64)
     for index in reversed(range(len(components))):
         _, _, _, parts, degree, room = components[index]
         own = _amounts(parts * room, degree, layout.width, depth, most_k2, most_partial)
-        own_bits, own_torsion = own[:, 3], own[:, 4]
-        bits = chosen[:, :, 3].sum(axis=1)[:, None] + own_bits
+        own_bits = own[:, _BITS]
+        own_torsion = own[:, _TORSION]
+        bits = chosen[:, :, _BITS].sum(axis=1)[:, None] + own_bits
         allowed = (bits <= wanted_bits[-1]) & (bits + sum(whole[:index]) >= wanted_bits[0])
-        allowed &= 2 * (chosen[:, :, 4].sum(axis=1)[:, None] + own_torsion) - bits <= most_k2
+        allowed &= 2 * (chosen[:, :, _TORSION].sum(axis=1)[:, None] + own_torsion) - bits <= most_k2
         if index == len(components) - 1:
             allowed &= own_bits > 0
         else:
-            excess = (own_bits - whole[index] * chosen[:, -1:, 3] / whole[-1]) / (parts * degree * depth)
+            excess = (own_bits - whole[index] * chosen[:, -1:, _BITS] / whole[-1]) / (parts * degree * depth)
             allowed &= (excess >= -_UNDER_ITS_SHARE) & (excess <= _OVER_ITS_SHARE + (index == 0) / 2)
         if index == 0:
             allowed &= np.isin(bits, wanted_bits, kind="table")
@@ -179,5 +146,5 @@ def choices_of(layout: Layout, wanted_bits: Indices, most_k2: int) -> Choices:
         chosen = np.concatenate([own[new, None], chosen[old]], axis=1)
     orders = np.array([each.order for each in components])
     for size in {size for size, _ in layout.orbits}:
-        chosen = chosen[chosen[:, size % orders == 0, 3].any(axis=1)]
-    return Choices(components, chosen[:, :, :3], chosen[:, :, 3], chosen[:, :, 4])
+        chosen = chosen[chosen[:, size % orders == 0, _BITS].any(axis=1)]
+    return Choices(components, chosen[:, :, :_BITS], chosen[:, :, _BITS], chosen[:, :, _TORSION])

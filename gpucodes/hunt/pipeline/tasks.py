@@ -13,15 +13,14 @@ from gpucodes.backends.screen import Space, packed
 from gpucodes.common.arrays import Words
 from gpucodes.distance.listing.checkpoint import Shelf
 from gpucodes.distance.planning.options import Options, StopRule
-from gpucodes.hunt.constituents import Constituent
-from gpucodes.hunt.designs import Design, recipe_of, space_of, type_of
-from gpucodes.hunt.sieve import Goal, Sieve, subcode_plan
+from gpucodes.hunt.pipeline.sieve import Goal, Sieve, subcode_plan
+from gpucodes.hunt.spaces.base import Design
 from gpucodes.store.records import StoredCode
 from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Heartbeat, Resources
 
 _SHORT_PARTS = 6
-"""The most choices for the constituents of short period that one deal uses."""
+"""The most subcodes that one deal uses."""
 _SHORT_DRAWS = 20
 """For each draw that the odds say it takes to find one."""
 _MOST_SHORT_DRAWS = 2**14
@@ -41,7 +40,7 @@ class Yield:
     survivors: list[StoredCode]
     draws: int = 0
     candidates: int = 0
-    """The draws that reached the screen. The others were lost with their constituents of short period."""
+    """The draws that reached the screen. The others were lost with their subcodes."""
     seconds: float = 0.0
     exhausted: bool = False
     """Whether every code of the design has been seen."""
@@ -65,13 +64,11 @@ class Screening:
     hunt_seconds: float
     """How long the hunt has run, which says whether starting a GPU will pay."""
 
-    def _short_parts(self, sieve: Sieve, constituents: list[Constituent], seed: int) -> Words:
-        """A few good choices for the words of short period, whose short orbits a screen of the whole would miss."""
-        k1, k2 = type_of(self.design.layout, constituents)
-        space, count = _counted_if_small(
-            space_of(self.design, constituents, (k1, k2), seed),
-            min(_MOST_SHORT_DRAWS, _SHORT_DRAWS * math.exp(self.short + 1)),
-        )
+    def _good_subcodes(self, sieve: Sieve, subcodes: Space) -> Words:
+        """A few subcodes with no light word."""
+        assert subcodes.code_type
+        k1, k2 = subcodes.code_type
+        space, count = _counted_if_small(subcodes, min(_MOST_SHORT_DRAWS, _SHORT_DRAWS * math.exp(self.short + 1)))
         stages = subcode_plan(self.goal.cell._replace(k1=k1, k2=k2), self.goal.distance).stages
         calls = sieve.passing(space, count, stages, first_call=2 * _SHORT_PARTS)
         good = next((numbers for numbers, _ in calls if len(numbers)), np.zeros(0, np.int64))
@@ -88,21 +85,20 @@ class Screening:
         first_call = int(min(math.exp(self.long), _FIRST_CALL / min(1.0, sieve.backend.rates.screen)))
         draws = refuted = 0
         while draws < total and refuted < _MOST_REFUTED and sieve.deadline.left():
-            short, long = design.deal(rng)
-            one_deal = not short and all(each.component.parts == 1 for each in long)
+            deal = design.deal(rng)
+            one_deal = deal.is_whole_design
             share = total if one_deal else max(total // _MOST_DEALS + 1, min(_LEAST_DEAL, total // 2 + 1))
             share = min(share, total - draws)
             seed = int(rng.integers(2**63))
-            fixed = self._short_parts(sieve, short, seed) if short else None
+            subcodes = deal.subcodes(seed)
+            fixed = None if subcodes is None else self._good_subcodes(sieve, subcodes)
             if fixed is not None and not len(fixed):
                 draws += share
                 continue
-            space, count = _counted_if_small(
-                space_of(design, long, (design.cell.k1, design.cell.k2), seed + 1, fixed), share
-            )
+            space, count = _counted_if_small(deal.codes(seed + 1, fixed), share)
             before = sieve.candidates
-            for number in sieve.survivors(space, count, design.layout, self.goal, first_call):
-                if survivor := sieve.confirmed(recipe_of(design.layout, short + long, space.matrix(number)), self.goal):
+            for number in sieve.survivors(space, count, design.group, self.goal, first_call):
+                if survivor := sieve.confirmed(deal.recipe(space.matrix(number)), self.goal):
                     draws += sieve.candidates - before
                     return Yield([survivor], draws, sieve.candidates, time.monotonic() - began)
                 refuted += 1

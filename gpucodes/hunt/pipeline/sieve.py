@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from gpucodes import __version__
 from gpucodes.backends.choose import choose_backend
-from gpucodes.backends.screen import Space, Stage, packed, unpacked
+from gpucodes.backends.screen import Space, Stage
 from gpucodes.codes.cell import Cell
 from gpucodes.codes.linear import lee_weights
 from gpucodes.codes.quasi_twisted import QuasiTwisted
@@ -18,10 +18,9 @@ from gpucodes.common.arrays import Indices, digit_string
 from gpucodes.common.clock import Deadline
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.planning.options import Options, StopRule
-from gpucodes.hunt.constituents import rotation_of
-from gpucodes.hunt.layouts import Layout, prime_factors
-from gpucodes.hunt.screening import light_word, space_of_one, survivors_of, try_controls
-from gpucodes.hunt.stages import EARLY_STAGES, MOST_MEETINGS, Plan, meeting_seconds, plan_stages
+from gpucodes.hunt.pipeline.screening import light_word, space_of_one, survivors_of, try_controls
+from gpucodes.hunt.policy.stages import EARLY_STAGES, MOST_MEETINGS, Plan, meeting_seconds, plan_stages
+from gpucodes.hunt.spaces.base import SharedGroup
 from gpucodes.store.records import StoredCode, hunted
 from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Resources
@@ -64,14 +63,6 @@ def _plan(goal: Goal, orbit: int) -> Plan:
     )
 
 
-def _fixed_by_a_subgroup(space: Space, layout: Layout, prime: int) -> Space:
-    """The space whose candidates are the words that the subgroup of this order fixes in those of `space`."""
-    rotation = rotation_of(layout)
-    fixed = packed(rotation.trace(unpacked(space.fixed, space.length), prime) % space.alphabet.order, space.alphabet)
-    terms = rotation.trace(unpacked(space.term_rows, space.length), prime) % space.alphabet.order
-    return replace(space, fixed=fixed, term_rows=packed(terms, space.alphabet), code_type=None)
-
-
 class Sieve:
     """The back end of one task, and the time that it has."""
 
@@ -100,16 +91,16 @@ class Sieve:
                 size *= 4 if time.perf_counter() - began < _CALL_SECONDS / 4 else 2
             yield survivors, drawn
 
-    def survivors(self, space: Space, count: int, layout: Layout, goal: Goal, first_call: int) -> Iterator[int]:
+    def survivors(self, space: Space, count: int, group: SharedGroup, goal: Goal, first_call: int) -> Iterator[int]:
         """The candidates that pass every stage, in order.
 
-        The words that a subgroup of σ fixes have shorter orbits than the stages are planned for. So their subcodes are
+        The words that a subgroup fixes have shorter orbits than the stages are planned for. So their subcodes are
         screened apart, before the dear stages.
         """
-        plan = _plan(goal, layout.order)
+        plan = _plan(goal, group.order)
         early, late = plan.stages[:EARLY_STAGES], plan.stages[EARLY_STAGES:]
-        primes = [prime for prime in prime_factors(layout.rotation_order) if prime > 2]
-        subcodes = functools.cache(lambda prime: _fixed_by_a_subgroup(space, layout, prime))
+        primes = group.subgroup_orders()
+        subcodes = functools.cache(lambda prime: group.fixed_subcodes(space, prime))
         at_once = max(1, int(_CALL_SECONDS / 4 / plan.seconds / self.backend.rates.screen))
         before = self.candidates
         for numbers, drawn in self.passing(space, count, early, first_call):

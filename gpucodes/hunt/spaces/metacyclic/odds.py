@@ -12,56 +12,13 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpucodes.codes.alphabet import GF2, Alphabet
+from gpucodes.codes.alphabet import GF2
 from gpucodes.common.arrays import Indices
-from gpucodes.hunt.constituents import Component, depth_of
-from gpucodes.hunt.designs import Choices
-from gpucodes.hunt.layouts import Layout, Repeats, multiplier_order, prime_factors
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-
-_ANY, _EVEN, _OF_ORDER_TWO = range(3)
-"""The kinds of word."""
-
-
-@functools.cache
-def binomial_chances(bits: int) -> Floats:
-    """The chance of each weight among some random bits."""
-    return np.cumprod([0.5**bits, *((bits - ones) / (ones + 1) for ones in range(bits))], dtype=np.float64)
-
-
-def _chances(repeats: Repeats, bits_each: int, weight_each: int, size: int) -> Floats:
-    """Entry w + 1: the chance of weight w."""
-    chances = np.ones(1)
-    for times, count in repeats:
-        spread = np.zeros(bits_each * count * times * weight_each + 1)
-        spread[:: times * weight_each] = binomial_chances(bits_each * count)
-        chances = np.convolve(chances, spread)
-    padded = np.zeros(size)
-    padded[1 : len(chances) + 1] = chances
-    return padded
-
-
-@functools.lru_cache(maxsize=2048)
-def _tails(repeats: Repeats, n: int, alphabet: Alphabet) -> Floats:
-    """Entry (kind, t): minus the logarithm of the chance that a random word of this pattern weighs at least t.
-
-    While that is small, it is the chance that the word is lighter than t. Unlike that chance, it adds up over words.
-    """
-    size = alphabet.bits * n + 4
-    words = _chances(repeats, alphabet.bits, 1, size)
-    even = words * (np.arange(size) % 2)
-    twos = _chances(repeats, 1, alphabet.bits, size)
-    lighter = np.cumsum([words, even / even.sum(), twos], axis=1)
-    return np.asarray(-np.log1p(-np.minimum(lighter, 1 - 2.0**-50)), np.float64)
-
-
-def light_chances(n: int, alphabet: Alphabet, even: bool) -> Floats:
-    """Entry t: about the chance that a random word, or a random even one, is lighter than t."""
-    return np.asarray(_tails(((1, n),), n, alphabet)[_EVEN if even else _ANY])
+from gpucodes.hunt.spaces.chances import OF_ORDER_TWO, Flags, Floats, Repeats, weight_tails
+from gpucodes.hunt.spaces.metacyclic.constituents import Component, depth_of
+from gpucodes.hunt.spaces.metacyclic.designs import Choices
+from gpucodes.hunt.spaces.metacyclic.layouts import Layout, multiplier_order, prime_factors
 
 
 class Odds(NamedTuple):
@@ -84,11 +41,11 @@ class _Goals(NamedTuple):
 
     def light(self, repeats: Repeats, words: Floats, twos: Floats) -> Floats:
         """How many of some words of a pattern are light, up to sign. `twos` of them have order 2."""
-        tails = _tails(repeats, self.layout.n, self.layout.alphabet)
+        tails = weight_tails(repeats, self.layout.n, self.layout.alphabet)
         light = tails[self.even.astype(np.int64), self.goals]
         if self.layout.alphabet is GF2:
             return np.asarray(words * light)
-        return np.asarray(np.maximum(0, words - twos) * light / 2 + twos * tails[_OF_ORDER_TWO, self.goals])
+        return np.asarray(np.maximum(0, words - twos) * light / 2 + twos * tails[OF_ORDER_TWO, self.goals])
 
 
 @functools.lru_cache(maxsize=1024)

@@ -16,31 +16,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpucodes.backends.screen import SCREEN_BITS, Space, packed
 from gpucodes.codes.alphabet import GF2, Z4, Code, alphabet_of
 from gpucodes.codes.linear import echelon, product
 from gpucodes.codes.quasi_twisted import QuasiTwisted
-from gpucodes.common.arrays import Digits, digit_string, from_digit_string
-from gpucodes.hunt.constituents import (
-    Constituent,
-    components_of,
-    depth_of,
-    projected,
-    rotation_of,
-    spanning_rows,
-)
-from gpucodes.hunt.layouts import Layout, Orbit, divisors
-from gpucodes.hunt.screening import light_word, space_of_one
-from gpucodes.hunt.sieve import Goal, Sieve
-from gpucodes.hunt.stages import plan_stages
-from gpucodes.hunt.tasks import Yield
+from gpucodes.common.arrays import Digits, from_digit_string
+from gpucodes.hunt.pipeline.screening import light_word, space_of_one
+from gpucodes.hunt.pipeline.sieve import Goal, Sieve
+from gpucodes.hunt.pipeline.tasks import Yield
+from gpucodes.hunt.policy.stages import plan_stages
+from gpucodes.hunt.spaces.metacyclic.extensions import extensions_of
+from gpucodes.hunt.spaces.metacyclic.group import group_of
 from gpucodes.store.records import StoredCode
 from gpucodes.workers.resources import Heartbeat, Resources
 
 MOST_NEW_COLUMNS = 12
-_MOST_BORDER = 4
 _MOST_GAIN = 4
 _DRAWS = 128
+_PROBED_OF_AN_EXTENSION = 2
 _MOST_CHECKS = 3
 _PARITY_COLUMNS = {Z4: 0, GF2: 1}
 """A failed check must add 2 to a weight. Over Z4 a digit does that, and over GF(2) it takes a parity bit as well."""
@@ -53,76 +45,15 @@ _COVER_SECONDS = 0.005
 """For finding one more light word."""
 
 
-def _layout_of(recipe: QuasiTwisted) -> Layout:
-    orbits = [Orbit(*orbit) for orbit in recipe.orbits()] + [Orbit(1, 1)] * recipe.blocks.border
-    return Layout(recipe.alphabet, recipe.blocks.length, recipe.multiplier, tuple(orbits))
-
-
-def _extensions(layout: Layout) -> Iterator[tuple[Orbit, ...]]:
-    """The new orbits to try: perhaps a short block, and some borders."""
-    blocks = [(), *((Orbit(size, 1),) for size in divisors(layout.length)[1:-1] if size <= MOST_NEW_COLUMNS)]
-    for block, border in itertools.product(blocks, range(_MOST_BORDER + 1)):
-        if block or border:
-            yield *block, *[Orbit(1, 1)] * border
-
-
-def _space_of_extensions(
-    recipe: QuasiTwisted, longer: Layout, goal: Goal, seed: int
-) -> tuple[Space, Digits, list[int]]:
-    """The codes on a longer layout that are the recipe's code on the old positions.
-
-    Returns their space; the generators without the constituents that the new orbits can hold; and for each row of a
-    candidate, the generator that it must be added to, or −1.
-    """
-    old = recipe.blocks.n
-    modulus = longer.alphabet.order
-    rest = np.pad(recipe.words(), ((0, 0), (0, longer.n - old)))
-    new_sizes = {size for size, _ in longer.orbits[len(_layout_of(recipe).orbits) :]}
-    fixed_words = rotation_of(longer).fixed_words(1)
-    on_new_columns = fixed_words[fixed_words[:, old:].any(axis=1)]
-    rows = []
-    parts = []
-    owners: list[int] = []
-    for component in components_of(longer):
-        for part in range(component.parts if any(size % component.order == 0 for size in new_sizes) else 0):
-            constituent = Constituent(component, part, depth_of(longer))
-            shares = projected(longer, component, part, rest)
-            rest = (rest - shares) % modulus
-            images = projected(longer, component, part, on_new_columns)
-            for owner in np.flatnonzero(shares.any(axis=1)).tolist():
-                # A generator of order 2 can only be given new entries of order 2.
-                has_order_two = not (shares[owner] & 1).any()
-                terms = longer.alphabet.basis(2 * images & 3 if has_order_two else images)
-                parts.append((len(owners), packed(spanning_rows(longer, constituent, terms), longer.alphabet)))
-                rows.append(spanning_rows(longer, constituent, shares[owner, None])[0])
-                owners += [owner] + [-1] * (len(rows[-1]) - 1)
-    others = QuasiTwisted(longer.blocks, tuple(map(digit_string, rest)), longer.alphabet).code().generator_matrix
-    matrix = np.concatenate([*rows, others])[:SCREEN_BITS]
-    space = Space.of(longer.alphabet, longer.n, packed(matrix[None], longer.alphabet), parts, goal.cell[2:], seed)
-    return space, rest, owners
-
-
 def by_construction_x(sieve: Sieve, recipe: QuasiTwisted, goals: Mapping[int, Goal]) -> Iterator[StoredCode]:
-    """Survivors with more short orbits. `goals` are by the number of new columns."""
-    layout = _layout_of(recipe)
-    if layout.length == 1 or layout.width > 1 or any(each.character > 1 for each in components_of(layout)):
-        return
-    for seed, orbits in enumerate(_extensions(layout)):
-        longer = replace(layout, orbits=layout.orbits + orbits)
-        if not (goal := goals.get(longer.n - layout.n)):
-            continue
-        space, generators, owners = _space_of_extensions(recipe, longer, goal, seed)
-        if not len(space.terms):
-            continue
-        space = replace(space, counted=space.size <= _DRAWS)
-        for number in itertools.islice(sieve.survivors(space, min(space.size, _DRAWS), longer, goal, _DRAWS // 8), 2):
-            words = generators.copy()
-            for owner, row in zip(owners, space.matrix(number), strict=False):
-                if owner >= 0:
-                    words[owner] += row
-            digits = tuple(map(digit_string, words % (longer.alphabet.order)))
-            grown = QuasiTwisted(longer.blocks, digits, longer.alphabet, longer.multiplier, longer.turns)
-            if survivor := sieve.confirmed(grown, goal):
+    """Survivors that keep the group. `goals` are by the number of new columns."""
+    for extension in extensions_of(recipe, goals.keys(), MOST_NEW_COLUMNS):
+        goal = goals[extension.space.length - recipe.blocks.n]
+        size = extension.space.size
+        space = replace(extension.space, code_type=(goal.cell.k1, goal.cell.k2), counted=size <= _DRAWS)
+        survivors = sieve.survivors(space, min(size, _DRAWS), extension.group, goal, _DRAWS // 8)
+        for number in itertools.islice(survivors, _PROBED_OF_AN_EXTENSION):
+            if survivor := sieve.confirmed(extension.recipe(space.matrix(number)), goal):
                 yield survivor
                 break
 
@@ -162,9 +93,9 @@ def _with_checks(code: Code, checks: Digits, columns: int) -> Code:
 def by_a_cover(sieve: Sieve, stored: StoredCode, goals: Mapping[int, Goal]) -> Iterator[StoredCode]:
     """A survivor whose new columns add 2 to the weight of each lightest word."""
     assert stored.recipe
-    layout = _layout_of(stored.recipe)
+    group = group_of(stored.recipe)
     code = stored.code()
-    parity_bits = _PARITY_COLUMNS[layout.alphabet]
+    parity_bits = _PARITY_COLUMNS[stored.recipe.alphabet]
     useful = [
         columns
         for columns, goal in goals.items()
@@ -180,16 +111,14 @@ def by_a_cover(sieve: Sieve, stored: StoredCode, goals: Mapping[int, Goal]) -> I
     word: Digits | None = from_digit_string(stored.result.witness or "")
     for _ in range(_MOST_COVERED_ORBITS):
         assert word is not None
-        turned = [rotation_of(layout).moved(word[: code.n], power) for power in range(layout.rotation_order)]
-        orbit = layout.blocks.shifts(np.array(turned), layout.length).reshape(-1, code.n) & 1
-        words = np.concatenate([words, orbit])
+        words = np.concatenate([words, group.orbit(word[: code.n]) & 1])
         checks = covering_checks(words, columns - parity_bits, rng)
         if checks is None:
             return
         longer = _with_checks(code, checks, columns)
         word = light_word(sieve.backend, space_of_one(longer), 0, stages)
         if word is None:
-            without_a_group = replace(goal, proof_seconds=goal.proof_seconds * layout.length)
+            without_a_group = replace(goal, proof_seconds=goal.proof_seconds * group.period)
             if survivor := sieve.confirmed(QuasiTwisted.plain(longer), without_a_group):
                 yield survivor
             return

@@ -1,0 +1,1 @@
+"""Codes with a metacyclic group. No other room of the hunt knows a layout."""
