@@ -14,8 +14,9 @@ import gpucodes
 from gpucodes import BinaryCode, Symmetry, Z4Code, automorphism_group, classify_codes, equivalent, named_code
 from gpucodes.codes.automorphisms import find_symmetries
 from gpucodes.codes.classical import reed_muller_code
+from gpucodes.codes.group import Group
 from gpucodes.common import bliss
-from gpucodes.distance.planning import hidden, planner
+from gpucodes.distance.planning import hidden
 from gpucodes.equivalence import classes, light_sets
 
 import oracle
@@ -195,7 +196,7 @@ def test_a_symmetry_of_the_residue_code_alone_is_not_used(eager):
     residue = named_code("extended-qr:48", ring="gf2").generator_matrix
     code = Z4Code(residue + 2 * np.random.default_rng(0).integers(0, 2, residue.shape))
     search = hidden.HiddenSearch(code, gpucodes.backends.choose.choose_backend("auto", 1), 2**30)
-    assert search.extend(planner.Group(code.n), 1e4, lambda: None).generators == ()
+    assert search.extend(Group(code.n), 1e4, lambda: None).generators == ()
 
 
 @pytest.mark.parametrize("border", ["after", "before", "between"])

@@ -75,7 +75,7 @@ def test_imports_run_one_way():
     assert wrong == []
 
 
-@pytest.mark.parametrize("room", ["distance.argument", "hunt.policy", "hunt.spaces"])
+@pytest.mark.parametrize("room", ["distance.argument", "hunt.policy", "hunt.spaces", "distance.planning.planner"])
 def test_a_room_has_no_clock_of_its_own(room):
     names = [name for name in SOURCES if within(name, room) or name == room]
     assert names and not any({"time", "threading"} & imports(name) for name in names)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from gpucodes.algebra.components import CodeType
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.listing.checkpoint import Shelf
-from gpucodes.distance.planning.planner import SHELF_SECONDS
+from gpucodes.distance.planning.saving import SHELF_SECONDS
 from gpucodes.search.families import Family, Member
 from gpucodes.search.tasks import Leader, Outcome, Task
 from gpucodes.store.database import Store

@@ -38,7 +38,7 @@ from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.listing.windows import WindowFrame
 from gpucodes.distance.planning.circles import Aim, Circles
 from gpucodes.distance.planning.options import Options
-from gpucodes.distance.planning.planner import Planner
+from gpucodes.distance.planning.prover import Prover
 from gpucodes.distance.planning.proving import prove
 from gpucodes.hunt.pipeline import sieve
 from gpucodes.hunt.policy.stages import EARLY_STAGES, plan_stages
@@ -188,16 +188,19 @@ def host_share_with_lifts(n: int, k1: int, target: int) -> dict[str, float]:
     The planner's rates come from the same model, and they include any lifts that a device would leave to the host.
     """
     code = gpucodes.Z4Code(np.random.default_rng(0).integers(0, 4, (k1, n)))
-    planner = Planner(
-        Problem.of(code), _device(), Options(method="residue", at_least=target, find_symmetry=False, time_limit=20)
+    prover = Prover(
+        Problem.of(code),
+        _device(),
+        Options(method="residue", at_least=target, find_symmetry=False, time_limit=20),
+        time.perf_counter,
     )
     emulator.settings().idle = True
     with mock.patch.object(guard, "SHARE", 0):
         began = time.process_time()
-        planner.run()
+        prover.run()
         host = time.process_time() - began
     emulator.settings().idle = False
-    return {"host": host, "device": planner._runner.credit}
+    return {"host": host, "device": prover._runner.credit}
 
 
 def candidates_a_second(ring: str, n: int, dimension: int, target: int) -> dict[str, float]:

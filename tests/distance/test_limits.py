@@ -12,7 +12,7 @@ from gpucodes.backends.pairs import Mode
 from gpucodes.common.result import YEAR
 from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.listing import runner
-from gpucodes.distance.planning import planner
+from gpucodes.distance.planning import planner, prover, proving
 from gpucodes.distance.planning.options import METHODS, Options
 from gpucodes.distance.planning.proving import prove
 
@@ -29,7 +29,7 @@ SMALL = paper_code(
 def ticking(monkeypatch):
     """A planner's clock that moves a millisecond at each look, so that time limits stop at exact points."""
     looks = iter(range(10**9))
-    monkeypatch.setattr(planner, "time", types.SimpleNamespace(perf_counter=lambda: next(looks) / 1000))
+    monkeypatch.setattr(proving, "time", types.SimpleNamespace(perf_counter=lambda: next(looks) / 1000))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -73,7 +73,7 @@ def test_a_checkpoint_carries_a_proof_through_many_interruptions(method, tmp_pat
     monkeypatch.setattr(runner, "FIRST_PART", 2**24 if method in ("exhaustive", "dual") else 2**9)
     monkeypatch.setattr(runner, "PART_SECONDS", 1e-9)
     monkeypatch.setattr(runner, "LEAST_PART", runner.FIRST_PART)
-    monkeypatch.setattr(planner, "probe", lambda *_: None)
+    monkeypatch.setattr(prover, "probe", lambda *_: None)
     device, options = (
         Counting({"dual": 9, "residue": 2, "collision": 2}.get(method, 14)),
         Options(method=method, checkpoint=tmp_path / "proof"),
@@ -186,7 +186,7 @@ def test_lists_stay_within_the_memory_budget():
 @pytest.mark.parametrize("shape", [(600, 150, 200), (400, 390, 5), (700, 0, 350)])
 def test_a_proof_far_out_of_reach_ends_with_bounds(method, shape, monkeypatch):
     scans = []
-    monkeypatch.setattr(planner, "time", types.SimpleNamespace(perf_counter=lambda: len(scans) / 1000))
+    monkeypatch.setattr(proving, "time", types.SimpleNamespace(perf_counter=lambda: len(scans) / 1000))
     monkeypatch.setattr(planner, "_PROBE_SHARE", 0)
 
     class Clock(CpuBackend):
@@ -221,7 +221,7 @@ def test_a_long_proof_has_a_lower_bound_before_it_looks_for_symmetries(monkeypat
     def stopped(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(planner, "search_group", stopped)
+    monkeypatch.setattr(prover, "search_group", stopped)
     with pytest.raises(Interrupted) as interrupted:
         minimum_distance(BinaryCode(np.random.default_rng(0).integers(0, 2, (100, 200))))
     assert interrupted.value.result.lower > 2

@@ -17,7 +17,7 @@ from gpucodes.distance.argument.sweeps import Sweep, Window
 from gpucodes.distance.listing import patterns, windows
 from gpucodes.distance.listing.lifts import start_masks
 from gpucodes.distance.listing.windows import WindowFrame
-from gpucodes.distance.planning import planner
+from gpucodes.distance.planning import planner, prover
 from gpucodes.distance.planning.options import Options
 from gpucodes.distance.planning.proving import prove
 from gpucodes.distance.planning.sweep_costs import plain_design
@@ -191,7 +191,7 @@ def test_weight_classes_hold_every_weight_and_rule_some_out():
 
 @pytest.fixture
 def no_probe(monkeypatch):
-    monkeypatch.setattr(planner, "probe", lambda *_: None)
+    monkeypatch.setattr(prover, "probe", lambda *_: None)
     monkeypatch.setattr(planner, "_PROBE_SHARE", 0)
     monkeypatch.setattr(planner, "_SYMMETRY_SECONDS", 0)
 

@@ -11,7 +11,7 @@ import pytest
 import gpucodes
 from gpucodes import read_store
 from gpucodes.distance.listing.checkpoint_file import parsed_on_a_shelf
-from gpucodes.distance.planning import planner, sweeper
+from gpucodes.distance.planning import saving, sweeper, watch
 from gpucodes.store.database import Store
 from gpucodes.workers.remote import SchedulerShelf
 
@@ -38,8 +38,8 @@ def windows(monkeypatch):
 
     counted.allowed = 10**9
     monkeypatch.setattr(sweeper, "list_next_window", counted)
-    monkeypatch.setattr(planner, "SHELF_SECONDS", -1)
-    monkeypatch.setattr(planner, "_REVIEW_SECONDS", 1e-4)
+    monkeypatch.setattr(saving, "SHELF_SECONDS", -1)
+    monkeypatch.setattr(watch, "REVIEW_SECONDS", 1e-4)
     return counted
 
 

@@ -18,7 +18,7 @@ from gpucodes import StoreError, minimum_distance
 from gpucodes.cli import distance_command
 from gpucodes.common.files import replace_file
 from gpucodes.distance.listing.checkpoint_file import Intent, Saved, parsed, to_keep
-from gpucodes.distance.planning import planner
+from gpucodes.distance.planning import prover, proving
 from gpucodes.report import submission
 from gpucodes.store import database
 from gpucodes.store.shelf import StoreShelf
@@ -149,7 +149,7 @@ def test_distance_stores_before_it_prints_and_proves_nothing_twice(cli, monkeypa
     with monkeypatch.context() as patches:
         patches.setattr(distance_command.Named, "emit", emit)
         cli("distance", "sample.txt", "--db", "db")
-    monkeypatch.setattr(planner.Planner, "_open", None)
+    monkeypatch.setattr(prover.Prover, "_open", None)
     (again,) = cli("distance", "sample.txt", "--db", "db", "--json").json
     assert seen == [[5]] and (again["distance"], again["from_store"]) == (5, True)
 
@@ -165,7 +165,7 @@ def test_a_store_that_cannot_be_written_is_refused_before_the_proof(cli, monkeyp
     cli("distance", "--named", "extended-qr:8", "--db", "db")
     connect = sqlite3.connect
     monkeypatch.setattr(sqlite3, "connect", lambda path, **more: connect(f"file:{path}?mode=ro", uri=True, **more))
-    monkeypatch.setattr(planner, "Planner", None)
+    monkeypatch.setattr(proving, "Prover", None)
     done = cli("distance", "sample.txt", "--db", "db")
     assert (done.status, done.out) == (2, "") and "readonly" in done.err
 

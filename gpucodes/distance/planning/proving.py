@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 from gpucodes.backends.base import Backend
@@ -9,7 +10,7 @@ from gpucodes.common.errors import DeviceError, DeviceFault, Interrupted, StoreE
 from gpucodes.common.result import DistanceResult, Progress
 from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.planning.options import Options
-from gpucodes.distance.planning.planner import Planner
+from gpucodes.distance.planning.prover import Prover
 
 
 def _for_prover(problem: Problem, options: Options) -> Options:
@@ -38,13 +39,13 @@ def _proven(problem: Problem, backend: Backend, options: Options) -> DistanceRes
         method = "exhaustive" if options.method == "auto" else options.method
         return DistanceResult(code.n, 0, 0, None, None, None, method, backend.name, 0.0, problem.metric.name)
     try:
-        return Planner(problem, backend, options).run()
+        return Prover(problem, backend, options, time.perf_counter).run()
     except DeviceFault as fault:
         if fault.result is None or not backend.recover(fault):
             raise
         before = fault.result
     options = replace(options, known=before, time_limit=max(0.0, options.time_limit - before.seconds))
-    result = Planner(problem, backend, options).run()
+    result = Prover(problem, backend, options, time.perf_counter).run()
     return replace(result, seconds=before.seconds + result.seconds)
 
 

@@ -25,7 +25,10 @@ class Toolbox:
     """The methods for one symmetry group. Each is built when first asked for."""
 
     def __init__(self, proof: Proof, runner: Runner, group: Group, ledgers: ResidueEvidence, options: Options) -> None:
-        self._proof, self._runner, self._ledgers, self._forced = proof, runner, ledgers, options.method
+        self._proof = proof
+        self._runner = runner
+        self._forced = options.method
+        self.ledgers = ledgers
         self.group = group
         self.allowed = [name for name in _CANDIDATES if name != options.avoid]
         if proof.metric != LEE:
@@ -41,7 +44,7 @@ class Toolbox:
 
     @cached_property
     def residue(self) -> Method:
-        method = Residue(self._proof, self._runner, self.group, self._ledgers)
+        method = Residue(self._proof, self._runner, self.group, self.ledgers)
         if self._forced == "collision":  # another name for it: a window pairs only the patterns whose keys collide
             method.name = self._forced
         return method

@@ -9,11 +9,11 @@ if emulator.ACTIVE:
 
 if log := os.environ.get("GPUCODES_TEST_LOG"):
     from gpucodes.backends import choose
-    from gpucodes.distance.planning import planner
+    from gpucodes.distance.planning import watch
     from gpucodes.workers import resources
 
     choose.CUDA_START_SECONDS = choose.LAUNCH_SECONDS = resources.HEAVY_SECONDS = resources._SETTLED_SECONDS = 0
-    planner._REVIEW_SECONDS = 0.002
+    watch.REVIEW_SECONDS = 0.002
     run_task = resources.run_task
 
     def logged(*arguments):
