@@ -250,9 +250,9 @@ def test_past_the_time_limit_no_invariant_of_a_lone_code_is_needed(monkeypatch):
 
 
 @pytest.mark.parametrize(("number", "error"), [(signal.SIGTERM, gpucodes.DeviceError), (signal.SIGKILL, MemoryError)])
-def test_only_some_ends_of_bliss_are_a_lack_of_memory(number, error):
-    server = bliss._Server()
+def test_only_some_ends_of_bliss_are_a_lack_of_memory(number, error, monkeypatch):
+    server = bliss._free_server()
     server._process.send_signal(number)
+    monkeypatch.setattr(bliss, "_free_server", lambda: server)
     with pytest.raises(error):
-        server.ask(bliss.Graph(np.zeros((0, 2), int), [0], 1), "order")
-    server.close()
+        bliss.ask_bliss(bliss.Graph(np.zeros((0, 2), int), [0], 1), "order", lambda: None)

@@ -23,7 +23,7 @@ BELOW = {
     "distance.listing": "common codes backends distance.argument",
     "distance.planning": "common codes backends distance.argument distance.listing",
     "distance.counting": "common codes backends distance.argument distance.listing distance.planning",
-    "workers": "common codes backends distance.argument distance.listing distance.planning",
+    "workers": "common backends",
     "distance": "common codes backends distance workers",
     "benchmark": "common codes backends distance.argument distance.listing distance.planning",
     "paper": "common codes construct distance",

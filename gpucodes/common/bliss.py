@@ -6,17 +6,12 @@ import atexit
 import concurrent.futures
 import contextlib
 import importlib.util
-import os
-import pickle
 import signal
-import subprocess
-import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpucodes.common.arrays import Indices
-from gpucodes.common.bliss_server import OUT_OF_MEMORY
+from gpucodes.common.child import OUT_OF_MEMORY, Child, ChildEnded
 from gpucodes.common.errors import BackendUnavailableError, DeviceError
 
 BYTES_OF_AN_EDGE = 120
@@ -32,53 +27,16 @@ class Graph(NamedTuple):
     positions: int
 
 
-class _Server:
-    def __init__(self) -> None:
-        if importlib.util.find_spec("igraph") is None:
-            raise BackendUnavailableError("this needs the package igraph, which is not installed")
-        self.owner = os.getpid()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("bliss_server.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-        )
-        self._send(sys.path)
-
-    def _send(self, value: object) -> None:
-        assert self._process.stdin
-        pickle.dump(value, self._process.stdin)
-        self._process.stdin.flush()
-
-    def ask(self, graph: Graph, question: str) -> Any:
-        assert self._process.stdout
-        try:
-            self._send((*graph, question))
-            return pickle.load(self._process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            raise self._cause_of_its_end() from None
-
-    def _cause_of_its_end(self) -> Exception:
-        """Linux sends SIGKILL when memory runs out, and a failed allocation in bliss itself aborts it."""
-        status = self._process.wait()
-        if status == OUT_OF_MEMORY or -status in (getattr(signal, "SIGKILL", None), signal.SIGABRT):
-            return MemoryError("the process of bliss has run out of memory")
-        if status < 0:
-            return DeviceError(f"the process of bliss was ended by the signal {-status} ({signal.strsignal(-status)})")
-        return DeviceError(f"the process of bliss ended with status {status}")
-
-    def is_alive(self) -> bool:
-        return self.owner == os.getpid() and self._process.poll() is None
-
-    def kill(self) -> None:
-        self._process.kill()
-
-    def close(self) -> None:
-        with contextlib.suppress(OSError), self._process:
-            self.kill()
+def _cause_of_its_end(status: int) -> Exception:
+    """Linux sends SIGKILL when memory runs out, and a failed allocation in bliss itself aborts it."""
+    if status == OUT_OF_MEMORY or -status in (getattr(signal, "SIGKILL", None), signal.SIGABRT):
+        return MemoryError("the process of bliss has run out of memory")
+    if status < 0:
+        return DeviceError(f"the process of bliss was ended by the signal {-status} ({signal.strsignal(-status)})")
+    return DeviceError(f"the process of bliss ended with status {status}")
 
 
-_idle: list[_Server] = []
+_idle: list[Child] = []
 """Starting one takes a third of a second, so they are used again."""
 
 
@@ -89,12 +47,14 @@ def _close_idle_servers() -> None:
             server.close()
 
 
-def _free_server() -> _Server:
+def _free_server() -> Child:
     with contextlib.suppress(IndexError):
         while True:
             if (server := _idle.pop()).is_alive():
                 return server
-    return _Server()
+    if importlib.util.find_spec("igraph") is None:
+        raise BackendUnavailableError("this needs the package igraph, which is not installed")
+    return Child("gpucodes.common.bliss_server", quiet=True)
 
 
 def ask_bliss(graph: Graph, question: str, tick: Callable[[], None]) -> Any:
@@ -107,7 +67,7 @@ def ask_bliss(graph: Graph, question: str, tick: Callable[[], None]) -> Any:
     server = _free_server()
     try:
         with concurrent.futures.ThreadPoolExecutor(1) as talker:
-            answer = talker.submit(server.ask, graph, question)
+            answer = talker.submit(server.ask, *graph, question)
             try:
                 while not concurrent.futures.wait([answer], _POLL_SECONDS).done:
                     tick()
@@ -115,6 +75,9 @@ def ask_bliss(graph: Graph, question: str, tick: Callable[[], None]) -> Any:
                 if not answer.done():
                     server.kill()
         result = answer.result()
+    except ChildEnded as end:
+        server.close()
+        raise _cause_of_its_end(end.status) from None
     except BaseException:
         server.close()
         raise

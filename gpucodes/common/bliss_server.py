@@ -1,21 +1,19 @@
-"""A program that answers questions on graphs with igraph's bliss. `bliss.py` starts it, and talks to it in pickles.
-
-It is run as a file, and imports nothing of gpucodes.
-"""
+"""The program that answers the questions of `bliss.py`, with igraph's bliss."""
 
 from __future__ import annotations
 
 import os
-import pickle
 import signal
 import sys
 from typing import Any
 
-OUT_OF_MEMORY = 12
-"""Its exit status then."""
+from gpucodes.common.child import serve
 
 
-def _answer(graph: Any, question: str, colours: list[int], positions: int) -> Any:
+def _answer(edges: Any, colours: list[int], positions: int, question: str) -> Any:
+    import igraph
+
+    graph = igraph.Graph(n=len(colours), edges=edges)
     # Splitting the first cell, which is one of positions, keeps the search off the far more numerous words.
     settings = {"sh": "f", "color": colours}
     if question == "order":
@@ -27,8 +25,7 @@ def _answer(graph: Any, question: str, colours: list[int], positions: int) -> An
 
 
 def _end_with_the_parent() -> None:
-    """igraph looks for signals while it works. Ctrl-C is left to the parent."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """While igraph works, no other thread runs, so a closed input goes unnoticed. But it does look for signals."""
     if hasattr(signal, "setitimer"):
         parent = os.getppid()
 
@@ -42,21 +39,11 @@ def _end_with_the_parent() -> None:
 
 def main() -> None:
     _end_with_the_parent()
-    sys.path[:] = pickle.load(sys.stdin.buffer)
     sys.set_int_max_str_digits(0)  # igraph reads a group's order from its digits
     for drawing in "matplotlib", "plotly", "cairo", "cairocffi":
         sys.modules[drawing] = None  # type: ignore[assignment]  # igraph would import them, which takes a second
-    import igraph
-
-    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        edges, colours, positions, question = pickle.load(sys.stdin.buffer)
-        graph = igraph.Graph(n=len(colours), edges=edges)
-        pickle.dump(_answer(graph, question, colours, positions), sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+    serve(_answer)
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except MemoryError:
-        os._exit(OUT_OF_MEMORY)
+    main()

@@ -103,7 +103,7 @@ def minimum_distance(
     if scheduler is None:
         device = choose_backend(backend, threads, devices)
     else:
-        from gpucodes.workers.spread import SpreadBackend  # slow to import
+        from gpucodes.distance.spread import SpreadBackend  # slow to import
 
         deadline = Deadline(options.time_limit)
         resources = whole_machine(None, scheduler, backend, threads, devices, memory)

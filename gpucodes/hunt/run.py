@@ -17,7 +17,7 @@ from gpucodes.codes.alphabet import ALPHABETS
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
 from gpucodes.common.numbers import Numbers, values_in
-from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.common.shelf import Shelf
 from gpucodes.hunt.pipeline.campaign import Campaign, Schedule
 from gpucodes.hunt.pipeline.floor import DERIVING_SECONDS, derived_codes, lacking_cells
 from gpucodes.hunt.pipeline.progress import HuntProgress

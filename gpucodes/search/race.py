@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from gpucodes.algebra.components import CodeType
 from gpucodes.common.result import DistanceResult
-from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.common.shelf import Shelf
 from gpucodes.distance.planning.saving import SHELF_SECONDS
 from gpucodes.search.families import Family, Member
 from gpucodes.search.tasks import Leader, Outcome, Task

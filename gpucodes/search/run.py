@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from gpucodes.algebra.components import CodeType
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.common.numbers import Numbers
-from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.common.shelf import Shelf
 from gpucodes.search.families import Family
 from gpucodes.search.race import Race
 from gpucodes.search.scope import make_scope, member_count

@@ -11,11 +11,11 @@ from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import DeviceError
 from gpucodes.common.result import DistanceResult
-from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.common.shelf import Shelf
+from gpucodes.distance.in_a_task import prove_with
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.search.families import Family, Member
 from gpucodes.store.records import StoredCode
-from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Heartbeat, Resources
 
 PROBE_SECONDS = 0.004

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gpucodes.common.arrays import digit_string, from_digit_string
-from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.common.shelf import Shelf
 from gpucodes.distance.listing.checkpoint_file import Intent, Saved, continues, parsed_on_a_shelf, to_keep
 from gpucodes.store.database import ProofUpdate, Store
 from gpucodes.store.records import StoredCode

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from gpucodes.common.errors import DeviceError, GpucodesError, InputError, WorkersLost, warn_once
-from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.common.shelf import Shelf
 from gpucodes.workers.executors import KEPT, WAIT_SECONDS, Executor, Finished
 from gpucodes.workers.remote import SchedulerShelf, edition, run_remotely
 from gpucodes.workers.resources import Resources, Work

@@ -3,11 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import os
-import pickle
 import queue
-import subprocess
-import sys
 import threading
 from abc import ABC, abstractmethod
 from collections import deque
@@ -15,12 +11,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from gpucodes.common.child import Child, ChildEnded
 from gpucodes.common.errors import DeviceError, warn_once
-from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.common.shelf import Shelf
 from gpucodes.workers.resources import Heartbeat, Resources, TooHeavy, Work, run_task
 
 WAIT_SECONDS = 0.2
-_CREATE_NEW_PROCESS_GROUP = 0x200
 _HEAVY_FOR_EACH_WORKER = 4
 """With more long proofs than this waiting for a GPU, the cores keep theirs."""
 KEPT = "what is stored is kept, and the same command resumes"
@@ -79,16 +75,8 @@ class Inline(Executor):
         self._tasks.clear()
 
 
-def apart_from_ctrl_c(platform: str) -> dict[str, Any]:
-    """The settings that put a child in a process group of its own, so that Ctrl-C reaches only the search."""
-    return {"creationflags": _CREATE_NEW_PROCESS_GROUP} if platform == "win32" else {"start_new_session": True}
-
-
 class LocalWorkers(Executor):
     """A fresh interpreter for each share of the machine.
-
-    They are spawned, since CUDA does not survive a fork, and not through multiprocessing, which would run
-    the caller's main script again. A worker ends when its input closes, so none outlives a killed search.
 
     Any worker takes any task. But where some have a GPU, the others hand over the proofs that turn out to be long,
     and those go to the first GPU that is free.
@@ -102,15 +90,9 @@ class LocalWorkers(Executor):
         self._heavy: deque[tuple[Work, bool]] = deque()
         self._changed, self._closed = threading.Condition(), False
         self._results: queue.SimpleQueue[tuple[Work, Any, list[str]]] = queue.SimpleQueue()
-        environment = os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
-        command, pipe = [sys.executable, "-P", "-m", "gpucodes.workers.worker"], subprocess.PIPE
-        self._processes = [
-            subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, **apart_from_ctrl_c(sys.platform))
-            for _ in shares
-        ]
-        for process, share in zip(self._processes, shares, strict=True):
-            threading.Thread(target=self._feed, args=(process, share), daemon=True).start()
+        self._children = [Child("gpucodes.workers.worker") for _ in shares]
+        for child, share in zip(self._children, shares, strict=True):
+            threading.Thread(target=self._feed, args=(child, share), daemon=True).start()
 
     def _next(self, share: Resources) -> tuple[Work, bool, Resources] | None:
         """Wait for a task for this share. Returns it, whether it is alone, and what it may use."""
@@ -120,7 +102,7 @@ class LocalWorkers(Executor):
             if self._closed:
                 return None
             task, alone = next(filter(None, queues)).popleft()
-            backlog = len(self._heavy) >= _HEAVY_FOR_EACH_WORKER * len(self._processes)
+            backlog = len(self._heavy) >= _HEAVY_FOR_EACH_WORKER * len(self._children)
         hand_over = self._with_a_gpu > 0 and not share.devices and not backlog
         return task, alone, replace(share, threads=self._whole.threads if alone else share.threads, hand_over=hand_over)
 
@@ -138,16 +120,14 @@ class LocalWorkers(Executor):
                 self._heavy.clear()
                 self._changed.notify_all()
 
-    def _feed(self, process: Any, share: Resources) -> None:
-        with contextlib.suppress(OSError), process.stdin, process.stdout:
+    def _feed(self, child: Child, share: Resources) -> None:
+        with contextlib.closing(child):
             while item := self._next(share):
                 task, alone, resources = item
                 try:
-                    pickle.dump((task, resources), process.stdin)
-                    process.stdin.flush()
-                    outcome, remarks, has_given_up_cuda = pickle.load(process.stdout)
-                except (OSError, EOFError, pickle.UnpicklingError):
-                    self._results.put((task, DeviceError(f"a worker ended with status {process.wait()}; {KEPT}"), []))
+                    outcome, remarks, has_given_up_cuda = child.ask(task, resources)
+                except ChildEnded as end:
+                    self._results.put((task, DeviceError(f"a worker ended with status {end.status}; {KEPT}"), []))
                     return
                 if has_given_up_cuda and share.devices:
                     share = replace(share, devices=None)
@@ -160,7 +140,7 @@ class LocalWorkers(Executor):
 
     def slots(self) -> int:
         # A task that waits for a GPU must not keep a core idle.
-        return len(self._processes) + len(self._heavy)
+        return len(self._children) + len(self._heavy)
 
     def submit(self, task: Work, alone: bool) -> None:
         self._queue(self._tasks, task, alone)
@@ -185,7 +165,7 @@ class LocalWorkers(Executor):
         with self._changed:
             self._closed = True
             self._changed.notify_all()
-        for process in self._processes:
-            process.kill()
-        for process in self._processes:
-            process.wait()
+        for child in self._children:
+            child.kill()
+        for child in self._children:
+            child.wait()

@@ -13,7 +13,7 @@ from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.cuda import backend as cuda_backend
 from gpucodes.backends.cuda.backend import open_cuda
 from gpucodes.backends.pairs import Mode
-from gpucodes.workers import spread
+from gpucodes.distance import spread
 from gpucodes.workers.resources import Resources
 
 import emulator

@@ -11,8 +11,8 @@ import pytest
 
 import gpucodes
 from gpucodes import DeviceError, check_certificate, minimum_distance
+from gpucodes.distance import spread
 from gpucodes.distance.listing.slices import Slices
-from gpucodes.workers import spread
 
 from clusters import cluster_of_processes, cluster_of_threads
 from support import DATA, hard_code, process, start

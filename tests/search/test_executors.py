@@ -11,8 +11,9 @@ import pytest
 
 from gpucodes import DeviceError, Progress
 from gpucodes.backends.choose import usable_cores
+from gpucodes.common.child import apart_from_ctrl_c
 from gpucodes.workers.cluster import Cluster
-from gpucodes.workers.executors import LocalWorkers, apart_from_ctrl_c
+from gpucodes.workers.executors import LocalWorkers
 from gpucodes.workers.resources import Resources
 
 from support import ROOT

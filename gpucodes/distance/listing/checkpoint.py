@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import StoreError
 from gpucodes.common.files import locked, replace_file
 from gpucodes.common.result import DistanceResult
+from gpucodes.common.shelf import Shelf
 from gpucodes.distance.argument.cover import Cover
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
@@ -83,17 +84,6 @@ def resume_from(known: DistanceResult, proof: Proof) -> None:
     """Take over the witness and the lower bound of an earlier proof for the same code."""
     proof.offer(from_digit_string(known.witness or ""))
     proof.adopt(known.lower or 0)
-
-
-@runtime_checkable
-class Shelf(Protocol):
-    """Holds the checkpoints of many codes, each only while its proof is open."""
-
-    def fetch(self, subject: str) -> str | None:
-        """The checkpoint of a code, if there is one."""
-
-    def keep(self, subject: str, content: str) -> None:
-        """Offer a checkpoint of a code. The shelf follows its `Intent`, and never loses another run's work to it."""
 
 
 Place = str | os.PathLike[str] | Shelf

@@ -22,12 +22,12 @@ from gpucodes.codes.recipes import recipe_on
 from gpucodes.common.arrays import digit_string
 from gpucodes.common.errors import GpucodesWarning
 from gpucodes.common.result import DistanceResult
+from gpucodes.distance.in_a_task import prove_with
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.hunt.pipeline.tasks import Yield
 from gpucodes.hunt.policy.aims import Aims
 from gpucodes.store.records import StoredCode, hunted
 from gpucodes.tables.rules import derived_code, implied_in_ring
-from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Heartbeat, Resources
 
 _NEAR_LENGTHS = 2

@@ -17,12 +17,12 @@ from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.arrays import Indices, digit_string
 from gpucodes.common.clock import Deadline
 from gpucodes.common.result import DistanceResult
+from gpucodes.distance.in_a_task import prove_with
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.hunt.pipeline.screening import light_word, space_of_one, survivors_of, try_controls
 from gpucodes.hunt.policy.stages import EARLY_STAGES, MOST_MEETINGS, Plan, meeting_seconds, plan_stages
 from gpucodes.hunt.spaces.base import SharedGroup
 from gpucodes.store.records import StoredCode, hunted
-from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Resources
 
 _CALL_SECONDS = 0.05

@@ -11,12 +11,12 @@ import numpy as np
 from gpucodes import __version__
 from gpucodes.backends.screen import Space, packed
 from gpucodes.common.arrays import Words
-from gpucodes.distance.listing.checkpoint import Shelf
+from gpucodes.common.shelf import Shelf
+from gpucodes.distance.in_a_task import prove_with
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.hunt.pipeline.sieve import Goal, Sieve, subcode_plan
 from gpucodes.hunt.spaces.base import Design
 from gpucodes.store.records import StoredCode
-from gpucodes.workers.proving import prove_with
 from gpucodes.workers.resources import Heartbeat, Resources
 
 _SHORT_PARTS = 6
