@@ -10,7 +10,13 @@ The names in `__all__` are the public interface. The modules that hold them are 
 
 import lazy_loader as _lazy_loader
 
-__version__ = "0.1.0"
-
 # Names load on first use, so that `gpucodes --help` does not wait for NumPy. They are listed in __init__.pyi.
-__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+_public_name, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from gpucodes.common.source_version import source_version
+
+        return source_version()
+    return _public_name(name)

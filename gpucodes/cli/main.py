@@ -12,7 +12,7 @@ import warnings
 
 import click
 
-from gpucodes import __version__
+import gpucodes
 from gpucodes.cli import (
     best_command,
     code_commands,
@@ -25,8 +25,22 @@ from gpucodes.cli.output import note
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, GpucodesError, GpucodesWarning
 
 
+def _show_version(context: click.Context, _option: click.Parameter, is_asked: bool) -> None:
+    """The version is a digest of the sources, which other commands need not wait for."""
+    if is_asked:
+        click.echo(f"gpucodes {gpucodes.__version__}")
+        context.exit()
+
+
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, prog_name="gpucodes", message="%(prog)s %(version)s")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and exit.",
+)
 def cli() -> None:
     """Prove minimum distances of Z4-linear and binary codes, and search for better codes.
 

@@ -12,8 +12,9 @@ from typing import Any
 
 from gpucodes.common.errors import DeviceError, GpucodesError, InputError, WorkersLost, warn_once
 from gpucodes.common.shelf import Shelf
+from gpucodes.common.source_version import source_version
 from gpucodes.workers.executors import KEPT, WAIT_SECONDS, Executor, Finished
-from gpucodes.workers.remote import SchedulerShelf, edition, run_remotely
+from gpucodes.workers.remote import SchedulerShelf, run_remotely
 from gpucodes.workers.resources import Resources, Work
 
 CONNECT_SECONDS = 10
@@ -67,7 +68,7 @@ class Cluster(Executor):
         """With the address of a `worker`, no other takes the task."""
         resources = replace(self._resources, all_cores=alone)
         with self._talking():
-            future = self._client.submit(run_remotely, task, resources, edition(), pure=False, workers=worker)
+            future = self._client.submit(run_remotely, task, resources, source_version(), pure=False, workers=worker)
         self._tasks[future.key] = task, future
         future.add_done_callback(self._done.put)
 

@@ -2,32 +2,16 @@
 
 from __future__ import annotations
 
-import functools
-import hashlib
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-import gpucodes
-from gpucodes.backends.cuda.kernels import directory
 from gpucodes.common.errors import DeviceError, GpucodesError
+from gpucodes.common.source_version import source_version
 from gpucodes.workers.resources import Resources, Work, run_task
 
 
 class Abandoned(GpucodesError):
     """The command that sent a task has ended."""
-
-
-@functools.cache
-def edition() -> str:
-    """The version, with a digest of the sources: two checkouts may differ under one version."""
-    digest = hashlib.sha256()
-    package = Path(gpucodes.__file__).parent
-    native = directory().parent  # the package itself once it is installed, and otherwise the checkout
-    for folder, pattern in (package, "**/*.py"), (native, "kernels/*/*.*"), (native, "checker/*.cpp"):
-        for name in sorted(path.relative_to(folder).as_posix() for path in folder.glob(pattern)):
-            digest.update((folder / name).read_text("utf-8").encode())
-    return f"{gpucodes.__version__}+{digest.hexdigest()[:8]}"
 
 
 @dataclass(frozen=True)
@@ -52,13 +36,13 @@ class SchedulerShelf:
 
 
 def run_remotely(task: Work, resources: Resources, sender: str) -> Any:
-    """Run a task for a command of the edition `sender`, for as long as that command waits for it."""
+    """Run a task for a command of the version `sender`, for as long as that command waits for it."""
     from distributed import get_worker
 
     worker = get_worker()
-    if sender != edition():
+    if sender != source_version():
         raise DeviceError(
-            f"the worker {worker.address} has gpucodes {edition()}, and this is {sender}: install the same"
+            f"the worker {worker.address} has gpucodes {source_version()}, and this is {sender}: install the same"
         )
     key = worker.get_current_task()
 

@@ -96,7 +96,7 @@ class Endless:
         open(self.started + "-ended", "w").close()
 
 
-def test_a_cluster_drops_the_work_of_a_command_that_has_ended_and_refuses_another_edition(tmp_path, monkeypatch):
+def test_a_cluster_drops_the_work_of_a_command_that_has_ended_and_refuses_another_version(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "processes": False}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
@@ -104,7 +104,7 @@ def test_a_cluster_drops_the_work_of_a_command_that_has_ended_and_refuses_anothe
             stopped.submit(Endless(str(tmp_path / "task")), False)
             while not (tmp_path / "task").exists():
                 time.sleep(0.01)
-        monkeypatch.setattr("gpucodes.workers.cluster.edition", lambda: "9.9")
+        monkeypatch.setattr("gpucodes.workers.cluster.source_version", lambda: "9.9")
         with contextlib.closing(Cluster(cluster.scheduler_address, CPU)) as other:
             other.submit(Errand(0), False)
             with pytest.raises(DeviceError, match=r"this is 9\.9"):

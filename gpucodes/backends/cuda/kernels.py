@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gpucodes.backends.cuda import variants
+from gpucodes.common.source_version import native_folder
 
 THREADS, WARP = 128, 32
 SORTED = 2048
@@ -83,9 +84,8 @@ LAUNCH = _struct(
 
 
 def directory() -> Path:
-    """Where the kernel sources are: inside an installed package, or beside it in a checkout."""
-    package = Path(__file__).resolve().parents[2]
-    return package / "kernels" if (package / "kernels" / "cuda").is_dir() else package.parent / "kernels"
+    """Where the kernel sources are."""
+    return native_folder() / "kernels"
 
 
 def source() -> str:
