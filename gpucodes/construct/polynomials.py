@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -11,8 +12,10 @@ import numpy as np
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, UNITS_BY_NAME, Element
 from gpucodes.common.errors import InputError
-from gpucodes.common.limits import MAX_DEGREE, MAX_NESTING, MAX_POLYNOMIAL_CHARACTERS
+from gpucodes.common.expressions import Node
+from gpucodes.common.limits import MAX_DEGREE, MAX_POLYNOMIAL_CHARACTERS
 from gpucodes.common.text import plain, shown
+from gpucodes.construct.formulas import MalformedFormula, parse_formula
 
 ORDERS = ("ascending", "descending")
 
@@ -24,7 +27,6 @@ _LAYOUT = re.compile(
     r"|\\[,;:! ()\[\]]|[$&~]"
 )
 _TIMES = re.compile(r"\\cdot|\\times|[\xb7\xd7\u22c5\u2217]")
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _MINUS_ONE = Element(3)
 _NAME = re.compile(r"^[a-hp-t]\w{0,9}(?:\{\w{1,4}\})?(?:\([A-Za-z]\))?\s*+:?=")
 _PACKED = re.compile(r"(?i)\s*0(?:x[0-9a-f]{1,4097}|o[0-7]{1,5462}|b[01]{1,16385})\s*")
@@ -50,64 +52,48 @@ def _variables(text: str) -> list[str]:
     return sorted(letters, key=lambda letter: letter != "x")
 
 
-class _Parser:
-    """sum := [sign] product (sign product)*;  product := power ([*] power)*;  power := atom [^ exponent]."""
+class _Expansion:
+    """Multiplies a formula out, within a limit on the work."""
 
-    def __init__(self, text: str, original: str, u_squared: Element | None) -> None:
-        self._square = _MINUS_ONE if u_squared is None else u_squared
-        self._atoms: dict[str, Terms] = {letter: {0: Element(0, 1)} for letter in ("iIu" if u_squared is None else "u")}
-        variables = _variables(text)[:1]
-        self._atoms |= {letter: {1: ONE} for letter in ("xX" if variables == ["x"] else variables)}
-        self._tokens = ["", *reversed(re.findall(r"[0-9]+|\S", text))]
-        self._original, self._work = original, 0
-
-    def fail(self, cause: str) -> InputError:
-        return InputError(f"malformed polynomial {shown(self._original)}: {cause}")
-
-    def _unexpected(self, wanted: str) -> InputError:
-        return self.fail(f"expected {wanted}, but found {shown(self._tokens[-1]) if self._tokens[-1] else 'the end'}")
-
-    def _take(self, *tokens: str) -> str:
-        return self._tokens.pop() if self._tokens[-1] in tokens else ""
-
-    def _at_number(self) -> bool:
-        return self._tokens[-1].isascii() and self._tokens[-1].isdigit()
+    def __init__(self, atoms: dict[str, Terms], square: Element) -> None:
+        self._atoms = atoms
+        self._square = square
+        self._work = 0
 
     def _charge(self, work: int) -> None:
         self._work += work
         if self._work > _WORK:
-            raise self.fail("expanding it is past the limit on work; multiply it out first")
+            raise MalformedFormula("expanding it is past the limit on work; multiply it out first")
 
-    def whole(self) -> Polynomial:
-        terms = self._sum(0)
-        if self._tokens[-1]:
-            raise self._unexpected("+, - or the end (a polynomial has one variable, and i may be written I or u)")
-        return _dense(terms)
+    def terms(self, node: Node) -> Terms:
+        if node.kind == "number":
+            return {0: Element(int(node.text[-2:]) % 4)}
+        if node.kind == "name":
+            return self._atoms[node.text]
+        if node.kind == "brackets":
+            return self.terms(node.parts[0])
+        if node.kind == "call":
+            function, operand, *exponent = node.parts
+            if exponent:
+                return self._power(self.terms(operand), exponent[0].text)
+            return self._sum([function.text.removeprefix("unary")], [operand])
+        operators = [operator.text for operator in node.parts[1::2]]
+        if operators[0] == "*":
+            return functools.reduce(self._times, map(self.terms, node.parts[::2]))
+        return self._sum(["+", *operators], node.parts[::2])
 
-    def _sum(self, depth: int) -> Terms:
-        if depth > MAX_NESTING:
-            raise self.fail(f"brackets are nested deeper than the limit of {MAX_NESTING}")
+    def _sum(self, signs: list[str], operands: Iterable[Node]) -> Terms:
         total: Terms = {}
-        sign = self._take("+", "-") or "+"
-        while sign:
-            negative = (sign == "-") != bool(total and self._take("-"))
-            terms = self._product(depth)
+        for sign, operand in zip(signs, operands, strict=True):
+            terms = self.terms(operand)
             self._charge(2000 * len(terms))
             for degree, value in terms.items():
-                _add(total, degree, -value if negative else value)
-            sign = self._take("+", "-")
+                _add(total, degree, -value if sign == "-" else value)
         return total
-
-    def _product(self, depth: int) -> Terms:
-        product = self._power(depth)
-        # A bare number does not continue a product: x2 or 1 2 is a slip.
-        while self._take("*") or self._tokens[-1] in self._atoms or self._tokens[-1] in _CLOSERS:
-            product = self._times(product, self._power(depth))
-        return product
 
     def _times(self, f: Terms, g: Terms) -> Terms:
         if max(f) + max(g) > MAX_DEGREE:
-            raise self.fail(f"its degree is past the limit of {MAX_DEGREE}")
+            raise MalformedFormula(f"its degree is past the limit of {MAX_DEGREE}")
         sparse, dense = 4000 * len(f) * len(g), max(f) * max(g) + 2000 * (max(f) + max(g)) + 10**5
         self._charge(min(sparse, dense))
         if dense < sparse:
@@ -119,37 +105,31 @@ class _Parser:
                 _add(product, i + j, a.times(b, self._square))
         return product
 
-    def _power(self, depth: int) -> Terms:
-        base = self._atom(depth)
-        if not self._take("^"):
-            return base
-        opener = self._take("{", "(")
-        if not self._at_number():
-            raise self._unexpected("a whole exponent of 0 or more")
-        digits = self._tokens.pop().lstrip("0") or "0"
+    def _power(self, base: Terms, exponent: str) -> Terms:
+        digits = exponent.lstrip("0") or "0"
         if len(digits) > 9 or int(digits) * max(1, *base) > MAX_DEGREE:
-            raise self.fail(f"the exponent {shown(digits)} is past the limit of {MAX_DEGREE} on the degree")
-        if opener and not self._take(_CLOSERS[opener]):
-            raise self._unexpected(repr(_CLOSERS[opener]))
+            raise MalformedFormula(f"the exponent {shown(digits)} is past the limit of {MAX_DEGREE} on the degree")
         if list(base.values()) == [ONE]:
             return {max(base) * int(digits): ONE}
         power = {0: ONE}
         for bit in bin(int(digits))[2:]:
             power = self._times(power, power)
-            power = self._times(power, base) if bit == "1" else power
+            if bit == "1":
+                power = self._times(power, base)
         return power
 
-    def _atom(self, depth: int) -> Terms:
-        if self._at_number():
-            return {0: Element(int(self._tokens.pop()[-2:]) % 4)}
-        if letter := self._take(*self._atoms):
-            return self._atoms[letter]
-        if not (opener := self._take(*_CLOSERS)):
-            raise self._unexpected("a number, x, i or a bracket")
-        terms = self._sum(depth + 1)
-        if not self._take(_CLOSERS[opener]):
-            raise self._unexpected(repr(_CLOSERS[opener]))
-        return terms
+
+def _expanded(text: str, original: str, u_squared: Element | None) -> Polynomial:
+    """The polynomial of a clean text. Messages show the `original`."""
+    atoms: dict[str, Terms] = {letter: {0: Element(0, 1)} for letter in ("iIu" if u_squared is None else "u")}
+    variables = _variables(text)[:1]
+    atoms |= {letter: {1: ONE} for letter in ("xX" if variables == ["x"] else variables)}
+    ending = "+, - or the end (a polynomial has one variable, and i may be written I or u)"
+    try:
+        formula = parse_formula(text, atoms, operands="a number, x, i or a bracket", ending=ending)
+        return _dense(_Expansion(atoms, _MINUS_ONE if u_squared is None else u_squared).terms(formula))
+    except MalformedFormula as cause:
+        raise InputError(f"malformed polynomial {shown(original)}: {cause}") from None
 
 
 def _coefficient_list(text: str) -> list[str] | None:
@@ -222,7 +202,7 @@ def parse_polynomial(text: object, order: str | None = None, u_squared: Element 
         raise InputError(f"the polynomial {shown(text)} has i, but with --u-squared the ring has only u")
     items = _coefficient_list(clean)
     if items is None:
-        return _Parser(clean, text, u_squared).whole()
+        return _expanded(clean, text, u_squared)
     if order is None:
         raise InputError(
             f"the polynomial {shown(text)} is a string of coefficients, whose order must be stated: "
@@ -232,7 +212,7 @@ def parse_polynomial(text: object, order: str | None = None, u_squared: Element 
         raise InputError(f"the polynomial's degree is past the limit of {MAX_DEGREE}")
     if wrong := next((item for item in items if re.search(r"[4-9]|\d\d", item)), None):
         raise InputError(f"malformed polynomial {shown(text)}: the coefficient {shown(wrong)} is not from -3 to 3")
-    values = {item: _Parser(item, text, u_squared).whole().coefficient(0) for item in set(items)}
+    values = {item: _expanded(item, text, u_squared).coefficient(0) for item in set(items)}
     return _dense(dict(enumerate(values[item] for item in (items if order == "ascending" else items[::-1]))))
 
 

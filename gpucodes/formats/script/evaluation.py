@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gpucodes.common.errors import InputError
+from gpucodes.common.expressions import Node
 from gpucodes.common.limits import SCRIPT_STEPS, SCRIPT_WORK
 from gpucodes.common.text import shown
 from gpucodes.formats.rows import Row
 from gpucodes.formats.script import algebra_calls, code_calls, family_calls, matrix_calls  # noqa: F401 (they fill RULES)
 from gpucodes.formats.script.calls import RULES, Call
 from gpucodes.formats.script.dialects import Dialect
-from gpucodes.formats.script.expressions import Node
 from gpucodes.formats.script.names import ASKS, CHANGES, LAST_VALUE, LOADS, LOOKS, MODULES, PRINTS, PRODUCTS
 from gpucodes.formats.script.reach import Reach
 from gpucodes.formats.script.tokens import Scanner, TooMuchWork

@@ -1,36 +1,14 @@
-"""One grammar for the expressions of Magma, GAP, Python, Sage, MATLAB, R, Julia, Mathematica and C."""
+"""One notation for the expressions of Magma, GAP, Python, Sage, MATLAB, R, Julia, Mathematica and C."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 
 from gpucodes.common.errors import InputError
+from gpucodes.common.expressions import ExpressionParser, Node, call_node
 from gpucodes.common.limits import MAX_NESTING
 from gpucodes.formats.script.tokens import Scanner
 from gpucodes.formats.text import check_size
-
-
-@dataclass(frozen=True)
-class Node:
-    """An expression. The kinds, with what `text` and `parts` hold:
-
-    - number, string, name: the token.
-    - numbers: the inside of a bracket that has only numbers.
-    - list: the separators met, with a space for white space and "beside" for brackets on one line; the items.
-    - stack: MATLAB's rows, each a list.
-    - call: the function, then the arguments. An operator is a call too, of its own name.
-    - chain: operands with the names of their operators between them, to be taken from the left.
-    - brackets: the one expression in round brackets.
-    - keyword: the name of an argument; its value.
-    - member: the name after a dot; what stands before it.
-    """
-
-    kind: str
-    text: str
-    start: int
-    end: int
-    parts: tuple[Node, ...] = ()
 
 
 class Malformed(Exception):
@@ -49,11 +27,7 @@ CLOSERS = {"(": ")", "[": "]", "{": "}", "\\[": "]"}
 _MOST_DEPTH = 3 * MAX_NESTING
 
 
-def _call(name: str, start: int, end: int, *arguments: Node) -> Node:
-    return Node("call", "", start, end, (Node("name", name, start, start), *arguments))
-
-
-class Parser:
+class Parser(ExpressionParser):
     """Reads expressions from a scanner."""
 
     def __init__(self, scanner: Scanner) -> None:
@@ -78,16 +52,17 @@ class Parser:
             return _LEVEL["+"] if self.scanner.text[token.end : token.end + 1] == " " else -1
         return _LEVEL.get(token.text, -1)
 
-    def _expression(self, least: int) -> Node:
-        """A run of operators of one level becomes one node, so that a long sum is not deep."""
-        node = self._signed()
-        while (level := self._operator_level()) >= least:
-            parts = [node]
-            while self._operator_level() == level:
-                operator = self.scanner.advance()
-                parts += Node("name", operator.text, operator.start, operator.end), self._expression(level + 1)
-            node = Node("chain", "", node.start, self.scanner.previous_end, tuple(parts))
-        return node
+    def _take_operator(self) -> Node:
+        operator = self.scanner.advance()
+        return Node("name", operator.text, operator.start, operator.end)
+
+    def _take_sign(self) -> Node | None:
+        token = self.scanner.token
+        is_sign = token.kind != "string" and token.text in ("-", "+", "~", "#", "not")
+        return self._take_operator() if is_sign else None
+
+    def _take_exponent(self) -> Node | None:
+        return self._signed() if self.scanner.take("^", "**") else None
 
     def _deeper(self) -> None:
         self._depth += 1
@@ -95,22 +70,19 @@ class Parser:
             raise Malformed
 
     def _signed(self) -> Node:
-        scanner, start, depth = self.scanner, self.scanner.token.start, self._depth
+        depth = self._depth
         self._deeper()
-        if scanner.token.kind != "string" and scanner.token.text in ("-", "+", "~", "#", "not"):
-            name = f"unary{scanner.advance().text}"
-            operand = self._signed()
-            node = _call(name, start, operand.end, operand)
-        else:
-            node = self._postfixed()
-            if scanner.take("!"):
-                operand = self._signed() if scanner.token.text == "-" else self._postfixed()
-                node = _call("!", start, operand.end, node, operand)
-            if scanner.take("^", "**"):
-                operand = self._signed()
-                node = _call("^", start, operand.end, node, operand)
+        node = super()._signed()
         self._depth = depth
         return node
+
+    def _operand(self) -> Node:
+        """With Magma's coercion, R ! x."""
+        node = self._postfixed()
+        if not self.scanner.take("!"):
+            return node
+        operand = self._signed() if self.scanner.token.text == "-" else self._postfixed()
+        return call_node("!", node.start, operand.end, node, operand)
 
     def _postfixed(self) -> Node:
         scanner, node = self.scanner, self._atom()
@@ -126,12 +98,12 @@ class Parser:
                 node = self._bracket()
             elif token.text == "[" and not token.spaced:
                 arguments = self._arguments("]")
-                node = _call("[]", node.start, scanner.previous_end, node, *arguments)
+                node = call_node("[]", node.start, scanner.previous_end, node, *arguments)
             elif token.text == "<" and node.kind == "name" and self._dialect.colon_equals:
                 arguments = self._arguments(">")
-                node = _call(f"{node.text}<>", node.start, scanner.previous_end, *arguments)
+                node = call_node(f"{node.text}<>", node.start, scanner.previous_end, *arguments)
             elif token.text == "'" and not token.spaced:
-                node = _call("transpose", node.start, scanner.advance().end, node)
+                node = call_node("transpose", node.start, scanner.advance().end, node)
             elif token.text == "." and re.match(r"[\w']", scanner.text[token.end : token.end + 1]):
                 scanner.advance()
                 member = scanner.advance()
@@ -194,7 +166,7 @@ class Parser:
                 universe = rows[0].pop()
                 if numbers := self._numbers(opener.start, closer):
                     self._open.pop()
-                    return _call("|", opener.start, numbers.end, universe, numbers)
+                    return call_node("|", opener.start, numbers.end, universe, numbers)
                 scanner.advance()
             elif scanner.take(","):
                 separators.add(",")
@@ -213,7 +185,7 @@ class Parser:
         if closer == ")" and len(rows[0]) == 1 and not separators:
             return Node("brackets", "", *where, tuple(rows[0]))
         node = Node("list", "".join(sorted(separators)), *where, tuple(rows[0]))
-        return _call("|", *where, universe, node) if universe else node
+        return call_node("|", *where, universe, node) if universe else node
 
     def _begins_a_row(self, last: Node) -> bool:
         """A line break does, except between the bracketed rows that NumPy prints."""
@@ -229,5 +201,5 @@ class Parser:
             return self._bracket()
         if token.text == "<" and (self._open or self._dialect.colon_equals):
             arguments = self._arguments(">")
-            return _call("<...>", token.start, scanner.previous_end, *arguments)
+            return call_node("<...>", token.start, scanner.previous_end, *arguments)
         raise Malformed

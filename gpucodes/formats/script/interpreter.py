@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.common.errors import InputError
+from gpucodes.common.expressions import Node
 from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.common.text import shown
 from gpucodes.formats.claims import JOINED, Claims, is_heading
 from gpucodes.formats.rows import Row, resembles_row, tokens
 from gpucodes.formats.script.evaluation import Evaluator, Question, rank_of_name
-from gpucodes.formats.script.expressions import Node
 from gpucodes.formats.script.reach import Reach, reach_of
 from gpucodes.formats.script.statements import Statement, Statements
 from gpucodes.formats.script.tokens import Scanner

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gpucodes.common.errors import InputError
+from gpucodes.common.expressions import Node
 from gpucodes.formats.claims import is_heading
-from gpucodes.formats.script.expressions import CLOSERS, Malformed, Node, Parser
+from gpucodes.formats.script.expressions import CLOSERS, Malformed, Parser
 from gpucodes.formats.script.tokens import Scanner
 from gpucodes.formats.text import LineCounter, check_size
 
