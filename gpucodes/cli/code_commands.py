@@ -29,7 +29,7 @@ _SHARE_FOR_FACTS = 0.8
 def _distribution(code: Code, latex: bool, settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     from gpucodes.codes.alphabet import alphabet_of
     from gpucodes.codes.metrics import metric_named
-    from gpucodes.formats.enumerators import weight_polynomial
+    from gpucodes.report.enumerators import weight_polynomial
 
     counts, up_to = gpucodes.weight_distribution(code, **settings), settings["up_to"]
     metric = alphabet_of(code).metric_for(metric_named(settings["metric"])).name
@@ -41,7 +41,7 @@ def _distribution(code: Code, latex: bool, settings: dict[str, Any]) -> tuple[di
 
 
 def _symmetrized(code: Code, latex: bool, settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    from gpucodes.formats.enumerators import symmetrized_polynomial
+    from gpucodes.report.enumerators import symmetrized_polynomial
 
     counts = gpucodes.symmetrized_distribution(code, **settings)
     data = {"symmetrized": [[*kind, count] for kind, count in counts.items()]}

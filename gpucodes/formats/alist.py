@@ -18,6 +18,7 @@ from gpucodes.codes.binary import BinaryCode
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
 from gpucodes.formats.claims import Claims
+from gpucodes.formats.document import WrittenMatrix
 from gpucodes.formats.reading import Reading
 from gpucodes.formats.text import Line, check_size, lines
 
@@ -77,8 +78,8 @@ def alist_reading(text: str, claims: Claims) -> Reading:
     """The code of an alist file. Its longer side is the length, unless the user transposes it."""
     matrix = read_alist(text)
     if len(matrix) <= matrix.shape[1]:
-        return claims.reading(matrix, "gf2", 1, checks=True)
-    reading = claims.reading(matrix.T, "gf2", 1, checks=True)
+        return claims.reading(WrittenMatrix(matrix, 1, "gf2", holds_checks=True))
+    reading = claims.reading(WrittenMatrix(matrix.T, 1, "gf2", holds_checks=True))
     if claims.wishes.transpose or BinaryCode(matrix).k == matrix.shape[1]:  # as checks, they would leave only zero
         return reading
     doubt = (

@@ -92,7 +92,7 @@ def _workbook_readings(data: bytes, wishes: Wishes) -> Iterator[Reading]:
     notes = " ".join(" ".join(text.split()) for name, text in sheets.items() if name not in filled)
     for name, text in filled.items():
         try:
-            readings = text_readings(f"{text}\n# {name}:\n# {notes}", wishes)
+            readings = text_readings(text, wishes, beside=[f"{name}:", notes])
         except InputError as error:
             readings = [Reading(None, problem=str(error))]
         for reading in readings:

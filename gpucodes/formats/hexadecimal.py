@@ -15,6 +15,7 @@ import numpy as np
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
 from gpucodes.common.text import shown
+from gpucodes.formats.document import Document
 from gpucodes.formats.text import Line, check_size, lines, without_comments
 
 _ROW = re.compile(r"""(?i)[\s"'\[({]*+(?P<prefix>0x)?(?P<digits>[0-9a-f]++)(?(prefix)[ul]*+)[\s"',;\])}]*+""")
@@ -55,9 +56,14 @@ def are_hexadecimal(rows: Sequence[str], said_so: bool) -> bool:
     return alike and 2 * len(with_letters) >= len(rows) > 1 and any(re.search("[4-9]", row) for row in rows)
 
 
-def hex_rows(text: str) -> HexRows | None:
+def _head(document: Document) -> str:
+    return "\n".join([document.text[:_HEAD], *document.beside])
+
+
+def hex_rows(document: Document) -> HexRows | None:
     """The rows of a text that has one on each line, or all on one; None if it has no rows in hexadecimal."""
-    if not re.search(r"(?im)0x[0-9a-f]|\bhex|^\W*+\d*+[a-f][0-9a-f]*+\W*+$", text[:_HEAD]):
+    text = document.text
+    if not re.search(r"(?im)0x[0-9a-f]|\bhex|^\W*+\d*+[a-f][0-9a-f]*+\W*+$", _head(document)):
         return None
     source = [line for line in lines(without_comments(text)) if line.text.strip(" \t,;\"'[](){}")]
     listed = [line for line in source if _LIST_OF_ROWS.fullmatch(line.text)]
@@ -69,7 +75,7 @@ def hex_rows(text: str) -> HexRows | None:
         return None
     rows = source[places[0] : places[-1] + 1]
     others = source[: places[0]] + source[places[-1] + 1 :]
-    if not are_hexadecimal([source[at].text for at in places], bool(_SAYS_HEX.search(text[:_HEAD]))):
+    if not are_hexadecimal([source[at].text for at in places], bool(_SAYS_HEX.search(_head(document)))):
         return None
     if any(re.match(r"\s*+[-\d]++[\s,;]++[-\d]++[\s,;]++[-\d]", line.text) for line in others):
         return None  # the rows are ordinary ones
@@ -79,9 +85,9 @@ def hex_rows(text: str) -> HexRows | None:
     return HexRows(rows, others)
 
 
-def stated_length(text: str, found: HexRows, option: object) -> int:
+def stated_length(document: Document, found: HexRows, option: object) -> int:
     """The length from --length, from a line with the length and the number of rows, or from words such as n = 24."""
-    lengths = {int(match[1] or match[2]) for match in _LENGTH.finditer(text[:_HEAD])}
+    lengths = {int(match[1] or match[2]) for match in _LENGTH.finditer(_head(document))}
     for line in found.others:
         if size := _SIZE_LINE.fullmatch(line.text):
             numbers = list(map(int, size.groups()))

@@ -6,13 +6,14 @@ import bisect
 import functools
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from gpucodes.common.errors import InputError
 from gpucodes.common.text import plain, shown
 from gpucodes.formats.alist import alist_reading, is_alist
-from gpucodes.formats.claims import JOINED, Claims, mentions, words_of
+from gpucodes.formats.claims import JOINED, Claims
+from gpucodes.formats.document import Document, Mention, WrittenMatrix, mentions
 from gpucodes.formats.hexadecimal import HexRows, hex_matrix, hex_rows, stated_length
 from gpucodes.formats.latex import is_latex, latex_matrices
 from gpucodes.formats.market import is_market, read_market
@@ -25,9 +26,10 @@ from gpucodes.formats.script.literals import literal_lines, literal_reading, off
 from gpucodes.formats.script.names import ASKS
 from gpucodes.formats.script.readings import script_readings
 from gpucodes.formats.shifts import is_shift_table, read_shift_table
+from gpucodes.formats.stated import stated_distance
 from gpucodes.formats.steps import is_steps, steps_reading
 from gpucodes.formats.table import Table, read_table, split_tables
-from gpucodes.formats.text import SPLIT_ADVICE, Line, lines, without_comments
+from gpucodes.formats.text import SPLIT_ADVICE, Line, line_at, lines, without_comments
 from gpucodes.formats.write import sections
 
 # A first line such as [10, 4, 5], too short to be a row of that length.
@@ -87,8 +89,10 @@ def _refuse_rows_inside_a_call(table: Table, claims: Claims) -> None:
 
 def _table_reading(table: Table, claims: Claims, name: str | None, notes: list[Line]) -> Reading:
     _refuse_rows_inside_a_call(table, claims)
-    notes = [*table.around, *notes]
-    reading = claims.reading(as_array(table.rows), None, table.first, table.around, notes=notes, name=name)
+    matrix = WrittenMatrix(
+        as_array(table.rows), table.first, None, name, table.around, [*table.around, *notes], table.size_lines
+    )
+    reading = claims.reading(matrix)
     what = f"the rows on lines {table.first} to {table.last}" if table.around else None
     return replace(reading, what=what, remarks=(*reading.remarks, JOINED) if table.parted else reading.remarks)
 
@@ -104,23 +108,25 @@ def _each_table(parts: Iterable[tuple[str, list[Line]]], claims: Claims, notes: 
             yield Reading(None, name, part[0].number, problem=str(error))
 
 
-def _matrix_readings(text: str, words: str, claims: Claims) -> list[Reading]:
+def _matrix_readings(claims: Claims) -> list[Reading]:
+    text = claims.document.text
+    words = claims.document.words
     if is_market(text):
         rows, line = read_market(text)
-        return [claims.reading(rows, None, line, notes=_Notes(words).up_to(math.inf))]
+        return [claims.reading(WrittenMatrix(rows, line, notes=_Notes(words).up_to(math.inf)))]
     if is_alist(text):
         return [alist_reading(text, claims)]
     if is_shift_table(text, claims.wishes):
-        return [claims.reading(read_shift_table(text), "gf2", 1, checks=True)]
+        return [claims.reading(WrittenMatrix(read_shift_table(text), 1, "gf2", holds_checks=True))]
     if is_steps(text):
         return [steps_reading(text, claims)]
     if not _PROGRAM.search(words):
         if is_latex(text) and is_latex(bare := without_comments(text)):
-            return list(_each_table(latex_matrices(bare, claims.wishes.split), claims, _Notes(words_of(bare))))
+            return list(_each_table(latex_matrices(bare, claims.wishes.split), claims, _Notes(Document(bare).words)))
         if is_paged(text):
             return [_table_reading(read_pages(without_comments(text)), claims, None, [])]
     text = _without_markers(text)
-    found = script_readings(text, words, claims) if any(bracket in text for bracket in "([{") else []
+    found = script_readings(text, claims) if any(bracket in text for bracket in "([{") else []
     if found:
         return found
     if claims.wishes.split:
@@ -137,7 +143,7 @@ def _matrix_readings(text: str, words: str, claims: Claims) -> list[Reading]:
     return [_table_reading(table, claims, None, _Notes(words).up_to(math.inf))]
 
 
-def _with_zeros_for_dots(text: str) -> str:
+def _with_zeros_for_dots(document: Document) -> Document:
     """GAP displays a matrix over GF(2) with dots for its zeros. Its rows become those that Magma would print."""
 
     def bracketed(block: re.Match[str]) -> str:
@@ -145,10 +151,13 @@ def _with_zeros_for_dots(text: str) -> str:
             return block[0]
         return re.sub(r"(?m)^ *(.*\S) *$", r"[\1]", block[0].replace(".", "0"))
 
+    text = document.text
     if " ." not in text or re.search(r"(?m)^[ \d.]*\b[02-9]\b[ \d]* \.(?: |$)", text[: 2**16]):
-        return text
+        return document
     changed = _DISPLAYED.sub(bracketed, text)
-    return text if changed == text else f"{changed}\n# over GF(2)"
+    if changed == text:
+        return document
+    return replace(document, text=changed, ring=Mention("gf2", line_at(text, text.index(" .")), "dots for zeros"))
 
 
 def _section_readings(text: str, wishes: Wishes) -> Iterator[Reading]:
@@ -164,20 +173,20 @@ def _section_readings(text: str, wishes: Wishes) -> Iterator[Reading]:
             yield Reading(None, name, line, problem=f"line {line}: in the code that begins here, {error}", titled=True)
 
 
-def _hex_reading(text: str, found: HexRows, wishes: Wishes) -> Reading:
+def _hex_reading(document: Document, found: HexRows, wishes: Wishes) -> Reading:
     others = {key: value for key, value in wishes.construction.items() if key != "length"}
     check_matrix_wishes(replace(wishes, construction=others))
-    words, first = words_of(text), found.rows[0].number
-    if wishes.ring == "z4" or not all(mention.allows_binary for mention in mentions(words, 1)):
+    first = found.rows[0].number
+    if wishes.ring == "z4" or not all(mention.allows_binary for mention in document.rings.values()):
         raise InputError(f"line {first}: rows in hexadecimal are read only for binary codes; give the entries singly")
-    rows = hex_matrix(found.rows, stated_length(text, found, wishes.construction.get("length")))
+    rows = hex_matrix(found.rows, stated_length(document, found, wishes.construction.get("length")))
     in_the_rows = {row.number for row in found.rows}
-    notes = [line for line in _Notes(words).up_to(math.inf) if line.number not in in_the_rows]
-    reading = Claims(words, wishes).reading(rows, "gf2", first, notes=notes)
+    notes = [line for line in _Notes(document.words).up_to(math.inf) if line.number not in in_the_rows]
+    reading = Claims(document, wishes).reading(WrittenMatrix(rows, first, "gf2", notes=notes))
     return replace(reading, what=f"the rows in hexadecimal on lines {first} to {found.rows[-1].number}")
 
 
-def _offering_literals(text: str, words: str, wishes: Wishes) -> list[Reading]:
+def _offering_literals(document: Document, wishes: Wishes) -> list[Reading]:
     """The readings of a text. A refusal names --literal, unless it already names the option that would do."""
 
     def with_offer(problem: str) -> str:
@@ -187,9 +196,9 @@ def _offering_literals(text: str, words: str, wishes: Wishes) -> list[Reading]:
             return problem
         return problem + offer()
 
-    offer = functools.cache(lambda: offer_of_literals(text, words))
+    offer = functools.cache(lambda: offer_of_literals(document.text, document.words))
     try:
-        readings = _matrix_readings(text, words, Claims(words, wishes))
+        readings = _matrix_readings(Claims(document, wishes))
     except InputError as error:
         raise InputError(with_offer(str(error))) from None
     return [replace(each, problem=with_offer(each.problem)) if each.problem else each for each in readings]
@@ -201,34 +210,45 @@ def named_literal(text: str, wishes: Wishes) -> Reading:
     check_matrix_wishes(wishes)
     text = plain(text)
     refuse_oversized(text, split=True)
-    words = words_of(text)
-    return literal_reading(text, words, Claims(words, wishes), wishes.literal)
+    return literal_reading(Claims(Document(text), wishes), wishes.literal)
 
 
-def text_readings(text: str, wishes: Wishes) -> list[Reading]:
-    """The codes of a text that is not JSON."""
+def _under_parameters(reading: Reading, parameters: Line, wishes: Wishes) -> Reading:
+    """Check the first code of a file against a first line such as [10, 4, 5]."""
+    if reading.code is None:
+        return reading
+    try:
+        distance = stated_distance(reading.code, [parameters], must_fit=not wishes.parity_check)
+    except InputError as error:
+        raise InputError(f"{error} So that line is neither a row nor the parameters of the code") from None
+    return replace(reading, stated_distance=reading.stated_distance or distance)
+
+
+def text_readings(text: str, wishes: Wishes, beside: Sequence[str] = ()) -> list[Reading]:
+    """The codes of a text that is not JSON. `beside` is as in `Document`."""
     text = plain(text)
     if not text or text.isspace():
         raise InputError("no matrix found: the input is empty")
     if titled := list(_section_readings(text, wishes)):
         return titled
-    if found := hex_rows(text):
-        return [_hex_reading(text, found, wishes)]
-    if polynomials := polynomial_readings(text, wishes):
+    document = Document(text, beside=[plain(words) for words in beside])
+    if found := hex_rows(document):
+        return [_hex_reading(document, found, wishes)]
+    if polynomials := polynomial_readings(document, wishes):
         return polynomials
     check_matrix_wishes(wishes)
     if not is_market(text) and not is_alist(text):
         refuse_oversized(text, wishes.split)
+    parameters = None
     if heading := _PARAMETERS.match(text):
         start = heading.start(1) - 1
-        text = f"{text[:start]}# {text[start:]}"  # a note, and no row
-    text = _with_zeros_for_dots(text)
-    words = words_of(text)
-    readings = _offering_literals(text, words, wishes)
-    if heading and readings and readings[0].problem and heading[0].strip() in readings[0].problem:
-        raise InputError(f"{readings[0].problem} So that line is neither a row nor the parameters of the code")
+        parameters = Line(line_at(text, start), text[start : heading.end()])
+        document = replace(document, text=text[:start] + text[heading.end() :])
+    readings = _offering_literals(_with_zeros_for_dots(document), wishes)
     if not readings:
         raise InputError("no matrix found: no line is a row of entries")
+    if parameters:
+        readings[0] = _under_parameters(readings[0], parameters, wishes)
     return readings
 
 

@@ -17,6 +17,7 @@ from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 from gpucodes.common.text import shown
 from gpucodes.formats.claims import Claims
+from gpucodes.formats.document import Document, WrittenMatrix
 from gpucodes.formats.notations import check_matrix_wishes
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.records import checked_array, record_reading
@@ -73,7 +74,7 @@ def _check_shape(shape: tuple[int, ...]) -> None:
 def npy_readings(data: bytes, wishes: Wishes) -> list[Reading]:
     """The code of a .npy file."""
     check_matrix_wishes(wishes)
-    return [Claims("", wishes).reading(checked_array(_Member.of(data).matrix()), None, 1)]
+    return [Claims(Document(""), wishes).reading(WrittenMatrix(checked_array(_Member.of(data).matrix()), 1))]
 
 
 def _places(form: str, parts: Mapping[str, NDArray[Any]], height: int, length: int) -> tuple[NDArray[Any], ...]:

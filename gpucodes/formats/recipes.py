@@ -15,7 +15,7 @@ from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.text import shown
 from gpucodes.construct.recipes import constructed
-from gpucodes.formats.claims import mentions
+from gpucodes.formats.document import Document, mentions
 from gpucodes.formats.keys import normal_key, read_keys
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.sheets import cells_of, filled_lines, header_columns, is_comment, is_note, whole
@@ -166,8 +166,9 @@ def _table_readings(
             yield _row_reading(line, header, cells, wishes, titles)
 
 
-def polynomial_readings(text: str, wishes: Wishes) -> list[Reading]:
+def polynomial_readings(document: Document, wishes: Wishes) -> list[Reading]:
     """The codes of a table whose header names a column of polynomials. None are found in other text."""
+    text = document.text
     for start, (number, first) in enumerate(filled_lines(text[: 2**13])[:_HEADER_LINES]):
         if not re.search(r"(?i)gen|poly|blocks|\bg\b", first) or _STATEMENT.search(first):
             continue
@@ -190,5 +191,7 @@ def polynomial_readings(text: str, wishes: Wishes) -> list[Reading]:
             f"line {rows[1].number}: a second polynomial, or more of the first; add --split if each line is a code, "
             "or put the generators of one code on one line, with ; between them"
         )
-    comments = "\n".join(line.text for line in lines(text) if is_comment(line.text))[:_LONGEST_TITLES]
+    comments = "\n".join([*(line.text for line in lines(text) if is_comment(line.text)), *document.beside])[
+        :_LONGEST_TITLES
+    ]
     return [_row_reading(line, ["generator"], [row], wishes, comments) for line, row in rows]

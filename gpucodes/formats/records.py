@@ -16,6 +16,7 @@ from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_ROWS
 from gpucodes.common.text import shown
 from gpucodes.formats.claims import Claims
+from gpucodes.formats.document import Document, WrittenMatrix
 from gpucodes.formats.hexadecimal import are_hexadecimal, hex_matrix
 from gpucodes.formats.keys import normal_key, read_keys, ring_named
 from gpucodes.formats.reading import Reading, Wishes
@@ -142,7 +143,9 @@ def _matrix_reading(values: dict[str, Any], key: str, line: int, wishes: Wishes)
     checks = bool(_CHECKS.fullmatch(normal_key(key)))
     name = None if checks or normal_key(key) in ("rows", "matrix", "data") else "G"
     notes = [] if "n" in keys.stated else [Line(line, said)]  # keys state the size more surely than a text does
-    reading = Claims(said, wishes, line).reading(rows, ring, line, notes=notes, name=name, checks=checks)
+    reading = Claims(Document(said, line), wishes).reading(
+        WrittenMatrix(rows, line, ring, name, notes=notes, holds_checks=checks)
+    )
     assert reading.code
     # As with a title, the keys beside checks may describe the code of the rows.
     distance = None if wishes.parity_check and not checks else keys.check(reading.code, "matrix")

@@ -11,7 +11,8 @@ import numpy as np
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH
-from gpucodes.formats.text import Entries, Line, check_size, rectangle
+from gpucodes.formats.document import Mention, SizeLine
+from gpucodes.formats.text import Entries, check_size, rectangle
 
 _NUMERIC = re.compile(r"(?:[-+\d\s.,;|\"']++|(?<=[\d.])[eE])*+")
 _DECIMAL_COMMAS = re.compile(r"(?:[-+]?\d++,\d++(?:[eE][-+]?\d++)?[;\s]++)++[-+]?\d++,\d++(?:[eE][-+]?\d++)?")
@@ -88,8 +89,8 @@ def entry_count(row: Row, blocks: bool) -> int:
     return sum(map(len, row.cells)) if blocks else len(row.cells)
 
 
-def size_line_says(line: int, numbers: list[int], matrix: Digits) -> Line:
-    """Check a line of numbers against a matrix, and put into words what else it says.
+def size_line_says(line: int, numbers: list[int], matrix: Digits) -> SizeLine:
+    """Check a line of numbers against a matrix, and return what else it says.
 
     It has the rows and the length in either order, or one of the two, or ``length k1 k2``. A third number is the
     modulus; after ``length rows`` it is the distance, if it cannot be that.
@@ -97,9 +98,9 @@ def size_line_says(line: int, numbers: list[int], matrix: Digits) -> Line:
     rows, length = matrix.shape
     shape = sorted([rows, length])
     if len(numbers) == 3 and numbers[0] == length and numbers[1] + numbers[2] == rows:
-        return Line(line, "")
+        return SizeLine()
     if sorted(numbers) == shape or numbers in ([rows], [length]):
-        return Line(line, "")
+        return SizeLine()
     if len(numbers) != 3 or shape not in (sorted(numbers[:2]), sorted(numbers[1:])):
         said = " ".join(map(str, numbers))
         raise InputError(
@@ -109,9 +110,9 @@ def size_line_says(line: int, numbers: list[int], matrix: Digits) -> Line:
     third = numbers[2] if sorted(numbers[:2]) == shape else numbers[0]
     greatest = int(matrix.max())
     if third == 4 or (third == 2 and greatest < 2):
-        return Line(line, "q = 2" if third == 2 else "")
+        return SizeLine(ring=Mention("binary", line, "q = 2")) if third == 2 else SizeLine()
     if numbers[:2] == [length, rows] and (third > 4 or third <= greatest):
-        return Line(line, f"d = {third}")
+        return SizeLine(distance=third)
     raise InputError(
         f"line {line}: the size line declares the modulus {third}, which is neither 4, nor 2 with 0s and 1s"
     )

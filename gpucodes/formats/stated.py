@@ -105,15 +105,20 @@ def _settings(note: Line) -> Iterator[_Statement]:
         yield _Statement({_SYNONYMS.get(key, key): int(match["value"])}, note.number, match[0])
 
 
-def stated_distance(code: Code, notes: Sequence[Line], *, must_fit: bool = True) -> int | None:
-    """The distance that some lines state for a code, if any. With `must_fit`, another length or size is an error."""
+def stated_distance(
+    code: Code, notes: Sequence[Line], *, must_fit: bool = True, others: Sequence[int] = ()
+) -> int | None:
+    """The distance that some lines state for a code, if any. With `must_fit`, another length or size is an error.
+
+    `others` are distances that the file states in other ways.
+    """
     kinds: dict[str, list[_Statement]] = {}
     for note in notes:
         for statement in _bracketed(note):
             kinds.setdefault("bracketed", []).append(statement)
         for statement in _settings(note):
             kinds.setdefault(min(statement.values), []).append(statement)
-    distances = []
+    distances = list(others)
     for statements in kinds.values():
         fitting = [statement for statement in statements if _holds(code, statement.values)]
         if not fitting and must_fit:

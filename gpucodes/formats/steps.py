@@ -22,7 +22,8 @@ from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH, MAX_NESTING
 from gpucodes.common.text import shown
 from gpucodes.construct.constructions import binary_quasi_cyclic_code
-from gpucodes.formats.claims import Claims, mentions
+from gpucodes.formats.claims import Claims
+from gpucodes.formats.document import WrittenMatrix, mentions
 from gpucodes.formats.reading import Reading
 from gpucodes.formats.rows import Row, as_array, read_rows
 from gpucodes.formats.stated import stated_distance
@@ -129,7 +130,7 @@ def steps_reading(text: str, claims: Claims) -> Reading:
     if claims.wishes.parity_check:
         raise InputError(f"line {heading.number}: the file builds this code itself; for its dual, use --dual")
     claims.wishes.refuse_transposing(heading.number)
-    code, _ = claims.span(steps.code(last).rows, "gf2", heading.number)
+    code, _ = claims.span(WrittenMatrix(steps.code(last).rows, heading.number, "gf2"))
     reading = Reading(code, None, heading.number, f"step [{last}]", stated_distance=stated_distance(code, [heading]))
     if title := _TITLE.search(text):  # it shows whether the last steps were lost
         distance = stated_distance(code, [Line(LineCounter(text)(title.start()), title[0])])

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_ROWS, SPARE_LINES
 from gpucodes.common.text import shown
+from gpucodes.formats.document import SizeLine
 from gpucodes.formats.rows import (
     Row,
     as_array,
@@ -45,6 +46,7 @@ class Table:
     """Its titles and notes."""
     parted: bool = False
     """Whether blank lines or comments stand between some of the rows, and not all."""
+    size_lines: Sequence[SizeLine] = ()
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -232,5 +234,5 @@ def read_table(source: Iterable[Line]) -> Table:
         raise InputError(f"line {damaged[0].number}: {shown(damaged[0].text)} looks like a damaged row")
     said = [size_line_says(number, numbers, as_array(values)) for number, numbers in sizes]
     gaps = [not drawn.issuperset(range(one.number + 1, other.number)) for one, other in itertools.pairwise(rows)]
-    around = [Line(row.number, row.text) for row in titles + notes] + [line for line in said if line.text]
-    return Table(values, rows[0].number, rows[-1].number, around, parted=any(gaps) and not all(gaps))
+    around = [Line(row.number, row.text) for row in titles + notes]
+    return Table(values, rows[0].number, rows[-1].number, around, parted=any(gaps) and not all(gaps), size_lines=said)

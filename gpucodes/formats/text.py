@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import json
+import math
 import os
 import re
 from collections import Counter
@@ -10,18 +12,14 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import BinaryIO, NamedTuple
 
+import charset_normalizer
+
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_FILE_BYTES, MAX_LENGTH, MAX_ROWS
 from gpucodes.common.text import shown
 
 Source = str | os.PathLike[str] | BinaryIO
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (b"\xff\xfe", "utf-16"),
-    (b"\xfe\xff", "utf-16"),
-)
 _BINARY = {
     b"PK\x03\x04": "a zip archive or a spreadsheet; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
@@ -56,29 +54,19 @@ def read_bytes(source: Source) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32 with or without a mark; anything else as Windows-1252, which reads the digits
-    and separators of every common code page."""
+    """UTF-8, UTF-16 or UTF-32 with or without a mark; anything else as a Western code page, which reads the digits
+    and separators of every common one. Matrices are no prose, so the library's own ranking would often be wrong."""
     for magic, kind in _BINARY.items():
         if data.startswith(magic):
             raise InputError(f"the file is {kind}")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 0 in data[:256]:
-        zeros = [data[i:256:4].count(0) > len(data[i:256:4]) / 2 for i in range(4)]
-        patterns = {
-            (0, 1, 0, 1): "utf-16-le",
-            (1, 0, 1, 0): "utf-16-be",
-            (0, 1, 1, 1): "utf-32-le",
-            (1, 1, 1, 0): "utf-32-be",
-        }
-        encoding = patterns.get((zeros[0], zeros[1], zeros[2], zeros[3]))
-    try:
-        text = data.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"the file starts as {encoding.upper()} but is cut short or damaged") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    encodings = [json.detect_encoding(data).removesuffix("-sig").replace("-", "_"), "cp1252", "latin_1"]
+    fitting = charset_normalizer.from_bytes(
+        data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False
+    )
+    text = str(min(fitting, key=lambda match: encodings.index(match.encoding)))
     if "\0" in text:
-        raise InputError("the file holds binary data, not text")
+        raise InputError("the file holds binary data, or text that is cut short or damaged")
     return text
 
 

@@ -12,6 +12,7 @@ from gpucodes.common.expressions import Node
 from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.common.text import shown
 from gpucodes.formats.claims import JOINED, Claims, is_heading
+from gpucodes.formats.document import WrittenMatrix
 from gpucodes.formats.rows import Row, resembles_row, tokens
 from gpucodes.formats.script.evaluation import Evaluator, Question, rank_of_name
 from gpucodes.formats.script.reach import Reach, reach_of
@@ -70,7 +71,7 @@ class Interpreter:
     def _span(self, matrix: Matrix) -> Built:
         self.evaluator.charge(matrix.rows.size * (1 + len(matrix.rows) // 256))
         line = self._scanner.line_at(self._current.start)
-        return Built(*self._claims.span(matrix.rows, matrix.ring, line, in_script=True))
+        return Built(*self._claims.span(WrittenMatrix(matrix.rows, line, matrix.ring, in_script=True)))
 
     def run(self, start: int, stop: int, depth: int = 0) -> None:
         """Follow the statements in a stretch of the text."""

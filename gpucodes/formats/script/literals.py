@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from gpucodes.common.errors import InputError
 from gpucodes.common.text import shown
-from gpucodes.formats.claims import Claims, mentions
+from gpucodes.formats.claims import Claims
+from gpucodes.formats.document import WrittenMatrix, mentions
 from gpucodes.formats.reading import Reading
 from gpucodes.formats.script.dialects import dialect_of
 from gpucodes.formats.script.evaluation import Evaluator
@@ -64,8 +65,10 @@ def _literals(text: str, words: str, name: str) -> Iterator[Literal | InputError
             yield error
 
 
-def literal_reading(text: str, words: str, claims: Claims, name: str) -> Reading:
+def literal_reading(claims: Claims, name: str) -> Reading:
     """The first matrix that is written out under a name. Only what the file says of its ring and its role counts."""
+    text = claims.document.text
+    words = claims.document.words
     try:
         found = next(_literals(text, words, re.escape(name)), None)
     except TooMuchWork:
@@ -80,7 +83,7 @@ def literal_reading(text: str, words: str, claims: Claims, name: str) -> Reading
             for mention in (each for statement in line.split(";") for each in mentions(statement, number)):
                 if mention.ring == "other":
                     raise mention.refusal()
-    reading = claims.reading(found.matrix.rows, found.matrix.ring, found.line, name=name, in_script=True)
+    reading = claims.reading(WrittenMatrix(found.matrix.rows, found.line, found.matrix.ring, name, in_script=True))
     return Reading(reading.code, name, found.line, "the matrix as it is written out", remarks=reading.remarks)
 
 

@@ -11,6 +11,7 @@ from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.common.text import shown
 from gpucodes.formats.claims import Claims, HoldsChecks
+from gpucodes.formats.document import SizeLine, WrittenMatrix
 from gpucodes.formats.reading import Reading
 from gpucodes.formats.rows import resembles_row, size_line_says, tokens
 from gpucodes.formats.script.choice import chosen_values
@@ -34,18 +35,19 @@ def _shortened(source: str) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
-def _checked_titles(titles: list[Line], matrix: Matrix, line: int) -> list[Line]:
-    """The titles, with a size line put into words. Nothing outside the brackets may look like a row."""
+def _checked_titles(titles: list[Line], matrix: Matrix, line: int) -> tuple[list[Line], list[SizeLine]]:
+    """The titles that are words, and the size lines. Nothing outside the brackets may look like a row."""
     checked = []
+    size_lines = []
     for number, text in titles:
         cells = tokens(text[: 8 * MAX_LENGTH])
         if 0 < len(cells) < 4 and number < line and all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
-            checked.append(size_line_says(number, list(map(int, cells)), matrix.rows))
+            size_lines.append(size_line_says(number, list(map(int, cells)), matrix.rows))
         elif resembles_row(text, matrix.rows.shape[1]):
             raise InputError(f"line {number}: {shown(text)} looks like a row, but is not in brackets like the others")
         else:
             checked.append(Line(number, text))
-    return checked
+    return checked, size_lines
 
 
 class _Reader:
@@ -67,19 +69,23 @@ class _Reader:
     def _of_matrix(self, value: Value, alone: bool) -> Reading:
         script = self._script
         matrix = as_matrix(value)
-        titles = _checked_titles(script.prose if alone else script.titles.get(value, []), matrix, value.line)
+        titles, size_lines = _checked_titles(
+            script.prose if alone else script.titles.get(value, []), matrix, value.line
+        )
         # What the text says of a matrix as it is written does not hold of one that is made from it.
         written_out = value.named_source < Rank.MATRIX
-        reading = self._claims.reading(
-            matrix.rows,
-            matrix.ring,
-            value.line,
-            titles,
+        written = WrittenMatrix(
+            rows=matrix.rows,
+            line=value.line,
+            ring=matrix.ring,
+            titles=titles,
+            size_lines=size_lines if written_out else [size._replace(distance=None) for size in size_lines],
             notes=[*titles, *script.notes.get(value, [])] if written_out else [],
             name=value.name,
-            checks=value.checks,
+            holds_checks=value.checks,
             in_script=script.statement_count > 1,
         )
+        reading = self._claims.reading(written)
         return replace(reading, remarks=reading.remarks + script.remarks.get(value, ()))
 
     def _known(self, value: Value, alone: bool) -> Reading:
@@ -145,9 +151,9 @@ class _Reader:
         return [self._answer(about, its_own) for about, its_own in questions.items()]
 
 
-def script_readings(text: str, words: str, claims: Claims) -> list[Reading]:
+def script_readings(text: str, claims: Claims) -> list[Reading]:
     """The codes of a script, a transcript or a matrix in brackets. None are found in a table of bare rows."""
-    dialect = dialect_of(words)
+    dialect = dialect_of(claims.document.words)
     text, prompted = without_prompts(text)
     if dialect.colon_equals and "[*" in text:
         text = text.replace("[*", "[ ").replace("*]", " ]")  # Magma's lists of mixed things
