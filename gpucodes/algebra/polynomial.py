@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -136,3 +138,16 @@ _COEFFICIENTS = [
     [f"({Element(a, b)})" if a and b else "" if Element(a, b) == ONE else str(Element(a, b)) for b in range(4)]
     for a in range(4)
 ]
+
+
+Factor = TypeVar("Factor")
+
+
+def power_of(base: Factor, exponent: int, one: Factor, times: Callable[[Factor, Factor], Factor]) -> Factor:
+    """By squaring and multiplying, under a product that may count its work or refuse it."""
+    power = one
+    for bit in f"{exponent:b}":
+        power = times(power, power)
+        if bit == "1":
+            power = times(power, base)
+    return power

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpucodes.algebra.extension import with_u
-from gpucodes.algebra.polynomial import Polynomial
+from gpucodes.algebra.polynomial import Polynomial, power_of
 from gpucodes.algebra.ring import ONE, Element, check_constant
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_DEGREE, whole_number
@@ -119,12 +119,8 @@ class Poly:
         return -self + other
 
     def __pow__(self, exponent: int) -> Poly:
-        power = self._with(Polynomial.term(ONE))
-        for bit in f"{whole_number('the exponent', exponent, 0):b}":
-            power = power * power
-            if bit == "1":
-                power = power * self
-        return power
+        one = self._with(Polynomial.term(ONE))
+        return power_of(self, whole_number("the exponent", exponent, 0), one, Poly.__mul__)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Poly) and vars(self) == vars(other)

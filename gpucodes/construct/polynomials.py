@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gpucodes.algebra.polynomial import Polynomial
+from gpucodes.algebra.polynomial import Polynomial, power_of
 from gpucodes.algebra.ring import ONE, UNITS_BY_NAME, Element
 from gpucodes.common.errors import InputError
 from gpucodes.common.expressions import Node
@@ -111,12 +111,7 @@ class _Expansion:
             raise MalformedFormula(f"the exponent {shown(digits)} is past the limit of {MAX_DEGREE} on the degree")
         if list(base.values()) == [ONE]:
             return {max(base) * int(digits): ONE}
-        power = {0: ONE}
-        for bit in bin(int(digits))[2:]:
-            power = self._times(power, power)
-            if bit == "1":
-                power = self._times(power, base)
-        return power
+        return power_of(base, int(digits), {0: ONE}, self._times)
 
 
 def _expanded(text: str, original: str, u_squared: Element | None) -> Polynomial:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from gpucodes.codes.alphabet import Code
+from gpucodes.codes.alphabet import Code, as_z4
+from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.common.errors import InputError
 from gpucodes.construct import constructions
 
@@ -47,3 +48,23 @@ def constructed(recipe: Mapping[str, Any]) -> Code:
         raise InputError("--blocks builds a code over Z4 or GF(2): it needs --ring z4 or --ring gf2")
     _refuse_extras(settings, _OF_BLOCKS | {"lam"}, "--blocks")
     return constructions.quasi_twisted_code(length, **settings)
+
+
+def with_rotation(code: Code, recipe: Mapping[str, Any], others: Mapping[str, Any]) -> Code:
+    """Add the second symmetry of a hunted code. It does not say which code is meant, so one that fails is left out."""
+    multiplier, orbits = others.get("multiplier"), others.get("orbits")
+    if "blocks" not in recipe or type(multiplier) is not int or not isinstance(orbits, list):
+        return code
+    if not all(isinstance(orbit, list) and list(map(type, orbit)) == [int, int] for orbit in orbits):
+        return code
+    if not all(min(orbit) > 0 for orbit in orbits) or not 0 < sum(size * count for size, count in orbits) <= code.n:
+        return code
+    sizes = tuple(size for size, count in orbits for _ in range(count))
+    turns = tuple(count for _, count in orbits)
+    blocks = Blocks(int(recipe["length"]), -1 if recipe.get("lam") == "3" else 1, sizes, code.n - sum(sizes))
+    if (multiplier == 1 and max(turns) == 1) or not blocks.admits(multiplier, turns):
+        return code
+    rotation = blocks.rotation(multiplier, turns)
+    if not rotation.preserves(as_z4(code)):
+        return code
+    return type(code)(code.rows, symmetries=[*code.symmetries, rotation])

@@ -10,11 +10,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from gpucodes.codes.alphabet import Code, as_z4
-from gpucodes.codes.quasi_twisted import Blocks
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.text import shown
-from gpucodes.construct.recipes import constructed
+from gpucodes.construct.recipes import constructed, with_rotation
 from gpucodes.formats.document import Document, mentions
 from gpucodes.formats.keys import normal_key, read_keys
 from gpucodes.formats.reading import Reading, Wishes
@@ -61,26 +59,6 @@ def _follow_words(recipe: dict[str, Any], values: str, titles: str) -> None:
         raise InputError(f"{shown(named['other'])} declares another ring; only Z4 and GF(2) are read")
 
 
-def _with_rotation(code: Code, recipe: Mapping[str, Any], others: Mapping[str, Any]) -> Code:
-    """Add the second symmetry of a hunted code. It does not say which code is meant, so one that fails is left out."""
-    multiplier, orbits = others.get("multiplier"), others.get("orbits")
-    if "blocks" not in recipe or type(multiplier) is not int or not isinstance(orbits, list):
-        return code
-    if not all(isinstance(orbit, list) and list(map(type, orbit)) == [int, int] for orbit in orbits):
-        return code
-    if not all(min(orbit) > 0 for orbit in orbits) or not 0 < sum(size * count for size, count in orbits) <= code.n:
-        return code
-    sizes = tuple(size for size, count in orbits for _ in range(count))
-    turns = tuple(count for _, count in orbits)
-    blocks = Blocks(int(recipe["length"]), -1 if recipe.get("lam") == "3" else 1, sizes, code.n - sum(sizes))
-    if (multiplier == 1 and max(turns) == 1) or not blocks.admits(multiplier, turns):
-        return code
-    rotation = blocks.rotation(multiplier, turns)
-    if not rotation.preserves(as_z4(code)):
-        return code
-    return type(code)(code.rows, symmetries=[*code.symmetries, rotation])
-
-
 def recipe_reading(own: Mapping[str, Any], others: Mapping[str, Any], wishes: Wishes, titles: str = "") -> Reading:
     """The code of a recipe in a file, with the warnings of its construction. `others` are the keys beside it."""
     if wishes.transpose:
@@ -102,7 +80,7 @@ def recipe_reading(own: Mapping[str, Any], others: Mapping[str, Any], wishes: Wi
         raise InputError("the polynomials need a ring: give --ring z4, gf2 or z4+iz4")
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always", GpucodesWarning)
-        code = _with_rotation(constructed(recipe), recipe, others)
+        code = with_rotation(constructed(recipe), recipe, others)
     distance = keys.check(code, "recipe")
     remarks = tuple(str(warning.message) for warning in heard)
     if wishes.parity_check:

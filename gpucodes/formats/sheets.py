@@ -2,28 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 import csv
-import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from gpucodes.common.errors import InputError
-from gpucodes.common.text import plain
-from gpucodes.formats.text import SPREADSHEET_ERROR, Line, decode, lines, read_bytes
+from gpucodes.formats.text import SPREADSHEET_ERROR, Line, lines
 
 DELIMITERS = ",;\t| "
 Names = Mapping[str, Sequence[str]]
 """For each value, the headings that may stand for it, the preferred first."""
-
-
-@contextlib.contextmanager
-def sheet(path: str | os.PathLike[str]) -> Iterator[list[Line]]:
-    """The lines of a file that hold something. An error in the block gets the name of the file."""
-    try:
-        yield filled_lines(plain(decode(read_bytes(path))))
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
 def filled_lines(text: str) -> list[Line]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import csv
 import html
 import os
 import re
@@ -10,9 +12,18 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from gpucodes.common.errors import InputError
-from gpucodes.common.text import shown
-from gpucodes.formats.sheets import DELIMITERS, Names, cells_of, header_columns, is_comment, is_note, sheet, whole
-from gpucodes.formats.text import Line
+from gpucodes.common.text import plain, shown
+from gpucodes.formats.sheets import (
+    DELIMITERS,
+    Names,
+    cells_of,
+    filled_lines,
+    header_columns,
+    is_comment,
+    is_note,
+    whole,
+)
+from gpucodes.formats.text import Line, decode, read_bytes
 
 Key = TypeVar("Key")
 Row = tuple[int, dict[str, str]]
@@ -139,12 +150,21 @@ def _rows(source: list[Line], form: Form) -> Iterator[Row]:
     raise InputError(f"no table found: it needs the columns {form.described}")
 
 
+@contextlib.contextmanager
+def _sheet(path: str | os.PathLike[str]) -> Iterator[list[Line]]:
+    """The lines of a file that hold something. An error in the block gets the name of the file."""
+    try:
+        yield filled_lines(plain(decode(read_bytes(path))))
+    except (InputError, csv.Error) as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
 def read_table(
     path: str | os.PathLike[str], form: Form, entry: Callable[[int, dict[str, str]], tuple[Key, int]]
 ) -> dict[Key, int]:
     """The greatest distance for each key. `entry` checks a row, and gives its key and its distance."""
     table: dict[Key, int] = {}
-    with sheet(path) as source:
+    with _sheet(path) as source:
         for line, values in _rows(source, form):
             key, distance = entry(line, values)
             table[key] = max(distance, table.get(key, 0))

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from gpucodes.algebra.polynomial import Polynomial
+from gpucodes.algebra.polynomial import Polynomial, power_of
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_DEGREE, MAX_ROWS
 from gpucodes.formats.rows import Row
@@ -166,26 +164,20 @@ def _product(f: Polynomial, g: Polynomial, call: Call) -> Polynomial:
 def _power(f: Polynomial, exponent: int, call: Call) -> Polynomial:
     if f == _X and exponent <= MAX_DEGREE:
         return Polynomial.real([0] * exponent + [1])
-    power = Polynomial.real([1])
-    for bit in bin(exponent)[2:]:
-        power = _product(power, power, call)
-        if bit == "1":
-            power = _product(power, f, call)
-    return power
+    return power_of(f, exponent, Polynomial.real([1]), lambda a, b: _product(a, b, call))
 
 
 def _exact_quotient(f: Polynomial, g: Polynomial, modulus: int, call: Call) -> Polynomial:
-    rest, divisor = f.padded(1)[:, 0] % modulus, np.trim_zeros(g.padded(1)[:, 0] % modulus, "b")
-    if not len(divisor) or divisor[-1] != 1:
+    import flint  # slow to import
+
+    dividend, divisor = (flint.nmod_poly(each.padded(1)[:, 0].tolist(), modulus) for each in (f, g))
+    if divisor.leading_coefficient() != 1:
         raise InputError("only division by a monic polynomial is followed")
-    call.charge(len(rest) * (len(divisor) + 1000) // 8)
-    quotient = np.zeros(len(rest), np.int64)
-    for shift in range(len(rest) - len(divisor), -1, -1):
-        quotient[shift] = rest[shift + len(divisor) - 1] % modulus
-        rest[shift : shift + len(divisor)] -= quotient[shift] * divisor
-    if (rest % modulus).any():
+    call.charge(len(f.padded(1)) * (divisor.length() + 1000) // 8)
+    quotient, remainder = divmod(dividend, divisor)
+    if not remainder.is_zero():
         raise InputError("the division leaves a remainder")
-    return Polynomial.real(quotient)
+    return Polynomial.real([int(each) for each in quotient.coeffs()])
 
 
 def _polynomial_arithmetic(call: Call, f: Polynomial, g: Polynomial) -> Poly | None:
