@@ -15,7 +15,8 @@ from gpucodes.common.text import printable
 from gpucodes.construct.polynomials import parse_element, parse_polynomial, parse_square
 from gpucodes.report import describe
 from gpucodes.report.grading import Entry, verdict
-from gpucodes.store.records import StoredCode
+from gpucodes.store.recipes import Ideal, InBlocks
+from gpucodes.store.records import recipe_of
 
 _ESCAPES = {
     **{letter: f"\\{letter}" for letter in "#$%&_{}"},
@@ -118,15 +119,14 @@ def _small_matrix(text: str) -> str:
     return rf"\left(\begin{{smallmatrix}}{a}&{b}\\{c}&{d}\end{{smallmatrix}}\right)"
 
 
-def _block_recipe(code: StoredCode) -> tuple[str, str]:
-    assert code.recipe
-    if describe.is_plain(code):
-        return "rows of a matrix", r"\newline ".join(map(_typewriter, code.recipe.generators))
-    sizes = "+".join(map(str, code.recipe.blocks.sizes))
+def _block_recipe(recipe: InBlocks) -> tuple[str, str]:
+    if recipe.is_plain:
+        return "rows of a matrix", r"\newline ".join(map(_typewriter, recipe.form.generators))
+    sizes = "+".join(map(str, recipe.form.blocks.sizes))
     how = f"blocks ${sizes}$"
-    if len(code.cell.alphabet.signs) > 1:
-        how = rf"$\lambda={code.lam}$, {how}"
-    return how, r" $|$\newline ".join(map(_typewriter, describe.block_words(code.recipe)))
+    if len(recipe.alphabet.signs) > 1:
+        how = rf"$\lambda={recipe.lam}$, {how}"
+    return how, r" $|$\newline ".join(map(_typewriter, recipe.block_words()))
 
 
 def _ideal_recipe(entry: Entry) -> tuple[str, str]:
@@ -153,6 +153,7 @@ def _ideal_recipe(entry: Entry) -> tuple[str, str]:
 
 def _caption(lines: Sequence[Entry], compared: bool) -> str:
     codes = [entry.code for entry in lines]
+    recipes = [recipe_of(code) for code in codes]
     sentences = ["Codes of length $n$ and minimum distance $d$."]
     if not all(code.cell.binary for code in codes):
         sentences.append(r"Over $\mathbf{Z}_4$, $d$ is the Lee distance, and the size is the type $4^{k_1}2^{k_2}$.")
@@ -161,13 +162,13 @@ def _caption(lines: Sequence[Entry], compared: bool) -> str:
     if compared:
         sentences.append("The signs compare $d$ with the distance in each table; ? means that the bounds do not say.")
     sentences.append("A string of coefficients is in ascending order, with the constant term first.")
-    if any(code.recipe is None for code in codes):
+    if any(isinstance(recipe, Ideal) for recipe in recipes):
         sentences.append(r"Polynomials generate an ideal modulo $x^m-\lambda$.")
     if any(code.gray for code in codes):
         sentences.append(r"Its Gray map acts on the two parts $(a,b)$ of each entry: by a matrix $A$, or as $(b,a+b)$.")
     if any(code.twist for code in codes):
         sentences.append(r"With a twist $M$, $\lambda=1$, and column $j$ of two words is multiplied by $M^j$.")
-    if any(code.recipe and not describe.is_plain(code) for code in codes):
+    if any(isinstance(recipe, InBlocks) and not recipe.is_plain for recipe in recipes):
         sentences.append(r"A code in blocks is spanned by the shifts of its generators, where a block of size $s$ is a")
         sentences.append(r"polynomial modulo $x^s-\lambda$, and $\lambda=1$ for a binary code.")
     return " ".join(sentences)
@@ -185,7 +186,8 @@ def latex_report(lines: list[Entry]) -> str:
         for published in map(entry.published().get, tables):
             mark = verdict(code.result, published)
             row.append(f"{_MARKS[mark]}\\,{published}" if mark else "")
-        how, generators = _block_recipe(code) if code.recipe else _ideal_recipe(entry)
+        recipe = recipe_of(code)
+        how, generators = _block_recipe(recipe) if isinstance(recipe, InBlocks) else _ideal_recipe(entry)
         if code.name:
             generators = rf"\textit{{{plain_text(code.name)}}}\newline {generators}"
         rows.append([*row, how, generators])

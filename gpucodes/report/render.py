@@ -14,7 +14,7 @@ from gpucodes.report.grading import Entry, Tables, entries, verdict
 from gpucodes.report.latex import latex_report
 from gpucodes.report.magma import MAGMA_WORDS
 from gpucodes.report.text import aligned, csv_text
-from gpucodes.store.records import StoredCode
+from gpucodes.store.records import StoredCode, recipe_of
 
 
 def _versus(code: StoredCode, published: int | None) -> str:
@@ -26,14 +26,14 @@ def _table(lines: list[Entry]) -> str:
     rows: list[tuple[str, ...]] = [("name", "n", "k", "k1", "k2", "d", "status", *heads)]
     for entry in lines:
         code, result = entry.code, entry.code.result
-        generators = describe.generators(code)
+        generators = recipe_of(code).generators_in_words()
         if entry.cyclic and entry.cyclic[0] != "plain":
             generators += f"  [Z4-cyclic, {entry.cyclic[0]}: {'; '.join(entry.cyclic[1])}]"
         size = describe.size_columns(code.cell)
         shape = printable(code.name or ""), str(result.n), *size, describe.distance(code), code.status
         image = "" if code.cell.binary else "({}, 2^{}, {})".format(*code.image, describe.distance(code))
         marks = (_versus(code, published) for published in entry.published().values())
-        rows.append((*shape, *marks, image, code.family, describe.construction(code), generators))
+        rows.append((*shape, *marks, image, code.family, recipe_of(code).description(), generators))
     if not lines:
         rows = [tuple(head for head in rows[0] if head not in ("name", "k", "catalogue"))]
     statuses = {entry.code.status for entry in lines}
@@ -57,8 +57,8 @@ def _magma(lines: list[Entry]) -> str:
     text = ["// Each block rebuilds a code, checks its size and witness, and has Magma compute its distance."]
     for entry in lines:
         code, result, (lower, upper) = entry.code, entry.code.result, entry.code.bounds
-        how = f"{code.family}, modulo x^{code.length} - lambda, {describe.construction(code)}"
-        recipe = f"{how}: {describe.generators(code)}"
+        how = f"{code.family}, modulo x^{code.length} - lambda, {recipe_of(code).description()}"
+        recipe = f"{how}: {recipe_of(code).generators_in_words()}"
         witness = ",".join(re.findall("[0-3]", result.witness or ""))
         words = MAGMA_WORDS[code.cell.alphabet]
         built = code.code()

@@ -20,7 +20,7 @@ from gpucodes.report import describe
 from gpucodes.report.grading import Entry, Tables, entries
 from gpucodes.report.records import as_stored
 from gpucodes.report.render import format_report
-from gpucodes.store.records import StoredCode
+from gpucodes.store.records import StoredCode, recipe_of
 from gpucodes.tables.best import RecordCode
 from gpucodes.tables.rivals import hamming_ball_rival, nonlinear_families, rival_among
 
@@ -161,6 +161,6 @@ def write_submission(
             cell = stored.cell
             size = cell.alphabet.size_in_words(cell.k1, cell.k2).removeprefix("type ")
             facts = name, cell.alphabet.title, str(cell.n), size, describe.distance(stored), beaten, matched_by or "-"
-            page += printable(f"| {' | '.join(facts)} | {describe.construction(stored)} |") + "\n"
+            page += printable(f"| {' | '.join(facts)} | {recipe_of(stored).description()} |") + "\n"
         replace_file(place / "README.md", page, "page")
     return place / "README.md"

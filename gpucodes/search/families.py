@@ -18,7 +18,7 @@ from gpucodes.codes import construct
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.search import isometry
 from gpucodes.search.isometry import Isometry, NormalForm
-from gpucodes.store.records import family_key, ring_of
+from gpucodes.store.recipes import family_key, ring_of
 
 # For each exponent of a factor's component, what one degree of the factor adds to (k1, k2).
 _TYPES = {

@@ -17,7 +17,7 @@ from gpucodes.construct.polynomials import parse_element, parse_square
 from gpucodes.search.families import Family, default_variants
 from gpucodes.search.negacyclic import EvenNegacyclic
 from gpucodes.search.other_rings import FreeOverTwoHalves, OverAnotherRing
-from gpucodes.store.records import FAMILIES, ring_of
+from gpucodes.store.recipes import FAMILIES, ring_of
 
 MAX_SEARCH_MEMBERS = 10**12
 

@@ -15,7 +15,8 @@ from gpucodes.common.shelf import Shelf
 from gpucodes.distance.in_a_task import prove_with
 from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.search.families import Family, Member
-from gpucodes.store.records import StoredCode
+from gpucodes.store.recipes import Ideal
+from gpucodes.store.records import StoredCode, searched
 from gpucodes.workers.resources import Heartbeat, Resources
 
 PROBE_SECONDS = 0.004
@@ -82,21 +83,18 @@ def _solve_classes(task: Task, resources: Resources, heartbeat: Heartbeat | None
                 if other.size != code.size or isometry.apply(code.generator_matrix) not in other:
                     raise DeviceError(f"the code {leader} does not carry over to {member}")
                 image = isometry.apply(witness)
-            twist = member.variant if family.name == "twisted" else None
-            codes.append(
-                StoredCode(
-                    family.name,
-                    family.length,
-                    family.text(family.constant(member)),
-                    family.gray,
-                    twist,
-                    member.exponents,
-                    tuple(map(family.text, generators)),
-                    replace(result, witness=digit_string(image), seconds=result.seconds if member == leader else 0.0),
-                    max(task.time_limit, math.ulp(0)) if timed_out else 0.0,
-                    __version__,
-                    u_squared=family.u_squared,
-                )
+            ideal = Ideal(
+                family=family.name,
+                length=family.length,
+                lam=family.text(family.constant(member)),
+                gray=family.gray,
+                twist=member.variant if family.name == "twisted" else None,
+                exponents=member.exponents,
+                generators=tuple(map(family.text, generators)),
+                u_squared=family.u_squared,
             )
+            carried = replace(result, witness=digit_string(image), seconds=result.seconds if member == leader else 0.0)
+            time_limit = max(task.time_limit, math.ulp(0)) if timed_out else 0.0
+            codes.append(searched(ideal, carried, __version__, time_limit))
         outcome.append((leader, codes))
     return outcome

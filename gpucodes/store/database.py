@@ -17,9 +17,10 @@ from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.errors import StoreError
 from gpucodes.store import schema
 from gpucodes.store.members import true_member_count
-from gpucodes.store.records import FAMILIES, GIVEN, Searched, Shape, StoredCode, Tally, TallyKey, family_key, leading
+from gpucodes.store.recipes import FAMILIES, GIVEN, key_of_blocks
+from gpucodes.store.records import Searched, Shape, StoredCode, Tally, TallyKey, leading, recipe_of
 from gpucodes.store.refutation import NO_BOUND, Refutation, trusted, warn_refuted
-from gpucodes.store.rows import code_in, recipe_columns, row_of, table_of
+from gpucodes.store.rows import code_in, row_of, table_of
 
 BUSY_SECONDS = 60.0
 
@@ -137,7 +138,7 @@ class Store:
         """Add codes, or tighten the bounds of those already there. Bounds that cross are voided, with a warning."""
         codes = list(codes)
         refuted = []
-        if any(code.recipe for code in codes):
+        if any(table_of(code) == "finds" for code in codes):
             self._migrate()
         with self._transaction():
             for code in codes:
@@ -255,7 +256,7 @@ class Store:
         if self._version() < 3:
             found = [each for each in self.finds(cell) if each.recipe == recipe]
         else:
-            row = cell._asdict() | recipe_columns(recipe)
+            row = cell._asdict() | key_of_blocks(recipe)
             found = self._codes("finds", schema.SAME_FIND, *(row[column] for column in schema.FIND_KEY))
         return found[0] if found else None
 
@@ -317,7 +318,8 @@ class Store:
                 return code.status
             if code is best:
                 return "best" if settled else "open"
-            search = family_key(code.family, code.u_squared), code.gray or "", code.twist or code.lam
+            key = recipe_of(code).key()
+            search = key["family"], key["gray"], key["variant"]
             unsettled = code.bounds[1] > floor or search in all_wanted
             return "exact" if code.result.exact else "open" if unsettled else "dropped"
 

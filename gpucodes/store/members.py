@@ -9,7 +9,8 @@ from gpucodes.algebra.extension import extension
 from gpucodes.algebra.ring import ONE
 from gpucodes.common.errors import InputError
 from gpucodes.construct.polynomials import parse_square
-from gpucodes.store.records import Shape, family_and_square
+from gpucodes.store.recipes import family_and_square
+from gpucodes.store.records import Shape
 
 
 def true_member_count(shape: Shape, family_key: object, recorded: object) -> float:

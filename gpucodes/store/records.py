@@ -3,42 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from gpucodes.codes.alphabet import Z4, Code
 from gpucodes.codes.cell import Cell
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.result import DistanceResult
-from gpucodes.construct.constructions import constacyclic_code
-
-FAMILIES = ("constacyclic", "ideals", "twisted", "cyclic")
-"""The families that a search covers."""
-HUNTED = {"z4": "quasi-twisted", "gf2": "quasi-cyclic"}
-"""The family of the codes that a hunt stores, for each ring."""
-
-GIVEN = "given"
-"""The family, and the status, of a user's own code."""
-_OVER = " with u^2 = "
+from gpucodes.store.recipes import GIVEN, NO_TARGET, Given, Hunted, Ideal, InBlocks, Recipe
 
 Shape = tuple[int, int, int]
 """n, k1 and k2."""
-
-
-def ring_of(family: str) -> str:
-    """The ring of a family's ideals."""
-    return "z4+iz4" if family in ("constacyclic", "ideals") else "z4"
-
-
-def family_key(family: str, u_squared: str | None) -> str:
-    """What a store calls a family over its ring."""
-    return family if u_squared is None else f"{family}{_OVER}{u_squared}"
-
-
-def family_and_square(key: str) -> tuple[str, str | None]:
-    """The inverse of `family_key`."""
-    family, _, u_squared = key.partition(_OVER)
-    return family, u_squared or None
 
 
 class Searched(Protocol):
@@ -112,30 +87,13 @@ class StoredCode:
 
     def code(self, *, interleave: bool = False) -> Code:
         """Rebuild the code from its generators."""
-        if self.recipe:
-            return self.recipe.code()
-        return constacyclic_code(
-            self.length,
-            self.generators,
-            lam=self.lam,
-            ring=ring_of(self.family),
-            gray=self.gray,
-            twist=self.twist,
-            interleave=interleave,
-            u_squared=self.u_squared,
-            warn=False,
-        )
+        return recipe_of(self).code(interleave)
 
     def to_dict(self) -> dict[str, Any]:
         """The recipe and the result, as ``report --format json`` prints them."""
-        recipe = {"family": self.family, "ring": ring_of(self.family), "length": self.length, "lambda": self.lam}
-        layout = {"generators": list(self.generators), "gray": self.gray, "twist": self.twist}
         state = {"status": self.status, "version": self.version}
-        if self.u_squared is not None:
-            recipe |= {"ring": "z4+uz4", "u_squared": self.u_squared}
-        if self.name is not None:
-            recipe = {"name": self.name} | recipe
-        return recipe | layout | self.result.to_dict() | state | (self.recipe.to_dict() if self.recipe else {})
+        blocks = self.recipe.to_dict() if self.recipe else {}
+        return recipe_of(self).to_dict() | self.result.to_dict() | state | blocks
 
     def __repr__(self) -> str:
         return f"<StoredCode: {self.family}, {self.cell}, {self.result.claim()}>"
@@ -146,29 +104,57 @@ def leading(codes: Iterable[StoredCode]) -> StoredCode:
     return max(codes, key=lambda code: code.bounds)
 
 
-def hunted(
-    recipe: QuasiTwisted, result: DistanceResult, target: int, version: str, time_limit: float = 0.0
-) -> StoredCode:
-    """The record of a code that a hunt drew."""
+def recipe_of(stored: StoredCode) -> Recipe:
+    """The fields of a `StoredCode` are public, and the same for all kinds. Only this function tells the kinds apart."""
+    if stored.recipe is None:
+        return Ideal(
+            family=stored.family,
+            length=stored.length,
+            lam=stored.lam,
+            gray=stored.gray,
+            twist=stored.twist,
+            exponents=stored.exponents,
+            generators=stored.generators,
+            u_squared=stored.u_squared,
+        )
+    if stored.family == GIVEN:
+        return Given(stored.recipe, stored.name)
+    return Hunted(stored.recipe, stored.name, stored.target)
+
+
+def searched(ideal: Ideal, result: DistanceResult, version: str, time_limit: float) -> StoredCode:
+    """The record of a member of a family."""
+    return StoredCode(**vars(ideal), result=result, time_limit=time_limit, version=version)
+
+
+def _in_blocks(recipe: InBlocks, result: DistanceResult, version: str, time_limit: float, target: int) -> StoredCode:
     return StoredCode(
-        family=HUNTED[recipe.alphabet.name],
-        length=recipe.blocks.length,
-        lam=str(recipe.blocks.sign % 4),
+        family=recipe.family,
+        length=recipe.form.blocks.length,
+        lam=recipe.lam,
         gray=None,
         twist=None,
         exponents="",
-        generators=tuple(recipe.block_texts()),
+        generators=tuple(recipe.form.block_texts()),
         result=result,
         time_limit=time_limit,
         version=version,
-        recipe=recipe,
+        recipe=recipe.form,
         target=target,
+        name=recipe.name,
     )
 
 
-def given(recipe: QuasiTwisted, result: DistanceResult, name: str | None, version: str) -> StoredCode:
-    """The record of a user's own code. It has no target, which tells it from a hunted one."""
-    return replace(hunted(recipe, result, 0, version), family=GIVEN, name=name or None)
+def hunted(
+    form: QuasiTwisted, result: DistanceResult, target: int, version: str, time_limit: float = 0.0
+) -> StoredCode:
+    """The record of a code that a hunt drew."""
+    return _in_blocks(Hunted(form, None, target), result, version, time_limit, target)
+
+
+def given(form: QuasiTwisted, result: DistanceResult, name: str | None, version: str) -> StoredCode:
+    """The record of a user's own code."""
+    return _in_blocks(Given(form, name or None), result, version, 0.0, NO_TARGET)
 
 
 class TallyKey(NamedTuple):

@@ -12,45 +12,21 @@ from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 from gpucodes.common.result import DistanceResult
 from gpucodes.store import schema
-from gpucodes.store.records import FAMILIES, StoredCode, family_and_square, family_key, given, hunted
-
-Row = dict[str, Any]
+from gpucodes.store.recipes import FAMILIES, NO_TARGET, Ideal, Row, family_and_square
+from gpucodes.store.records import StoredCode, given, hunted, recipe_of, searched
 
 _RESULT = "n", "k1", "k2", "lower", "upper", "witness", "method", "backend", "seconds"
-
-
-def table_of(code: StoredCode) -> str:
-    """The table that holds a code."""
-    return "finds" if code.recipe else "codes"
-
-
-def recipe_columns(recipe: QuasiTwisted) -> Row:
-    """The columns of `finds` that say how to build a code."""
-    return {
-        "length": recipe.blocks.length,
-        "sign": recipe.blocks.sign,
-        "sizes": json.dumps(recipe.blocks.sizes),
-        "border": recipe.blocks.border,
-        "generators": json.dumps(recipe.generators),
-        "multiplier": recipe.multiplier,
-        "turns": json.dumps(recipe.turns),
-    }
 
 
 def row_of(code: StoredCode) -> Row:
     """The row of a code in its table."""
     row = {column: getattr(code.result, column) for column in _RESULT}
-    row |= {"length": code.length, "time_limit": code.time_limit, "version": code.version}
-    if code.recipe is None:
-        return row | {
-            "family": family_key(code.family, code.u_squared),
-            "gray": code.gray or "",
-            "variant": code.twist or code.lam,
-            "exponents": code.exponents,
-            "generators": json.dumps(code.generators),
-        }
-    name = (code.name or "").encode("utf-8", "backslashreplace").decode()
-    return row | recipe_columns(code.recipe) | {"ring": code.cell.ring, "target": code.target, "name": name}
+    return row | {"time_limit": code.time_limit, "version": code.version} | recipe_of(code).columns()
+
+
+def table_of(code: StoredCode) -> str:
+    """The table that holds a code."""
+    return recipe_of(code).table
 
 
 def _list_of(kind: type, text: str) -> tuple[Any, ...]:
@@ -65,7 +41,7 @@ def _searched_code(row: Row) -> StoredCode:
     if family not in FAMILIES:
         raise ValueError(row)
     twisted = family == "twisted"
-    return StoredCode(
+    ideal = Ideal(
         family=family,
         length=row["length"],
         lam="1" if twisted else row["variant"],
@@ -73,11 +49,10 @@ def _searched_code(row: Row) -> StoredCode:
         twist=row["variant"] if twisted else None,
         exponents=row["exponents"],
         generators=_list_of(str, row["generators"]),
-        result=DistanceResult(**{column: row[column] for column in _RESULT}),
-        time_limit=row["time_limit"],
-        version=row["version"],
         u_squared=u_squared,
     )
+    result = DistanceResult(**{column: row[column] for column in _RESULT})
+    return searched(ideal, result, row["version"], row["time_limit"])
 
 
 def _recipe(row: Row) -> QuasiTwisted:
@@ -106,7 +81,7 @@ def _hunted_code(row: Row) -> StoredCode:
     recipe = _recipe(row)
     fields = {column: row[column] for column in _RESULT}
     result = recipe.alphabet.result(DistanceResult(**fields))
-    if row["target"] == 0:
+    if row["target"] == NO_TARGET:
         return given(recipe, result, row["name"], row["version"])
     stored = hunted(recipe, result, row["target"], row["version"], row["time_limit"])
     return replace(stored, name=row["name"] or None)

@@ -10,7 +10,7 @@ import gpucodes
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.codes.recipes import short_recipe
 from gpucodes.store.database import Store
-from gpucodes.store.records import GIVEN
+from gpucodes.store.recipes import GIVEN
 
 from holdings import Holdings, seed_of
 from records import confirmed
