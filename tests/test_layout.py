@@ -121,3 +121,8 @@ def test_few_lines_ask_which_ring_a_code_is_over():
     )
     found = [line for path in SOURCES.values() for line in path.read_text().splitlines() if asks.search(line)]
     assert 0 < len(found) <= 50, "\n".join(found)
+
+
+def test_each_room_has_a_folder_of_tests():
+    rooms = {name.split(".")[0] for name in SOURCES if "." in name}
+    assert [room for room in rooms if not any((ROOT / "tests" / room).glob("test_*.py"))] == []

@@ -1,1 +1,1 @@
-"""The ring Z4+iZ4, polynomials over it, and the factors of x^n − λ."""
+"""The ring Z4+iZ4 and the rings Z4+uZ4, polynomials over them, and the factors of x^n − λ."""

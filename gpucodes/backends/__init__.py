@@ -1,1 +1,1 @@
-"""The two device operations, all-pairs scan and lift, on CUDA, C++ and NumPy. They see only bit vectors."""
+"""The scan, the join, the lift and the screen, on CUDA, C++ and NumPy. They see only packed words."""

@@ -1,1 +1,1 @@
-"""Linear codes over Z4, and their constructions from ideals."""
+"""Linear codes over Z4 and GF(2), their alphabets and cells, their symmetries, and their constructions."""

@@ -1,1 +1,1 @@
-"""What every layer shares: arrays, errors, limits, results and the compiled module."""
+"""What every room shares: arrays, errors, limits, results, files, child processes, expressions and the version."""

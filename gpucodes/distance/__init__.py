@@ -1,1 +1,1 @@
-"""Exact methods for the minimum Lee distance and the weight distribution."""
+"""Exact methods for minimum distances and weight distributions, and certificates."""

@@ -1,1 +1,1 @@
-"""The result store: its schema, its rows, refuted bounds, and verification."""
+"""The result store: its schema, the recipes and rows of its codes, refuted bounds, and verification."""

@@ -1,1 +1,1 @@
-"""Outside tables of codes, and the rules that lead from one cell to others."""
+"""Outside tables of codes, the rules that lead from one cell to others, and the catalogue."""

@@ -1,1 +1,1 @@
-"""Where tasks run, and what they may use."""
+"""Where tasks run, and what they may use. Nothing here knows what a task does."""

@@ -10,9 +10,8 @@ import gpucodes
 from gpucodes.cli.main import cli as group
 from gpucodes.distance.planning.options import METHODS
 from gpucodes.formats.write import FORMATS
-from gpucodes.paper import claims as paper
 from gpucodes.report import render
-from gpucodes.store import records
+from gpucodes.store import recipes
 
 import oracle
 from support import SAMPLE, digits, hard_code, process, python, start
@@ -112,15 +111,6 @@ def test_a_generator_that_does_not_divide_is_a_warning(cli):
     assert done.status == 0 and done.json[0]["k2"] == 1 and done.err.startswith("warning:") and "lambda = 1" in done.err
 
 
-def test_reproduce(cli, monkeypatch):
-    done = cli("reproduce", "--json", "--backend", "cpu")
-    assert done.status == 0 and len(done.json) == 165 and {line["row"] for line in done.json} == set(range(1, 16))
-    assert [(line["n"], line["distance"]) for line in done.json if line["distance"] != line["published"]] == [(6, 3)]
-    monkeypatch.setattr(paper, "_FIRST_TABLE", [(15, "1", "x^2 + x + 1", 26, 3)])
-    done = cli("reproduce")
-    assert done.status == 1 and "MISMATCH" in done.out
-
-
 def test_search_says_where_the_results_went(cli, tmp_path):
     assert "total: 2320 codes" in cli("search", "--lengths", "1-31", "--dry-run").out and not list(
         tmp_path.glob("*.db")
@@ -218,7 +208,7 @@ def test_help_has_examples_and_needs_no_numpy(cli):
     [
         ("distance", "method", METHODS),
         ("matrix", "notation", FORMATS),
-        ("search", "family", records.FAMILIES),
+        ("search", "family", recipes.FAMILIES),
         ("report", "notation", render.FORMATS),
     ],
 )
