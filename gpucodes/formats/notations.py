@@ -13,7 +13,7 @@ from gpucodes.common.errors import InputError
 from gpucodes.common.text import plain, shown
 from gpucodes.formats.alist import alist_reading, is_alist
 from gpucodes.formats.claims import JOINED, Claims
-from gpucodes.formats.document import Document, Mention, WrittenMatrix, mentions
+from gpucodes.formats.document import Document, Mention, SizeLine, WrittenMatrix, mentions
 from gpucodes.formats.hexadecimal import HexRows, hex_matrix, hex_rows, stated_length
 from gpucodes.formats.latex import is_latex, latex_matrices
 from gpucodes.formats.market import is_market, read_market
@@ -93,7 +93,8 @@ def _table_reading(table: Table, claims: Claims, name: str | None, notes: list[L
         as_array(table.rows), table.first, None, name, table.around, [*table.around, *notes], table.size_lines
     )
     reading = claims.reading(matrix)
-    what = f"the rows on lines {table.first} to {table.last}" if table.around else None
+    is_bare = not table.around and all(size == SizeLine() for size in table.size_lines)
+    what = None if is_bare else f"the rows on lines {table.first} to {table.last}"
     return replace(reading, what=what, remarks=(*reading.remarks, JOINED) if table.parted else reading.remarks)
 
 
