@@ -7,7 +7,9 @@ No git is needed. The build runs this file too, so it imports nothing of gpucode
 from __future__ import annotations
 
 import functools
+import glob
 import hashlib
+import os
 from pathlib import Path
 
 _SERIES = "0.2.0"
@@ -27,8 +29,8 @@ def source_version(package: Path = PACKAGE) -> str:
     """Such as ``0.2.0+s3f2d9a01bc``. Line endings do not count."""
     digest = hashlib.sha256()
     for folder, patterns in (package, _IN_THE_PACKAGE), (native_folder(package), _NATIVE):
-        names = [path.relative_to(folder).as_posix() for pattern in patterns for path in folder.glob(pattern)]
-        for name in sorted(names):
+        names = [name for pattern in patterns for name in glob.glob(pattern, root_dir=folder, recursive=True)]
+        for name in sorted(name.replace(os.sep, "/") for name in names):
             digest.update(name.encode() + (folder / name).read_bytes().replace(b"\r", b""))
     # Without a letter, packaging tools would take a digest of digits for a number, and drop its leading zeros.
     return f"{_SERIES}+s{digest.hexdigest()[:_DIGITS]}"
