@@ -28,6 +28,7 @@ from .construct.constructions import (
 from .construct.poly import Poly
 from .distance.certificate import write_certificate
 from .distance.checking import CertificateCheck, check_certificate
+from .distance.counting.lattice import LatticeInfo, lattice_info
 from .distance.counting.weights import symmetrized_distribution, weight_distribution
 from .distance.minimum import minimum_distance
 from .equivalence.classes import CodeClass, Equivalence, classify_codes, equivalent
@@ -75,6 +76,7 @@ __all__ = [
     "HuntProgress",
     "InputError",
     "Interrupted",
+    "LatticeInfo",
     "OutOfReachError",
     "Poly",
     "Progress",
@@ -109,6 +111,7 @@ __all__ = [
     "grade_result",
     "gray_map",
     "hunt_codes",
+    "lattice_info",
     "lee_weight",
     "minimum_distance",
     "named_code",

@@ -28,6 +28,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.codes.alphabet import Alphabet
+from gpucodes.codes.metrics import Metric
 from gpucodes.common.arrays import Digits, Indices, Words, pack, unpack
 
 SCREEN_BITS = 256
@@ -112,8 +113,8 @@ class Space:
         """The number of ways to choose."""
         return len(self.fixed) << len(self.terms)
 
-    def matrix(self, number: int) -> Digits:
-        """The generator matrix of a candidate."""
+    def choices(self, number: int) -> tuple[int, Digits]:
+        """The fixed rows that a candidate begins with, and for each term whether it is added."""
         rest, choice = divmod(number, len(self.fixed))
         limbs = -(-len(self.terms) // 64)
         if self.counted:
@@ -122,7 +123,12 @@ class Space:
             key = np.array([self.seed, 0], np.uint64)
             counter = np.array([0, number, 0, 0], np.uint64)
             chosen = np.random.Philox(key=key, counter=counter).random_raw(limbs + 1)
-        terms = self.terms[unpack(chosen, len(self.terms)) == 1]
+        return choice, unpack(chosen, len(self.terms))
+
+    def matrix(self, number: int) -> Digits:
+        """The generator matrix of a candidate."""
+        choice, is_added = self.choices(number)
+        terms = self.terms[is_added == 1]
         matrix = np.zeros((self.rows, self.length), np.uint8)
         matrix[: self.fixed.shape[1]] = unpacked(self.fixed[choice], self.length)
         for first, count in {(first, count) for _, first, count in terms.tolist()}:
@@ -139,7 +145,7 @@ class Space:
 
 
 class Stage(NamedTuple):
-    """Some restarts with the same settings. A word is light if its Hamming or Lee weight is under `below`."""
+    """Some restarts with the same settings. A word is light if its weight is under `below`."""
 
     below: int
     weight: int = 1
@@ -152,6 +158,12 @@ class Stage(NamedTuple):
     restarts: int = 1
     rounds: int = 1
     """In each restart. Over Z4 there is one."""
+    log_two: int = 1
+    """Over Z4, the binary logarithm of the weight of a 2. The default gives Lee weights."""
+
+    def weights(self, words: Digits) -> Indices:
+        """Of a word, or of each row."""
+        return Metric("", 1 << self.log_two).weights(words)
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def check_lift(backend: Backend, limbs: int) -> None:
 
 
 def check_screen(backend: Backend, length: int, alphabet: Alphabet, zero_rows: int = 0) -> None:
-    """Check two stages on a few small codes, some of which have a light word. Zero rows lead to another kernel."""
+    """Check some stages on a few small codes, some of which have a light word. Zero rows lead to another kernel."""
     rng = np.random.default_rng(length)
     if alphabet is GF2:
         rows = 9
@@ -99,6 +99,7 @@ def check_screen(backend: Backend, length: int, alphabet: Alphabet, zero_rows: i
         rows = 5
         below = int(length - 1.9 * length**0.5)
         stages = [Stage(below, 1, length // 2), Stage(below, 3, length // 2, depth=2, first_round=1)]
+        stages.append(Stage(int(1.5 * length - 3.2 * length**0.5), 1, length // 2, first_round=2, log_two=2))
     terms = packed(rng.integers(0, alphabet.order, (70, rows, length), np.uint8), alphabet)
     space = Space.of(alphabet, length, terms[:2, :1], [(1 + zero_rows, terms[2:, 1:])], seed=length)
     own = backend.screen(space, range(8), stages, 1)

@@ -106,7 +106,9 @@ def weights(
 
 
 def _z4_facts(facts: CodeInfo, result: DistanceResult) -> dict[str, str]:
-    d = "-" if result.upper is None else result.distance or f"{result.lower}..{result.upper}"
+    d = result.distance or f"{result.lower}..{result.upper}"
+    if result.upper is None or result.metric != "lee":  # only a Lee distance is that of the image
+        d = "-"
     linear = {True: "linear", False: "not linear", None: f"linearity {_OUT_OF_TIME}"}[facts.binary_linear]
     hull = {True: "zero: the code is LCD", False: f"4^{facts.hull_k1} 2^{facts.hull_k2}", None: _OUT_OF_TIME}[facts.lcd]
     return {
@@ -116,6 +118,17 @@ def _z4_facts(facts: CodeInfo, result: DistanceResult) -> dict[str, str]:
         "binary image": f"({facts.binary_length}, 2^{facts.binary_log2_size}, {d}), {linear}",
         "rank, kernel": _OUT_OF_TIME if facts.binary_rank is None else f"{facts.binary_rank}, {facts.binary_kernel}",
         "hull": hull,
+    }
+
+
+def _lattice_facts(
+    euclidean_distance: int | None, extremal: bool | None, lattice_minimum: int | None, kissing_number: int | None
+) -> dict[str, str]:
+    verdict = {True: ", extremal", False: ", not extremal", None: ""}[extremal]
+    return {
+        "Euclidean d": f"{euclidean_distance or _OUT_OF_TIME}{verdict}",
+        "lattice minimum": str(lattice_minimum or _OUT_OF_TIME),
+        "kissing number": str(kissing_number or _OUT_OF_TIME),
     }
 
 
@@ -147,11 +160,12 @@ def _common_facts(facts: CodeInfo | BinaryCodeInfo) -> dict[str, str]:
 
 @click.command()
 @naming.code
-@options.time_limit("For each code: the facts, and then the distance.", 2)
+@options.metric
+@options.time_limit("For each code: the facts, and then the distance. A lattice gets as long again.", 2)
 @options.linear
 @options.hardware
 @options.as_json
-def info(codes: Batch, as_json: bool, time_limit: float, linear: tuple[str, ...], **settings: Any) -> None:
+def info(codes: Batch, as_json: bool, metric: str, time_limit: float, linear: tuple[str, ...], **settings: Any) -> None:
     """Describe a code: its type, dual, symmetry and binary image, and how good it is.
 
     \b
@@ -167,15 +181,22 @@ def info(codes: Batch, as_json: bool, time_limit: float, linear: tuple[str, ...]
         facts = gpucodes.code_info(named.code, time_limit=_SHARE_FOR_FACTS * time_limit)
         with Display() as display:
             result = gpucodes.minimum_distance(
-                named.code, time_limit=deadline.left(), progress=display.proof, **settings
+                named.code, metric=metric, time_limit=deadline.left(), progress=display.proof, **settings
             )
-        lines = _z4_facts(facts, result) if isinstance(facts, gpucodes.CodeInfo) else _binary_facts(facts)
+        lattice = {}
+        if isinstance(facts, gpucodes.CodeInfo):
+            lines = _z4_facts(facts, result)
+            if facts.self_dual:
+                lattice = dataclasses.asdict(gpucodes.lattice_info(named.code, time_limit=time_limit, **settings))
+                lines |= _lattice_facts(**lattice)
+        else:
+            lines = _binary_facts(facts)
         grade = graded(result, table)
         lines |= _grades(grade)
         text = [result.summary(), *(f"{label:16} {value}" for label, value in lines.items())]
         keys = "ring", "distance", "lower", "upper", "exact", "metric"
         bounds = {key: value for key, value in result.to_dict().items() if key in keys}
-        data = dataclasses.asdict(facts) | bounds | dataclasses.asdict(grade) | named.compared_with(result)
+        data = dataclasses.asdict(facts) | bounds | lattice | dataclasses.asdict(grade) | named.compared_with(result)
         named.emit(as_json, data, "\n".join(text))
 
 

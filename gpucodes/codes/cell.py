@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from gpucodes.codes.alphabet import ALPHABETS, GF2, Alphabet, Code, alphabet_of, as_z4
 from gpucodes.codes.metrics import metric_named
-from gpucodes.common.errors import InputError
 from gpucodes.common.result import DistanceResult
 
 
@@ -69,8 +68,11 @@ def described(code: Code) -> str:
 
 
 def cell_of_result(result: DistanceResult) -> Cell:
-    """Where a result belongs in the tables, which hold only Lee distances and those of binary codes."""
+    """That of its code."""
+    return Cell(alphabet_of(result).name, result.n, result.k1, result.k2)
+
+
+def is_in_the_tables(result: DistanceResult) -> bool:
+    """Whether it can be compared with them. They hold only Lee distances, and those of binary codes."""
     alphabet = alphabet_of(result)
-    if alphabet.metric_for(metric_named(result.metric)) != alphabet.metric:
-        raise InputError(f"tables and stores hold Lee distances of Z4 codes, and this one is {result.metric.title()}")
-    return Cell(alphabet.name, result.n, result.k1, result.k2)
+    return alphabet.metric_for(metric_named(result.metric)) == alphabet.metric

@@ -10,9 +10,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from gpucodes.codes.alphabet import Z4, as_z4
-from gpucodes.codes.cell import cell_of_result
+from gpucodes.codes.cell import cell_of_result, is_in_the_tables
 from gpucodes.codes.structure import cyclic_generators
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH, whole_number
 from gpucodes.common.numbers import Numbers, values_in
 from gpucodes.common.result import DistanceResult
@@ -89,13 +90,15 @@ def grade_result(result: DistanceResult, *, linear: Mapping[tuple[int, int], int
     >>> grade.catalogue_distance, grade.versus_catalogue, grade.upper_bound
     (4, 'ties', 4)
     """
+    if not is_in_the_tables(result):
+        raise InputError(f"tables hold Lee distances of Z4 codes, and this one is {result.metric.title()}")
     return graded(result, Implied(linear or {}))
 
 
 def graded(result: DistanceResult, linear: Implied) -> Grade:
     """`grade_result`, with a table that has been prepared once for many codes."""
     cell = cell_of_result(result)
-    if result.lower is None:
+    if result.lower is None or not is_in_the_tables(result):
         return Grade(None, None, None, None, None)
     held = catalogue_distance(cell)
     best_linear = linear.distance(cell.image)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from gpucodes import __version__
 from gpucodes.codes.alphabet import Code, as_code
-from gpucodes.codes.cell import cell_of, cell_of_result
+from gpucodes.codes.cell import cell_of, cell_of_result, is_in_the_tables
 from gpucodes.codes.recipes import short_recipe
 from gpucodes.codes.z4code import lee_weight
 from gpucodes.common.errors import InputError
@@ -65,6 +65,8 @@ def store_code(
     code = as_code(code)
     if code.size == 1:
         raise InputError("the zero code has no distance, so it is not stored")
+    if not is_in_the_tables(result):
+        raise InputError(f"stores hold Lee distances of Z4 codes, and this one is {result.metric.title()}")
     witness = result.witness or "0"
     if cell_of_result(result) != cell_of(code) or witness not in code or lee_weight(witness) != result.upper:
         raise InputError("the result is not for this code")

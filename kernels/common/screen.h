@@ -43,6 +43,7 @@ struct Space {
 
 struct Stage {
     int below, weight, cutoff, depth, key_bits, swaps, first_round, restarts, rounds;
+    int log_two;  // over Z4, a 2 weighs 1 << log_two
 };
 
 // The verdict on a candidate is WRONG_TYPE, or REJECTED plus the number of the stage that found a light word.
@@ -419,7 +420,8 @@ template <class Code>
 INLINE int most_ones(const Stage& stage) {
     if (Code::BINARY)
         return stage.below - 1;
-    return stage.cutoff > (stage.below - 1) / 2 ? stage.cutoff : (stage.below - 1) / 2;
+    const int most_twos = (stage.below - 1) >> stage.log_two;
+    return stage.cutoff > most_twos ? stage.cutoff : most_twos;
 }
 
 template <class Team, class Code>
@@ -451,7 +453,7 @@ template <class Team, int N, int ROWS>
 APART bool try_message(Z4Code<N, ROWS>& code, const Rank& rank, const Stage& stage, u64 message, int size) {
     const Bits<N> sum = torsion_sum(code, message, size);
     const int ones = ones_of(sum);
-    if (2 * ones < stage.below) {
+    if (ones << stage.log_two < stage.below) {
         keep_found<Team>(code, Word<N>{Bits<N>{}, sum});
         return true;
     }
@@ -461,7 +463,7 @@ APART bool try_message(Z4Code<N, ROWS>& code, const Rank& rank, const Stage& sta
     // The sum of the rows is one lift. Only its 2s outside the residue add weight, and it has room for few.
     const Bits<N> outside = ~sum;
     const Bits<1> first_fold = folded(signed_sum(code, message, size, 0).high, outside);
-    const int room = (stage.below - ones + 1) / 2;
+    const int room = ((stage.below - ones - 1) >> stage.log_two) + 1;
     Team::for_each(rank.count + 1, [&](int row) { code.folds[row] = folded(code.torsion[row], outside); });
 
     // Negating a row adds twice its torsion word. The first row keeps its sign.
@@ -605,7 +607,7 @@ INLINE int verdict_on(Code& code, const Space& space, u64 number, const Stage* s
     Rank rank{space.rows, 0};
     ROLLED for (int index = 0; index < stage_count; index++) {
 #ifdef ON_DEVICE
-        const Stage& stage = stages[index];  // a copy would take nine registers
+        const Stage& stage = stages[index];  // a copy would take ten registers
 #else
         const Stage stage = stages[index];
 #endif

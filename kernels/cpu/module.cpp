@@ -178,6 +178,7 @@ void screen_space(Array<const uint64_t, 3> fixed, Words term_rows, Array<const i
     const Stage* const listed = reinterpret_cast<const Stage*>(stages.data());
     for (const Stage* stage = listed; stage < listed + stages.shape(0); stage++) {
         require(stage->weight <= SCREEN_WEIGHT && stage->key_bits <= MOST_MATCHED_BITS, "bad stage");
+        require(0 <= stage->log_two && stage->log_two <= 2, "bad metric");
         const i64 last_round = stage->first_round + i64(stage->restarts) * stage->rounds;
         require(stage->first_round >= 0 && stage->rounds > 0 && last_round <= INT32_MAX, "bad rounds");
     }

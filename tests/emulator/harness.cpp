@@ -357,7 +357,7 @@ static void check_screen(int rows, int length, bool binary) {
     std::vector<unsigned char> orders(ORDERS * length);
     for (size_t i = 0; i < orders.size(); i++)
         orders[i] = (i + 7 * (i / length)) % length;
-    const Stage stage{2, 2, 1, 2, binary ? 3 : 0, 2, 0, 2, binary ? 2 : 1};
+    const Stage stage{2, 2, 1, 2, binary ? 3 : 0, 2, 0, 2, binary ? 2 : 1, 1};
     std::vector<int> verdicts(count, REJECTED + 1);
     Words words(count * 2 * SCREEN_LIMBS);
     const Space space{fixed.data(), term_rows.data(), terms.data(), orders.data(), 1, 2, 1, term_count, rows, length, -1, 0, 0};

@@ -86,7 +86,7 @@ def _binary_restart(rows: Digits, pivots: Indices, stage: Stage, first_round: in
     return None
 
 
-def _light_lift(rows: Digits, messages: Indices, added: Digits, below: int) -> Digits | None:
+def _light_lift(rows: Digits, messages: Indices, added: Digits, stage: Stage) -> Digits | None:
     """A light word among the rows of these messages with any signs, plus twice a word of `added`."""
     size = messages.shape[1]
     signs = 1 + 2 * (np.arange(2 ** (size - 1))[:, None] >> np.arange(size) & 1)
@@ -95,7 +95,8 @@ def _light_lift(rows: Digits, messages: Indices, added: Digits, below: int) -> D
         words = np.einsum("sj,mjn->msn", signs.astype(np.uint8), rows[messages[start : start + step]])
         words = words.reshape(-1, rows.shape[1]) & 3
         low = pack(words & 1)[:, None]
-        light = weights(low) + 2 * weights((pack(words >> 1)[:, None] ^ pack(added)) & ~low) < below
+        twos = weights((pack(words >> 1)[:, None] ^ pack(added)) & ~low)
+        light = weights(low) + (twos << stage.log_two) < stage.below
         if light.any():
             word, other = divmod(int(light.argmax()), len(added))
             return np.asarray((words[word] + 2 * added[other]) & 3, np.uint8)
@@ -108,10 +109,10 @@ def _z4_round(free: Digits, halves: Digits, stage: Stage) -> Digits | None:
     for size in range(1, stage.weight + 1):
         messages = _messages(len(torsion), size)
         ones = weights(np.bitwise_xor.reduce(pack(torsion)[messages], axis=1))
-        if (2 * ones < stage.below).any():
+        if (ones << stage.log_two < stage.below).any():
             return np.asarray(2 * np.bitwise_xor.reduce(torsion[messages[ones.argmin()]], axis=0))
         lifted = messages[(messages[:, -1] < len(free)) & (ones <= min(stage.cutoff, stage.below - 1))]
-        if (word := _light_lift(free, lifted, added, stage.below)) is not None:
+        if (word := _light_lift(free, lifted, added, stage)) is not None:
             return word
     return None
 

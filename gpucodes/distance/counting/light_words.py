@@ -57,6 +57,7 @@ class LightWords:
         self._torsion = _sweeps(code.torsion(), ledgers.torsion, group, weight // metric.two, False, runner)
         self._residue = _sweeps(code.residue(), ledgers.residue, group, weight, True, runner)
         self._counts: dict[int, Fraction] = {}
+        self._with_signs_of_twos = False
 
     def _host_seconds(self, sweep: Sweep, lifted: bool) -> float:
         """What the words of a sweep cost beyond their listing, if the code is like a random one."""
@@ -80,8 +81,12 @@ class LightWords:
         sweeps = [(priced, False) for priced in self._torsion] + [(priced, True) for priced in self._residue]
         return sum(sum(priced.seconds) + self._host_seconds(priced.sweep, lifted) for priced, lifted in sweeps)
 
-    def count(self) -> dict[int, int]:
-        """The number of words of each weight that occurs, with the zero word."""
+    def count(self, with_signs_of_twos: bool = False) -> dict[int, int]:
+        """The number of words of each weight that occurs, with the zero word.
+
+        With `with_signs_of_twos`, a word with t 2s counts 2^t times, as for the vectors of a lattice.
+        """
+        self._with_signs_of_twos = with_signs_of_twos
         code, runner = self._code, self._runner
         for sweep, seconds in self._torsion:
             collect(
@@ -111,7 +116,7 @@ class LightWords:
 
     def _take_torsion(self, sweep: Sweep, words: Digits, right: Indices) -> None:
         ones = words.sum(axis=1, dtype=np.int64)
-        self._add(sweep, ones, right, self._metric.two * ones, 0 * ones)
+        self._add(sweep, ones, right, self._metric.two * ones, self._with_signs_of_twos * ones)
         if self._write:
             self._write(2 * words)
 
@@ -128,7 +133,8 @@ class LightWords:
                 lifts = light_lifts(self._code, words[some], most_twos)
                 owners, silent = some[lifts.owners], np.asarray(lifts.silent.any(axis=2))
                 weights = ones[owners] + self._metric.two * lifts.twos
-                self._add(sweep, ones[owners], right[owners], weights, silent.sum(axis=1)[lifts.owners])
+                doublings = silent.sum(axis=1)[lifts.owners] + self._with_signs_of_twos * lifts.twos
+                self._add(sweep, ones[owners], right[owners], weights, doublings)
                 if self._write:
                     codewords = lifts.codewords(words[some])
                     for owner in np.unique(lifts.owners):
@@ -142,8 +148,9 @@ class LightWords:
         def receive(words: Digits, _: object = None) -> None:
             same = np.ones(len(words), np.int64)
             ones = same * int(residue.sum())
-            weights = ones + self._metric.two * words.sum(axis=1, dtype=np.int64)
-            self._add(sweep, ones, same * right, weights, same * len(coset.silent))
+            twos = words.sum(axis=1, dtype=np.int64)
+            doublings = len(coset.silent) + self._with_signs_of_twos * twos
+            self._add(sweep, ones, same * right, ones + self._metric.two * twos, doublings)
             for word in words if self._write else ():
                 self._write_signs(coset.lift(word)[None], pack(coset.silent))
 

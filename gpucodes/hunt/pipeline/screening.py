@@ -14,7 +14,6 @@ from gpucodes.backends.base import Backend
 from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Numbers, Screened, Space, Stage, packed, unpacked
 from gpucodes.codes.alphabet import Code, alphabet_of
 from gpucodes.codes.cell import cell_of
-from gpucodes.codes.linear import lee_weights
 from gpucodes.common.arrays import Digits, Indices
 from gpucodes.common.errors import DeviceError, DeviceFault
 
@@ -43,7 +42,10 @@ def checked_word(
             raise DeviceError("the back end's screen gave a candidate the wrong type")
         return None
     word = unpacked(screened.words[index], space.length)
-    light = REJECTED <= verdict < REJECTED + len(stages) and 0 < lee_weights(word) < stages[verdict - REJECTED].below
+    light = (
+        REJECTED <= verdict < REJECTED + len(stages)
+        and 0 < stages[verdict - REJECTED].weights(word) < stages[verdict - REJECTED].below
+    )
     if not light or word not in code:
         raise DeviceError("the back end's screen rejected a candidate without a light codeword")
     return word

@@ -16,6 +16,7 @@ import numpy as np
 from gpucodes.backends.screen import HALF_ROWS, MOST_KEY_BITS, ORDERS, SCREEN_BITS, SCREEN_WEIGHT, Stage
 from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.cell import Cell
+from gpucodes.codes.metrics import HAMMING, LEE, Metric
 from gpucodes.common.arrays import Indices
 from gpucodes.hunt.spaces.chances import Floats, binomial_chances
 
@@ -89,10 +90,14 @@ def _drawn(total: Counts, marked: Counts, taken: Counts, hits: Counts) -> Floats
 
 
 @functools.lru_cache(maxsize=1024)
-def _settings(n: int, k1: int, k2: int, below: int) -> _Settings:
-    heaviest, rows = max(1, min(below - 1, 2 * n - 1)), k1 + k2
-    units = np.arange(2 - heaviest % 2, min(heaviest, 2 * n - heaviest) + 1, 2)
-    twos = (heaviest - units) // 2
+def _settings(n: int, k1: int, k2: int, below: int, two: int = 2) -> _Settings:
+    """`two` is the weight of a 2, which is 2 or 4."""
+    rows = k1 + k2
+    # Past this weight, some classes of weights have no word with a unit in it.
+    heaviest = max(1, min(below - 1, two * n - 1 if two == 2 else two * (n - min(n, two)) + 1))
+    units = np.arange(1, min(heaviest, n) + 1)
+    units = units[((heaviest - units) % two == 0) & (units + (heaviest - units) // two <= n)]
+    twos = (heaviest - units) // two
     share = _choose(n, twos) * _choose(n - twos, units) * 2.0**units
     share /= share.sum()
     # From here on, the axes are the depth, the weight of the messages, and the cutoff.
@@ -108,18 +113,23 @@ def _settings(n: int, k1: int, k2: int, below: int) -> _Settings:
     # A row of order 2 whose pivot is in the support takes one of the added rows half of the time.
     found = _drawn(n, units, k1, weights) * few_twos * (1 - units / (2 * depths * n)) ** k2
     if not k1:
-        found = np.broadcast_to(_drawn(n, max(1, heaviest // 2), k2, weights), found.shape)
+        found = np.broadcast_to(_drawn(n, max(1, heaviest // two), k2, weights), found.shape)
     return _Settings(units, share, seconds, found.cumsum(axis=1))
 
 
-def _z4_stages(cell: Cell, below: int, orbit: int) -> Iterator[tuple[Stage, float]]:
+def _z4_stages(cell: Cell, below: int, orbit: int, metric: Metric) -> Iterator[tuple[Stage, float]]:
     """Each stage with the cost of one of its restarts. It suits the words that are likeliest to have been missed."""
-    settings = _settings(cell.n, cell.k1, cell.k2, below)
+    if metric == HAMMING:  # a lightest word is twice a word of the torsion code
+        settings = _settings(cell.n, 0, cell.k1 + cell.k2, 2 * below - 1)
+    else:
+        settings = _settings(cell.n, cell.k1, cell.k2, below, metric.two)
+    log_two = metric.two.bit_length() - 1
     shares = settings.shares
     for meetings in _STAGE_MEETINGS:
         (depth, weight, cutoff), chance = settings.best(shares)
         restarts = math.ceil(min(ORDERS**2, meetings / (orbit * chance)))
-        stage = Stage(below, weight + 1, int(settings.units[cutoff]), depth + 1, restarts=restarts)
+        most_lifted = 0 if metric == HAMMING else int(settings.units[cutoff])
+        stage = Stage(below, weight + 1, most_lifted, depth + 1, restarts=restarts, log_two=log_two)
         yield stage, float(settings.seconds[depth, weight, cutoff])
         let_through = settings.units <= settings.units[cutoff]
         missed = shares * np.exp(-np.minimum(20, restarts * orbit * settings.chances[depth, weight] * let_through))
@@ -167,7 +177,7 @@ def _best_binary_round(cell: Cell, below: int, orbit: int) -> _BinaryRound:
     return max(rounds, key=lambda each: -math.expm1(-orbit * each.chance) / each.seconds)
 
 
-def _binary_stages(cell: Cell, below: int, orbit: int) -> Iterator[tuple[Stage, float]]:
+def _binary_stages(cell: Cell, below: int, orbit: int, _metric: Metric) -> Iterator[tuple[Stage, float]]:
     stage, seconds, chance = _best_binary_round(cell, below, orbit)
     for meetings in _STAGE_MEETINGS:
         count = math.ceil(min(ORDERS**2, meetings / max(orbit * chance, 1e-30)))
@@ -190,7 +200,7 @@ def _z4_meeting_seconds(cell: Cell, below: int, orbit: int) -> float:
 class _Screen(NamedTuple):
     """The model of one alphabet's kernel."""
 
-    stages: Callable[[Cell, int, int], Iterator[tuple[Stage, float]]]
+    stages: Callable[[Cell, int, int, Metric], Iterator[tuple[Stage, float]]]
     meeting_seconds: Callable[[Cell, int, int], float]
     elimination_step: float
 
@@ -202,7 +212,14 @@ _SCREENS = {
 
 
 def plan_stages(
-    cell: Cell, below: int, *, orbit: int, meetings: float, most_seconds: float, even: bool = False
+    cell: Cell,
+    below: int,
+    *,
+    orbit: int,
+    meetings: float,
+    most_seconds: float,
+    even: bool = False,
+    metric: Metric = LEE,
 ) -> Plan:
     """Stages for codes whose light words come `orbit` at a time. They end after so many meetings, or so much work."""
     if even and below % 2 == 0:
@@ -211,7 +228,7 @@ def plan_stages(
     seconds = 0.0
     first_round = 0
     for (stage, restart_seconds), own_meetings in zip(
-        _SCREENS[cell.alphabet].stages(cell, below, orbit), _STAGE_MEETINGS, strict=True
+        _SCREENS[cell.alphabet].stages(cell, below, orbit, metric), _STAGE_MEETINGS, strict=True
     ):
         restarts = max(1, int(min(stage.restarts, (most_seconds - seconds) / restart_seconds)))
         stages.append(stage._replace(first_round=first_round, restarts=restarts))
