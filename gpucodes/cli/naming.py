@@ -190,7 +190,18 @@ def _change_option(name: str, **settings: Any) -> Any:
 def code(command: options.Command) -> options.Command:
     """The options that name codes. The command gets them as a Batch, and ends with status 2 if any was bad."""
     names = ["named", "best", "pick", "split", "literal", "transpose", "parity_check", "length", "generator", "blocks"]
-    names += ["block_sizes", "border", "lam", "ring", "u_squared", "gray", "interleave", "twist", "coefficients"]
+    names += [
+        "block_sizes",
+        "border",
+        "lam",
+        "ring",
+        "u_squared",
+        "gray",
+        "interleave",
+        "twist",
+        "coefficients",
+        "skew",
+    ]
 
     @functools.wraps(command)
     def with_codes(files: tuple[str, ...], **others: Any) -> int:
@@ -222,7 +233,8 @@ def code(command: options.Command) -> options.Command:
         click.option("--block-sizes", metavar="21,21,7", callback=_block_sizes, help="For blocks shorter than N."),
         click.option("--border", multiple=True, metavar="DIGITS", help="Constant columns, once for each --blocks."),
         options.lam,
-        options.ring,
+        options.any_ring,
+        options.skew,
         options.u_squared,
         options.gray,
         click.option("--interleave", is_flag=True, help="Interleave the two halves of the image."),

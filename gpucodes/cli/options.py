@@ -30,6 +30,14 @@ def _memory(_context: object, _parameter: object, text: str) -> int:
     return int(float(match[1]) * 1024 ** (2 + "MGT".index(match[2].upper())))
 
 
+def _ring(_context: object, _parameter: object, text: str | None) -> str | None:
+    if text is None or "[" in text:
+        return text
+    if text.lower() not in ("z4+iz4", "z4", "gf2"):
+        raise click.BadParameter(f"{text!r} is not one of z4+iz4, z4, gf2, nor a presentation such as Z4[u]/(u^2)")
+    return text.lower()
+
+
 def choice(*names: str) -> dict[str, Any]:
     """The settings of an option that is one of `names`, by default the first."""
     return {"type": click.Choice(names, case_sensitive=False), "default": names[0], "show_default": True}
@@ -42,7 +50,16 @@ ring = click.option(
     type=click.Choice(["z4+iz4", "z4", "gf2"], case_sensitive=False),
     help="[default: z4+iz4 for --generator, else z4]",
 )
-gray = click.option("--gray", metavar="AB,CD", help="The Gray matrix, row by row.  [default: 01,11]")
+any_ring = click.option(
+    "--ring",
+    metavar="RING",
+    callback=_ring,
+    help='z4, gf2, z4+iz4, or such as "Z4[u,v]/(u^2-u, v^2-v)".  [default: z4+iz4 for --generator, else z4]',
+)
+skew = click.option("--skew", metavar='"u -> 3u"', help="Skew shifts, under this automorphism of the ring.")
+gray = click.option(
+    "--gray", metavar="AB,CD", help="The Gray matrix, row by row.  [default: 01,11; for a presented ring, the identity]"
+)
 u_squared = click.option("--u-squared", metavar="VALUE", help="Work over Z4[u]/(u^2 - VALUE), such as 0, 2, u or 1+2u.")
 linear = click.option(
     "--linear", multiple=True, metavar="FILE", help="Grade against this table of binary linear codes; repeatable."

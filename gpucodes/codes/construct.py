@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpucodes.algebra.extension import Extension
 from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
 from gpucodes.algebra.ring import ONE, UNITS, Element
 from gpucodes.codes.binary import BinaryCode
@@ -100,35 +99,14 @@ def cyclic_code(generators: Sequence[Polynomial], length: int, constant: Element
     return _ideal(generators, length, constant, None, False, divisor)
 
 
-def gray_image(
-    generators: Sequence[Polynomial],
-    length: int,
-    constant: Element,
-    gray: Map,
-    *,
-    interleave: bool = False,
-    divisor: bool = False,
+def image_of_divisors(
+    generators: Sequence[Polynomial], length: int, constant: Element, gray: Map, *, interleave: bool = False
 ) -> Z4Code:
-    """The image of an ideal over Z4+iZ4: the span of the images of xʲg and i·xʲg."""
-    return _ideal(generators, length, constant, gray, interleave, divisor)
+    """The Gray image of an ideal over Z4+iZ4, each of whose generators is a constant times a monic divisor.
 
-
-def u_ring_image(
-    generators: Sequence[Polynomial], length: int, constant: Element, ring: Extension, gray: Map, interleave: bool
-) -> Z4Code:
-    """The Gray image of an ideal over Z4+uZ4: the span of the images of xʲg and u·xʲg. `constant` is a unit."""
-    times_constant = ring.matrix(constant)
-    maps = gray @ np.array([ring.matrix(ONE), ring.matrix(Element(0, 1))])
-    # Shift j of a word is the window of λ·word and word, side by side, that starts j places before their middle.
-    windows = length - np.arange(length)[:, None] + np.arange(length)
-    rows = np.zeros((0, 2 * length), np.uint8)
-    for generator in generators:
-        laps = generator.padded(length * (max(0, generator.degree) // length + 1)).reshape(-1, length, 2)
-        word = np.einsum("lab,ljb->aj", powers(times_constant, len(laps)), laps)
-        doubled = (maps @ np.concatenate([times_constant @ word, word], axis=1) & 3).astype(np.uint8)
-        shifts = doubled[:, :, windows].transpose((2, 0, 3, 1) if interleave else (2, 0, 1, 3))
-        rows = Z4Code(np.concatenate([rows, shifts.reshape(-1, 2 * length)])).generator_matrix
-    return Z4Code(rows)
+    It is a quick case of `ideal_image`, for searches: its rows are the images of xʲg and i·xʲg, with no elimination.
+    """
+    return _ideal(generators, length, constant, gray, interleave, divisor=True)
 
 
 def binary_cyclic_code(generators: Sequence[Polynomial], length: int) -> BinaryCode:

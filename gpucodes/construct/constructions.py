@@ -18,12 +18,14 @@ from gpucodes.algebra.ring import ONE, Element, check_constant
 from gpucodes.codes import construct
 from gpucodes.codes.alphabet import as_z4
 from gpucodes.codes.binary import BinaryCode
+from gpucodes.codes.over_ring import ideal_image
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, from_digit_string
 from gpucodes.common.errors import GpucodesWarning, InputError
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS, whole_number
 from gpucodes.common.text import plain, shown
+from gpucodes.construct.over_rings import code_in_blocks, ring_image
 from gpucodes.construct.poly import Poly, as_texts, is_coefficient_list
 from gpucodes.construct.polynomials import (
     check_binary,
@@ -34,6 +36,7 @@ from gpucodes.construct.polynomials import (
     parse_square,
     unpacked,
 )
+from gpucodes.construct.presentations import is_presentation
 
 Polynomials = str | Poly | Sequence[Any] | NDArray[Any]
 """Text, a `Poly`, or a list or an array of coefficients; or a list of those."""
@@ -83,6 +86,15 @@ def _polynomials(generators: object, coefficients: str | None, square: Element |
     return polynomials, "u" in letters_in(texts)
 
 
+def _texts_over_a_ring(generators: object) -> list[Any]:
+    """The generators of an ideal over a presented ring. Semicolons part those of one text."""
+    given = _several(generators, "the generators")
+    texts = [part for text in given for part in (text.strip("; ").split(";") if isinstance(text, str) else [text])]
+    if not texts:
+        raise InputError("a construction needs at least one generator")
+    return texts
+
+
 def binary_cyclic_code(
     length: int, generators: Polynomials, *, coefficients: str | None = None, warn: bool = True
 ) -> BinaryCode:
@@ -114,8 +126,9 @@ def constacyclic_code(
     twist: str | None = None,
     coefficients: str | None = None,
     u_squared: str | int | None = None,
+    skew: str | None = None,
     warn: bool = True,
-) -> Z4Code:
+) -> Any:
     """The Z4 code of the ideal that `generators` generate modulo x^length − lam, for any length.
 
     Over z4+iz4 it is the image under the Gray matrix `gray` (default ``01,11``). Over z4 it is the ideal
@@ -126,9 +139,20 @@ def constacyclic_code(
     With `u_squared`, such as 0 or ``"1+2u"``, the ring is Z4[u]/(u² − u_squared) in place of z4+iz4. Without it,
     u stands for i, with a warning.
 
+    `ring` may also be a presentation, such as ``"Z4[u,v]/(u^2-u, v^2-v)"``; one over GF(2) gives a `BinaryCode`.
+    `gray` then has a column for each monomial of the basis, and by default gives the coefficients. With `skew`, such
+    as ``"u -> 3u"``, x·a = θ(a)·x for that automorphism θ, and the code is the left ideal.
+
     >>> constacyclic_code(15, "x^4 + 2x^2 + 3ix + 1", lam="i")
     <Z4Code of length 30 and type 4^22 2^0>
     """
+    if is_presentation(ring) or skew is not None:
+        if twist is not None:
+            raise InputError("a twist doubles a code over Z4: it needs the ring z4, and no --skew")
+        image = ring_image(ring, u_squared=u_squared, gray=gray, skew=skew, interleave=interleave)
+        length = whole_number("the length", length, 1, MAX_LENGTH)
+        rows = [[text] for text in _texts_over_a_ring(generators)]
+        return code_in_blocks(image, length, rows, sizes=[length], lam=lam, coefficients=coefficients)
     if ring == "gf2":
         raise InputError("this builds Z4 codes; binary_cyclic_code builds those over gf2")
     square = None if u_squared is None else parse_square(u_squared, ring)
@@ -148,7 +172,7 @@ def constacyclic_code(
     twist_map = None if twist is None else construct.parse_map(twist, "twist")
     polynomials, has_u = _polynomials(generators, coefficients, square)
     if square is not None:
-        return construct.u_ring_image(polynomials, length, constant, extension(square), gray_map, interleave)
+        return ideal_image(polynomials, length, constant, square, gray_map, interleave)
     if ring == "z4" and any(g.coefficients[:, 1].any() for g in polynomials):
         raise InputError("a generator over z4 cannot contain i or u")
     if warn and (has_u or "u" in str(lam)):
@@ -158,8 +182,10 @@ def constacyclic_code(
         warnings.warn(remark, GpucodesWarning, stacklevel=2)
     first = polynomials[0]
     divisor = not remarks and len(polynomials) == 1 and first.coefficient(first.degree) == ONE
+    if ring != "z4" and divisor:
+        return construct.image_of_divisors(polynomials, length, constant, gray_map, interleave=interleave)
     if ring != "z4":
-        return construct.gray_image(polynomials, length, constant, gray_map, interleave=interleave, divisor=divisor)
+        return ideal_image(polynomials, length, constant, -ONE, gray_map, interleave)
     code = construct.cyclic_code(polynomials, length, constant, divisor=divisor)
     return code if twist_map is None else construct.twisted_double(code, twist_map, interleave=interleave)
 
@@ -195,6 +221,19 @@ def _block_rows(blocks: object) -> list[list[Any]]:
             raise InputError(f"generator {len(rows)} has {len(rows[-1])} blocks, but generator 1 has {len(rows[0])}")
     if not rows or not rows[0]:
         raise InputError("a quasi-twisted code needs at least one generator with one block")
+    return rows
+
+
+def _texts_of_blocks(blocks: object) -> list[list[Any]]:
+    """The same over another ring, where only semicolons part the blocks of a text."""
+    given = _several(blocks, "the blocks")
+    items = itertools.chain.from_iterable(item.split("|") if isinstance(item, str) else [item] for item in given)
+    rows = [
+        _several(item.strip().removesuffix(";").split(";") if isinstance(item, str) else item, "a row")
+        for item in items
+    ]
+    if not rows or not rows[0] or len(set(map(len, rows))) > 1:
+        raise InputError("a quasi-twisted code needs at least one generator, and as many blocks in each")
     return rows
 
 
@@ -263,8 +302,13 @@ def quasi_twisted_code(
     border: str | Sequence[str] | None = None,
     block_sizes: Sequence[int] | None = None,
     coefficients: str | None = None,
+    ring: str = "z4",
+    u_squared: str | int | None = None,
+    gray: str | None = None,
+    interleave: bool = False,
+    skew: str | None = None,
     warn: bool = True,
-) -> Z4Code:
+) -> Any:
     """The Z4 code spanned by the `length` shifts, modulo x^length − lam, of each row of polynomials.
 
     `blocks` has an item for each generator: text such as ``"f1; f2"``, or a list of polynomials as `constacyclic_code`
@@ -274,12 +318,22 @@ def quasi_twisted_code(
     A border or short block that does not follow from the full blocks gives a GpucodesWarning, unless `warn` is
     false: the code then has light words that are zero on those.
 
+    Over another `ring`, the polynomials are text, `lam` is any unit, a border is a list of elements, and the result is
+    the Gray image. Those options are as in `constacyclic_code`.
+
     >>> quasi_twisted_code(3, "1; x^2 + x + 2", border="1")
     <Z4Code of length 7 and type 4^3 2^0>
     """
+    length = whole_number("the length", length, 1, MAX_LENGTH)
+    if ring != "z4" or interleave or (u_squared, gray, skew) != (None, None, None):
+        ring = "z4+uz4" if ring == "z4" and u_squared is not None else ring
+        image = ring_image(ring, u_squared=u_squared, gray=gray, skew=skew, interleave=interleave)
+        texts = _texts_of_blocks(blocks)
+        sizes = _block_sizes(block_sizes, length, texts)
+        own = _several(() if border is None else border, "the border")
+        return code_in_blocks(image, length, texts, sizes=sizes, lam=lam, borders=own, coefficients=coefficients)
     constant = parse_element(lam)
     check_constant(constant, "z4")
-    length = whole_number("the length", length, 1, MAX_LENGTH)
     rows = _block_rows(blocks)
     borders = _borders(border, len(rows))
     layout = Blocks(length, 1 if constant == ONE else -1, _block_sizes(block_sizes, length, rows), len(borders[0]))

@@ -1,10 +1,12 @@
-"""Formulas as people write them, such as 2x^{3}(x + i). A name is one letter, and a product needs no sign."""
+"""Formulas as people write them, such as 2x^{3}(x + i). A product needs no sign, so a name is one letter."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Container
+from typing import Protocol, TypeVar
 
+from gpucodes.algebra.polynomial import power_of
 from gpucodes.common.expressions import ExpressionParser, Node
 from gpucodes.common.limits import MAX_NESTING
 from gpucodes.common.text import shown
@@ -21,8 +23,8 @@ class MalformedFormula(Exception):
 class _FormulaParser(ExpressionParser):
     """The places in its nodes count tokens."""
 
-    def __init__(self, text: str, letters: Container[str], operands: str) -> None:
-        self._tokens = [*re.findall(r"[0-9]+|\S", text), ""]
+    def __init__(self, text: str, letters: Container[str], operands: str, names: str) -> None:
+        self._tokens = [*re.findall(rf"{names}|[0-9]+|\S", text), ""]
         self._at = 0
         self._letters = letters
         self._operands = operands
@@ -102,9 +104,57 @@ class _FormulaParser(ExpressionParser):
         return node
 
 
-def parse_formula(text: str, letters: Container[str], *, operands: str, ending: str) -> Node:
+def parse_formula(text: str, letters: Container[str], *, operands: str, ending: str, names: str = "[A-Za-z]") -> Node:
     """A tree of numbers, names, brackets, chains of + and - or of *, and calls of unary+, unary- and ^.
 
     An exponent is always a number. For messages, `operands` says what an operand may be, and `ending` what may follow.
+    `names` is the pattern of a name, for a notation that has longer ones.
     """
-    return _FormulaParser(text, letters, operands).whole(ending)
+    return _FormulaParser(text, letters, operands, names).whole(ending)
+
+
+Value = TypeVar("Value")
+
+
+class Algebra(Protocol[Value]):
+    """What the parts of a formula stand for. Each may raise MalformedFormula."""
+
+    def number(self, value: int) -> Value: ...
+    def name(self, name: str) -> Value: ...
+    def plus(self, first: Value, second: Value, sign: int) -> Value: ...
+    def times(self, first: Value, second: Value) -> Value: ...
+
+
+def evaluated(node: Node, algebra: Algebra[Value], most_exponent: int) -> Value:
+    """The value of a formula."""
+    if node.kind == "number":
+        if len(node.text) > 1:
+            raise MalformedFormula(f"{shown(node.text)} is no digit of the ring")
+        return algebra.number(int(node.text))
+    if node.kind == "name":
+        return algebra.name(node.text)
+    if node.kind == "brackets":
+        return evaluated(node.parts[0], algebra, most_exponent)
+    if node.kind == "call":
+        function, operand, *exponent = node.parts
+        value = evaluated(operand, algebra, most_exponent)
+        if not exponent:
+            return algebra.plus(algebra.number(0), value, -1 if function.text == "unary-" else 1)
+        if len(exponent[0].text) > 9 or int(exponent[0].text) > most_exponent:
+            raise MalformedFormula(f"the exponent {shown(exponent[0].text)} is past the limit of {most_exponent}")
+        return power_of(value, int(exponent[0].text), algebra.number(1), algebra.times)
+    value = evaluated(node.parts[0], algebra, most_exponent)
+    for operator, operand in zip(node.parts[1::2], node.parts[2::2], strict=True):
+        other = evaluated(operand, algebra, most_exponent)
+        if operator.text == "*":
+            value = algebra.times(value, other)
+        else:
+            value = algebra.plus(value, other, -1 if operator.text == "-" else 1)
+    return value
+
+
+def checked_digit(value: int, order: int) -> int:
+    """A larger number is a sign of another ring."""
+    if value >= order:
+        raise MalformedFormula(f"{value} is no digit of the ring, whose digits are 0 to {order - 1}")
+    return value

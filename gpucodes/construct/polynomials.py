@@ -139,17 +139,23 @@ def _coefficient_list(text: str) -> list[str] | None:
     return inner.split() if re.fullmatch(r"(?:-?[0-9iIu][0-9iIu+]*+\s++)++-?[0-9iIu][0-9iIu+]*+", inner) else None
 
 
-def _clean(text: str) -> str:
+def without_layout(text: str) -> str:
+    """A formula from LaTeX or a word processor, in plain signs."""
     clean = _TIMES.sub("*", _LAYOUT.sub(" ", plain(text))).replace("**", "^").strip().rstrip(";.")
     clean = re.sub(f"[{_SUPERSCRIPTS}]+", lambda m: "^" + "".join(str(_SUPERSCRIPTS.index(c)) for c in m[0]), clean)
-    return _NAME.sub("", clean)
+    return clean
+
+
+def cleaned(text: str) -> str:
+    """The same, without a name such as ``g(x) =`` before it."""
+    return _NAME.sub("", without_layout(text))
 
 
 def listed_polynomials(text: Any) -> list[Any]:
     """The members of a list such as ``[f, g]``, ``<f, g>`` or ``f; g``. Anything else is its own one member."""
-    if not isinstance(text, str) or not _variables(_clean(text)):
+    if not isinstance(text, str) or not _variables(cleaned(text)):
         return [text]
-    inner = _clean(text.replace(r"\langle", "<").replace(r"\rangle", ">").replace(r"\{", "{").replace(r"\}", "}"))
+    inner = cleaned(text.replace(r"\langle", "<").replace(r"\rangle", ">").replace(r"\{", "{").replace(r"\}", "}"))
     inner = inner.strip().replace("\u27e8", "<").replace("\u27e9", ">")
     if "," not in inner and ";" not in inner and not inner.startswith("<"):
         return [text]
@@ -173,7 +179,7 @@ def unpacked(text: Any) -> Any:
 
 def letters_in(texts: Iterable[object]) -> set[str]:
     """The letters of some polynomials, which must all have the same variable."""
-    joined = " ".join(_clean(text) for text in texts if isinstance(text, str))
+    joined = " ".join(cleaned(text) for text in texts if isinstance(text, str))
     if len(variables := _variables(joined)) > 1:
         raise InputError(f"the polynomials have different variables, {variables[0]} and {variables[1]}")
     return set(re.findall("[A-Za-z]", joined))
@@ -192,7 +198,7 @@ def parse_polynomial(text: object, order: str | None = None, u_squared: Element 
         raise InputError(f"the order of coefficients is ascending or descending, not {order!r}")
     if _PACKED.fullmatch(text):
         raise InputError(f"{shown(text)} packs the bits of a binary polynomial, so it needs --ring gf2")
-    clean = _clean(text)
+    clean = cleaned(text)
     if u_squared is not None and re.search("[iI]", clean):
         raise InputError(f"the polynomial {shown(text)} has i, but with --u-squared the ring has only u")
     items = _coefficient_list(clean)
@@ -216,7 +222,7 @@ def parse_element(value: str | int, name: str = "lambda", u_squared: Element | N
     if u_squared is None and (unit := UNITS_BY_NAME.get(str(value))):
         return unit
     try:
-        constant = None if _variables(_clean(str(value))) else parse_polynomial(str(value), None, u_squared)
+        constant = None if _variables(cleaned(str(value))) else parse_polynomial(str(value), None, u_squared)
     except InputError:
         constant = None
     if constant is None or constant.degree > 0:

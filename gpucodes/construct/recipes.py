@@ -11,6 +11,7 @@ from gpucodes.common.errors import InputError
 from gpucodes.construct import constructions
 
 _OF_BLOCKS = {"blocks", "border", "block_sizes", "coefficients"}
+_OF_A_RING = {"u_squared", "gray", "interleave", "skew"}
 
 
 def _refuse_extras(settings: Mapping[str, Any], allowed: set[str], construction: str) -> None:
@@ -43,11 +44,12 @@ def constructed(recipe: Mapping[str, Any]) -> Code:
         return _binary_code(length, settings)
     if "blocks" not in settings:
         generators = settings.pop("generator")
-        return constructions.constacyclic_code(length, generators, ring=ring or "z4+iz4", **settings)
-    if ring not in (None, "z4"):
-        raise InputError("--blocks builds a code over Z4 or GF(2): it needs --ring z4 or --ring gf2")
-    _refuse_extras(settings, _OF_BLOCKS | {"lam"}, "--blocks")
-    return constructions.quasi_twisted_code(length, **settings)
+        ideal: Code = constructions.constacyclic_code(length, generators, ring=ring or "z4+iz4", **settings)
+        return ideal
+    is_over_z4 = ring in (None, "z4") and "u_squared" not in settings
+    _refuse_extras(settings, _OF_BLOCKS | {"lam"} | (set() if is_over_z4 else _OF_A_RING), "--blocks")
+    in_blocks: Code = constructions.quasi_twisted_code(length, ring=ring or "z4", **settings)
+    return in_blocks
 
 
 def with_rotation(code: Code, recipe: Mapping[str, Any], others: Mapping[str, Any]) -> Code:

@@ -10,16 +10,18 @@ from typing import Any
 
 from gpucodes.codes.alphabet import Code
 from gpucodes.common.errors import GpucodesWarning, InputError
+from gpucodes.construct.presentations import is_presentation
 from gpucodes.formats.claims import BINARY_HINT
 from gpucodes.formats.containers import ZIP_MARK, notebook_script, zip_readings
 from gpucodes.formats.keys import ring_named
 from gpucodes.formats.notations import named_literal, text_readings
 from gpucodes.formats.npz import NPY_MARK, npy_readings
+from gpucodes.formats.over_rings import ring_reading
 from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.records import is_json, json_readings
 from gpucodes.formats.text import Source, decode, read_bytes
 
-_CONSTRUCTION = {"length", "lam", "gray", "twist", "interleave", "coefficients", "u_squared"}
+_CONSTRUCTION = {"length", "lam", "gray", "twist", "interleave", "coefficients", "u_squared", "skew"}
 
 
 def _wishes(
@@ -35,7 +37,7 @@ def _wishes(
     if unknown := construction.keys() - _CONSTRUCTION:
         raise InputError(f"a file takes no option {min(unknown)!r}: give either a FILE or a construction, not both")
     return Wishes(
-        ring=None if ring is None else ring_named(ring),
+        ring=ring if ring is None or is_presentation(ring) else ring_named(ring),
         split=split,
         parity_check=parity_check,
         pick=None if pick is None else str(pick),
@@ -57,6 +59,8 @@ def _picked(readings: list[Reading], pick: str) -> Reading:
 
 
 def _readings_of_text(text: str, wishes: Wishes) -> list[Reading]:
+    if is_presentation(wishes.ring):
+        return [ring_reading(text, wishes)]
     if is_json(text):
         script = notebook_script(text)
         if script is None and wishes.literal is None:
@@ -68,6 +72,8 @@ def _readings_of_text(text: str, wishes: Wishes) -> list[Reading]:
 def _readings(content: bytes | str, wishes: Wishes) -> list[Reading]:
     if wishes.literal is not None and isinstance(content, bytes) and content.startswith((NPY_MARK, ZIP_MARK)):
         raise InputError("--literal is for a script; --pick takes one code of this file")
+    if is_presentation(wishes.ring) and isinstance(content, bytes) and content.startswith((NPY_MARK, ZIP_MARK)):
+        raise InputError("a matrix over this ring is read from text; save it as CSV")
     if isinstance(content, bytes) and content.startswith(NPY_MARK):
         readings = npy_readings(content, wishes)
     elif isinstance(content, bytes) and content.startswith(ZIP_MARK):

@@ -174,7 +174,7 @@ class Family:
         constant = self.constant(member)
         if self.gray is not None:
             gray = construct.parse_map(self.gray, "Gray")
-            return construct.gray_image(generators, self.length, constant, gray, divisor=True)
+            return construct.image_of_divisors(generators, self.length, constant, gray)
         code = _cyclic_code(tuple(generators), self.length, constant)
         return (
             code

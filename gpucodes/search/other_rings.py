@@ -24,6 +24,7 @@ from gpucodes.algebra.extension import Extension, Ideal, with_u
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, Element
 from gpucodes.codes import construct
+from gpucodes.codes.over_ring import ideal_image
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.search import isometry
 from gpucodes.search.families import Family, Member
@@ -142,7 +143,7 @@ class OverAnotherRing(Family):
 
     def build(self, member: Member, generators: list[Polynomial]) -> Z4Code:
         gray = construct.parse_map(self.gray or "", "Gray")
-        return construct.u_ring_image(generators, self.length, self.constant(member), self.ring, gray, False)
+        return ideal_image(generators, self.length, self.constant(member), self.ring.square, gray, False)
 
 
 @dataclass(frozen=True)

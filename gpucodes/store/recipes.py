@@ -100,7 +100,7 @@ class Ideal(Recipe):
         return Z4
 
     def code(self, interleave: bool) -> Code:
-        return constacyclic_code(
+        code: Code = constacyclic_code(
             self.length,
             self.generators,
             lam=self.lam,
@@ -111,6 +111,7 @@ class Ideal(Recipe):
             u_squared=self.u_squared,
             warn=False,
         )
+        return code
 
     def key(self) -> Row:
         return {

@@ -65,7 +65,7 @@ def test_the_command_line_and_json_build_the_same_code(cli, tmp_path):
         (["--blocks", "1; ; x"], "empty"),
         (["--blocks", "1; ix"], "cannot contain i"),
         (["--blocks", "1; x", "--lambda", "i"], "z4"),
-        (["--blocks", "1; x", "--ring", "z4+iz4"], "--ring z4"),
+        (["--blocks", "1; x", "--gray", "01,11"], "gray"),
         (["--blocks", "1; x", "--generator", "1"], "different constructions"),
         (["--blocks", "1; x", "--border", "4"], "digits from 0 to 3"),
         (["--blocks", "1; x", "--blocks", "x; 1", "--border", "1"], "a border for each generator"),
