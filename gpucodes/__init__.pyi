@@ -37,6 +37,7 @@ from .formats.read import parse_code, read_all, read_code, read_codes
 from .formats.reading import Reading
 from .formats.write import format_matrix
 from .hunt.batch import screen_codes
+from .hunt.family import hunt_family
 from .hunt.pipeline.progress import HuntProgress
 from .hunt.run import hunt_codes
 from .paper.reproduction import Reproduction, reproduce
@@ -111,6 +112,7 @@ __all__ = [
     "grade_result",
     "gray_map",
     "hunt_codes",
+    "hunt_family",
     "lattice_info",
     "lee_weight",
     "minimum_distance",

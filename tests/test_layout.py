@@ -32,10 +32,10 @@ BELOW = {
     "store": "common algebra codes construct backends distance",
     "report": "common algebra codes construct formats distance benchmark paper tables store",
     "search": "common algebra codes construct backends distance store workers",
-    "hunt.spaces": "common algebra codes backends distance.planning",
-    "hunt.policy": "common codes backends distance.planning tables store hunt.spaces",
-    "hunt.pipeline": "common codes backends distance tables store workers hunt.spaces hunt.policy",
-    "hunt": "common codes backends distance store workers",
+    "hunt.spaces": "common algebra codes construct backends distance.planning",
+    "hunt.policy": "common codes backends distance.planning distance.counting tables store hunt.spaces",
+    "hunt.pipeline": "common codes backends distance equivalence tables store workers hunt.spaces hunt.policy",
+    "hunt": "common codes construct formats backends distance store workers",
 }
 
 

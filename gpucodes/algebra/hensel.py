@@ -10,14 +10,16 @@ from gpucodes.algebra.ring import ONE, UNITS, Element
 from gpucodes.common.errors import InputError
 
 
-def _over(modulus: int, coefficients: list[Any]) -> Any:
+def over(modulus: int, coefficients: list[Any]) -> Any:
+    """A polynomial of FLINT's, with the constant term first."""
     from flint import nmod_poly
 
     return nmod_poly([int(c) % modulus for c in coefficients], modulus)
 
 
-def _binomial(modulus: int, length: int) -> Any:
-    return _over(modulus, [-1, *[0] * (length - 1), 1])
+def binomial(modulus: int, length: int) -> Any:
+    """x^length − 1."""
+    return over(modulus, [-1, *[0] * (length - 1), 1])
 
 
 def coset(member: int, modulus: int) -> set[int]:
@@ -36,13 +38,13 @@ def _cyclotomic_factors(order: int) -> list[Any]:
     """
     from flint import fmpz_poly
 
-    degree, factors = len(coset(1, order)), [_over(2, fmpz_poly.cyclotomic(order).coeffs())]
+    degree, factors = len(coset(1, order)), [over(2, fmpz_poly.cyclotomic(order).coeffs())]
     for member in range(1, order, 2):
         unsplit = [factor for factor in factors if factor.degree() > degree]
         if not unsplit:
             break
         orbit = coset(member, order)
-        idempotent = _over(2, [j in orbit for j in range(order)])
+        idempotent = over(2, [j in orbit for j in range(order)])
         halves = ((common := factor.gcd(idempotent), factor // common) for factor in unsplit)
         factors = [factor for factor in factors if factor.degree() == degree]
         factors += [half for both in halves for half in both if half.degree()]
@@ -61,13 +63,13 @@ def root_powers(length: int) -> list[list[int]]:
     from flint import fq_default_ctx
 
     degree = len(coset(1, length))
-    root = _over(2, [0, 1])
+    root = over(2, [0, 1])
     if degree <= _MOST_CONWAY_DEGREE:
-        modulus = _over(2, fq_default_ctx(2, degree, fq_type="FQ_NMOD").modulus().coeffs())
+        modulus = over(2, fq_default_ctx(2, degree, fq_type="FQ_NMOD").modulus().coeffs())
         root = root.pow_mod((2**degree - 1) // length, modulus)
     else:
         modulus = _cyclotomic_factors(length)[0]
-    power = _over(2, [1])
+    power = over(2, [1])
     powers = []
     for _ in range(length):
         bits = [int(bit) for bit in power.coeffs()]
@@ -84,9 +86,9 @@ def idempotents(length: int, order: int) -> list[list[int]]:
     """
     found = []
     for factor in _cyclotomic_factors(order):
-        cofactor = _binomial(2, length) // factor
+        cofactor = binomial(2, length) // factor
         binary = cofactor * (cofactor % factor).xgcd(factor)[1]
-        lifted = _over(4, binary.coeffs()) ** 2 % _binomial(4, length)
+        lifted = over(4, binary.coeffs()) ** 2 % binomial(4, length)
         found.append([int(lifted[i]) for i in range(length)])
     return sorted(found)
 
@@ -104,13 +106,13 @@ def _cyclic_factors(length: int) -> tuple[Polynomial, ...]:
     Let f = gh + 2e over Z4, with βh = 1 modulo g over GF(2). Then g + 2(βe mod g) is monic and divides f.
     FLINT aborts the process on a division whose leading coefficient is no unit, so every divisor is monic.
     """
-    rest, h, lifted = _binomial(4, length), _binomial(2, length), []
+    rest, h, lifted = binomial(4, length), binomial(2, length), []
     for g in _binary_factors(length):
         h //= g
-        g4 = _over(4, g.coeffs())
-        error = _over(2, [int(c) // 2 for c in (rest % g4).coeffs()])
+        g4 = over(4, g.coeffs())
+        error = over(2, [int(c) // 2 for c in (rest % g4).coeffs()])
         beta = (h % g).xgcd(g)[1]
-        g4 += 2 * _over(4, (beta * error % g).coeffs())
+        g4 += 2 * over(4, (beta * error % g).coeffs())
         rest //= g4
         lifted.append(Polynomial.real([int(c) for c in g4.coeffs()]))
     return tuple(lifted)
@@ -136,14 +138,14 @@ def factors(length: int, constant: Element = ONE) -> tuple[Polynomial, ...]:
 @functools.lru_cache(maxsize=4096)
 def multiplier_action(length: int, multiplier: int) -> tuple[int, ...]:
     """For each factor f of x^length − 1, the index of the factor that generates the ideal of f(x^multiplier)."""
-    binary, modulus = _binary_factors(length), _binomial(2, length)
+    binary, modulus = _binary_factors(length), binomial(2, length)
     index = {str(factor): i for i, factor in enumerate(binary)}
     images = []
     for factor in binary:
         spread = [0] * length
         for degree, coefficient in enumerate(factor.coeffs()):
             spread[degree * multiplier % length] ^= int(coefficient)
-        images.append(index[str(_over(2, spread).gcd(modulus))])
+        images.append(index[str(over(2, spread).gcd(modulus))])
     return tuple(images)
 
 
@@ -155,5 +157,5 @@ def substituted(length: int, index: int, residue: int, multiplier: int) -> int:
     spread = [0] * length
     for degree in range(residue.bit_length()):
         spread[degree * multiplier % length] ^= residue >> degree & 1
-    rest = _over(2, spread) % _binary_factors(length)[index]
+    rest = over(2, spread) % _binary_factors(length)[index]
     return sum(int(coefficient) << degree for degree, coefficient in enumerate(rest.coeffs()))

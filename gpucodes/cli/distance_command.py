@@ -44,18 +44,6 @@ def _distance_text(result: DistanceResult, at_least: int | None, from_the_store:
     return f"{text}\nwitness {result.witness}"
 
 
-def _opened_store(db: str, metric: str, codes: Batch) -> OwnCodes:
-    """Refuse, before any proof, a store that cannot take the results."""
-    from gpucodes.codes.alphabet import alphabet_of
-    from gpucodes.codes.metrics import metric_named
-    from gpucodes.store.own_codes import OwnCodes
-
-    alphabets = {alphabet_of(reading.code) for _, reading in codes.readings if reading.code}
-    if any(alphabet.metric_for(metric_named(metric)) != alphabet.metric for alphabet in alphabets):
-        raise InputError(f"a store holds Lee distances of Z4 codes, so --db cannot go with --metric {metric}")
-    return OwnCodes(db)
-
-
 class _Results:
     """Prints each result, but not before any store has it."""
 
@@ -142,11 +130,13 @@ def distance(
     with contextlib.ExitStack() as stack:
         store = None
         if db is not None:
-            store = stack.enter_context(contextlib.closing(_opened_store(db, settings["metric"], codes)))
+            from gpucodes.store.own_codes import OwnCodes
+
+            store = stack.enter_context(contextlib.closing(OwnCodes(db)))
         results = _Results(store, as_json, settings["at_least"])
         stack.callback(results.flush)
         for named in codes:
-            _prove(named, store.known(named.code) if store else None, results, settings)
+            _prove(named, store.known(named.code, settings["metric"]) if store else None, results, settings)
 
 
 COMMANDS = (distance,)

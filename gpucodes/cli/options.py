@@ -56,6 +56,14 @@ any_ring = click.option(
     callback=_ring,
     help='z4, gf2, z4+iz4, or such as "Z4[u,v]/(u^2-u, v^2-v)".  [default: z4+iz4 for --generator, else z4]',
 )
+ring_of_a_hunt = click.option(
+    "--ring",
+    metavar="RING",
+    default="z4",
+    callback=_ring,
+    show_default=True,
+    help='z4 or gf2; for a shape or template, also z4+iz4 or such as "Z4[u]/(u^2)".',
+)
 skew = click.option("--skew", metavar='"u -> 3u"', help="Skew shifts, under this automorphism of the ring.")
 gray = click.option(
     "--gray", metavar="AB,CD", help="The Gray matrix, row by row.  [default: 01,11; for a presented ring, the identity]"

@@ -105,7 +105,7 @@ class Display:
         """Show the state of a hunt, and a line for each new find."""
         self.last_hunt = state
         for code in state.new:
-            line = f"found after {state.elapsed:.1f} s: {code.cell}, {code.result.claim()}"
+            line = f"found after {state.elapsed:.1f} s: {code.cell}, {code.claim()}"
             if self._linear and (beaten := self._linear.distance(code.image)):
                 line += f", against {beaten} in the linear table"
             note(line)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import secrets
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -49,9 +51,47 @@ def _note_open_proofs(db: str) -> None:
             note(f"resuming: {db} holds the work so far on {count} open proof{'s' * (count > 1)}")
 
 
+_SHAPES = (
+    "double-circulant",
+    "double-negacirculant",
+    "bordered-double-circulant",
+    "four-circulant",
+    "four-negacirculant",
+)
+_OF_A_FAMILY = "shape", "template", "require", "draws", "u_squared", "gray"
+
+
+def _hunt_function(settings: dict[str, Any]) -> Callable[..., list[gpucodes.StoredCode]]:
+    """The function that the options ask for. Those that it does not take are removed."""
+    if settings["shape"] or settings["template"]:
+        return gpucodes.hunt_family
+    extras = options.given(**{key: settings.pop(key) for key in _OF_A_FAMILY})
+    if settings["ring"] not in ("z4", "gf2"):
+        extras["ring"] = settings["ring"]
+    if extras:
+        key, value = next(iter(extras.items()))
+        raise click.UsageError(f"--{key.replace('_', '-')} {value} is for a family: give --shape or --template")
+    if settings["lengths"] is None:
+        raise click.UsageError("Missing option '--lengths', or --template for a family of your own.")
+    return gpucodes.hunt_codes
+
+
 @click.command()
-@click.option("--lengths", required=True, metavar="80-128", help="Lengths over the ring, up to 256.")
-@click.option("--ring", **options.choice("z4", "gf2"))
+@click.option("--lengths", metavar="80-128", help="Lengths over the ring, up to 256.")
+@options.ring_of_a_hunt
+@click.option(
+    "--shape", type=click.Choice(_SHAPES, case_sensitive=False), metavar="NAME", help=", ".join(_SHAPES) + "."
+)
+@click.option("--template", metavar="FILE", help="The family of a matrix whose entries are linear in some letters.")
+@click.option(
+    "--require",
+    type=click.Choice(["self-orthogonal", "self-dual", "type-ii", "lcd"], case_sensitive=False),
+    help="Only such members of a shape or template.",
+)
+@options.u_squared
+@options.gray
+@options.metric
+@click.option("--keep", type=int, metavar="N", help="The N best that are not equivalent, by fewest lightest words.")
 @options.dimensions
 @click.option("--k2", metavar="0-2", help="Only these values of k2.  [default: 0-2; 0-8 with a table; 0 with a target]")
 @click.option(
@@ -61,40 +101,43 @@ def _note_open_proofs(db: str) -> None:
 @click.option("--catalogue", is_flag=True, help="Aim above the shipped catalogue.")
 @click.option("--target", type=int, metavar="D", help="Aim at this distance, and stop once each cell has it.")
 @click.option("--budget", type=float, metavar="SECONDS", default=60, show_default=True, help="The time to spend.")
+@click.option("--draws", type=int, metavar="N", help="At most so many members of a shape or template.")
 @click.option("--seed", type=int, metavar="N", help="Repeat the draws of a hunt into an empty store.")
 @_db
 @_workers
 @options.hardware
 @options.memory
 @options.as_json
-def hunt(
-    lengths: str, known: str | None, linear: tuple[str, ...], db: str | None, as_json: bool, **settings: Any
-) -> None:
-    """Draw random Z4 or binary codes with large groups, and prove those that beat a table.
+def hunt(known: str | None, linear: tuple[str, ...], db: str | None, as_json: bool, **settings: Any) -> None:
+    """Draw random Z4 or binary codes with large groups, or from your own family, and prove the best.
 
     With no table and no target, it aims above its own best; --catalogue lets it start from the best held.
 
     \b
     Example:
       gpucodes hunt --lengths 86 --dimensions 28 --target 38 --db hunt.db
+      gpucodes hunt --shape double-circulant --lengths 10-22 --db family.db
     """
     from gpucodes.tables.implied import Implied
 
+    run = _hunt_function(settings)
     tables = _tables(known, linear, settings.pop("catalogue"))
     if settings["seed"] is None:
         settings["seed"] = secrets.randbits(32)
     _note_open_proofs(db or DEFAULT_STORE)
     try:
         with Display(linear=Implied(tables["linear"] or {})) as display:
-            codes = gpucodes.hunt_codes(lengths, db or DEFAULT_STORE, progress=display.hunt, **tables, **settings)
+            codes = run(db=db or DEFAULT_STORE, progress=display.hunt, **tables, **settings)
     except KeyboardInterrupt:
         note(f"the finds so far are in {db or DEFAULT_STORE}; the same command goes on with new draws")
         raise
     if codes:
         _print(gpucodes.format_report(codes, "json" if as_json else "table", **tables))
-    if state := display.last_hunt:
+    state = display.last_hunt
+    if state and (state.candidates or run is gpucodes.hunt_codes):
         waiting = f", {state.waiting} open for a later run" if state.waiting else ""
-        counts = f"{state.candidates:,} candidates of {state.designs:,} designs, {state.finds} found{waiting}"
+        designs = f" of {state.designs:,} designs" if state.designs else ""
+        counts = f"{state.candidates:,} candidates{designs}, {state.finds} found{waiting}"
         note(f"{counts}, in {state.elapsed:.1f} s with seed {settings['seed']}")
     else:
         note("nothing was drawn: the store meets every aim, or the budget left no time")
@@ -104,13 +147,21 @@ def hunt(
 
 @click.command()
 @click.option(
-    "--lengths", required=True, metavar="3-31,47", help="Lengths over the ring; a range takes its odd members."
+    "--lengths",
+    required=True,
+    metavar="3-31,47",
+    help="Lengths over the ring. Over Z4 a range takes its odd members; list even ones singly.",
 )
 @click.option("--family", **options.choice("constacyclic", "ideals", "twisted", "cyclic"))
+@click.option(
+    "--ring", type=click.Choice(["z4+iz4", "z4", "gf2"], case_sensitive=False), help="gf2 for binary cyclic codes."
+)
 @click.option("--lambda", "lambdas", multiple=True, metavar="U", help="Only these units; repeatable.")
 @options.u_squared
 @options.gray
-@click.option("--dimensions", "--dimension", metavar="10-20,24", help="Only these values of k1.")
+@click.option(
+    "--dimensions", "--dimension", metavar="10-20,24", help="Only these values of k1, or for binary codes of k."
+)
 @click.option("--all", "every", is_flag=True, help="Prove every code, not only the best of each type.")
 @_db
 @click.option("--dry-run", is_flag=True, help="Only count the codes.")
@@ -128,8 +179,11 @@ def search(
     Example:
       gpucodes search --family twisted --lengths 3-31 --db twisted.db
     """
-    scope = {key: settings.pop(key) for key in ("family", "gray", "dimensions", "u_squared")}
+    scope = {key: settings.pop(key) for key in ("family", "gray", "dimensions", "u_squared", "ring")}
     scope["lambdas"] = ",".join(lambdas)
+    has_even_lengths = scope["family"] == "cyclic" and scope["ring"] != "gf2" and scope["lambdas"] in ("", "1")
+    if has_even_lengths and re.search(r"[02468] *(-|\.\.)", lengths):
+        note("a range takes only its odd lengths; list the even ones singly, as in --lengths 2,4,6")
     if dry_run:
         counts = gpucodes.count_codes(lengths, **scope)
         for length, count in counts.items():
@@ -159,6 +213,7 @@ def search(
 @click.option("--lengths", metavar="30-62", help="Only these values of n.")
 @options.dimensions
 @click.option("--at-least", type=int, metavar="D", help="Only codes with a proven distance of at least D.")
+@options.metric
 @options.report_format
 @click.option("--known", metavar="FILE", help="Compare with this CSV of n, k1, k2, d.")
 @options.linear
@@ -177,7 +232,7 @@ def report(file: str, notation: str, wins: bool, neighbours: bool, rows: bool, *
     Example:
       gpucodes report twisted.db --format latex --plot twisted.png
     """
-    from gpucodes.report.grading import Tables, is_contradicted
+    from gpucodes.report.grading import Tables, is_contradicted, other_metrics
     from gpucodes.report.neighbours import wins_among
     from gpucodes.report.plots import check_plot_file
     from gpucodes.report.submission import check_submission_folder
@@ -191,11 +246,15 @@ def report(file: str, notation: str, wins: bool, neighbours: bool, rows: bool, *
         raise click.UsageError("--neighbours needs a table: give --linear FILE")
     if (wins or submission) and not options.given(**tables):
         raise click.UsageError("--wins and --submission need a table: give --linear FILE, --known FILE or --catalogue")
+    if settings["metric"] != "lee" and options.given(**tables):
+        raise click.UsageError(f"the tables hold Lee distances, so they cannot go with --metric {settings['metric']}")
     if plot:
         check_plot_file(plot)
     if submission:
         check_submission_folder(submission)
     codes = gpucodes.read_store(file, **settings)
+    for metric in other_metrics(file, settings["metric"]):
+        note(f"{file} also holds {metric.title()} distances; --metric {metric} shows them")
     if linear and codes and not any(map(Implied(linear).distance, (code.image for code in codes))):
         note("warning: the table of linear codes has no cell for any of these codes")
     if wins:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gpucodes.codes.alphabet import ALPHABETS, GF2, Alphabet, Code, alphabet_of, as_z4
 from gpucodes.codes.metrics import metric_named
+from gpucodes.common.arrays import from_digit_string
 from gpucodes.common.result import DistanceResult
 
 
@@ -76,3 +77,8 @@ def is_in_the_tables(result: DistanceResult) -> bool:
     """Whether it can be compared with them. They hold only Lee distances, and those of binary codes."""
     alphabet = alphabet_of(result)
     return alphabet.metric_for(metric_named(result.metric)) == alphabet.metric
+
+
+def weight_of(word: str, result: DistanceResult) -> int:
+    """The weight of some digits in the metric of a result."""
+    return int(metric_named(result.metric).weights(from_digit_string(word)))

@@ -17,22 +17,27 @@ def is_self_orthogonal(code: Z4Code) -> bool:
     return 2 * code.k1 + code.k2 <= code.n and not product(rows, rows.T).any()
 
 
-def cyclic_generators(given: Code, sign: int = 1) -> list[str] | None:
-    """Generators of the code as an ideal modulo x^n − sign; None if it is not one.
+def cyclic_polynomials(given: Code) -> list[Polynomial]:
+    """For a cyclic or negacyclic code: a monic word of least degree and, unless the code is free, twice the least
+    torsion word. They generate it."""
+    code = as_z4(given)
+    downward = np.arange(code.n)[::-1].copy()
+    words = []
+    if code.k1:
+        words.append(echelon(code.generator_matrix, downward)[0][code.k1 - 1])
+    if code.k2:
+        words.append(2 * echelon(code.torsion(), downward, binary=True)[0][-1])
+    return [Polynomial.real(alphabet_of(given).from_z4(word)) for word in words]
 
-    They are a monic word of least degree and, unless the code is free, twice the least torsion word.
-    """
+
+def cyclic_generators(given: Code, sign: int = 1) -> list[str] | None:
+    """Generators of the code as an ideal modulo x^n − sign; None if it is not one."""
     code = as_z4(given)
     shifted = np.roll(code.generator_matrix, 1, axis=1)
     shifted[:, 0] = shifted[:, 0] * (sign % 4) & 3
     if shifted not in code:
         return None
-    downward, words = np.arange(code.n)[::-1].copy(), []
-    if code.k1:
-        words.append(echelon(code.generator_matrix, downward)[0][code.k1 - 1])
-    if code.k2:
-        words.append(2 * echelon(code.torsion(), downward, binary=True)[0][-1])
-    return [str(Polynomial.real(alphabet_of(given).from_z4(word))) for word in words] or ["0"]
+    return list(map(str, cyclic_polynomials(given))) or ["0"]
 
 
 def hull_type(code: Z4Code, tick: Tick = no_tick) -> tuple[int, int]:

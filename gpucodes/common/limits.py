@@ -19,6 +19,7 @@ SCRIPT_WORK = 2**28
 SCRIPT_STEPS = 50_000
 """The expressions that its loops may evaluate beyond that."""
 MAX_THREADS = 1024
+MAX_SEED = 2**63 - 1
 DEFAULT_MEMORY = 2 * 2**30
 DEFAULT_GROUP_SECONDS = 600.0
 """For the group or the canonical form of one code."""

@@ -16,9 +16,9 @@ from gpucodes.codes.metrics import Metric, metric_named
 from gpucodes.common.arrays import digit_string
 from gpucodes.common.errors import DeviceError, InputError
 from gpucodes.common.limits import seconds_or_forever, whole_number
-from gpucodes.hunt.pipeline.stacks import Stack
 from gpucodes.hunt.policy.stages import MOST_MEETINGS, plan_stages
 from gpucodes.hunt.spaces.arrays import Matrices, gathered
+from gpucodes.hunt.spaces.stacks import Stack
 
 _CALL_SECONDS = 0.5
 """The most work in one call of a back end, which Ctrl-C cannot stop."""

@@ -14,16 +14,21 @@ from dataclasses import replace
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.screen import SCREEN_BITS
 from gpucodes.codes.alphabet import ALPHABETS
+from gpucodes.codes.metrics import metric_named
 from gpucodes.common.errors import GpucodesWarning, InputError
-from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, seconds_or_forever, whole_number
+from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, MAX_SEED, seconds_or_forever, whole_number
 from gpucodes.common.numbers import Numbers, values_in
 from gpucodes.common.shelf import Shelf
 from gpucodes.hunt.pipeline.campaign import Campaign, Schedule
+from gpucodes.hunt.pipeline.families.leaders import Rules
+from gpucodes.hunt.pipeline.families.run import MOST_KEPT, Setting, hunt_through
 from gpucodes.hunt.pipeline.floor import DERIVING_SECONDS, derived_codes, lacking_cells
 from gpucodes.hunt.pipeline.progress import HuntProgress
 from gpucodes.hunt.policy.aims import Aims
+from gpucodes.hunt.policy.floors import Floors
 from gpucodes.hunt.policy.queue import Queue
 from gpucodes.hunt.policy.tuning import Tuning
+from gpucodes.hunt.sources import designs_as_families
 from gpucodes.hunt.spaces.metacyclic.offers import metacyclic_offers
 from gpucodes.store.database import Store
 from gpucodes.store.records import StoredCode
@@ -34,7 +39,6 @@ from gpucodes.workers.workforce import open_executor
 
 _K2_WITH_TABLE = range(9)
 _K2_WITHOUT = range(3)
-_MOST_SEED = 2**63 - 1
 _FLOOR_SHARE = 0.25
 """The most of the budget that is kept for building the codes that the finds imply."""
 _LEAST_FLOOR_SECONDS = 0.2
@@ -111,6 +115,8 @@ def hunt_codes(
     known: Mapping[tuple[int, int, int], int] | None = None,
     catalogue: bool = False,
     target: int | None = None,
+    metric: str = "lee",
+    keep: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -128,6 +134,8 @@ def hunt_codes(
     target, up to 8 with a table, and else up to 2. The store `db` resumes it. The same `seed` repeats the draws into an
     empty store.
 
+    In another `metric`, or with `keep`, the same designs are hunted as `hunt_family` hunts a family.
+
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     hunt_codes(22, f"{folder}/codes.db", dimensions=11, target=10, seed=1)
@@ -136,9 +144,31 @@ def hunt_codes(
     began = time.monotonic()
     seconds = seconds_or_forever("the budget", budget)
     target = None if target is None else whole_number("the target", target, 1)
-    seed = secrets.randbits(32) if seed is None else whole_number("the seed", seed, 0, _MOST_SEED)
+    seed = secrets.randbits(32) if seed is None else whole_number("the seed", seed, 0, MAX_SEED)
     whole = whole_machine(workers, scheduler, backend, threads, devices, memory)
-    aims = _aims(ring, lengths, dimensions, k2, linear, known, target, catalogue)
+    is_usual = ring not in ALPHABETS or ALPHABETS[ring].metric_for(metric_named(metric)) == ALPHABETS[ring].metric
+    if not is_usual and target is not None and k2 is None:
+        k2 = 0
+    aims = _aims(ring, lengths, dimensions, k2, linear, known, target if is_usual else None, catalogue)
+    weighing = aims.alphabet.metric_for(metric_named(metric))
+    if keep is not None or not is_usual:
+        rules = Rules(weighing, 1, target, None if keep is None else whole_number("keep", keep, 1, MOST_KEPT))
+        cells = list(aims.cells(aims.current > 0))
+        floors = Floors(
+            aims.alphabet,
+            weighing,
+            None,
+            dimensions={cell.dimension for cell in cells},
+            k2s={cell.k2 for cell in cells} if len(aims.alphabet.sizes(0, 0)) > 1 else None,
+            target=target,
+            linear=linear,
+            known=known,
+            catalogue=catalogue,
+        )
+        schedule = Schedule(time.monotonic, began, began + seconds, began + seconds)
+        reach = Tuning().reach(seconds * whole.threads, len(cells))._replace(most_proof_seconds=seconds)
+        setting = Setting(db, seed, schedule, whole, workers, scheduler, progress)
+        return hunt_through(designs_as_families(cells, weighing, reach, seed), rules, floors, setting)
 
     # One cell is worked on by all the threads in turn, which repeats exactly and starts at once.
     small = aims.count() == 1

@@ -11,7 +11,7 @@ from gpucodes.codes.alphabet import Code
 from gpucodes.formats.write import digit_rows, format_matrix
 from gpucodes.report.describe import size_columns
 from gpucodes.report.latex import longtable_lines, plain_text, size_in_math
-from gpucodes.report.magma import MAGMA_WORDS
+from gpucodes.report.magma import MAGMA_WEIGHTS
 from gpucodes.report.render import check_format
 from gpucodes.report.text import aligned_lines, csv_line, csv_text
 from gpucodes.tables.best import CAVEAT, BestCode, RecordCode
@@ -46,7 +46,7 @@ def _latex(codes: Iterable[BestCode], records: bool) -> list[str]:
 
 def _magma(best: BestCode) -> str:
     code: Code = best.code()
-    weight = MAGMA_WORDS[best.cell.alphabet].weight
+    weight = MAGMA_WEIGHTS[best.cell.alphabet.metric.name]
     matrix = format_matrix(type(code)(code.generator_matrix), "magma")
     return f"// {best.cell}\n{matrix}\nassert Minimum{weight}(C) ge {best.lower};\n"
 

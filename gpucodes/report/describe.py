@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gpucodes.codes.cell import Cell
+from gpucodes.codes.cell import Cell, is_in_the_tables
 from gpucodes.store.records import StoredCode
 
 NOTES = {
@@ -16,6 +16,11 @@ NOTES = {
 def distance(code: StoredCode) -> str:
     """The distance, or its bounds."""
     return str(code.bounds[0]) if code.result.exact else "{}..{}".format(*code.bounds)
+
+
+def unusual_metric(code: StoredCode) -> str:
+    """The name of its metric, unless that is the one of the tables."""
+    return "" if is_in_the_tables(code.result) else code.result.metric.title()
 
 
 def size_columns(cell: Cell) -> list[str]:

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from gpucodes.codes.alphabet import Z4, as_z4
+from gpucodes.codes.alphabet import Z4
 from gpucodes.codes.cell import cell_of_result, is_in_the_tables
+from gpucodes.codes.metrics import metric_named
 from gpucodes.codes.structure import cyclic_generators
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.errors import InputError
@@ -34,13 +35,16 @@ def read_store(
     lengths: Numbers | None = None,
     dimensions: Numbers | None = None,
     at_least: int | None = None,
+    metric: str = "lee",
 ) -> list[StoredCode]:
     """The best code of each (n, k1, k2) in a result store, over all the searches in it; or `every` code.
 
     Only some are read if `lengths` gives values of n, `dimensions` values of k1 (of k, for binary codes), or
     `at_least` a distance that must be proven. A lower bound that the store contradicts is left out, with a
-    GpucodesWarning.
+    GpucodesWarning. Distances in different metrics are never mixed: only those in `metric` are read. On a binary code,
+    all three agree.
     """
+    asked = metric_named(metric)
     everything = range(MAX_LENGTH + 1)
     ns = everything if lengths is None else set(values_in(lengths, "length", 1, MAX_LENGTH))
     sizes = everything if dimensions is None else set(values_in(dimensions, "dimension", 0, MAX_LENGTH))
@@ -48,7 +52,7 @@ def read_store(
     with contextlib.closing(Store(db)) as store:
         warn_refuted(store.refutations())
         cells = [cell for cell in store.cells() if cell.n in ns and cell.dimension in sizes]
-        codes = [code for cell in cells for code in store.ranked(cell)[: None if every else 1]]
+        codes = [code for cell in cells for code in store.ranked(cell, asked)[: None if every else 1]]
     return [code for code in codes if (every or code.status != "dropped") and code.bounds[0] >= least]
 
 
@@ -56,6 +60,12 @@ def is_contradicted(db: str | os.PathLike[str]) -> bool:
     """Whether a store holds a lower bound above the witness of the same code."""
     with contextlib.closing(Store(db)) as store:
         return bool(store.refutations())
+
+
+def other_metrics(db: str | os.PathLike[str], metric: str) -> list[str]:
+    """The metrics besides this one in which a store holds members of families."""
+    with contextlib.closing(Store(db)) as store:
+        return sorted(set(store.metrics()) - {metric})
 
 
 def verdict(result: DistanceResult, published: int | None) -> str | None:
@@ -132,7 +142,7 @@ class Entry:
         """The layout in which the Z4 code is cyclic, if there is one, and its generators."""
         if not self.structure or self.code.recipe:
             return None
-        code = as_z4(self.code.code())
+        code = self.code.code()
         if self.code.family == "cyclic":
             layouts = {"plain": code}
         else:
@@ -163,7 +173,7 @@ class Entry:
 
 def _is_in_tables_over_z4(code: StoredCode) -> bool:
     """A binary code has the shape of its double, but half of its distance."""
-    return code.cell.alphabet is Z4
+    return code.cell.alphabet is Z4 and is_in_the_tables(code.result)
 
 
 def entries(
@@ -181,8 +191,8 @@ def entries(
             code=code,
             paper=paper.get(code.shape) if _is_in_tables_over_z4(code) else None,
             known=by_known.distance(code.shape) if _is_in_tables_over_z4(code) else None,
-            linear=by_linear.distance(code.image),
-            catalogue=catalogue_distance(code.cell) if tables.catalogue else None,
+            linear=by_linear.distance(code.image) if is_in_the_tables(code.result) else None,
+            catalogue=catalogue_distance(code.cell) if tables.catalogue and is_in_the_tables(code.result) else None,
             structure=structure,
             with_rows=with_rows,
         )

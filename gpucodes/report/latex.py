@@ -15,7 +15,7 @@ from gpucodes.common.text import printable
 from gpucodes.construct.polynomials import parse_element, parse_polynomial, parse_square
 from gpucodes.report import describe
 from gpucodes.report.grading import Entry, verdict
-from gpucodes.store.recipes import Ideal, InBlocks
+from gpucodes.store.recipes import Ideal, InBlocks, Member
 from gpucodes.store.records import recipe_of
 
 _ESCAPES = {
@@ -155,8 +155,12 @@ def _caption(lines: Sequence[Entry], compared: bool) -> str:
     codes = [entry.code for entry in lines]
     recipes = [recipe_of(code) for code in codes]
     sentences = ["Codes of length $n$ and minimum distance $d$."]
-    if not all(code.cell.binary for code in codes):
-        sentences.append(r"Over $\mathbf{Z}_4$, $d$ is the Lee distance, and the size is the type $4^{k_1}2^{k_2}$.")
+    metrics = {code.result.metric.title() for code in codes if not code.cell.binary}
+    if metrics:
+        distance = f"{min(metrics)} distance" if len(metrics) == 1 else "Lee distance unless a row names another"
+        sentences.append(
+            rf"Over $\mathbf{{Z}}_4$, $d$ is the {distance}, and the size is the type $4^{{k_1}}2^{{k_2}}$."
+        )
     if not all(code.result.exact for code in codes):
         sentences.append("A range for $d$ gives its proven bounds.")
     if compared:
@@ -168,7 +172,8 @@ def _caption(lines: Sequence[Entry], compared: bool) -> str:
         sentences.append(r"Its Gray map acts on the two parts $(a,b)$ of each entry: by a matrix $A$, or as $(b,a+b)$.")
     if any(code.twist for code in codes):
         sentences.append(r"With a twist $M$, $\lambda=1$, and column $j$ of two words is multiplied by $M^j$.")
-    if any(isinstance(recipe, InBlocks) and not recipe.is_plain for recipe in recipes):
+    shown_in_blocks = [recipe_of(code) for code in codes if not code.parameters]
+    if any(isinstance(recipe, InBlocks) and not recipe.is_plain for recipe in shown_in_blocks):
         sentences.append(r"A code in blocks is spanned by the shifts of its generators, where a block of size $s$ is a")
         sentences.append(r"polynomial modulo $x^s-\lambda$, and $\lambda=1$ for a binary code.")
     return " ".join(sentences)
@@ -187,7 +192,17 @@ def latex_report(lines: list[Entry]) -> str:
             mark = verdict(code.result, published)
             row.append(f"{_MARKS[mark]}\\,{published}" if mark else "")
         recipe = recipe_of(code)
-        how, generators = _block_recipe(recipe) if isinstance(recipe, InBlocks) else _ideal_recipe(entry)
+        if isinstance(recipe, Member) and recipe.parameters:
+            how = plain_text(", ".join([recipe.family, *recipe.conditions()]))
+            generators = plain_text(recipe.parameters_in_words())
+        elif isinstance(recipe, InBlocks):
+            how, generators = _block_recipe(recipe)
+        else:
+            how, generators = _ideal_recipe(entry)
+        if metric := describe.unusual_metric(code):
+            how += f", {metric}"
+        if code.lightest_words:
+            how += rf", \mbox{{$A_d={code.lightest_words}$}}"
         if code.name:
             generators = rf"\textit{{{plain_text(code.name)}}}\newline {generators}"
         rows.append([*row, how, generators])

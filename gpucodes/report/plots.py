@@ -101,6 +101,12 @@ def plot_report(
     panels: dict[tuple[bool, int], list[StoredCode]] = {}
     for code in codes:
         panels.setdefault((code.cell.binary, code.result.n), []).append(code)
+    metrics = {found.result.metric for (binary, _), some in panels.items() if not binary for found in some}
+    if len(metrics) > 1:
+        raise InputError("a plot shows the distances of Z4 codes in one metric")
+    metric = min(metrics, default="lee")
+    if metric != "lee":
+        linear = None
     if not 1 <= len(panels) <= _MOST_PANELS:
         raise InputError(f"a plot shows 1 to {_MOST_PANELS} lengths, and there are {len(panels)}")
     columns = min(len(panels), max(3, math.ceil(math.sqrt(len(panels)))))
@@ -122,7 +128,7 @@ def plot_report(
             if published := [
                 (k1 + k2 / 2, d)
                 for (length, k1, k2), d in table.items()
-                if not binary and length == n and least <= 2 * k1 + k2 <= most
+                if not binary and metric == "lee" and length == n and least <= 2 * k1 + k2 <= most
             ]:
                 (legend[label],) = axes.plot(*zip(*published, strict=True), style, markersize=7)
         if linear:
@@ -132,7 +138,7 @@ def plot_report(
         _whole_ticks(axes)
     only_binary = all(binary for binary, _ in panels)
     figure.supxlabel("dimension" if only_binary else "dimension, $k_1 + k_2/2$ over Z4")
-    figure.supylabel("minimum distance" if only_binary else "minimum Lee distance")
+    figure.supylabel("minimum distance" if only_binary else f"minimum {metric.title()} distance")
     figure.legend(
         legend.values(), legend.keys(), loc="outside upper center", ncols=min(len(legend), max(3, 2 * columns))
     )

@@ -6,13 +6,14 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 
+from gpucodes.codes.metrics import LEE
 from gpucodes.common.errors import InputError
 from gpucodes.common.text import printable
 from gpucodes.formats.write import format_matrix
 from gpucodes.report import describe
 from gpucodes.report.grading import Entry, Tables, entries, verdict
 from gpucodes.report.latex import latex_report
-from gpucodes.report.magma import MAGMA_WORDS
+from gpucodes.report.magma import MAGMA_WEIGHTS, MAGMA_WORDS
 from gpucodes.report.text import aligned, csv_text
 from gpucodes.store.records import StoredCode, recipe_of
 
@@ -23,19 +24,33 @@ def _versus(code: StoredCode, published: int | None) -> str:
 
 def _table(lines: list[Entry]) -> str:
     heads = "paper", "known", "linear", "catalogue", "binary image", "family", "construction", "generators"
-    rows: list[tuple[str, ...]] = [("name", "n", "k", "k1", "k2", "d", "status", *heads)]
+    rows: list[tuple[str, ...]] = [("name", "n", "k", "k1", "k2", "d", "metric", "words", "status", *heads)]
     for entry in lines:
         code, result = entry.code, entry.code.result
         generators = recipe_of(code).generators_in_words()
         if entry.cyclic and entry.cyclic[0] != "plain":
             generators += f"  [Z4-cyclic, {entry.cyclic[0]}: {'; '.join(entry.cyclic[1])}]"
         size = describe.size_columns(code.cell)
-        shape = printable(code.name or ""), str(result.n), *size, describe.distance(code), code.status
-        image = "" if code.cell.binary else "({}, 2^{}, {})".format(*code.image, describe.distance(code))
+        shape = printable(code.name or ""), str(result.n), *size, describe.distance(code)
+        weights = describe.unusual_metric(code), str(code.lightest_words or "")
+        image = ""
+        if result.metric == LEE.name:
+            image = "({}, 2^{}, {})".format(*code.image, describe.distance(code))
         marks = (_versus(code, published) for published in entry.published().values())
-        rows.append((*shape, *marks, image, code.family, recipe_of(code).description(), generators))
+        rows.append(
+            (
+                *shape,
+                *weights,
+                code.status,
+                *marks,
+                image,
+                printable(code.family),
+                recipe_of(code).description(),
+                generators,
+            )
+        )
     if not lines:
-        rows = [tuple(head for head in rows[0] if head not in ("name", "k", "catalogue"))]
+        rows = [tuple(head for head in rows[0] if head not in ("name", "k", "metric", "words", "catalogue"))]
     statuses = {entry.code.status for entry in lines}
     notes = [note for status, note in describe.NOTES.items() if status in statuses]
     return "\n".join([aligned(rows), *notes])
@@ -61,6 +76,7 @@ def _magma(lines: list[Entry]) -> str:
         recipe = f"{how}: {recipe_of(code).generators_in_words()}"
         witness = ",".join(re.findall("[0-3]", result.witness or ""))
         words = MAGMA_WORDS[code.cell.alphabet]
+        weight = MAGMA_WEIGHTS[result.metric]
         built = code.code()
         size = " * ".join(f"{base}^{exponent}" for base, exponent in code.cell.powers)
         text += [
@@ -69,8 +85,8 @@ def _magma(lines: list[Entry]) -> str:
             format_matrix(type(built)(built.generator_matrix), "magma"),
             f"assert Length(C) eq {result.n} and #C eq {size};",
             f"w := {words.space}, {result.n}) ! [{witness}];",
-            f"assert w in C and {words.weight}(w) eq {upper};",
-            f"d := Minimum{words.weight}(C);",
+            f"assert w in C and {weight}(w) eq {upper};",
+            f"d := Minimum{weight}(C);",
             f"assert {lower} le d and d le {upper};",
             f'print "{code.cell}, d =", d;',
         ]

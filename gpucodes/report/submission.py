@@ -146,6 +146,8 @@ def write_submission(
     if not codes:
         raise InputError("there is no win to send in, so no folder was written")
     stored_codes = [as_stored(code) if isinstance(code, RecordCode) else code for code in codes]
+    if metric := max(map(describe.unusual_metric, stored_codes)):
+        raise InputError(f"a submission is for Lee distances of Z4 codes, and one of these is {metric}")
     by_cell = zip(codes, _names(stored_codes), strict=True)
     names = [given.name if isinstance(given, RecordCode) else name for given, name in by_cell]
     page = _PAGE.format(version=__version__)

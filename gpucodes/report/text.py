@@ -42,6 +42,8 @@ def aligned(rows: Iterable[Sequence[str]]) -> str:
 def _cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, Mapping):
+        value = [f"{key} = {each}" for key, each in value.items()]
     if isinstance(value, list):
         items = list(map(str, value))
         value = (" | " if any(";" in item for item in items) else "; ").join(items)

@@ -15,9 +15,11 @@ from gpucodes.algebra.components import CodeType, Component, choices_of_type, id
 from gpucodes.algebra.polynomial import Polynomial, multiplication_matrix
 from gpucodes.algebra.ring import ONE, UNITS_BY_NAME, Element
 from gpucodes.codes import construct
+from gpucodes.codes.alphabet import Code
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.search import isometry
 from gpucodes.search.isometry import Isometry, NormalForm
+from gpucodes.search.sieve import Sieve
 from gpucodes.store.recipes import family_key, ring_of
 
 # For each exponent of a factor's component, what one degree of the factor adds to (k1, k2).
@@ -87,6 +89,8 @@ class Family:
     variants: tuple[str, ...]
 
     _SEPARATOR = ""
+    is_screened = False
+    """Whether `contenders` uses its sieve."""
 
     @property
     def u_squared(self) -> str | None:
@@ -157,6 +161,18 @@ class Family:
                 if (leader := Member(variant, exponents)) == min(self.isometric(leader, [variant])):
                     yield leader
 
+    def contenders(self, code_type: CodeType, sieve: Sieve) -> Iterator[Member]:
+        """The leaders, without those that the sieve passes over."""
+        return self.leaders(code_type)
+
+    def dimension(self, code_type: CodeType) -> int:
+        """What the option --dimensions means."""
+        return code_type[0]
+
+    def distance_from_half_rate(self, code_type: CodeType) -> int:
+        k1, k2 = code_type
+        return abs(2 * k1 + k2 - self.n)
+
     def constant(self, member: Member) -> Element:
         """The member's lambda."""
         return ONE if self.name == "twisted" else UNITS_BY_NAME[member.variant]
@@ -169,8 +185,8 @@ class Family:
             for e in sorted(set(exponents) - {max(_TYPES[self.name])})
         ]
 
-    def build(self, member: Member, generators: list[Polynomial]) -> Z4Code:
-        """The member's Z4 code."""
+    def build(self, member: Member, generators: list[Polynomial]) -> Code:
+        """The member's code."""
         constant = self.constant(member)
         if self.gray is not None:
             gray = construct.parse_map(self.gray, "Gray")

@@ -7,12 +7,14 @@ import itertools
 from collections.abc import Iterator
 
 from gpucodes.algebra.components import CodeType
+from gpucodes.backends.base import Backend
 from gpucodes.common.result import DistanceResult
 from gpucodes.common.shelf import Shelf
 from gpucodes.distance.planning.saving import SHELF_SECONDS
 from gpucodes.search.families import Family, Member
+from gpucodes.search.sieve import Sieve
 from gpucodes.search.tasks import Leader, Outcome, Task
-from gpucodes.store.database import Store
+from gpucodes.store.database import Store, search_key
 from gpucodes.store.records import StoredCode
 from gpucodes.store.shelf import ShelfFor
 
@@ -32,22 +34,29 @@ class Race:
         every: bool,
         time_limit: float,
         shelf_for: ShelfFor,
+        host: Backend,
     ) -> None:
         self._shelf_for = shelf_for
         self.family, self.code_type = family, code_type
         self.running = 0
         """Tasks given out and not yet heard of."""
         self.seen = 0
-        """Members that have a stored result."""
+        """Members that have a stored result, or that the sieve has passed over."""
         self._store, self._every, self._time_limit = store, every, time_limit
         self._floor = self._probing = 0
         self._proving = False
+        self._sieve = Sieve(host, lambda: self._floor)
+        self._is_screened = family.is_screened and not every
         self._waiting: list[tuple[int, Member, StoredCode]] = []
         self._fresh: Iterator[Leader] | None = self._unprobed()
 
     def _unprobed(self) -> Iterator[Leader]:
         """The leaders of the classes that the store lacks. Those that it has join the race on the way."""
-        for leader in self.family.leaders(self.code_type):
+        if self._is_screened:
+            leaders = self.family.contenders(self.code_type, self._sieve)
+        else:
+            leaders = self.family.leaders(self.code_type)
+        for leader in leaders:
             own = self._store.find(self.family, self.code_type, leader)
             members = self.family.isometric(leader) if own else {}
             others = (self._store.find(self.family, self.code_type, member) for member in members if member != leader)
@@ -77,18 +86,27 @@ class Race:
         floor = None if self._every else self._floor
         return Task(self.family, self.code_type, leaders, probing, floor, rival, self._time_limit, shelf)
 
+    def _drop_the_beaten(self) -> None:
+        while self._waiting and not self._matters(self._waiting[0][2].result):
+            heapq.heappop(self._waiting)
+
     def next_task(self, eager: bool) -> Task | None:
         """The next task, if one is ready.
 
         A proof waits for those under way, since they may raise the floor, unless the caller is `eager` and
         one has already ended.
         """
-        if self._fresh and len(self._waiting) < WINDOW:
-            if batch := tuple(itertools.islice(self._fresh, PROBE_BATCH)):
+        self._drop_the_beaten()
+        # The sieve needs a high floor, so a screened race first hears of all that it has begun.
+        may_probe = not (self.running or self._waiting) if self._is_screened else len(self._waiting) < WINDOW
+        if self._fresh and may_probe:
+            before = self._sieve.passed_over
+            batch = tuple(itertools.islice(self._fresh, PROBE_BATCH))
+            self.seen += self._sieve.passed_over - before
+            if batch:
                 return self._task(batch, None)
             self._fresh = None
-        while self._waiting and not self._matters(self._waiting[0][2].result):
-            heapq.heappop(self._waiting)
+            self._drop_the_beaten()
         if self._waiting and (self._every or not self.running or (eager and self._proving and not self._probing)):
             _, leader, stored = heapq.heappop(self._waiting)
             return self._task(((leader, stored.result),), self._shelf_for(stored))
@@ -102,6 +120,12 @@ class Race:
         for leader, codes in outcome:
             self.seen += len(codes) * task.probing
             self._enter(leader, codes[0], retry=not codes[0].time_limit)
+
+    def conclude(self) -> None:
+        """Once it is finished, record what is known of the members that have no row."""
+        if self._sieve.passed_over:
+            key = search_key(self.family.key, self.family.gray, self.family.variants[0])
+            self._store.lower_ceiling(key, (self.family.n, *self.code_type), self._sieve.ceiling)
 
     @property
     def finished(self) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from gpucodes.algebra.components import CodeType
+from gpucodes.backends.choose import choose_backend
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.common.numbers import Numbers
 from gpucodes.common.shelf import Shelf
@@ -62,6 +63,7 @@ class _Races:
         task = race.next_task(eager)
         self.codes_seen, race.seen = self.codes_seen + race.seen, 0
         if race.finished:
+            race.conclude()
             del self._active[race.family, race.code_type]
             self.types_finished += 1
         return task
@@ -92,13 +94,14 @@ def count_codes(
     gray: str | None = None,
     dimensions: Numbers | None = None,
     u_squared: str | int | None = None,
+    ring: str | None = None,
 ) -> dict[int, int]:
     """The number of nonzero codes that `search` would cover at each length, without building any.
 
     >>> count_codes("7,63", lambdas="i")
     {7: 7, 63: 8191}
     """
-    scope = make_scope(lengths, family, lambdas, gray, dimensions, u_squared)
+    scope = make_scope(lengths, family, lambdas, gray, dimensions, u_squared, ring)
     counts: dict[int, int] = {}
     for each in scope.families:
         counts[each.length] = counts.get(each.length, 0) + scope.count(each)
@@ -114,6 +117,7 @@ def search_codes(
     gray: str | None = None,
     dimensions: Numbers | None = None,
     u_squared: str | int | None = None,
+    ring: str | None = None,
     every: bool = False,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -126,8 +130,9 @@ def search_codes(
 ) -> list[StoredCode]:
     """Search a family, resuming from the store `db`, and return the best code of each (n, k1, k2).
 
-    With `every`, prove and return all codes. `lengths` are odd lengths over the ring, and `dimensions`
-    values of k1. `time_limit` is for each code, and `memory` for each worker. `threads` is the total on
+    With `every`, prove and return all codes. `lengths` are lengths over the ring, and `dimensions`
+    values of k1. Only the family cyclic has even lengths, and with the `ring` gf2 binary codes.
+    `time_limit` is for each code, and `memory` for each worker. `threads` is the total on
     this machine, or the number for each task under a Dask `scheduler`. With `u_squared`, the families constacyclic and
     ideals are over Z4[u]/(u² − u_squared).
 
@@ -136,13 +141,14 @@ def search_codes(
     ...     search_codes(17, f"{folder}/codes.db", family="twisted", dimensions=18)
     [<StoredCode: twisted, n = 34, type 4^18 2^0, d = 10>]
     """
-    scope = make_scope(lengths, family, lambdas, gray, dimensions, u_squared)
+    scope = make_scope(lengths, family, lambdas, gray, dimensions, u_squared, ring)
     limit = seconds_or_forever("the time limit", time_limit)
     whole = whole_machine(workers, scheduler, backend, threads, devices, memory)
     types = {each: scope.types(each) for each in scope.families}
     members = sum(member_count(each, sizes) for each, sizes in types.items())
     type_count = sum(map(len, types.values()))
 
+    host = choose_backend("auto" if backend == "cuda" else backend, 1)
     executor = open_executor(whole, workers, scheduler, small=members <= _INLINE_MEMBERS)
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
         store.reopen_refuted()
@@ -155,8 +161,8 @@ def search_codes(
             for each, sizes in types.items():
                 store.announce(each, sizes, every)
                 # Rates near one half are by far the hardest, so a search that is cut short has done the rest.
-                for code_type in [key for _, key in sorted((-abs(2 * k1 + k2 - each.n), (k1, k2)) for k1, k2 in sizes)]:
-                    yield Race(each, code_type, store, every, limit, shelf_for)
+                for _, code_type in sorted((-each.distance_from_half_rate(key), key) for key in sizes):
+                    yield Race(each, code_type, store, every, limit, shelf_for, host)
 
         def report(codes_seen: int, types_finished: int) -> None:
             if progress:

@@ -8,12 +8,16 @@ from dataclasses import dataclass
 from gpucodes.algebra.components import CodeType
 from gpucodes.algebra.extension import extension, with_u
 from gpucodes.algebra.ring import check_constant
+from gpucodes.backends.screen import SCREEN_BITS
+from gpucodes.codes.alphabet import GF2
 from gpucodes.codes.construct import PAPER_GRAY, format_map, parse_map
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.common.numbers import Numbers, spans
 from gpucodes.construct.constructions import warn_that_u_is_i
 from gpucodes.construct.polynomials import parse_element, parse_square
+from gpucodes.search.binary_cyclic import BinaryCyclic
+from gpucodes.search.even_cyclic import EvenCyclic
 from gpucodes.search.families import Family, default_variants
 from gpucodes.search.negacyclic import EvenNegacyclic
 from gpucodes.search.other_rings import FreeOverTwoHalves, OverAnotherRing
@@ -39,9 +43,14 @@ class Scope:
         # Counting by type is itself slow for the largest families of non-free codes.
         if family.size() > MAX_SEARCH_MEMBERS and family.name in ("ideals", "cyclic") and family.length > 127:
             raise InputError(f"the {family.name} family at length {family.length} is past the limit of 10^12 codes")
-        return {
-            key: count for key, count in family.types().items() if self.dimensions is None or key[0] in self.dimensions
+        types = {
+            key: count
+            for key, count in family.types().items()
+            if self.dimensions is None or family.dimension(key) in self.dimensions
         }
+        if family.is_screened and member_count(family, types) > MAX_SEARCH_MEMBERS:
+            raise InputError(f"the {family.name} family at length {family.length} is past the limit of 10^12 codes")
+        return types
 
     def count(self, family: Family) -> int:
         """The codes to search at one length."""
@@ -63,6 +72,16 @@ def _over_another_ring(
     return [kind(name, length, gray, group, ring) for length in lengths for group in groups]
 
 
+def _cyclic(length: int, variants: tuple[str, ...]) -> list[Family]:
+    """At an even length, the cyclic and the negacyclic codes are two different rings' ideals."""
+    if length % 2:
+        return [Family("cyclic", length, None, variants)]
+    if "1" in variants and length > SCREEN_BITS:
+        raise InputError(f"the limit for cyclic Z4 codes of even length is {SCREEN_BITS}, not {length}")
+    kinds = {"1": EvenCyclic, "3": EvenNegacyclic}
+    return [kinds[variant]("cyclic", length, None, (variant,)) for variant in variants]
+
+
 def make_scope(
     lengths: Numbers,
     family: str,
@@ -70,10 +89,16 @@ def make_scope(
     gray: str | None,
     dimensions: Numbers | None,
     u_squared: str | int | None = None,
+    ring: str | None = None,
 ) -> Scope:
     """Check the options of a search."""
     if family not in FAMILIES:
         raise InputError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
+    is_binary = ring == GF2.name
+    if ring not in (None, ring_of(family)) and not (is_binary and family == "cyclic"):
+        raise InputError(
+            f"the {family} family is over {ring_of(family)}, not {ring}; only --family cyclic has --ring gf2"
+        )
     ranges = spans(lengths, "length", 1, MAX_LENGTH // (1 if family == "cyclic" else 2))
     if ring_of(family) == "z4" and gray is not None:
         raise InputError(f"the {family} family is over Z4, and takes no Gray matrix")
@@ -96,15 +121,22 @@ def make_scope(
         if dimensions is None
         else frozenset(k for span in spans(dimensions, "dimension", 0, MAX_LENGTH) for k in span)
     )
-    chosen = {length for span in ranges for length in span if length % 2}
+    if is_binary:
+        if variants != ("1",) or u_squared is not None:
+            raise InputError("binary cyclic codes have lambda = 1, and no --u-squared")
+        every_length = sorted({length for span in ranges for length in span})
+        return Scope([BinaryCyclic(family, length, None, variants) for length in every_length], kept)
+    chosen = {length for span in ranges for length in span if length % 2 or len(span) == 1}
     if family == "cyclic" and variants == ("3",):
         chosen |= {length for span in ranges if span[0] % 2 == 0 for length in span}
-    elif even := [span[0] for span in ranges if len(span) == 1 and span[0] % 2 == 0]:
+    even = [length for length in sorted(chosen) if length % 2 == 0]
+    if even and family != "cyclic":
         raise InputError(
             f"a search needs odd lengths, and {even[0]} is even (a range takes its odd members); "
-            "only --family cyclic --lambda 3 has even ones"
+            "only --family cyclic has even ones"
         )
     if u_squared is not None:
         return Scope(_over_another_ring(family, sorted(chosen), gray, u_squared, written), kept)
-    kinds = {0: EvenNegacyclic, 1: Family}
-    return Scope([kinds[length % 2](family, length, gray, variants) for length in sorted(chosen)], kept)
+    if family == "cyclic":
+        return Scope([each for length in sorted(chosen) for each in _cyclic(length, variants)], kept)
+    return Scope([Family(family, length, gray, variants) for length in sorted(chosen)], kept)

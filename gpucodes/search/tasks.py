@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from gpucodes import __version__
 from gpucodes.algebra.components import CodeType
-from gpucodes.codes.z4code import Z4Code
+from gpucodes.codes.alphabet import Code
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.errors import DeviceError
 from gpucodes.common.result import DistanceResult
@@ -53,7 +53,7 @@ Outcome = list[tuple[Member, list[StoredCode]]]
 
 
 def _solve(
-    code: Z4Code,
+    code: Code,
     known: DistanceResult | None,
     floor: int,
     task: Task,

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import sqlite3
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,14 +15,16 @@ from typing import Any, NamedTuple
 
 from gpucodes import __version__
 from gpucodes.codes.cell import Cell
+from gpucodes.codes.metrics import LEE, Metric
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.errors import StoreError
 from gpucodes.store import schema
 from gpucodes.store.members import true_member_count
-from gpucodes.store.recipes import FAMILIES, GIVEN, key_of_blocks
+from gpucodes.store.recipes import FAMILIES, OWN_CODES, key_of_blocks
 from gpucodes.store.records import Searched, Shape, StoredCode, Tally, TallyKey, leading, recipe_of
 from gpucodes.store.refutation import NO_BOUND, Refutation, trusted, warn_refuted
 from gpucodes.store.rows import code_in, row_of, table_of
+from gpucodes.store.standing import judged_draws
 
 BUSY_SECONDS = 60.0
 
@@ -42,6 +46,16 @@ class ProofUpdate(NamedTuple):
     code: StoredCode
     retracts: bool
     """Whether the proof's own work has been refuted, so that the lower bound of its code may fall."""
+
+
+def _search_of(code: StoredCode) -> tuple[str, ...]:
+    key = recipe_of(code).key()
+    return key["family"], key["gray"], key["variant"]
+
+
+def search_key(family: str, gray: str | None, variant: str) -> str:
+    """What the table of ceilings calls a search."""
+    return f"{family}/{gray or ''}/{variant}"
 
 
 class Store:
@@ -138,7 +152,7 @@ class Store:
         """Add codes, or tighten the bounds of those already there. Bounds that cross are voided, with a warning."""
         codes = list(codes)
         refuted = []
-        if any(table_of(code) == "finds" for code in codes):
+        if any(table_of(code) != "codes" for code in codes):
             self._migrate()
         with self._transaction():
             for code in codes:
@@ -147,7 +161,7 @@ class Store:
                 self._db.execute(schema.MERGE[table], row)
                 ((lower, upper),) = self._db.execute(schema.BOUNDS[table], row).fetchall()
                 if lower > upper:
-                    refuted.append(Refutation(table, code.cell, lower, upper))
+                    refuted.append(Refutation(table, code.cell, lower, upper, code.result.metric))
             self._void(refuted)
         warn_refuted(refuted)
 
@@ -155,6 +169,34 @@ class Store:
         """Delete a survivor of a hunt that has missed its target."""
         with self._transaction():
             self._db.execute(schema.FORGET_FIND, row_of(survivor))
+
+    def displace(self, members: Iterable[StoredCode]) -> None:
+        """Delete members of a family whose places stored ones have taken."""
+        with self._transaction():
+            self._db.executemany(schema.FORGET_MEMBER, map(row_of, members))
+
+    def done(self, name: str) -> int:
+        """How far a pass through a family has come."""
+        rows = self._select("SELECT done FROM passes WHERE name = ?", name)
+        return rows[0][0] if rows and isinstance(rows[0][0], int) and rows[0][0] > 0 else 0
+
+    def advance(self, name: str, done: int) -> None:
+        """Record that."""
+        with self._transaction():
+            self._db.execute(schema.ADVANCE, (name, done))
+
+    def ceiling(self, family: str, shape: Shape) -> float:
+        """No member of this family and shape has a greater distance, unless it has a row of its own."""
+        if self._version() < 4:
+            return math.inf
+        rows = self._select("SELECT ceiling FROM ceilings WHERE (family, n, k1, k2) = (?, ?, ?, ?)", family, *shape)
+        return rows[0][0] if rows and isinstance(rows[0][0], int) else math.inf
+
+    def lower_ceiling(self, family: str, shape: Shape, ceiling: int) -> None:
+        """Record that."""
+        self._migrate()
+        with self._transaction():
+            self._db.execute(schema.LOWER_CEILING, (family, *shape, ceiling))
 
     def saved_proofs(self, subject: str | None = None) -> dict[str, str]:
         """The checkpoints of the open proofs: all, or that of one subject."""
@@ -181,18 +223,22 @@ class Store:
         if refuted and self._db.execute("PRAGMA user_version").fetchone()[0] >= 3:
             self._db.execute("DELETE FROM proofs")  # they may hold the false bounds too
         for each in refuted:
-            values = each.cell._asdict() | {"no_bound": NO_BOUND, "weight": each.weight}
+            if each.table == "members":
+                self._db.execute("DELETE FROM passes")  # they passed over members on the strength of those bounds
+            values = each.cell._asdict() | {"no_bound": NO_BOUND, "weight": each.weight, "metric": each.metric}
             self._db.execute(schema.VOID[each.table], values)
 
     def refutations(self) -> list[Refutation]:
         """The types in which a stored witness is lighter than its code's lower bound."""
-        queries = {"codes": schema.REFUTED.format(ring="'z4'", table="codes")}
+        queries = {"codes": schema.REFUTED.format(ring=schema.RING_OF_A_SEARCH, table="codes", metric="''")}
         if (version := self._version()) >= 2:
-            queries["finds"] = schema.REFUTED.format(ring="ring", table=schema.finds_in(version))
+            queries["finds"] = schema.REFUTED.format(ring="ring", table=schema.finds_in(version), metric="''")
+        if version >= 4:
+            queries["members"] = schema.REFUTED.format(ring="ring", table="members", metric="metric")
         return [
-            Refutation(table, Cell(*cell), lower, upper)
+            Refutation(table, Cell(*cell), lower, upper, metric)
             for table, query in queries.items()
-            for *cell, lower, upper in self._select(query)
+            for *cell, lower, upper, metric in self._select(query)
         ]
 
     def reopen_refuted(self) -> None:
@@ -251,76 +297,92 @@ class Store:
             return self._codes("finds", query)
         return self._codes("finds", f"{query} WHERE (ring, n, k1, k2) = (?, ?, ?, ?)", *cell)
 
-    def same_find(self, cell: Cell, recipe: QuasiTwisted) -> StoredCode | None:
+    def same_find(self, cell: Cell, recipe: QuasiTwisted, metric: Metric = LEE) -> StoredCode | None:
         """What is stored about the hunted or given code with this recipe."""
-        if self._version() < 3:
-            found = [each for each in self.finds(cell) if each.recipe == recipe]
+        row = cell._asdict() | key_of_blocks(recipe) | {"metric": metric.name, "family": OWN_CODES.key}
+        if cell.alphabet.metric_for(metric) != cell.alphabet.metric:
+            found = self._with_key("members", row) if self._version() >= 4 else []
+        elif self._version() >= 3:
+            found = self._with_key("finds", row)
         else:
-            row = cell._asdict() | key_of_blocks(recipe)
-            found = self._codes("finds", schema.SAME_FIND, *(row[column] for column in schema.FIND_KEY))
+            found = [each for each in self.finds(cell) if each.recipe == recipe]
         return found[0] if found else None
 
+    def _with_key(self, table: str, row: Mapping[str, object]) -> list[StoredCode]:
+        return self._codes(table, schema.WITH_KEY[table], *(row[column] for column in schema.KEY_COLUMNS[table]))
+
     def cells(self) -> list[Cell]:
-        """Each cell that has a code, those over Z4 first."""
-        query = "SELECT DISTINCT 'z4' AS ring, n, k1, k2 FROM codes"
+        """Each cell that has a code in any metric, those over Z4 first."""
+        query = f"SELECT DISTINCT {schema.RING_OF_A_SEARCH} AS ring, n, k1, k2 FROM codes"
         if (version := self._version()) >= 2:
             query += f" UNION SELECT ring, n, k1, k2 FROM {schema.finds_in(version)}"
+        if version >= 4:
+            query += " UNION SELECT ring, n, k1, k2 FROM members"
         return [Cell(*row) for row in self._select(f"{query} ORDER BY ring DESC, n, k1, k2")]
+
+    def metrics(self) -> list[str]:
+        """Those in which it holds distances of members of Z4 families."""
+        if self._version() < 4:
+            return []
+        return [str(name) for (name,) in self._select("SELECT DISTINCT metric FROM members WHERE ring = 'z4'")]
 
     def judged_finds(self, cell: Cell) -> list[StoredCode]:
         """The hunted codes of one cell with their status, the leading one first."""
-        codes = sorted(
-            trusted(self.finds(cell)), key=lambda c: (c.bounds[0] >= c.target, c.undecided, c.bounds), reverse=True
-        )
-        proven = codes[0].bounds[0] if codes and codes[0].bounds[0] >= codes[0].target else 0
+        return judged_draws(trusted(self.finds(cell)))
 
-        def status(code: StoredCode) -> str:
-            if code.status:
-                return code.status
-            if code.family == GIVEN:
-                return GIVEN
-            if proven and code is codes[0]:
-                return "best found"
-            if code.undecided and code.bounds[1] > proven:
-                return "open"
-            return "exact" if code.result.exact and code.bounds[0] >= code.target else "dropped"
+    def judged_members(self, cell: Cell, metric: Metric) -> dict[str, list[StoredCode]]:
+        """The same for each of the users' families, by its key."""
+        if self._version() < 4:
+            return {}
+        query = "SELECT * FROM members WHERE (ring, n, k1, k2, metric) = (?, ?, ?, ?, ?)"
+        families: dict[str, list[StoredCode]] = {}
+        for code in trusted(self._codes("members", query, *cell, cell.alphabet.metric_for(metric).name)):
+            assert code.origin
+            families.setdefault(code.origin.key, []).append(code)
+        return {key: judged_draws(codes, self.ceiling(key, codes[0].shape)) for key, codes in families.items()}
 
-        return [replace(code, status=status(code)) for code in codes]
+    def members_of(self, family: str) -> list[StoredCode]:
+        """The stored members of the family with this key."""
+        return self._codes("members", "SELECT * FROM members WHERE family = ?", family)
 
-    def ranked(self, cell: Cell) -> list[StoredCode]:
-        """The searched and the hunted codes of one cell. The better of the two leading ones comes first."""
-        searched = [] if cell.binary else self.judged((cell.n, cell.k1, cell.k2))
-        found = self.judged_finds(cell)
-        if searched and found and found[0].bounds[0] > searched[0].bounds[0]:
-            return found + searched
-        return searched + found
+    def ranked(self, cell: Cell, metric: Metric = LEE) -> list[StoredCode]:
+        """All the codes of one cell, by where they come from. The source with the best leading code comes first."""
+        sources = list(self.judged_members(cell, metric).values())
+        if cell.alphabet.metric_for(metric) == cell.alphabet.metric:
+            sources = [self.judged((cell.n, cell.k1, cell.k2), ring=cell.ring), self.judged_finds(cell), *sources]
+        best_first = sorted(filter(None, sources), key=lambda codes: -codes[0].bounds[0])
+        return [code for codes in best_first for code in codes]
 
-    def judged(self, shape: Shape, family: Searched | None = None) -> list[StoredCode]:
+    def judged(self, shape: Shape, family: Searched | None = None, ring: str = "z4") -> list[StoredCode]:
         """The searched codes of one shape with their status, the leading one first; of one family if it is given."""
-        where, parameters = (
-            "WHERE (n, k1, k2) = (?, ?, ?)",
-            [*shape, *([] if family is None else [family.key, family.gray or "", *family.variants])],
-        )
+        where = "WHERE (n, k1, k2) = (?, ?, ?)"
+        parameters: list[object] = [*shape]
         if family:
             where += f" AND family = ? AND gray = ? AND variant IN ({', '.join('?' * len(family.variants))})"
+            parameters += [family.key, family.gray or "", *family.variants]
+        else:
+            where += f" AND {schema.RING_OF_A_SEARCH} = ?"
+            parameters.append(ring)
         codes = trusted(self._codes("codes", f"SELECT * FROM codes {where}", *parameters))
         if not codes:
             return []
-        searches = self._select(f"SELECT family, members FROM searches {where}", *parameters)
-        members = sum(true_member_count(shape, *search) for search in searches)
         all_wanted = set(self._select(f"SELECT family, gray, variant FROM searches {where} AND every", *parameters))
         best = leading(codes)
         floor = best.bounds[0]
-        settled = len(codes) >= members and all(code.bounds[1] <= floor for code in codes)
+        rows = Counter(map(_search_of, codes))
+        settled = all(code.bounds[1] <= floor for code in codes)
+        for *search, members in self._select(
+            f"SELECT family, gray, variant, members FROM searches {where}", *parameters
+        ):
+            if rows[tuple(search)] < true_member_count(shape, search[0], members):
+                settled &= self.ceiling(search_key(*search), shape) <= floor
 
         def status(code: StoredCode) -> str:
             if code.status:
                 return code.status
             if code is best:
                 return "best" if settled else "open"
-            key = recipe_of(code).key()
-            search = key["family"], key["gray"], key["variant"]
-            unsettled = code.bounds[1] > floor or search in all_wanted
+            unsettled = code.bounds[1] > floor or _search_of(code) in all_wanted
             return "exact" if code.result.exact else "open" if unsettled else "dropped"
 
         return [replace(code, status=status(code)) for code in sorted(codes, key=lambda code: code is not best)]

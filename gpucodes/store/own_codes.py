@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from gpucodes import __version__
 from gpucodes.codes.alphabet import Code, as_code
-from gpucodes.codes.cell import cell_of, cell_of_result, is_in_the_tables
+from gpucodes.codes.cell import cell_of, cell_of_result, weight_of
+from gpucodes.codes.metrics import metric_named
 from gpucodes.codes.recipes import short_recipe
-from gpucodes.codes.z4code import lee_weight
 from gpucodes.common.errors import InputError
 from gpucodes.common.result import DistanceResult
 from gpucodes.store.database import Store
@@ -33,11 +33,11 @@ class OwnCodes:
             self.close()
             raise
 
-    def known(self, code: Code) -> DistanceResult | None:
+    def known(self, code: Code, metric: str) -> DistanceResult | None:
         """The bounds that the store has for a code, if any."""
         if code.size == 1:
             return None
-        stored = self._store.same_find(cell_of(code), self._recipe_of(code))
+        stored = self._store.same_find(cell_of(code), self._recipe_of(code), metric_named(metric))
         return stored.result if stored else None
 
     def add(self, code: Code, result: DistanceResult, name: str | None) -> None:
@@ -65,10 +65,8 @@ def store_code(
     code = as_code(code)
     if code.size == 1:
         raise InputError("the zero code has no distance, so it is not stored")
-    if not is_in_the_tables(result):
-        raise InputError(f"stores hold Lee distances of Z4 codes, and this one is {result.metric.title()}")
     witness = result.witness or "0"
-    if cell_of_result(result) != cell_of(code) or witness not in code or lee_weight(witness) != result.upper:
+    if cell_of_result(result) != cell_of(code) or witness not in code or weight_of(witness, result) != result.upper:
         raise InputError("the result is not for this code")
     record = given(short_recipe(code), result, name, __version__)
     with contextlib.closing(Store(db, create=True)) as store:

@@ -1,16 +1,21 @@
-"""How each kind of stored code is rebuilt, found again and described: a searched ideal, a hunted code, a user's own."""
+"""How each kind of stored code is rebuilt, found again and described: a searched ideal, a hunted code, a user's own,
+or a member of a user's family."""
 
 from __future__ import annotations
 
+import itertools
 import json
+import re
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
-from gpucodes.codes.alphabet import Z4, Alphabet, Code
+from gpucodes.codes.alphabet import GF2, Z4, Alphabet, Code
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.text import printable
-from gpucodes.construct.constructions import constacyclic_code
+from gpucodes.construct.constructions import binary_cyclic_code, constacyclic_code
+from gpucodes.store.schema import BINARY_CYCLIC
 
 FAMILIES = ("constacyclic", "ideals", "twisted", "cyclic")
 """The families that a search covers."""
@@ -144,6 +149,27 @@ class Ideal(Recipe):
         return printable(", ".join(parts))
 
 
+@dataclass(frozen=True)
+class BinaryIdeal(Ideal):
+    """A binary cyclic code."""
+
+    @property
+    def alphabet(self) -> Alphabet:
+        return GF2
+
+    def code(self, interleave: bool) -> Code:
+        return binary_cyclic_code(self.length, self.generators, warn=False)
+
+    def key(self) -> Row:
+        return super().key() | {"family": BINARY_CYCLIC}
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | GF2.keys
+
+
+IDEALS = {Z4: Ideal, GF2: BinaryIdeal}
+
+
 def key_of_blocks(code: QuasiTwisted) -> Row:
     """The key of a hunted code, which is also that of the same code if a user gives it."""
     return {
@@ -258,3 +284,82 @@ class Given(InBlocks):
 
     def columns(self) -> Row:
         return super().columns() | {"target": NO_TARGET}
+
+
+Parameters = Mapping[str, int | str]
+"""A value for each letter of a family: a digit, or over a larger ring an element as text."""
+
+
+class Origin(NamedTuple):
+    """The family that a member was drawn from."""
+
+    key: str
+    """The same for the same matrices, requirement and metric."""
+    title: str
+    require: str | None = None
+    ring: str | None = None
+    gray: str | None = None
+    """The last two are for a family over a larger ring, as the user gave them."""
+
+
+OWN_CODES = Origin("", GIVEN)
+"""Of the codes that a user gives with a distance in a metric that the tables do not hold."""
+
+
+@dataclass(frozen=True)
+class Member(InBlocks):
+    """A code of a user's family, or any code with its distance in a metric that the tables do not hold."""
+
+    table = "members"
+
+    target: int
+    metric: str
+    origin: Origin
+    parameters: Parameters | None
+    lightest_words: int | None
+
+    @property
+    def family(self) -> str:
+        return self.origin.title
+
+    def key(self) -> Row:
+        return super().key() | {"metric": self.metric, "family": self.origin.key}
+
+    def columns(self) -> Row:
+        return super().columns() | {
+            "target": self.target,
+            "origin": json.dumps(self.origin[1:]),
+            "parameters": json.dumps(self.parameters),
+            "lightest_words": str(self.lightest_words or ""),  # as text, since it may pass 2^63
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = {"parameters": self.parameters, "lightest_words": self.lightest_words, "require": self.origin.require}
+        if self.origin.ring:
+            keys |= {"parameter_ring": self.origin.ring, "parameter_gray": self.origin.gray}
+        return super().to_dict() | keys
+
+    def parameters_in_words(self) -> str:
+        """Such as ``a = 1 0 3; c = 2``, where the first three are a0, a1 and a2."""
+        parts = []
+        for stem, group in itertools.groupby((self.parameters or {}).items(), lambda item: re.sub(r"\d", "", item[0])):
+            values = dict(group)
+            if list(values) == [f"{stem}{index}" for index in range(len(values))] and len(values) > 1:
+                parts.append(f"{stem} = {' '.join(map(str, values.values()))}")
+            else:
+                parts += [f"{letter} = {value}" for letter, value in values.items()]
+        return printable("; ".join(parts))
+
+    def conditions(self) -> list[str]:
+        """What narrows or widens its family."""
+        origin = self.origin
+        parts = [origin.require, origin.ring and f"over {origin.ring}", origin.gray and f"gray {origin.gray}"]
+        return [printable(part) for part in parts if part]
+
+    def generators_in_words(self) -> str:
+        return self.parameters_in_words() or super().generators_in_words()
+
+    def description(self) -> str:
+        if not self.parameters:
+            return super().description()
+        return ", ".join(self.conditions()) or "parameters"

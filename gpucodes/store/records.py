@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
-from gpucodes.codes.alphabet import Z4, Code
-from gpucodes.codes.cell import Cell
+from gpucodes.codes.alphabet import Code, alphabet_of
+from gpucodes.codes.cell import Cell, is_in_the_tables
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.result import DistanceResult
-from gpucodes.store.recipes import GIVEN, NO_TARGET, Given, Hunted, Ideal, InBlocks, Recipe
+from gpucodes.store.recipes import (
+    GIVEN,
+    IDEALS,
+    NO_TARGET,
+    OWN_CODES,
+    Given,
+    Hunted,
+    Ideal,
+    InBlocks,
+    Member,
+    Origin,
+    Parameters,
+    Recipe,
+)
 
 Shape = tuple[int, int, int]
 """n, k1 and k2."""
@@ -46,7 +59,8 @@ class StoredCode:
     version: str
     """The version of gpucodes that wrote the result."""
     status: str = ""
-    """Set when read for a report. ``best``: no code of its type that was searched has a larger distance.
+    """Set when read for a report. ``best``: no code of its type in the families searched, or in its own family that a
+    hunt counted through, has a larger distance.
     ``open``: that is not settled yet. ``exact``: the distance is proven, and it is not the one shown as best.
     ``dropped``: its witness shows that it cannot beat the best. ``best found``: the best of its type that a hunt
     has proven; a better one may exist in its family. ``refuted``: its witness contradicts the lower bound that was
@@ -59,6 +73,12 @@ class StoredCode:
     """What the user calls a code of their own."""
     u_squared: str | None = None
     """For a search over Z4[u]/(u² − u_squared)."""
+    parameters: Parameters | None = field(default=None, hash=False)
+    """For a member of a user's family: a value for each letter."""
+    lightest_words: int | None = None
+    """How many words have the minimum weight, if they were counted."""
+    origin: Origin | None = None
+    """The family that a member was drawn from."""
 
     @property
     def shape(self) -> Shape:
@@ -68,7 +88,7 @@ class StoredCode:
     @property
     def cell(self) -> Cell:
         """Its ring, with its shape."""
-        return Cell((self.recipe.alphabet if self.recipe else Z4).name, *self.shape)
+        return Cell((self.recipe.alphabet if self.recipe else alphabet_of(self.result)).name, *self.shape)
 
     @property
     def image(self) -> tuple[int, int]:
@@ -95,8 +115,16 @@ class StoredCode:
         blocks = self.recipe.to_dict() if self.recipe else {}
         return recipe_of(self).to_dict() | self.result.to_dict() | state | blocks
 
+    def claim(self) -> str:
+        """What is proven, with the metric unless it is the usual one."""
+        return (
+            self.result.claim()
+            if is_in_the_tables(self.result)
+            else f"{self.result.metric.title()} {self.result.claim()}"
+        )
+
     def __repr__(self) -> str:
-        return f"<StoredCode: {self.family}, {self.cell}, {self.result.claim()}>"
+        return f"<StoredCode: {self.family}, {self.cell}, {self.claim()}>"
 
 
 def leading(codes: Iterable[StoredCode]) -> StoredCode:
@@ -107,7 +135,7 @@ def leading(codes: Iterable[StoredCode]) -> StoredCode:
 def recipe_of(stored: StoredCode) -> Recipe:
     """The fields of a `StoredCode` are public, and the same for all kinds. Only this function tells the kinds apart."""
     if stored.recipe is None:
-        return Ideal(
+        return IDEALS[alphabet_of(stored.result)](
             family=stored.family,
             length=stored.length,
             lam=stored.lam,
@@ -116,6 +144,16 @@ def recipe_of(stored: StoredCode) -> Recipe:
             exponents=stored.exponents,
             generators=stored.generators,
             u_squared=stored.u_squared,
+        )
+    if stored.origin:
+        return Member(
+            form=stored.recipe,
+            name=stored.name,
+            target=stored.target,
+            metric=stored.result.metric,
+            origin=stored.origin,
+            parameters=stored.parameters,
+            lightest_words=stored.lightest_words,
         )
     if stored.family == GIVEN:
         return Given(stored.recipe, stored.name)
@@ -154,7 +192,14 @@ def hunted(
 
 def given(form: QuasiTwisted, result: DistanceResult, name: str | None, version: str) -> StoredCode:
     """The record of a user's own code."""
-    return _in_blocks(Given(form, name or None), result, version, 0.0, NO_TARGET)
+    stored = _in_blocks(Given(form, name or None), result, version, 0.0, NO_TARGET)
+    return stored if is_in_the_tables(result) else replace(stored, origin=OWN_CODES)
+
+
+def member(recipe: Member, result: DistanceResult, version: str, time_limit: float = 0.0) -> StoredCode:
+    """The record of a member of a user's family."""
+    stored = _in_blocks(recipe, result, version, time_limit, recipe.target)
+    return replace(stored, origin=recipe.origin, parameters=recipe.parameters, lightest_words=recipe.lightest_words)
 
 
 class TallyKey(NamedTuple):

@@ -25,6 +25,8 @@ class Refutation(NamedTuple):
     cell: Cell
     lower: int
     weight: int
+    metric: str
+    """Only the table of members has more than one."""
 
 
 def warn_refuted(refutations: Iterable[Refutation]) -> None:

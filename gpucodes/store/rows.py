@@ -7,13 +7,14 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from gpucodes.codes.alphabet import ALPHABETS
+from gpucodes.codes.alphabet import ALPHABETS, GF2, Z4
+from gpucodes.codes.metrics import metric_named
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 from gpucodes.common.result import DistanceResult
 from gpucodes.store import schema
-from gpucodes.store.recipes import FAMILIES, NO_TARGET, Ideal, Row, family_and_square
-from gpucodes.store.records import StoredCode, given, hunted, recipe_of, searched
+from gpucodes.store.recipes import FAMILIES, NO_TARGET, Ideal, Member, Origin, Row, family_and_square
+from gpucodes.store.records import StoredCode, given, hunted, member, recipe_of, searched
 
 _RESULT = "n", "k1", "k2", "lower", "upper", "witness", "method", "backend", "seconds"
 
@@ -37,7 +38,10 @@ def _list_of(kind: type, text: str) -> tuple[Any, ...]:
 
 
 def _searched_code(row: Row) -> StoredCode:
+    alphabet = Z4
     family, u_squared = family_and_square(row["family"])
+    if family == schema.BINARY_CYCLIC:
+        alphabet, family = GF2, "cyclic"
     if family not in FAMILIES:
         raise ValueError(row)
     twisted = family == "twisted"
@@ -51,7 +55,7 @@ def _searched_code(row: Row) -> StoredCode:
         generators=_list_of(str, row["generators"]),
         u_squared=u_squared,
     )
-    result = DistanceResult(**{column: row[column] for column in _RESULT})
+    result = alphabet.result(DistanceResult(**{column: row[column] for column in _RESULT}))
     return searched(ideal, result, row["version"], row["time_limit"])
 
 
@@ -87,10 +91,38 @@ def _hunted_code(row: Row) -> StoredCode:
     return replace(stored, name=row["name"] or None)
 
 
+def _member(row: Row) -> StoredCode:
+    origin = json.loads(row["origin"])
+    parameters = json.loads(row["parameters"])
+    is_sound = (
+        isinstance(origin, list)
+        and len(origin) == len(Origin._fields) - 1
+        and isinstance(origin[0], str)
+        and all(isinstance(item, str | None) for item in origin)
+        and isinstance(parameters, dict | None)
+    )
+    if not is_sound:
+        raise ValueError(row)
+    recipe = Member(
+        form=_recipe(row),
+        name=row["name"] or None,
+        target=row["target"],
+        metric=metric_named(row["metric"]).name,
+        origin=Origin(row["family"], *origin),
+        parameters=parameters,
+        lightest_words=int(row["lightest_words"]) if row["lightest_words"] else None,
+    )
+    result = DistanceResult(**{column: row[column] for column in _RESULT}, metric=recipe.metric)
+    return member(recipe, recipe.alphabet.result(result), row["version"], row["time_limit"])
+
+
+_READERS = {"codes": _searched_code, "finds": _hunted_code, "members": _member}
+
+
 def code_in(table: str, values: tuple[Any, ...]) -> StoredCode:
-    """The code in a whole row of `codes` or `finds`."""
+    """The code in a whole row of its table."""
     columns = schema.COLUMNS[table]
     if list(map(type, values)) != list(columns.values()):
         raise ValueError(values)
     row = dict(zip(columns, values, strict=True))
-    return _searched_code(row) if table == "codes" else _hunted_code(row)
+    return _READERS[table](row)

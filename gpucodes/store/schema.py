@@ -34,11 +34,19 @@ COLUMNS: dict[str, dict[str, type]] = {
         **{"ring": str, "multiplier": int, "turns": str, "name": str},
     },
 }
-"""The columns of the two tables of codes in the newest format, in order, with their types."""
+"""The columns of the tables of codes in the newest format, in order, with their types."""
+COLUMNS["members"] = COLUMNS["finds"] | {
+    **dict.fromkeys(("metric", "family", "origin", "parameters"), str),
+    "lightest_words": str,
+}
 _KEYS = {
     "codes": "n, k1, k2, family, gray, variant, exponents",
     "finds": "ring, n, k1, k2, length, sign, sizes, generators",
+    "members": "ring, n, k1, k2, metric, family, length, sign, sizes, generators",
 }
+BINARY_CYCLIC = "cyclic over gf2"
+RING_OF_A_SEARCH = f"CASE family WHEN '{BINARY_CYCLIC}' THEN 'gf2' ELSE 'z4' END"
+"""For a row of `codes` or of `searches`."""
 
 _TO_FORMAT_1 = (
     f"""CREATE TABLE codes (
@@ -78,7 +86,20 @@ _TO_FORMAT_3 = (
     "ALTER TABLE new_tallies RENAME TO tallies",
     "CREATE TABLE proofs (subject TEXT PRIMARY KEY, checkpoint TEXT NOT NULL)",
 )
-MIGRATIONS = _TO_FORMAT_1, _TO_FORMAT_2, _TO_FORMAT_3
+_TO_FORMAT_4 = (
+    f"""CREATE TABLE members ({_FIND},
+        ring TEXT NOT NULL, multiplier INTEGER NOT NULL, turns TEXT NOT NULL, name TEXT NOT NULL,
+        metric TEXT NOT NULL, family TEXT NOT NULL, origin TEXT NOT NULL, parameters TEXT NOT NULL,
+        lightest_words TEXT NOT NULL,
+        PRIMARY KEY ({_KEYS["members"]})
+    ) WITHOUT ROWID""",
+    "CREATE TABLE passes (name TEXT PRIMARY KEY, done INTEGER NOT NULL)",
+    """CREATE TABLE ceilings (
+        family TEXT NOT NULL, n INTEGER NOT NULL, k1 INTEGER NOT NULL, k2 INTEGER NOT NULL, ceiling INTEGER NOT NULL,
+        PRIMARY KEY (family, n, k1, k2)
+    ) WITHOUT ROWID""",
+)
+MIGRATIONS = _TO_FORMAT_1, _TO_FORMAT_2, _TO_FORMAT_3, _TO_FORMAT_4
 """Entry v takes a store of format v to the next. Format 0 is an empty file."""
 VERSION = len(MIGRATIONS)
 
@@ -103,11 +124,17 @@ MERGE = {
     table: f"INSERT INTO {table} VALUES ({_parameters(', '.join(columns))}) ON CONFLICT ({_KEYS[table]}) {_TIGHTEN}"
     for table, columns in COLUMNS.items()
 }
-MERGE["finds"] += ", name = CASE WHEN excluded.name = '' THEN name ELSE excluded.name END"
+_UNLESS_EMPTY = ", {0} = CASE WHEN excluded.{0} = '' THEN {0} ELSE excluded.{0} END"
+MERGE["finds"] += _UNLESS_EMPTY.format("name")
+MERGE["members"] += _UNLESS_EMPTY.format("name") + _UNLESS_EMPTY.format("lightest_words")
+MERGE["members"] += ", target = min(target, excluded.target), parameters = excluded.parameters"
 _THE_ROW = {table: f"FROM {table} WHERE ({key}) = ({_parameters(key)})" for table, key in _KEYS.items()}
 BOUNDS = {table: f"SELECT lower, upper {row}" for table, row in _THE_ROW.items()}
-FIND_KEY = _KEYS["finds"].split(", ")
-SAME_FIND = f"SELECT * FROM finds WHERE ({_KEYS['finds']}) = ({', '.join('?' * len(FIND_KEY))})"
+KEY_COLUMNS = {table: key.split(", ") for table, key in _KEYS.items()}
+WITH_KEY = {
+    table: f"SELECT * FROM {table} WHERE ({key}) = ({', '.join('?' * len(KEY_COLUMNS[table]))})"
+    for table, key in _KEYS.items()
+}
 # The lower bound falls here only if a proof retracts its work.
 FOLLOW_PROOF = {
     table: f"""UPDATE {table} SET lower = CASE WHEN :retracts THEN :lower ELSE max(lower, :lower) END,
@@ -117,6 +144,10 @@ FOLLOW_PROOF = {
     for table, key in _KEYS.items()
 }
 FORGET_FIND = f"DELETE {_THE_ROW['finds']} AND lower < target"
+FORGET_MEMBER = f"DELETE {_THE_ROW['members']}"
+ADVANCE = "INSERT INTO passes VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET done = max(done, excluded.done)"
+LOWER_CEILING = """INSERT INTO ceilings VALUES (?, ?, ?, ?, ?)
+    ON CONFLICT (family, n, k1, k2) DO UPDATE SET ceiling = min(ceiling, excluded.ceiling)"""
 ANNOUNCE = """INSERT INTO searches VALUES (?, ?, ?, ?, ?, ?, ?, ?)
     ON CONFLICT (n, k1, k2, family, gray, variant) DO UPDATE SET
     every = max(every, excluded.every), members = max(members, excluded.members)"""
@@ -126,8 +157,11 @@ ADD_TALLY = f"""INSERT INTO tallies ({TALLY_COLUMNS}) VALUES ({_parameters(TALLY
     draws = draws + excluded.draws, candidates = candidates + excluded.candidates,
     survivors = survivors + excluded.survivors, refuted = refuted + excluded.refuted,
     seconds = seconds + excluded.seconds"""
-REFUTED = (
-    "SELECT {ring} AS own, n, k1, k2, max(lower), min(upper) FROM {table} WHERE lower > upper GROUP BY own, n, k1, k2"
-)
+REFUTED = """SELECT {ring} AS own, n, k1, k2, max(lower), min(upper), {metric} AS weighed FROM {table}
+    WHERE lower > upper GROUP BY own, n, k1, k2, weighed"""
 _VOID = "SET lower = :no_bound, time_limit = 0 WHERE (n, k1, k2) = (:n, :k1, :k2) AND lower > :weight"
-VOID = {"codes": f"UPDATE codes {_VOID}", "finds": f"UPDATE finds {_VOID} AND ring = :ring"}
+VOID = {
+    "codes": f"UPDATE codes {_VOID} AND {RING_OF_A_SEARCH} = :ring",
+    "finds": f"UPDATE finds {_VOID} AND ring = :ring",
+    "members": f"UPDATE members {_VOID} AND ring = :ring AND metric = :metric",
+}

@@ -7,8 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from gpucodes.codes.metrics import metric_named
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.common.shelf import Shelf
+from gpucodes.distance.argument.problem import unit_of
 from gpucodes.distance.listing.checkpoint_file import Intent, Saved, continues, parsed_on_a_shelf, to_keep
 from gpucodes.store.database import ProofUpdate, Store
 from gpucodes.store.records import StoredCode
@@ -51,8 +53,11 @@ class StoreShelf:
 
     def _with_bounds_of(self, saved: Saved) -> StoredCode:
         alphabet = self.stored.cell.alphabet
-        lower = saved.lower // alphabet.one  # a checkpoint is in the prover's words
-        upper = saved.upper // alphabet.one
+        unit = unit_of(
+            alphabet.metric_for(metric_named(self.stored.result.metric))
+        )  # a checkpoint is in the prover's words
+        lower = saved.lower // unit
+        upper = saved.upper // unit
         witness = digit_string(alphabet.from_z4(from_digit_string(saved.state["witness"])))
         if not self.stored.bounds[0] <= lower < upper <= self.stored.bounds[1]:
             return self.stored  # the outcome of the task settles a proof that has ended, or is refuted

@@ -12,8 +12,8 @@ from pathlib import Path
 from gpucodes.backends.base import Backend
 from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.alphabet import Code
-from gpucodes.codes.cell import cell_of
-from gpucodes.codes.z4code import lee_weight
+from gpucodes.codes.cell import Cell, cell_of, weight_of
+from gpucodes.codes.metrics import EUCLIDEAN, HAMMING, LEE, Metric, metric_named
 from gpucodes.common.errors import InputError, StoreError
 from gpucodes.common.limits import seconds_or_forever
 from gpucodes.common.result import DistanceResult, Progress
@@ -45,8 +45,8 @@ def _problem(stored: StoredCode, code: Code) -> str | None:
         return f"the generators give {cell_of(code)}"
     if not result.witness or result.witness.strip("0123") or result.witness not in code:
         return "the witness is not a codeword"
-    if lee_weight(result.witness) != upper:
-        return f"the witness weighs {lee_weight(result.witness)}, not {upper}"
+    if weight_of(result.witness, result) != upper:
+        return f"the witness weighs {weight_of(result.witness, result)}, not {upper}"
     if stored.status == "refuted":
         return f"the bounds are out of order: the witness of weight {upper} refutes the stored lower bound"
     return None if 1 <= lower <= upper else f"the bounds {lower} and {upper} are out of order"
@@ -67,7 +67,9 @@ def _checked(stored: StoredCode, code: Code, threads: int | None, options: Optio
         write_certificate(code, stored.result, path)
         verdict = check_certificate(path, threads=threads, time_limit=options.time_limit, progress=options.progress)
     if word := verdict.lighter_word:
-        return _refuted(stored, replace(stored.result, lower=1, upper=lee_weight(word), witness=word), store)
+        return _refuted(
+            stored, replace(stored.result, lower=1, upper=weight_of(word, stored.result), witness=word), store
+        )
     if verdict.refused:
         return Check(stored, verdict.message)
     return Check(stored, None, "checker" if verdict.holds else None, not verdict.holds)
@@ -75,11 +77,18 @@ def _checked(stored: StoredCode, code: Code, threads: int | None, options: Optio
 
 def _second_proof(stored: StoredCode, code: Code, backend: Backend, options: Options, store: Store) -> Check:
     options = replace(options, at_least=stored.bounds[0], avoid=stored.result.method)
-    again = prove_distance(Problem.of(code), backend, options)
+    again = prove_distance(Problem.of(code, metric_named(stored.result.metric)), backend, options)
     if (again.upper or 0) < stored.bounds[0]:
         return _refuted(stored, again, store)
     confirmed = (again.lower or 0) >= stored.bounds[0]
     return Check(stored, None, again.method if confirmed else None, not confirmed)
+
+
+def _places(store: Store) -> Iterator[tuple[Cell, Metric]]:
+    """Each cell, with each metric that its alphabet has."""
+    for cell in store.cells():
+        for metric in dict.fromkeys(map(cell.alphabet.metric_for, (LEE, EUCLIDEAN, HAMMING))):
+            yield cell, metric
 
 
 def verify_store(
@@ -101,8 +110,8 @@ def verify_store(
     limit, device = (seconds_or_forever("the time limit", time_limit), choose_backend(backend, threads, devices))
     options = Options(time_limit=limit, progress=progress)
     with contextlib.closing(Store(db)) as store:
-        for cell in store.cells():
-            for rank, stored in enumerate(store.ranked(cell)):
+        for cell, metric in _places(store):
+            for rank, stored in enumerate(store.ranked(cell, metric)):
                 try:
                     code = stored.code()
                     problem = _problem(stored, code)

@@ -147,5 +147,4 @@ def test_only_a_negacyclic_range_that_begins_at_an_even_length_takes_even_ones()
     assert list(count_codes("2-5", family="cyclic", lambdas="3")) == [2, 3, 4, 5]
     assert list(count_codes("1-5", family="cyclic", lambdas="3")) == [1, 3, 5]
     assert list(count_codes("2-5", family="cyclic")) == [3, 5]
-    with pytest.raises(InputError, match="--lambda 3"):
-        count_codes(4, family="cyclic")
+    assert count_codes(4, family="cyclic") == {4: 22}

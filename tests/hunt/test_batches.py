@@ -6,7 +6,7 @@ import pytest
 from gpucodes import InputError, Z4Code, minimum_distance, screen_codes
 from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.cell import cell_of
-from gpucodes.hunt.pipeline.stacks import Stack
+from gpucodes.hunt.spaces.stacks import Stack
 
 import oracle
 

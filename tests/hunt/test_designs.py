@@ -6,9 +6,9 @@ import random
 import numpy as np
 import pytest
 
+from gpucodes.backends.screening import code_in
 from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.cell import Cell, cell_of
-from gpucodes.hunt.pipeline.screening import code_in
 from gpucodes.hunt.spaces.metacyclic.designs import Amount, MetacyclicDesign, choices_of
 from gpucodes.hunt.spaces.metacyclic.layouts import TIERS, Layout, Orbit, layouts
 from gpucodes.hunt.spaces.metacyclic.odds import odds_of

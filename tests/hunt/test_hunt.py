@@ -191,21 +191,22 @@ def loaded(name, path):
     return path
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_an_older_store_is_read_untouched_and_migrated_by_a_hunt(tmp_path, version):
     path = loaded(f"store-{version}.sql", tmp_path / "db")
     content, before = path.read_bytes(), read_store(path, every=True)
     assert path.read_bytes() == content
     (found,) = hunt_codes(24, path, ring="gf2", dimensions=5, target=12)
-    assert int.from_bytes(path.read_bytes()[60:64]) == 3
+    assert int.from_bytes(path.read_bytes()[60:64]) == 4
     assert [code for code in read_store(path, every=True) if code != found] == before and found in read_store(path)
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_the_stored_files_open_whole(tmp_path, version):
     path = loaded(f"store-{version}.sql", tmp_path / "db")
     checks = list(verify_store(path, prove=True))
-    assert len(checks) == rows_in(path, "finds") + rows_in(path, "codes") > 10
+    tables = ["finds", "codes", "members"] if version >= 4 else ["finds", "codes"]
+    assert len(checks) == sum(rows_in(path, table) for table in tables) > 10
     assert not any(check.problem for check in checks)
     with contextlib.closing(Store(path)) as store:
         assert len(store.tallies()) == rows_in(path, "tallies") > 0

@@ -9,9 +9,9 @@ from gpucodes import BinaryCode, DeviceError, InputError, Z4Code, hunt_codes, mi
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Space, Stage, packed
+from gpucodes.backends.screening import checked_word, code_in, survivors_of, try_controls
 from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.cell import Cell, cell_of
-from gpucodes.hunt.pipeline.screening import checked_word, code_in, survivors_of, try_controls
 from gpucodes.hunt.policy.stages import MOST_MEETINGS, plan_stages
 
 import oracle

@@ -43,8 +43,18 @@ def test_bounds_are_stored_as_bounds_and_then_tighten(cli):
     assert [code["distance"] for code in cli("report", "db", "--all", "--json").json] == [18]
 
 
-def test_only_a_codes_own_lee_distance_is_stored(cli):
-    assert cli("distance", "sample.txt", "--db", "db", "--metric", "hamming").status == 2
+def test_each_metric_keeps_its_own_distance(cli):
+    for is_stored in False, True:
+        for metric in "hamming", "lee", "euclidean":
+            (proven,) = cli("distance", "sample.txt", "--db", "db", "--metric", metric, "--json").json
+            assert proven["distance"] == gpucodes.minimum_distance(SAMPLE, metric=metric).distance
+            assert proven.get("from_store", False) == is_stored
+            (line,) = cli("report", "db", "--all", "--metric", metric, "--json").json
+            assert (line["metric"], line["distance"], line["status"]) == (metric, proven["distance"], "given")
+    assert cli("verify", "db", "--prove", "--json").json[-1]["proven_again"] == 3
+
+
+def test_only_a_codes_own_distance_is_stored(cli):
     assert cli("distance", "sample.txt", "--db", "sample.txt").status == 2
     code = gpucodes.Z4Code(SAMPLE)
     with pytest.raises(InputError, match="not for this code"):

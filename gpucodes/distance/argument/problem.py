@@ -16,6 +16,11 @@ from gpucodes.common.arrays import Digits, digit_string, from_digit_string
 from gpucodes.common.result import DistanceResult
 
 
+def unit_of(metric: Metric) -> int:
+    """What the prover's weights are multiplied by, against those that the user sees in this metric."""
+    return 2 if metric == HAMMING else 1
+
+
 @dataclass(frozen=True)
 class Problem:
     """Find the least weight, in `metric`, of the words of `code` that count."""
@@ -36,10 +41,10 @@ class Problem:
         metric = alphabet_of(code).metric_for(metric)
         words = as_z4(code)
         if metric != HAMMING:
-            return cls(code=words, metric=metric, unit=1, asked_code=code, asked_metric=metric)
+            return cls(code=words, metric=metric, unit=unit_of(metric), asked_code=code, asked_metric=metric)
         if words.k1:
             words = Z4Code(2 * words.torsion(), symmetries=words.symmetries)
-        return cls(code=words, metric=LEE, unit=2, asked_code=code, asked_metric=metric)
+        return cls(code=words, metric=LEE, unit=unit_of(metric), asked_code=code, asked_metric=metric)
 
     @property
     def alphabet(self) -> Alphabet:

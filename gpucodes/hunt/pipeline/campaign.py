@@ -26,7 +26,7 @@ from gpucodes.workers.executors import Finished
 from gpucodes.workers.resources import Work
 
 _TALLY_SECONDS = 2.0
-_GRACE_SECONDS = 0.3
+GRACE_SECONDS = 0.3
 """How long past its time to wait for tasks that are stopping."""
 
 
@@ -251,7 +251,7 @@ class Campaign:
             self.save_tallies()
         self.report()
         self._plan_further(busy=bool(finished))
-        return self._time_left() > -_GRACE_SECONDS
+        return self._time_left() > -GRACE_SECONDS
 
     def _plan_further(self, busy: bool) -> None:
         if self._aims.count() == 1:

@@ -16,11 +16,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gpucodes.backends.screening import light_word, space_of_one
 from gpucodes.codes.alphabet import GF2, Z4, Code, alphabet_of
 from gpucodes.codes.linear import echelon, product
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.arrays import Digits, from_digit_string
-from gpucodes.hunt.pipeline.screening import light_word, space_of_one
 from gpucodes.hunt.pipeline.sieve import Goal, Sieve
 from gpucodes.hunt.pipeline.tasks import Yield
 from gpucodes.hunt.policy.stages import plan_stages

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from gpucodes import __version__
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.screen import Space, Stage
+from gpucodes.backends.screening import light_word, space_of_one, survivors_of, try_controls
 from gpucodes.codes.cell import Cell
 from gpucodes.codes.linear import lee_weights
 from gpucodes.codes.quasi_twisted import QuasiTwisted
@@ -19,7 +20,6 @@ from gpucodes.common.clock import Deadline
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.in_a_task import prove_with
 from gpucodes.distance.planning.options import Options, StopRule
-from gpucodes.hunt.pipeline.screening import light_word, space_of_one, survivors_of, try_controls
 from gpucodes.hunt.policy.stages import EARLY_STAGES, MOST_MEETINGS, Plan, meeting_seconds, plan_stages
 from gpucodes.hunt.spaces.base import SharedGroup
 from gpucodes.store.records import StoredCode, hunted

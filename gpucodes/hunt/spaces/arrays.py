@@ -44,9 +44,8 @@ def _of_one(given: Code | ArrayLike, alphabet: Alphabet, number: int) -> tuple[N
     return rows[None], alphabet_of(code)
 
 
-def _parts(given: Iterable[Any], alphabet: Alphabet) -> Iterator[tuple[NDArray[Any], Alphabet]]:
+def _parts(given: Iterable[Any], alphabet: Alphabet, count: int) -> Iterator[tuple[NDArray[Any], Alphabet]]:
     """Arrays of three dimensions. They are copies, since an iterator may fill the same array again."""
-    count = 0
     for item in [given] if isinstance(given, np.ndarray) and given.ndim == 3 else given:
         if _is_fit_array(item, 2):
             count += 1
@@ -68,14 +67,17 @@ def _checked(first: int, parts: list[NDArray[Any]], alphabet: Alphabet) -> Matri
     return Matrices(first, digits, alphabet)
 
 
-def gathered(given: Iterable[Any], alphabet: Alphabet) -> Iterator[Matrices]:
-    """The matrices of an iterable, in order. An item is a code, a matrix, or an array of many matrices."""
+def gathered(given: Iterable[Any], alphabet: Alphabet, first: int = 0) -> Iterator[Matrices]:
+    """The matrices of an iterable, in order. An item is a code, a matrix, or an array of many matrices.
+
+    `first` matrices have come before these.
+    """
     if not isinstance(given, Iterable) or isinstance(given, str):
         raise InputError(f"expected a list or an array of matrices, not {type(given).__name__}")
-    first = size = 0
+    size = 0
     waiting: list[NDArray[Any]] = []
     own = alphabet
-    for part, part_alphabet in _parts(given, alphabet):
+    for part, part_alphabet in _parts(given, alphabet, first):
         fits = size + part.size <= _MOST_DIGITS and part_alphabet is own
         if waiting and not (fits and part.shape[1:] == waiting[0].shape[1:]):
             yield _checked(first, waiting, own)

@@ -53,6 +53,9 @@ class Deal(Protocol):
     def codes(self, seed: int, subcodes: Words | None) -> Space:
         """The candidates, each of which begins with one of the chosen subcodes."""
 
+    def unsieved(self, seed: int) -> Space:
+        """The candidates with their subcodes drawn too, and not chosen first."""
+
     def recipe(self, matrix: Digits) -> QuasiTwisted:
         """How a candidate is stored."""
 

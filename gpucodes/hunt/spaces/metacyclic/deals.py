@@ -37,6 +37,10 @@ class MetacyclicDeal(NamedTuple):
     def codes(self, seed: int, subcodes: Words | None) -> Space:
         return self._space(self.long, self.code_type, seed, subcodes)
 
+    def unsieved(self, seed: int) -> Space:
+        """The candidates with their subcodes drawn too, and not chosen first."""
+        return self._space(self.short + self.long, self.code_type, seed, None)
+
     def _space(self, drawn: list[Constituent], code_type: tuple[int, int], seed: int, fixed: Words | None) -> Space:
         """The codes that have random constituents as `drawn` says, after the rows of one of the `fixed` matrices."""
         layout = self.layout

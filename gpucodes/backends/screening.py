@@ -51,7 +51,7 @@ def checked_word(
     return word
 
 
-def _screened(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage]) -> Screened:
+def screened_by(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage]) -> Screened:
     """With the word of the first candidate only."""
     try:
         return backend.screen(space, numbers, stages, max(1, len(numbers)))
@@ -63,7 +63,7 @@ def _screened(backend: Backend, space: Space, numbers: Numbers, stages: Sequence
 
 def survivors_of(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage], audit: bool) -> Indices:
     """The numbers of the candidates that survive. With `audit`, the verdict on the first is checked."""
-    screened = _screened(backend, space, numbers, stages)
+    screened = screened_by(backend, space, numbers, stages)
     if audit:
         checked_word(space, int(numbers[0]), stages, screened)
     places = np.flatnonzero(screened.verdicts == REJECTED + len(stages))
@@ -72,7 +72,7 @@ def survivors_of(backend: Backend, space: Space, numbers: Numbers, stages: Seque
 
 def light_word(backend: Backend, space: Space, number: int, stages: Sequence[Stage]) -> Digits | None:
     """A light word of one candidate, if the stages find one."""
-    return checked_word(space, number, stages, _screened(backend, space, range(number, number + 1), stages))
+    return checked_word(space, number, stages, screened_by(backend, space, range(number, number + 1), stages))
 
 
 def try_controls(backend: Backend, space: Space) -> None:
