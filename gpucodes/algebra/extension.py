@@ -25,6 +25,7 @@ from gpucodes.algebra import hensel
 from gpucodes.algebra.polynomial import Polynomial
 from gpucodes.algebra.ring import ONE, Element
 from gpucodes.common.arrays import Indices
+from gpucodes.common.caching import cached_property
 from gpucodes.common.errors import InputError
 
 ELEMENTS = tuple(Element(a, b) for b in range(4) for a in range(4))
@@ -68,11 +69,11 @@ class Extension:
     def product(self, polynomials: Iterable[Polynomial]) -> Polynomial:
         return functools.reduce(lambda f, g: f.times(g, self.square), polynomials, Polynomial.term(ONE))
 
-    @functools.cached_property
+    @cached_property
     def units(self) -> tuple[Element, ...]:
         return tuple(x for x in ELEMENTS if any(x.times(y, self.square) == ONE for y in ELEMENTS))
 
-    @functools.cached_property
+    @cached_property
     def idempotents(self) -> tuple[Element, ...]:
         """1, then the two others if the ring is Z4 × Z4, then 0."""
         found = (x for x in ELEMENTS[2:] if x.times(x, self.square) == x)
@@ -91,7 +92,7 @@ class Extension:
         k1 = len({(x.a % 2, x.b % 2) for x in members}).bit_length() - 1
         return Ideal(generators, frozenset(members), k1, len(members).bit_length() - 1 - 2 * k1)
 
-    @functools.cached_property
+    @cached_property
     def ideals(self) -> tuple[Ideal, ...]:
         """All of them, the largest first. Two generators are enough for any."""
         found: dict[frozenset[Element], Ideal] = {}
@@ -102,7 +103,7 @@ class Extension:
             found.setdefault(ideal.members, ideal)
         return tuple(sorted(found.values(), key=lambda ideal: -len(ideal.members)))
 
-    @functools.cached_property
+    @cached_property
     def second_radical_generator(self) -> Element | None:
         """If the ring is local and no chain ring, its maximal ideal is (2, v), with v² = 0 or 2v. This is that v."""
         if self.square.b % 2:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from gpucodes.algebra.ring import ONE, Element
 from gpucodes.common.arrays import Indices
+from gpucodes.common.caching import cached_property
 
 
 def multiplication_matrix(element: Element) -> Indices:
@@ -121,7 +122,7 @@ class Polynomial:
     def __str__(self) -> str:
         return self._text
 
-    @functools.cached_property
+    @cached_property
     def _text(self) -> str:
         terms = []
         for degree, (a, b) in enumerate(self.coefficients.tolist()):

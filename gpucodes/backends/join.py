@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import bisect
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.common.arrays import Indices, Words
+from gpucodes.common.caching import cached_property
 
 MOST_KEY_BITS = 18
 MOST_NEAR_KEY_BITS = 22

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.common.arrays import Indices, Words
+from gpucodes.common.caching import cached_property
 
 Hits = NDArray[np.int32]
 """One row (shift, left, right, weight) for each pair."""

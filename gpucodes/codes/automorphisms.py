@@ -16,6 +16,7 @@ from gpucodes.codes.linear import Tick, echelon, no_tick, random_combinations
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common.caching import cached_property
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Finder:
         self.tick()
         return words, random_combinations(self.code.parity_check_matrix, count, b"checks")
 
-    @functools.cached_property
+    @cached_property
     def _many_samples(self) -> tuple[Digits, Digits]:
         return self._samples(self.code.n + 48)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.common.arrays import Indices, shuffled
+from gpucodes.common.caching import cached_property
 
 _PRODUCTS = 40
 _PRICE_OF_LEFT_OUT = 13
@@ -84,7 +84,7 @@ class Group:
                         stack += [generator.images[position] for generator in generators]
             self.orbits = np.array(orbit)
 
-    @functools.cached_property
+    @cached_property
     def rotation(self) -> Rotation | None:
         """An element with long cycles of one length that hold most positions, if any element moves a position.
 

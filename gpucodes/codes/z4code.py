@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from gpucodes.codes.linear import complement, echelon, gray_bits, kept_columns, lee_weights, product
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.common.arrays import Digits, Indices, from_digit_string
+from gpucodes.common.caching import cached_property
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 

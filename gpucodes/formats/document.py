@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from gpucodes.common.arrays import Digits
+from gpucodes.common.caching import cached_property
 from gpucodes.common.errors import InputError
 from gpucodes.common.text import shown
 from gpucodes.formats.text import Line, LineCounter, blanked

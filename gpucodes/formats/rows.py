@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from gpucodes.common.arrays import Digits
+from gpucodes.common.caching import cached_property
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.formats.document import Mention, SizeLine

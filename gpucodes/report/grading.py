@@ -6,7 +6,6 @@ import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from gpucodes.codes.alphabet import Z4
@@ -14,6 +13,7 @@ from gpucodes.codes.cell import cell_of_result, is_in_the_tables
 from gpucodes.codes.metrics import metric_named
 from gpucodes.codes.structure import cyclic_generators
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.caching import cached_property
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH, whole_number
 from gpucodes.common.numbers import Numbers, values_in

@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from gpucodes.codes import combine
 from gpucodes.codes.alphabet import Code, as_z4
 from gpucodes.codes.cell import Cell, cell_of
+from gpucodes.common.caching import cached_property
 from gpucodes.tables.rules import derived_code, derived_steps
 from gpucodes.tables.seed import Seed, read_lines, read_seeds
 

@@ -9,11 +9,11 @@ weight that the sweep meets is cheaper than the threshold at that time.
 from __future__ import annotations
 
 from collections.abc import Set as AbstractSet
-from functools import cached_property
 
 from gpucodes.codes.group import Group
 from gpucodes.codes.metrics import Metric
 from gpucodes.codes.z4code import Z4Code
+from gpucodes.common.caching import cached_property
 from gpucodes.distance.argument.divisibility import weight_classes
 from gpucodes.distance.argument.proof import UNBOUNDED
 from gpucodes.distance.argument.sweeps import Sweep

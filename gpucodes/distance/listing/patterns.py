@@ -16,6 +16,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpucodes.common.arrays import Indices
+from gpucodes.common.caching import cached_property
 
 _EXACT = 2.0**52
 """Counts stop here, where floats still hold them exactly. No list that is used may be so long."""
@@ -80,11 +81,11 @@ class Patterns:
         self.mean_ones = float(np.average(np.arange(self.top + 1), weights=heads[:, -1]))
         self.usual_ones = round(self.mean_ones)
 
-    @functools.cached_property
+    @cached_property
     def _whole(self) -> list[tuple[int, ...]]:
         return sorted(self._first_points(), key=lambda product: -product[2] * product[5])
 
-    @functools.cached_property
+    @cached_property
     def count(self) -> int:
         """The number of patterns."""
         return sum(product[2] * product[5] for product in self._whole)

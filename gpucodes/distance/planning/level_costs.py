@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple
 
 from gpucodes.backends.base import Rates
+from gpucodes.common.caching import cached_property
 from gpucodes.distance.listing.enumeration import pair_count
 from gpucodes.distance.listing.messages import Level
 from gpucodes.distance.listing.runner import approximately
@@ -121,7 +122,7 @@ class Costs:
             self.way(len(ways))
         return ways[min(weight, len(ways) - 1)].total
 
-    @functools.cached_property
+    @cached_property
     def ideal(self) -> list[float]:
         """Entry i: the least cost of a search with more than i sets, if they covered the columns evenly."""
         shape, least, costs = self._shape, _HOPELESS_SECONDS, []

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 from gpucodes.codes.group import Group
 from gpucodes.common.arrays import Digits
+from gpucodes.common.caching import cached_property
 from gpucodes.distance.argument.divisibility import ANY_WEIGHT
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
 from gpucodes.distance.argument.proof import Proof

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable
-from functools import cached_property
 
 from gpucodes.codes.group import Group
 from gpucodes.codes.metrics import LEE
+from gpucodes.common.caching import cached_property
 from gpucodes.distance.argument.ledger import ResidueEvidence
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.listing.runner import Runner
