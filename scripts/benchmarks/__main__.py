@@ -20,6 +20,7 @@ from gpucodes.backends.cpu.backend import instruction_sets
 from gpucodes.benchmark.run import processor_name
 
 import equivalence
+import families
 import hunts
 import kernels
 import long_proofs
@@ -39,6 +40,7 @@ USUAL = (
     certificates.guard,
     searches.search,
     hunts.hunt,
+    families.families,
 )
 SLOW = (
     kernels.cuda,
@@ -51,6 +53,7 @@ SLOW = (
     proofs.openqr,
     searches.length103,
     searches.length63,
+    families.evencyclic,
     hunts.cells,
     hunts.records,
     hunts.catalogue,
