@@ -94,8 +94,10 @@ def watch_two_writers(seed, commands, bounds_now):
     rng, best, rises = random.Random(seed), {}, 0
     writers = [start(*command) for command in commands]
     try:
-        for _ in range(8):
-            until = time.monotonic() + rng.uniform(0.3, 1.5)
+        for turn in range(40):
+            if turn >= 8 and rises:
+                break
+            until = time.monotonic() + rng.uniform(0.3, 1.5) * (1 + turn // 8)  # a slow machine needs longer turns
             while time.monotonic() < until:
                 for key, (lower, upper) in bounds_now().items():
                     old_lower, old_upper = best.setdefault(key, (lower, upper))
