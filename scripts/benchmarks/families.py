@@ -27,7 +27,8 @@ def batches():
         a = random.integers(0, 4, (10_000, 24), np.uint8)
         yield np.concatenate([identity, a[:, :12][:, SHIFTS], a[:, 12:][:, SHIFTS]], axis=2)
 
-family = {"function": matrix, "parameters": 24, "draws": 10**6} if sys.argv[1] == "function" else {"matrices": batches()}
+families = {"function": {"function": matrix, "parameters": 24, "draws": 10**6}, "arrays": {"matrices": batches()}}
+family = families[sys.argv[1]]
 began = time.perf_counter()
 (code,) = gpucodes.hunt_family(**family, budget=None, seed=1, backend="cpu", threads=1, workers=1)
 seconds = time.perf_counter() - began
