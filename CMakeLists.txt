@@ -17,8 +17,9 @@ target_link_libraries(_native PRIVATE Threads::Threads)
 
 # The same sources, built once for each instruction set; job.cpp picks among them at run time.
 function(add_path name)
-  add_library(path_${name} OBJECT kernels/cpu/scan.cpp kernels/cpu/join.cpp kernels/cpu/screen.cpp)
-  target_compile_definitions(path_${name} PRIVATE SCAN_ENTRY=scan_${name} JOIN_ENTRY=join_${name} SCREEN_ENTRY=screen_${name})
+  add_library(path_${name} OBJECT kernels/cpu/scan.cpp kernels/cpu/join.cpp kernels/cpu/screen.cpp kernels/cpu/cover.cpp)
+  target_compile_definitions(path_${name} PRIVATE SCAN_ENTRY=scan_${name} JOIN_ENTRY=join_${name}
+                             SCREEN_ENTRY=screen_${name} COVER_ENTRY=cover_${name})
   target_compile_options(path_${name} PRIVATE -O3 ${ARGN})
   target_link_libraries(_native PRIVATE path_${name})
 endfunction()

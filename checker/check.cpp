@@ -17,6 +17,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <mutex>
+#include <random>
 #include <set>
 #include <string>
 #include <thread>
@@ -33,6 +34,7 @@ constexpr size_t MOST_NUMBER_BYTES = 100;
 constexpr size_t MOST_COLUMNS = 4096;  // and rows
 constexpr size_t MOST_ITEMS = 256;     // symmetries, and steps
 constexpr int MOST_ONES = 128;         // in a pattern, which bounds the depth of recursion
+constexpr size_t MOST_DIMENSION = 48;  // of a part of a cover
 constexpr int MOST_NUMBER = 999999999;
 
 [[noreturn]] void end(int status, const string& message) {
@@ -284,7 +286,8 @@ Json read_certificate(const string& path) {
     const Json* format = json.find("format");
     readable(format && format->is_string("gpucodes certificate"), "the file is not a gpucodes certificate");
     const Json* version = json.find("version");
-    readable(version && version->is_literal("1"), "the certificate is not of format 1; it needs a newer checker");
+    readable(version && (version->is_literal("1") || version->is_literal("2")),
+             "the certificate is not of format 1 or 2; it needs a newer checker");
     return json;
 }
 
@@ -338,6 +341,13 @@ struct Bits {
         return ones;
     }
 
+    // The 64 bits from a position on.
+    uint64_t from(int i) const {
+        const uint64_t low = i / 64 < LIMBS ? limbs[i / 64] >> i % 64 : 0;
+        const bool has_more = i % 64 > 0 && i / 64 + 1 < LIMBS;
+        return has_more ? low | limbs[i / 64 + 1] << (64 - i % 64) : low;
+    }
+
     // The position of the first one, or -1.
     int first() const {
         for (int i = 0; i < LIMBS; i++)
@@ -363,15 +373,19 @@ struct Basis {
         for (size_t i = 0; i < rows.size(); i++) {
             if (pivots[i] >= 0 && allowed[pivots[i]])
                 continue;
-            const Word row = rows[i];
-            const int pivot = (row & allowed).first();
-            pivots[i] = pivot;
-            if (pivot < 0)
-                continue;
-            for (Word& other : rows)
-                other = other ^ row.times(other[pivot]);
-            rows[i] = row;
+            pivots[i] = (rows[i] & allowed).first();
+            if (pivots[i] >= 0)
+                clear_column(i);
         }
+    }
+
+    // Add a row to each other one that has a one at its pivot.
+    void clear_column(size_t i) {
+        const Word row = rows[i];
+        const int pivot = pivots[i];
+        for (Word& other : rows)
+            other = other ^ row.times(other[pivot]);
+        rows[i] = row;
     }
 
     int rows_without_pivots() const { return std::count(pivots.begin(), pivots.end(), -1); }
@@ -393,6 +407,176 @@ struct Basis {
     }
 };
 
+// ---- The question --------------------------------------------------------------------------------------------------
+// Each kind of certificate comes down to the least weight of the words of a code that lie outside a subcode.
+
+struct Question {
+    bool binary = true;
+    string metric = "hamming";
+    vector<string> rows;
+    vector<string> subcode;  // with no rows, it is the zero word alone
+    string witness;
+    int unit = 1;  // the weight here of a word that weighs 1 in the claim
+};
+
+// Strings of one length, in an alphabet.
+string word_in(const Json& json, const string& alphabet, size_t length) {
+    const bool only_digits = json.text.find_first_not_of(alphabet) == string::npos;
+    require(json.kind == Json::STRING && json.text.size() == length && only_digits,
+            "\"" + json.key + "\" needs words of " + to_string(length) + " digits of the ring");
+    return json.text;
+}
+
+vector<string> words_in(const Json& json, const string& alphabet, size_t length) {
+    within_limit(json.list(1).size() <= MOST_COLUMNS, "there are over 4096 rows");
+    vector<string> words;
+    for (const Json& item : json.list())
+        words.push_back(word_in(item, alphabet, length));
+    return words;
+}
+
+size_t length_of(const Json& rows) {
+    const size_t length = rows.list(1)[0].text.size();
+    within_limit(length <= MOST_COLUMNS, "the length is over 4096");
+    require(length > 0, "\"" + rows.key + "\" needs words of at least one digit");
+    return length;
+}
+
+using LongWord = Bits<MOST_COLUMNS / 64>;
+
+Basis<LongWord> basis_of(const vector<string>& rows) {
+    Basis<LongWord> basis;
+    LongWord all;
+    all.limbs.fill(~uint64_t(0));
+    for (const string& row : rows) {
+        LongWord word;
+        for (size_t i = 0; i < row.size(); i++)
+            if (row[i] == '1')
+                word.flip(i);
+        basis.add(word, -1);
+    }
+    basis.pivot_within(all);
+    basis.drop_rows_without_pivots();
+    return basis;
+}
+
+// A basis of the binary words that are orthogonal to some rows: one for each column that is no pivot of theirs.
+vector<string> dual_of(const vector<string>& rows) {
+    const Basis<LongWord> basis = basis_of(rows);
+    vector<string> dual;
+    for (size_t column = 0; column < rows[0].size(); column++) {
+        if (std::count(basis.pivots.begin(), basis.pivots.end(), int(column)))
+            continue;
+        string word(rows[0].size(), '0');
+        word[column] = '1';
+        for (size_t i = 0; i < basis.rows.size(); i++)
+            if (basis.rows[i][column])
+                word[basis.pivots[i]] = '1';
+        dual.push_back(word);
+    }
+    return dual;
+}
+
+// Rule 11: the word (b, q) of a Z2Z4 code becomes (2b, q, q), which weighs twice as much.
+string doubled_mixed_word(const string& word, size_t binary_positions) {
+    string twice_b = word.substr(0, binary_positions);
+    require(twice_b.find_first_not_of("01") == string::npos, "a binary position holds a 2 or a 3");
+    std::replace(twice_b.begin(), twice_b.end(), '1', '2');
+    const string q = word.substr(binary_positions);
+    within_limit(word.size() + q.size() <= MOST_COLUMNS, "the length is over 4096");
+    return twice_b + q + q;
+}
+
+Question question_on_a_code(const Json& json, bool is_format_2) {
+    Question question;
+    const size_t length = length_of(json["rows"]);
+    question.binary = json["ring"].is_string("gf2");
+    require(question.binary || json["ring"].is_string("z4"), "the ring must be z4 or gf2");
+    require(json["metric"].kind == Json::STRING, "the ring has no such metric");
+    question.metric = json["metric"].text;
+    const string digits = question.binary ? "01" : "0123";
+    question.rows = words_in(json["rows"], digits, length);
+    question.witness = word_in(json["witness"], digits, length);
+    if (is_format_2 && json.find("subcode"))
+        question.subcode = words_in(json["subcode"], digits, length);
+    if (is_format_2 && json.find("binary_positions")) {
+        const size_t count = json["binary_positions"].number(0, length);
+        require(question.metric == "lee", "binary positions need the Lee metric");
+        for (string& row : question.rows)
+            row = doubled_mixed_word(row, count);
+        for (string& row : question.subcode)
+            row = doubled_mixed_word(row, count);
+        question.witness = doubled_mixed_word(question.witness, count);
+        question.unit = 2;
+    }
+    return question;
+}
+
+// A bit for each qubit: whether it has one of some letters.
+string where(const string& paulis, const string& letters) {
+    string bits;
+    for (char letter : paulis)
+        bits += letters.find(letter) == string::npos ? '0' : '1';
+    return bits;
+}
+
+// Rule 12: the operator (x, z) becomes the word (x, z, x + z), which has two ones for each qubit that it acts on.
+string image_of_halves(const string& halves) {
+    const size_t qubits = halves.size() / 2;
+    string word = halves;
+    for (size_t i = 0; i < qubits; i++)
+        word += halves[i] == halves[qubits + i] ? '0' : '1';
+    return word;
+}
+
+Question question_on_stabilizers(const Json& json) {
+    const size_t qubits = length_of(json["stabilizers"]);
+    within_limit(3 * qubits <= MOST_COLUMNS, "there are over 1365 qubits");
+    Question question;
+    vector<string> swapped;  // (x, z) commutes with (x', z') if it is orthogonal to (z', x')
+    for (const string& paulis : words_in(json["stabilizers"], "IXYZ", qubits)) {
+        question.subcode.push_back(image_of_halves(where(paulis, "XY") + where(paulis, "ZY")));
+        swapped.push_back(where(paulis, "ZY") + where(paulis, "XY"));
+    }
+    for (const string& halves : dual_of(swapped))
+        question.rows.push_back(image_of_halves(halves));
+    const string witness = word_in(json["witness"], "IXYZ", qubits);
+    question.witness = image_of_halves(where(witness, "XY") + where(witness, "ZY"));
+    question.unit = 2;
+    return question;
+}
+
+// Rule 13: one side of a CSS code has the words that pass the other side's checks, outside the span of its own.
+Question question_on_a_side(const vector<string>& own, const vector<string>& other, const Json& side) {
+    Question question;
+    question.rows = dual_of(other);
+    question.subcode = own;
+    question.witness = word_in(side["witness"], "01", own[0].size());
+    return question;
+}
+
+vector<int> read_permutation(const Json& json, int length, const string& complaint) {
+    vector<int> images;
+    for (const Json& image : json.list(length, length))
+        images.push_back(image.number(0, length - 1));
+    require(int(std::set<int>(images.begin(), images.end()).size()) == length, complaint);
+    return images;
+}
+
+// Whether a permutation maps the span of some rows into that of others.
+bool maps_into(const vector<int>& images, const vector<string>& rows, const vector<string>& others) {
+    const Basis<LongWord> basis = basis_of(others);
+    for (const string& row : rows) {
+        LongWord image;
+        for (size_t i = 0; i < row.size(); i++)
+            if (row[i] == '1')
+                image.flip(images[i]);
+        if (basis.reduced(image).weight() > 0)
+            return false;
+    }
+    return true;
+}
+
 // ---- The checker ---------------------------------------------------------------------------------------------------
 
 struct Settings {
@@ -401,6 +585,18 @@ struct Settings {
     int threads = std::max(1u, std::thread::hardware_concurrency());
     int share = 1;
     int shares = 1;
+    bool is_format_2 = false;
+};
+
+// What has been checked of a question.
+struct Answer {
+    int k1;
+    int k2;
+    int subcode_bits;  // the logarithm of the subcode's size
+    int lower;
+    int upper;
+
+    string bounds() const { return to_string(lower) + " <= d <= " + to_string(upper); }
 };
 
 struct Step {
@@ -443,78 +639,106 @@ class Checker {
         }
     };
 
+    // Rule 1: a code, by its residue and torsion codes.
+    struct Code {
+        Basis<Word> residue;
+        Basis<Word> torsion;
+        vector<Z4> lifts;  // codewords whose residues are the rows of `residue`
+
+        // From the rows alone.
+        void derive(vector<Z4> rows, const Word& all) {
+            // Eliminate mod 2, by adding whole rows over Z4.
+            vector<int> pivots;
+            for (Z4& row : rows) {
+                const int pivot = row.low.first();
+                pivots.push_back(pivot);
+                for (Z4& other : rows)
+                    if (pivot >= 0 && &other != &row && other.low[pivot])
+                        other = other + row;
+            }
+            // The torsion code is spanned by the residues, and by the halves of the rows that have become even.
+            for (size_t i = 0; i < rows.size(); i++) {
+                if (pivots[i] >= 0) {
+                    lifts.push_back(rows[i]);
+                    residue.add(rows[i].low, pivots[i]);
+                    torsion.add(rows[i].low, -1);
+                } else {
+                    torsion.add(rows[i].high, -1);
+                }
+            }
+            torsion.pivot_within(all);
+            torsion.drop_rows_without_pivots();
+        }
+
+        // A codeword with this residue, if there is one.
+        Z4 lift(const Word& word) const {
+            Z4 sum;
+            for (size_t i = 0; i < lifts.size(); i++) {
+                const bool used = word[residue.pivots[i]];
+                sum = sum + Z4{lifts[i].low.times(used), lifts[i].high.times(used)};
+            }
+            return sum;
+        }
+
+        // A codeword differs from any lift of its residue by twice a word of the torsion code.
+        bool contains(const Z4& word) const {
+            const Z4 other = lift(word.low);
+            return (other.low ^ word.low).weight() == 0 && torsion.reduced(other.high ^ word.high).weight() == 0;
+        }
+    };
+
+    // The windows are the supports of the nonzero sums of the rows.
+    struct Part {
+        Basis<Word> basis;
+        bool has_empty_window;
+        vector<uint64_t> turned;  // with a rotation: the number of the window that it makes of each row
+    };
+
+    struct Cover {
+        bool lifted;
+        int weight;
+        vector<Part> parts;
+    };
+
     const Settings settings;
     const int n;
     const bool binary;  // a binary code is checked as twice its words, where a 2 weighs 1
     int two = 0;        // what a 2 weighs
-    int below = 0;      // there must be no nonzero word under this weight
+    int below = 0;      // no word that counts may be under this weight
     Word all;           // a one in each column
-    Basis<Word> residue;
-    Basis<Word> torsion;
-    vector<Z4> lifts;  // codewords whose residues are the rows of `residue`
+    Code code;
+    Code subcode;  // its words do not count
     vector<vector<int>> symmetries;
     vector<Step> steps;
+    vector<Cover> covers;
 
     int weight(const Z4& word) const { return word.low.weight() + two * (word.high & (all ^ word.low)).weight(); }
 
-    Z4 read_word(const Json& json) const {
-        const bool only_digits = json.text.find_first_not_of(binary ? "01" : "0123") == string::npos;
-        require(json.kind == Json::STRING && int(json.text.size()) == n && only_digits,
-                "\"" + json.key + "\" needs words of " + to_string(n) + " digits of the ring");
+    Z4 word_of(const string& digits) const {
         Z4 word;
         for (int i = 0; i < n; i++)
-            word.put(i, (json.text[i] - '0') * (binary ? 2 : 1));
+            word.put(i, (digits[i] - '0') * (binary ? 2 : 1));
         return word;
     }
 
-    // Refuse the certificate, because this codeword is under its bound.
-    [[noreturn]] void found(const Z4& word) const {
+    vector<Z4> words_of(const vector<string>& rows) const {
+        vector<Z4> words;
+        for (const string& row : rows)
+            words.push_back(word_of(row));
+        return words;
+    }
+
+    // This codeword is under the bound. Refuse the certificate, unless the word does not count.
+    void found(const Z4& word) const {
+        if (subcode.contains(word))
+            return;
         string digits;
         for (int i = 0; i < n; i++)
             digits += char('0' + word[i] / (binary ? 2 : 1));
         end(1, "refused: the codeword " + digits + " weighs only " + to_string(weight(word)));
     }
 
-    // Rule 1: the residue and torsion codes, from the rows alone.
-    void derive_code(vector<Z4> rows) {
-        // Eliminate mod 2, by adding whole rows over Z4.
-        vector<int> pivots;
-        for (Z4& row : rows) {
-            const int pivot = row.low.first();
-            pivots.push_back(pivot);
-            for (Z4& other : rows)
-                if (pivot >= 0 && &other != &row && other.low[pivot])
-                    other = other + row;
-        }
-        // The torsion code is spanned by the residues, and by the halves of the rows that have become even.
-        for (size_t i = 0; i < rows.size(); i++) {
-            if (pivots[i] >= 0) {
-                lifts.push_back(rows[i]);
-                residue.add(rows[i].low, pivots[i]);
-                torsion.add(rows[i].low, -1);
-            } else {
-                torsion.add(rows[i].high, -1);
-            }
-        }
-        torsion.pivot_within(all);
-        torsion.drop_rows_without_pivots();
-    }
-
-    // A codeword with this residue, if there is one.
-    Z4 lift(const Word& word) const {
-        Z4 sum;
-        for (size_t i = 0; i < lifts.size(); i++) {
-            const bool used = word[residue.pivots[i]];
-            sum = sum + Z4{lifts[i].low.times(used), lifts[i].high.times(used)};
-        }
-        return sum;
-    }
-
-    // A codeword differs from any lift of its residue by twice a word of the torsion code.
-    bool contains(const Z4& word) const {
-        const Z4 other = lift(word.low);
-        return (other.low ^ word.low).weight() == 0 && torsion.reduced(other.high ^ word.high).weight() == 0;
-    }
+    const Basis<Word>& binary_code(bool lifted) const { return lifted ? code.residue : code.torsion; }
 
     // Rule 2: the divisor divides the weight of each row, and twice the inner product of any two.
     bool divides(int divisor, const vector<Z4>& rows) const {
@@ -560,23 +784,24 @@ class Checker {
         return {0, 2};
     }
 
-    // Rule 4: a symmetry is a signed permutation that maps each row into the code.
-    void read_symmetry(const Json& json, const vector<Z4>& rows) {
+    // Rule 4: a symmetry is a signed permutation that maps each row into the code, and likewise for the subcode.
+    void read_symmetry(const Json& json, const vector<Z4>& rows, const vector<Z4>& subcode_rows) {
         const string name = "symmetry " + to_string(symmetries.size());
-        vector<int> images;
-        for (const Json& image : json["images"].list(n, n))
-            images.push_back(image.number(0, n - 1));
+        const vector<int> images = read_permutation(json["images"], n, name + " is no signed permutation");
         vector<int> signs;
         for (const Json& sign : json["signs"].list(n, n))
             signs.push_back(sign.number(-1, 1));
-        const bool permutes = int(std::set<int>(images.begin(), images.end()).size()) == n;
-        require(permutes && !std::count(signs.begin(), signs.end(), 0), name + " is no signed permutation");
-        for (const Z4& row : rows) {
+        require(!std::count(signs.begin(), signs.end(), 0), name + " is no signed permutation");
+        const auto image_of = [&](const Z4& row) {
             Z4 image;
             for (int i = 0; i < n; i++)
                 image.put(images[i], (4 + signs[i] * row[i]) % 4);
-            require(contains(image), name + " does not map the code onto itself");
-        }
+            return image;
+        };
+        for (const Z4& row : rows)
+            require(code.contains(image_of(row)), name + " does not map the code onto itself");
+        for (const Z4& row : subcode_rows)
+            require(subcode.contains(image_of(row)), name + " does not map the subcode onto itself");
         symmetries.push_back(images);
     }
 
@@ -596,11 +821,15 @@ class Checker {
         return int(orbit.size()) == n;
     }
 
+    static bool is_of_the_residue_code(const Json& step, const string& name) {
+        require(step["code"].is_string("residue") || step["code"].is_string("torsion"), name + " names no code");
+        return step["code"].is_string("residue");
+    }
+
     // A step as it is written. Its arcs must be disjoint, and must leave out its anchor.
     Step read_step(const Json& json, const string& name) const {
         Step step;
-        step.lifted = json["code"].is_string("residue");
-        require(step.lifted || json["code"].is_string("torsion"), name + " names no code");
+        step.lifted = is_of_the_residue_code(json, name);
         step.one_parity = json["one_parity"].is_literal("true");
         require(step.one_parity || json["one_parity"].is_literal("false"), name + " needs true or false");
         step.weight = json["weight"].number(1, n);
@@ -655,18 +884,21 @@ class Checker {
 
     // Rule 6: some step meets each weight that the residue, or the half, of a light word can have.
     void check_coverage(bool lifted) const {
-        const vector<Word>& rows = lifted ? residue.rows : torsion.rows;
+        const vector<Word>& rows = binary_code(lifted).rows;
         // In the Hamming metric, twice a word weighs no more than the word, so the torsion code decides.
         if (rows.empty() || (lifted && two == 1))
             return;
         const std::set<int> classes = weight_classes(rows);
-        const string code = lifted ? "residue" : "torsion";
+        const string name = lifted ? "residue" : "torsion";
         for (int w = 1; w <= n && could_be_light(lifted, w); w++) {
             bool met = false;
             for (const Step& step : steps)
                 if (step.lifted == lifted && step.meets(w))
                     met = true;
-            require(met || !classes.count(w % 4), "no step meets the " + code + " words of weight " + to_string(w));
+            for (const Cover& cover : covers)
+                if (cover.lifted == lifted && w <= cover.weight)
+                    met = true;
+            require(met || !classes.count(w % 4), "no step meets the " + name + " words of weight " + to_string(w));
         }
     }
 
@@ -679,10 +911,20 @@ class Checker {
         int most_twos;  // a lift with no more 2s than this is light
     };
 
+    // A torsion word inside the residue changes a lift, but not its weight. It may take it out of the subcode.
+    void found_lifts(const Lifts& of, const Word& high) const {
+        found({of.low, high});
+        Basis<Word> basis = code.torsion;
+        basis.pivot_within(of.outside);
+        for (size_t i = 0; i < basis.rows.size(); i++)
+            if (basis.pivots[i] < 0)
+                found({of.low, high ^ basis.rows[i]});
+    }
+
     // Try `high`, plus each sum of up to `depth` of the first `count` rows, as the high bits of a lift.
     void try_lifts(const Lifts& of, const Word& high, const vector<Word>& rows, int count, int depth) const {
         if ((high & of.outside).weight() <= of.most_twos)
-            found({of.low, high});
+            found_lifts(of, high);
         for (int i = 0; depth > 0 && i < count; i++) {
             const Word sum = high ^ rows[i];
             if (depth > 1 || (sum & of.outside).weight() <= of.most_twos)
@@ -694,7 +936,7 @@ class Checker {
     // Any number from 1 on is sound. One more is worth having while the sums on each are of more than one row.
     int find_disjoint_sets(const Lifts& of, vector<Basis<Word>>& sets) const {
         sets.resize(MOST_ONES);
-        sets[0] = torsion;
+        sets[0] = code.torsion;
         sets[0].pivot_within(of.outside);
         sets[0].drop_rows_without_pivots();
         const int rank = sets[0].rows.size();
@@ -720,7 +962,7 @@ class Checker {
     // `sets` is room to work in.
     void check_lifts(const Word& low, vector<Basis<Word>>& sets) const {
         const Lifts of{low, all ^ low, (below - 1 - low.weight()) / two};
-        const Word high = lift(low).high;
+        const Word high = code.lift(low).high;
         const int count = find_disjoint_sets(of, sets);
         for (int i = 0; i < count; i++) {
             const int rank = sets[i].rows.size();
@@ -860,7 +1102,7 @@ class Checker {
         window.most_inside = size == 0 ? 0 : std::min(size, ceilings[size - 1]);
 
         // A row that is zero on the window may be added or not, at no cost.
-        Basis<Word> basis = step.lifted ? residue : torsion;
+        Basis<Word> basis = binary_code(step.lifted);
         basis.pivot_within(inside);
         for (size_t i = 0; i < basis.rows.size(); i++)
             if (basis.pivots[i] < 0)
@@ -937,8 +1179,10 @@ class Checker {
         const int w = word.weight();
         if (!step.meets(w) || !could_be_light(step.lifted, w))
             return;
-        if (!step.lifted)
+        if (!step.lifted) {
             found({Word{}, word});
+            return;
+        }
         // A word that breaks a ceiling for its own weight has another start, from which an image of it is listed.
         for (size_t j = window.beginnings.size(); j--;) {
             const Beginning& beginning = window.beginnings[j];
@@ -1091,29 +1335,304 @@ class Checker {
         windows_done++;
     }
 
-    // ---- The whole certificate ----
+    // ---- Rule 9: a cover meets every word up to its weight ----
 
-    void read_metric(const Json& metric) {
-        if (metric.is_string("hamming"))
+    static uint64_t number_of(const Basis<Word>& basis, const Word& sum) {
+        uint64_t number = 0;
+        for (size_t i = 0; i < basis.rows.size(); i++)
+            number |= uint64_t(sum[basis.pivots[i]]) << i;
+        return number;
+    }
+
+    // The rotation must map the sums of a part's rows onto themselves.
+    void turn(Part& part, const vector<int>& images, const string& name) const {
+        for (const Word& row : part.basis.rows) {
+            Word image;
+            for (int i = 0; i < n; i++)
+                if (row[i])
+                    image.flip(images[i]);
+            require(part.basis.reduced(image).weight() == 0, name + ": its rotation does not permute its windows");
+            part.turned.push_back(number_of(part.basis, image));
+        }
+    }
+
+    Cover read_cover(const Json& json, const string& name) const {
+        Cover cover{is_of_the_residue_code(json, name), json["weight"].number(1, n), {}};
+        vector<int> parts_with_column(n);
+        int total = 0;  // of one more than each part's ones
+        within_limit(json["parts"].list(1).size() <= MOST_ITEMS, "a cover has over 256 parts");
+        for (const Json& written : json["parts"].list()) {
+            const int ones = written["ones"].number(0, n);
+            const vector<string> rows = words_in(written["rows"], "01", n);
+            within_limit(rows.size() <= MOST_DIMENSION, "a part of a cover has over 48 rows");
+            const bool balls_must_meet = ones < 62 && uint64_t(ones + 1) << rows.size() > uint64_t(1) << ones;
+            require(balls_must_meet, name + ": a part has too few rows for " + to_string(ones) + " ones");
+            total += ones + 1;
+
+            Part part;
+            Word support;
+            for (const string& digits : rows) {
+                Word row;
+                for (int i = 0; i < n; i++)
+                    if (digits[i] == '1')
+                        row.flip(i);
+                part.basis.add(row, -1);
+                support = support ^ row ^ (support & row);
+            }
+            for (int i = 0; i < n; i++)
+                parts_with_column[i] += support[i];
+            part.basis.pivot_within(all);
+            part.has_empty_window = part.basis.rows_without_pivots() > 0;
+            part.basis.drop_rows_without_pivots();
+            if (!json["rotation"].is_literal("null")) {
+                require(!symmetries.empty(), name + " names a rotation, and there is no symmetry");
+                turn(part, symmetries[json["rotation"].number(0, symmetries.size() - 1)], name);
+            }
+            cover.parts.push_back(part);
+        }
+        const int overlap = *std::max_element(parts_with_column.begin(), parts_with_column.end());
+        require(total > overlap * cover.weight, name + ": a word could have too many ones in every part");
+        return cover;
+    }
+
+    static bool is_least_of_its_orbit(const Part& part, uint64_t number) {
+        if (part.turned.empty())
+            return true;
+        uint64_t image = number;
+        do {
+            uint64_t next = 0;
+            for (size_t i = 0; i < part.turned.size(); i++)
+                next ^= image >> i & 1 ? part.turned[i] : 0;
+            image = next;
+        } while (image > number);
+        return image == number;
+    }
+
+    // ---- Rule 10: the replay of one window of a cover ----
+    // After elimination, a wanted word is a sum of at most two rows with pivots in the window, and of some *spare*
+    // rows, which are zero there. All other columns form a circle of equal arcs, where rule 7's argument holds again.
+
+    // What one thread works in. Its rows have only the columns of the circle, in that order.
+    struct Circle {
+        Basis<Word> whole;  // the binary code, with its pivots in the last window
+        vector<int> columns;
+        Basis<Word> basis;       // first the rows that are not spare, and a zero row
+        vector<int> own_pivots;  // in the window, of each row that is not spare
+        vector<int> spare;       // the indices of the spare rows, by their pivots from the start on
+        vector<uint64_t> glances;
+        vector<Basis<Word>> sets;
+        int arcs = 1;
+        int start = 0;
+
+        int size() const { return columns.size(); }
+        int begin() const { return size() == 0 ? 0 : (start * size() + arcs - 1) / arcs % size(); }
+        int offset(int place) const { return (place + size() - begin()) % size(); }
+
+        // The most ones from the start up to a place, for a word with at most `room` on the whole circle.
+        int ceiling(int place, int room) const {
+            const int arcs_so_far = (place * arcs / size() + arcs - start) % arcs + 1;
+            return arcs_so_far * room / arcs;
+        }
+    };
+
+    // The words from one start that have two of the rows that are not spare, or else at most one.
+    struct Listing {
+        const Cover& cover;
+        bool with_pairs;
+        vector<int> ceilings;  // at the pivot of each spare row
+        size_t early;          // so many of those pivots come before the glance
+    };
+
+    void make_circle(Circle& circle, const Word& window, const vector<int>& order) const {
+        circle.whole.pivot_within(window);
+        Word pivots;
+        circle.own_pivots.clear();
+        for (int pivot : circle.whole.pivots) {
+            if (pivot >= 0) {
+                pivots.flip(pivot);
+                circle.own_pivots.push_back(pivot);
+            }
+        }
+        circle.columns.clear();
+        for (int column : order)
+            if (!pivots[column])
+                circle.columns.push_back(column);
+        const auto add_rows = [&](bool spare) {
+            for (size_t i = 0; i < circle.whole.rows.size(); i++) {
+                if ((circle.whole.pivots[i] < 0) != spare)
+                    continue;
+                Word row;
+                for (int first = 0; first < circle.size(); first += 64) {
+                    uint64_t limb = 0;
+                    for (int place = std::min(first + 64, circle.size()); place-- > first;)
+                        limb = 2 * limb + circle.whole.rows[i][circle.columns[place]];
+                    row.limbs[first / 64] = limb;
+                }
+                circle.basis.add(row, -1);
+            }
+        };
+        circle.basis = {};
+        add_rows(false);
+        circle.basis.add(Word{}, -1);
+        add_rows(true);
+    }
+
+    // Weigh the sum of a shift and of two rows, either of which may be the zero row.
+    void weigh(const Cover& cover, Circle& circle, const Word& shift, size_t first, size_t second) const {
+        Word on_the_circle = shift ^ circle.basis.rows[first] ^ circle.basis.rows[second];
+        if (on_the_circle.weight() > cover.weight)
+            return;
+        Word word;
+        for (size_t row : {first, second})
+            if (row < circle.own_pivots.size())
+                word.flip(circle.own_pivots[row]);
+        for (int place = on_the_circle.first(); place >= 0; place = on_the_circle.first()) {
+            word.flip(circle.columns[place]);
+            on_the_circle.flip(place);
+        }
+        const int w = word.weight();
+        if (w == 0 || w > cover.weight || !could_be_light(cover.lifted, w))
+            return;
+        if (cover.lifted)
+            check_lifts(word, circle.sets);
+        else
+            found({Word{}, word});
+    }
+
+    // Go through a shift of so many spare rows, and all that go on from it with the rows from `next` on.
+    // A sum with over `limit` ones in the glance breaks a ceiling, so this is not its start.
+    void list_shifts(const Listing& listing, Circle& circle, const Word& shift, uint64_t glance, int ones, int limit,
+                     size_t next) const {
+        const uint64_t* const glances = circle.glances.data();
+        const size_t zero_row = circle.own_pivots.size();
+        const size_t first_end = listing.with_pairs ? zero_row : zero_row + 1;
+        for (size_t first = listing.with_pairs ? 1 : zero_row; first < first_end; first++) {
+            const size_t count = listing.with_pairs ? first : zero_row + 1;
+            const uint64_t own = glance ^ glances[first];
+            int64_t fewest = MOST_NUMBER;
+#pragma GCC unroll 4
+            for (size_t second = 0; second < count; second++)
+                fewest = std::min<int64_t>(fewest, std::bitset<64>(own ^ glances[second]).count());
+            for (size_t second = 0; fewest <= limit && second < count; second++)
+                if (ones_in(own ^ glances[second]) <= limit)
+                    weigh(listing.cover, circle, shift, first, second);
+        }
+        for (size_t i = circle.spare.size(); i-- > next && ones < listing.ceilings[i];) {
+            const int row = circle.spare[i];
+            list_shifts(listing, circle, shift ^ circle.basis.rows[row], glance ^ glances[row], ones + 1,
+                        limit - (i < listing.early), i + 1);
+        }
+    }
+
+    void list_from_the_start(const Cover& cover, Circle& circle) const {
+        // Each spare row gets its first one from the start on as its pivot.
+        Basis<Word>& basis = circle.basis;
+        Word onward;
+        for (int place = circle.begin(); place < circle.size(); place++)
+            onward.flip(place);
+        circle.spare.clear();
+        for (size_t i = circle.own_pivots.size() + 1; i < basis.rows.size(); i++) {
+            const int pivot = (basis.rows[i] & onward).first();
+            basis.pivots[i] = pivot >= 0 ? pivot : basis.rows[i].first();
+            basis.clear_column(i);
+            circle.spare.push_back(i);
+        }
+        std::sort(circle.spare.begin(), circle.spare.end(),
+                  [&](int a, int b) { return circle.offset(basis.pivots[a]) < circle.offset(basis.pivots[b]); });
+
+        // The glance begins as many places after the start as there are spare rows.
+        const int spare = circle.spare.size();
+        const int width = std::min(64, circle.size() - spare);
+        const int from = width == 0 ? 0 : (circle.begin() + spare) % circle.size();
+        const int before_the_end = circle.size() - from;
+        const uint64_t mask = width == 64 ? ~uint64_t(0) : (uint64_t(1) << width) - 1;
+        circle.glances.clear();
+        for (const Word& row : basis.rows)
+            circle.glances.push_back((row.from(from) | (before_the_end < 64 ? row.from(0) << before_the_end : 0)) &
+                                     mask);
+
+        for (bool with_pairs : {false, true}) {
+            const int room = with_pairs ? cover.weight - 2 : cover.weight;
+            Listing listing{cover, with_pairs, {}, 0};
+            for (int row : circle.spare) {
+                listing.ceilings.push_back(circle.ceiling(basis.pivots[row], room));
+                listing.early += circle.offset(basis.pivots[row]) < spare;
+            }
+            const int limit = width == 0 ? room : circle.ceiling((from + width - 1) % circle.size(), room);
+            list_shifts(listing, circle, Word{}, 0, 0, limit, 0);
+        }
+    }
+
+    void replay_window(const Cover& cover, const Word& window, const vector<int>& order, Circle& circle) const {
+        make_circle(circle, window, order);
+        // Any number of arcs is sound. With one, every sum of the spare rows is listed.
+        const int spare = circle.whole.rows_without_pivots();
+        within_limit(std::min(spare, cover.weight) <= MOST_ONES, "a window is too large to replay");
+        circle.arcs = spare < 6 ? 1 : std::max(1, cover.weight - 1);
+        for (circle.start = 0; circle.start < circle.arcs; circle.start++)
+            list_from_the_start(cover, circle);
+    }
+
+    void replay(const Cover& cover, const Part& part) {
+        // Any order of the circle is sound. Neighbouring columns of a structured code are dependent.
+        vector<int> order;
+        for (int column = 0; column < n; column++)
+            order.push_back(column);
+        std::shuffle(order.begin(), order.end(), std::mt19937(0));
+        // An empty window meets every word by itself.
+        const uint64_t end = part.has_empty_window ? 1 : uint64_t(1) << part.basis.rows.size();
+        std::atomic<uint64_t> taken{part.has_empty_window ? 0u : 1u};
+        const auto work = [&] {
+            Circle circle;
+            circle.whole = binary_code(cover.lifted);
+            for (uint64_t number = taken++; number < end; number = taken++) {
+                if (settings.progress && number % 256 == 0)
+                    report_progress(double(number) / end);
+                if (int(number % settings.shares) != settings.share - 1 || !is_least_of_its_orbit(part, number))
+                    continue;
+                Word window;
+                for (size_t i = 0; i < part.basis.rows.size(); i++)
+                    window = window ^ part.basis.rows[i].times(number >> i & 1);
+                replay_window(cover, window, order, circle);
+            }
+        };
+        vector<std::thread> helpers;
+        for (int i = 1; i < settings.threads; i++)
+            helpers.emplace_back(work);
+        work();
+        for (std::thread& helper : helpers)
+            helper.join();
+        windows_done++;
+    }
+
+    // ---- The whole question ----
+
+    void read_metric(const string& metric) {
+        if (metric == "hamming")
             two = 1;
-        else if (metric.is_string("lee") && !binary)
+        else if (metric == "lee" && !binary)
             two = 2;
-        else if (metric.is_string("euclidean") && !binary)
+        else if (metric == "euclidean" && !binary)
             two = 4;
         require(two > 0, "the ring has no such metric");
     }
 
-    // Rules 2 and 4 to 6: all that can be checked without listing words.
-    void check_plan(const Json& json, const vector<Z4>& rows, int lower) {
+    // Rules 2, 4 to 6, and 9: all that can be checked without listing words.
+    void check_plan(const Json& json, const vector<Z4>& rows, const vector<Z4>& subcode_rows, int lower) {
         const int divisor = json["divisor"].number(1, 8);
         require(divides(divisor, rows), "the rows do not show that " + to_string(divisor) + " divides every weight");
         below = (lower - 1) / divisor * divisor + 1;
         within_limit(json["symmetries"].list().size() <= MOST_ITEMS, "there are over 256 symmetries");
         for (const Json& symmetry : json["symmetries"].list())
-            read_symmetry(symmetry, rows);
+            read_symmetry(symmetry, rows, subcode_rows);
         within_limit(json["steps"].list().size() <= MOST_ITEMS, "there are over 256 steps");
         for (const Json& written : json["steps"].list()) {
-            const string name = "step " + to_string(steps.size());
+            const string name = "step " + to_string(steps.size() + covers.size());
+            if (settings.is_format_2 && written.find("parts")) {
+                covers.push_back(read_cover(written, name));
+                windows_in_all += covers.back().parts.size();
+                continue;
+            }
             steps.push_back(read_step(written, name));
             check_starts(steps.back(), written, name);
             windows_in_all += steps.back().sizes.size();
@@ -1122,50 +1641,119 @@ class Checker {
         check_coverage(true);
     }
 
-    string claim(int lower, int upper, const string& metric) const {
-        const int k1 = residue.rows.size();
-        const int k2 = torsion.rows.size() - k1;
-        const string size = binary ? "binary, k = " : "type 4^" + to_string(k1) + " 2^";
-        const string bounds = to_string(lower) + " <= d <= " + to_string(upper);
-        return "n = " + to_string(n) + ", " + size + to_string(k2) + ", " + bounds + " in the " + metric + " metric";
-    }
-
   public:
     Checker(const Settings& settings, int n, bool binary) : settings(settings), n(n), binary(binary) {
         for (int i = 0; i < n; i++)
             all.flip(i);
     }
 
-    [[noreturn]] void check(const Json& json) {
-        read_metric(json["metric"]);
-        vector<Z4> rows;
-        for (const Json& row : json["rows"].list())
-            rows.push_back(read_word(row));
-        derive_code(rows);
+    // `plan` has the lower bound, and the steps that prove it.
+    Answer check(const Question& question, const Json& plan) {
+        read_metric(question.metric);
+        const vector<Z4> rows = words_of(question.rows);
+        const vector<Z4> subcode_rows = words_of(question.subcode);
+        code.derive(rows, all);
+        subcode.derive(subcode_rows, all);
+        for (size_t i = 0; i < subcode_rows.size(); i++)
+            require(code.contains(subcode_rows[i]), "row " + to_string(i + 1) + " of the subcode is not in the code");
+        // Rule 1 leaves out the residue code in the Hamming metric, but twice a word may lie in a subcode.
+        require(two > 1 || code.lifts.empty() || subcode_rows.empty(), "a Z4 subcode needs another metric");
 
         // The witness shows the upper bound. Neither it nor a row may be under the lower one.
-        const int lower = json["lower"].number(1, 4 * n);
-        const Z4 witness = read_word(json["witness"]);
-        require(contains(witness) && weight(witness) > 0, "the witness is no nonzero codeword");
+        const int claimed = plan["lower"].number(1, 4 * n);
+        const int lower = question.unit * (claimed - 1) + 1;  // the unit divides every weight
+        const Z4 witness = word_of(question.witness);
+        require(code.contains(witness) && weight(witness) > 0, "the witness is no nonzero codeword");
+        require(!subcode.contains(witness), "the witness lies in the subcode");
         if (weight(witness) < lower)
             found(witness);
         for (const Z4& row : rows)
-            if (0 < weight(row) && weight(row) < lower)
+            if (weight(row) < lower)
                 found(row);
 
-        check_plan(json, rows, lower);
-        const string bounds = claim(lower, weight(witness), json["metric"].text);
-        if (settings.quick)
-            end(0, "not replayed: the plan is sound, but only a replay proves " + bounds);
-        for (const Step& step : steps)
-            for (size_t start = 0; start < step.sizes.size(); start++)
-                replay(step, start);
-        if (settings.shares == 1)
-            end(0, "holds: " + bounds);
-        const string share = "share " + to_string(settings.share) + " of " + to_string(settings.shares);
-        end(0, share + " holds; only all shares together prove " + bounds);
+        check_plan(plan, rows, subcode_rows, lower);
+        if (!settings.quick) {
+            for (const Step& step : steps)
+                for (size_t start = 0; start < step.sizes.size(); start++)
+                    replay(step, start);
+            for (const Cover& cover : covers)
+                for (const Part& part : cover.parts)
+                    replay(cover, part);
+        }
+        const int k1 = code.lifts.size();
+        const int k2 = code.torsion.rows.size() - k1;
+        const int subcode_bits = subcode.lifts.size() + subcode.torsion.rows.size();
+        return {k1, k2, subcode_bits, claimed, weight(witness) / question.unit};
     }
 };
+
+// ---- The whole certificate -----------------------------------------------------------------------------------------
+
+// The checkers differ only in the number of 64-bit limbs in a word.
+Answer answer(const Settings& settings, const Question& question, const Json& plan) {
+    const int n = question.witness.size();
+    if (n <= 128)
+        return Checker<2>(settings, n, question.binary).check(question, plan);
+    if (n <= 192)
+        return Checker<3>(settings, n, question.binary).check(question, plan);
+    if (n <= 256)
+        return Checker<4>(settings, n, question.binary).check(question, plan);
+    if (n <= 512)
+        return Checker<8>(settings, n, question.binary).check(question, plan);
+    return Checker<MOST_COLUMNS / 64>(settings, n, question.binary).check(question, plan);
+}
+
+string claim_on_a_code(const Settings& settings, const Json& json) {
+    const Question question = question_on_a_code(json, settings.is_format_2);
+    const Answer own = answer(settings, question, json);
+    string claim = "n = " + to_string(length_of(json["rows"])) + ", ";
+    if (question.unit == 2)
+        claim += "the first " + to_string(json["binary_positions"].whole()) + " positions binary, ";
+    claim += question.binary ? "binary, k = " : "type 4^" + to_string(own.k1) + " 2^";
+    claim += to_string(own.k2) + ", ";
+    if (!question.subcode.empty())
+        claim += "outside a subcode of 2^" + to_string(own.subcode_bits) + " words, ";
+    return claim + own.bounds() + " in the " + question.metric + " metric";
+}
+
+// The subcode lies in the code just if the stabilizers commute.
+string claim_on_stabilizers(const Settings& settings, const Json& json) {
+    const Answer own = answer(settings, question_on_stabilizers(json), json);
+    const int qubits = length_of(json["stabilizers"]);
+    return "stabilizer code, n = " + to_string(qubits) + ", k = " + to_string(qubits - own.subcode_bits) + ", " +
+           own.bounds();
+}
+
+string claim_on_a_css_code(const Settings& settings, const Json& json) {
+    const int n = length_of(json["hx"]);
+    const vector<string> hx = words_in(json["hx"], "01", n);
+    const vector<string> hz = words_in(json["hz"], "01", n);
+    const int lower = json["lower"].number(1, n);
+    require(bool(json.find("swap")) != bool(json.find("z")), "one of \"z\" and \"swap\" must be given");
+    for (const string side : {"x", "z"})
+        if (json.find(side))
+            require(json[side]["lower"].number(1, n) >= lower, "the side " + side + " is under the lower bound");
+    if (json.find("swap")) {
+        // A permutation that swaps the spans of the checks swaps the two sides.
+        const vector<int> images = read_permutation(json["swap"], n, "the swap is no permutation");
+        require(maps_into(images, hx, hz) && maps_into(images, hz, hx), "the swap does not swap the checks");
+    }
+    Answer own = answer(settings, question_on_a_side(hx, hz, json["x"]), json["x"]);
+    if (json.find("z"))
+        own.upper = std::min(own.upper, answer(settings, question_on_a_side(hz, hx, json["z"]), json["z"]).upper);
+    own.lower = lower;
+    return "CSS code, n = " + to_string(n) + ", k = " + to_string(own.k2 - own.subcode_bits) + ", " + own.bounds();
+}
+
+string checked_claim(const Settings& settings, const Json& json) {
+    if (!settings.is_format_2)
+        return claim_on_a_code(settings, json);
+    const int kinds = bool(json.find("rows")) + bool(json.find("stabilizers")) + bool(json.find("hx"));
+    require(kinds == 1, "one of \"rows\", \"stabilizers\" and \"hx\" must be given");
+    if (json.find("stabilizers"))
+        return claim_on_stabilizers(settings, json);
+    return json.find("hx") ? claim_on_a_css_code(settings, json) : claim_on_a_code(settings, json);
+}
 
 // ---- The command line ----------------------------------------------------------------------------------------------
 
@@ -1211,27 +1799,16 @@ Settings read_settings(const vector<string>& options) {
 int main(int count, char** arguments) try {
     if (count < 2)
         usage();
-    const Settings settings = read_settings({arguments + 2, arguments + count});
+    Settings settings = read_settings({arguments + 2, arguments + count});
     const Json json = read_certificate(arguments[1]);
-
-    const vector<Json>& rows = json["rows"].list(1);
-    within_limit(rows.size() <= MOST_COLUMNS, "there are over 4096 rows");
-    within_limit(rows[0].text.size() <= MOST_COLUMNS, "the length is over 4096");
-    const int n = rows[0].text.size();
-    require(n > 0, "\"rows\" needs words of at least one digit");
-    const bool binary = json["ring"].is_string("gf2");
-    require(binary || json["ring"].is_string("z4"), "the ring must be z4 or gf2");
-
-    // Each of these ends the program. They differ only in the number of 64-bit limbs in a word.
-    if (n <= 128)
-        Checker<2>(settings, n, binary).check(json);
-    if (n <= 192)
-        Checker<3>(settings, n, binary).check(json);
-    if (n <= 256)
-        Checker<4>(settings, n, binary).check(json);
-    if (n <= 512)
-        Checker<8>(settings, n, binary).check(json);
-    Checker<MOST_COLUMNS / 64>(settings, n, binary).check(json);
+    settings.is_format_2 = json["version"].is_literal("2");
+    const string claim = checked_claim(settings, json);
+    if (settings.quick)
+        end(0, "not replayed: the plan is sound, but only a replay proves " + claim);
+    if (settings.shares == 1)
+        end(0, "holds: " + claim);
+    const string share = "share " + to_string(settings.share) + " of " + to_string(settings.shares);
+    end(0, share + " holds; only all shares together prove " + claim);
 } catch (const std::exception& error) {
     end(2, string("the check could not be run: ") + error.what());
 }

@@ -17,7 +17,7 @@ from .common.errors import (
     OutOfReachError,
     StoreError,
 )
-from .common.result import BinaryResult, DistanceResult, Progress
+from .common.result import BinaryResult, DistanceResult, Progress, QuantumResult
 from .construct.constructions import (
     binary_cyclic_code,
     binary_quasi_cyclic_code,
@@ -31,6 +31,7 @@ from .distance.checking import CertificateCheck, check_certificate
 from .distance.counting.lattice import LatticeInfo, lattice_info
 from .distance.counting.weights import symmetrized_distribution, weight_distribution
 from .distance.minimum import minimum_distance
+from .distance.quantum import css_distance, stabilizer_distance
 from .equivalence.classes import CodeClass, Equivalence, classify_codes, equivalent
 from .equivalence.groups import AutomorphismGroup, automorphism_group
 from .formats.read import parse_code, read_all, read_code, read_codes
@@ -81,6 +82,7 @@ __all__ = [
     "OutOfReachError",
     "Poly",
     "Progress",
+    "QuantumResult",
     "Reading",
     "RecordCode",
     "Reproduction",
@@ -101,6 +103,7 @@ __all__ = [
     "code_info",
     "constacyclic_code",
     "count_codes",
+    "css_distance",
     "diagnose",
     "equivalent",
     "factor",
@@ -132,6 +135,7 @@ __all__ = [
     "run_benchmark",
     "screen_codes",
     "search_codes",
+    "stabilizer_distance",
     "store_code",
     "symmetrized_distribution",
     "verify_store",

@@ -6,11 +6,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from gpucodes.backends.cover import Windows
+from gpucodes.backends.cover_scan import WindowScan, WindowWorker
 from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
 from gpucodes.backends.screen import Numbers, Screened, Space, Stage
 from gpucodes.codes.linear import Tick, no_tick
+from gpucodes.common.arrays import Indices
 from gpucodes.common.errors import DeviceFault
 
 
@@ -43,6 +46,8 @@ class Rates(NamedTuple):
     """One entry of a join with ceilings; 0 if no such join should be planned."""
     screen: float = 1.0
     """The work of a screen that takes one core of a CPU a second."""
+    window: float = 4e-10
+    """One unit of the work on the windows of a cover, as `cover_costs` counts it."""
     effort: int = Lifter.effort
     """The choices on one information set past which a lift is better left to the host."""
     product: int = 2**31
@@ -84,7 +89,7 @@ def join_seconds(rates: Rates, join: Join, lifter: Lifter | None) -> float:
 
 
 class Backend(ABC):
-    """Runs scans, joins and screens. One instance serves one computation at a time."""
+    """Runs scans, joins, covers and screens. One instance serves one computation at a time."""
 
     name: str
     rates: Rates
@@ -106,6 +111,14 @@ class Backend(ABC):
     @abstractmethod
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
         """Draw some candidates and put them through at least one stage. Every `stride`-th reports its light word."""
+
+    @abstractmethod
+    def window_workers(self) -> Sequence[WindowWorker]:
+        """The cores or devices of this machine that list windows for it."""
+
+    def cover(self, windows: Windows, numbers: Indices, mode: Mode, below: int) -> Scan:
+        """Start on some windows with the threshold `below`, in the mode MINIMUM or COLLECT."""
+        return WindowScan(self.window_workers(), windows, numbers, mode, below, self.capacity)
 
     def recover(self, fault: DeviceFault) -> bool:
         """Hear of a fault, and say whether the work can go on without the device."""

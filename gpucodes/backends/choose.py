@@ -12,6 +12,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING, TypeVar
 
 from gpucodes.backends.base import Backend, Rates, join_seconds, scan_seconds
+from gpucodes.backends.cover import Windows
+from gpucodes.backends.cover_scan import WindowWorker
 from gpucodes.backends.cpu.backend import NOT_BUILT, CpuBackend
 from gpucodes.backends.cuda.setup import device_numbers, load_cupy, were_compiled
 from gpucodes.backends.join import Join
@@ -22,6 +24,7 @@ from gpucodes.backends.screen import Numbers, Screened, Space, Stage, shares
 from gpucodes.backends.shared_join import SharedJoin
 from gpucodes.codes.linear import Tick, no_tick
 from gpucodes.common import native
+from gpucodes.common.arrays import Indices
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, DeviceFault, InputError, warn_once
 from gpucodes.common.limits import MAX_THREADS, whole_number
 
@@ -41,6 +44,8 @@ _SHARING_SECONDS = 2e-3
 """What it costs to start a join on both sides, and to stop the one that is still at work when they meet."""
 _ENTRY_BITS = 2**13
 """About the compared bits that a long proof has for each entry of its lists."""
+_LEAST_SHARE_OF_A_COVER = 0.5
+"""Devices that are slower than this share of all the cores do not repay the threads that drive them."""
 _TIMED_SCREEN_SECONDS = 2e-3
 """A shorter share of a screen says little about speed."""
 _RESTARTS_FOR_A_LAUNCH = 100
@@ -96,7 +101,7 @@ def _timed(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
 
 class AutoBackend(Backend):
     """The CPU, until enough work is in sight to repay starting CUDA. Then the cores and the devices share each long
-    join and screen, and other work goes to the side that is faster at it."""
+    join, cover and screen, and other work goes to the side that is faster at it."""
 
     _cuda_works: bool | None = None
     _screen_correction = 1.0
@@ -200,6 +205,21 @@ class AutoBackend(Backend):
             self.name = device.name
             return device.join(join, mode, below, lifter)
         return self._host.join(join, mode, below, lifter)
+
+    def window_workers(self) -> Sequence[WindowWorker]:
+        """Devices and cores take windows side by side."""
+        if self._device is None:
+            return self._host.window_workers()
+        return [*self._device.window_workers(), *(self._helpers.window_workers() if self._helpers else ())]
+
+    def cover(self, windows: Windows, numbers: Indices, mode: Mode, below: int) -> Scan:
+        device = self._device
+        if device is None or device.rates.window * _LEAST_SHARE_OF_A_COVER > self._host.rates.window:
+            return self._host.cover(windows, numbers, mode, below)
+        if len(numbers) * windows.plan(0).work * self._host.rates.window < LAUNCH_SECONDS:
+            return self._host.cover(windows, numbers, mode, below)
+        self.name = device.name
+        return super().cover(windows, numbers, mode, below)
 
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
         """The devices and the host's threads work side by side. Their shares follow the clock."""

@@ -111,6 +111,8 @@ class Join:
     ceilings: tuple[Ceiling, ...] = ()
     """Two, or none. A back end may pass over a word that breaks one. With ceilings, no two steps of a family of lists
     may have a 1 in common past the first `outside` bits."""
+    checks: Words | None = None
+    """In the mode COLLECT, a back end may pass over a word that has an even number of ones in common with each."""
 
     @property
     def limbs(self) -> int:

@@ -8,13 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from gpucodes.backends.base import Backend
+from gpucodes.backends.cover import Windows
 from gpucodes.backends.join import Ceiling, Join, join_of
 from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
 from gpucodes.backends.screen import Space, Stage, packed
+from gpucodes.backends.workloads import random_windows
 from gpucodes.codes.alphabet import GF2, Z4, Alphabet
-from gpucodes.common.arrays import Words, pack, weights
+from gpucodes.common.arrays import Indices, Words, pack, unpack, weights
 from gpucodes.common.errors import DeviceError
 
 
@@ -88,6 +90,23 @@ def check_lift(backend: Backend, limbs: int) -> None:
     _compare(backend, f"the lift with {rows} checks", join_of(left, right), Mode.LIFT, below, lifter)
 
 
+def window_words(backend: Backend, windows: Windows, numbers: Indices) -> set[bytes]:
+    """The words that some windows must give. A back end may report others too, which are left out here."""
+    with backend.cover(windows, numbers, Mode.COLLECT, windows.weight + 1) as scan:
+        words = unpack(np.concatenate(list(scan))[:, :-1], windows.length)
+    inside = np.array([windows.columns_of(number) for number in numbers.tolist()], np.int64)
+    return set(map(bytes, words[((words @ inside.T) <= 2).any(axis=1)]))
+
+
+def check_cover(backend: Backend) -> None:
+    """Check a few windows with spare rows and without, on a code whose light words are many."""
+    windows = random_windows(68, 34, 14, checks=1)
+    numbers = np.arange(1, 7)
+    expected = window_words(NumpyBackend(1), windows, numbers)
+    if not expected or window_words(backend, windows, numbers) != expected:
+        raise DeviceError(f"the {backend.name} back end failed its self-check: the cover differs from NumPy's")
+
+
 def check_screen(backend: Backend, length: int, alphabet: Alphabet, zero_rows: int = 0) -> None:
     """Check some stages on a few small codes, some of which have a light word. Zero rows lead to another kernel."""
     rng = np.random.default_rng(length)
@@ -115,6 +134,7 @@ def check_backend(backend: Backend) -> None:
         check_join(backend, limbs)
         check_lift(backend, limbs)
     check_near_join(backend)
+    check_cover(backend)
     for length in 125, 253:
         check_screen(backend, length, GF2)
         check_screen(backend, length, Z4)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpucodes.backends.cover import Windows
 from gpucodes.backends.join import Join, Lists
 from gpucodes.backends.pairs import Lifter, Pairs
 from gpucodes.backends.screen import Space, Stage, packed
@@ -126,3 +127,12 @@ def random_codes() -> Space:
     first_rows[0, 0] = np.arange(86) < 2
     terms = rng.integers(0, 4, (64, 27, 86), np.uint8)
     return Space.of(Z4, 86, packed(first_rows, Z4), [(1, packed(terms, Z4))])
+
+
+@functools.lru_cache(maxsize=4)
+def random_windows(length: int, rank: int, weight: int, checks: int = 0) -> Windows:
+    """The windows of a random cover on a random code. With `checks`, only the words that fail one of so many count."""
+    rng = np.random.default_rng(length)
+    basis = np.concatenate([np.eye(rank, dtype=np.uint8), rng.integers(0, 2, (rank, length - rank), np.uint8)], axis=1)
+    tests = rng.integers(0, 2, (checks, length), np.uint8) if checks else None
+    return Windows.of(basis, tests, random_words(length, length, 1)[:, 0], weight)

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import re
+import sys
 import time
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
 import gpucodes
 from gpucodes.cli import naming, options
 from gpucodes.cli.naming import Batch, Named
-from gpucodes.cli.output import Display
+from gpucodes.cli.output import Display, emit
 from gpucodes.common.errors import DeviceError, InputError, Interrupted, StoreError
 
 if TYPE_CHECKING:
-    from gpucodes import DistanceResult, Progress, Symmetry
+    from gpucodes import BinaryCode, DistanceResult, Progress, Symmetry
+    from gpucodes.codes.alphabet import Code
     from gpucodes.store.own_codes import OwnCodes
 
 _COMMIT_SECONDS = 0.2
@@ -96,10 +100,88 @@ def _prove(named: Named, known: DistanceResult | None, results: _Results, settin
     results.add(named, result, known is not None and (known.lower, known.upper) == (result.lower, result.upper))
 
 
+def _source(file: str) -> str | BinaryIO:
+    return sys.stdin.buffer if file == "-" else file
+
+
+def _read(file: str, **reading: Any) -> Code:
+    """An error names the file, since the command has several."""
+    try:
+        return gpucodes.read_code(_source(file), **reading)
+    except InputError as error:
+        raise InputError(str(error) if file in str(error) else f"{file}: {error}") from None
+
+
+def _checks(file: str, name: str, transpose: bool) -> BinaryCode:
+    """A file with several matrices may hold both sides, under their names."""
+    try:
+        found = gpucodes.read_codes(_source(file), ring="gf2", as_written=True, transpose=transpose)
+    except InputError as error:
+        raise InputError(str(error) if file in str(error) else f"{file}: {error}") from None
+    named = [code for own, code in found if len(found) == 1 or re.sub("[^a-z]", "", str(own).lower()) == name]
+    if len(named) != 1:
+        raise InputError(f"{file} holds {len(found)} matrices, and not just one of them is named {name}")
+    assert isinstance(named[0], gpucodes.BinaryCode)
+    return named[0]
+
+
+def _subcode(file: str, named: Named, reading: dict[str, Any]) -> Code:
+    """It is over the ring of the code. A ring's Gray map applies to both, and no other option of the code does."""
+    from gpucodes.codes.alphabet import alphabet_of
+    from gpucodes.construct.presentations import is_presentation
+
+    if is_presentation(reading.get("ring")):
+        return _read(file, **{key: reading[key] for key in reading.keys() & {"ring", "gray", "interleave"}})
+    return _read(file, ring=alphabet_of(named.code).name, as_written=True)  # a CSS code calls its subcode checks
+
+
+def _prove_quantum(
+    css: tuple[str, str] | None,
+    stabilizers: str | None,
+    reading: dict[str, Any],
+    as_json: bool,
+    settings: dict[str, Any],
+) -> None:
+    from gpucodes.formats.paulis import read_stabilizers
+
+    allowed = {"ring", "transpose", "parity_check"} if css else {"ring"}
+    if others := sorted(reading.keys() - allowed):
+        raise InputError(f"--{others[0].replace('_', '-')} does not go with a quantum code")
+    if reading.get("ring", "gf2") != "gf2" or settings.pop("metric") == "euclidean":
+        raise InputError("a quantum code is over GF(2), and its weights count qubits")
+    del settings["binary_positions"]
+    if css:
+        checks = [_checks(file, name, "transpose" in reading) for file, name in zip(css, ("hx", "hz"), strict=True)]
+        prove = functools.partial(gpucodes.css_distance, *checks)
+    else:
+        assert stabilizers
+        prove = functools.partial(gpucodes.stabilizer_distance, read_stabilizers(_source(stabilizers)))
+
+    def show(result: DistanceResult) -> None:
+        text = _distance_text(result, settings["at_least"], False)
+        data = result.to_dict()
+        if css and result.upper:
+            assert isinstance(result, gpucodes.QuantumResult) and result.x and result.z
+            text += f" ({'X' if result.witness == result.x.witness else 'Z'})"
+            text += f"\nside x: {result.x.claim()}\nside z: {result.z.claim()}"
+        emit(as_json, None, data, text)
+
+    try:
+        with Display() as display:
+            result = prove(progress=display.proof, **settings)
+    except (Interrupted, DeviceError, StoreError) as stop:
+        if stop.result:
+            show(stop.result)
+        raise
+    show(result)
+
+
 @click.command()
 @naming.code
 @options.metric
-@click.option("--method", **options.choice("auto", "exhaustive", "information-sets", "residue", "collision", "dual"))
+@click.option(
+    "--method", **options.choice("auto", "exhaustive", "information-sets", "residue", "collision", "cover", "dual")
+)
 @options.time_limit("Stop with the bounds reached.")
 @click.option("--at-least", type=int, metavar="D", help="Stop once d >= D is proven or refuted.")
 @click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
@@ -109,12 +191,24 @@ def _prove(named: Named, known: DistanceResult | None, results: _Results, settin
 )
 @click.option("--no-symmetry", is_flag=True, help="Do not look for automorphisms.")
 @click.option("--db", metavar="FILE", help="Go on from the bounds in this store, and put the new ones there.")
+@click.option("--outside", metavar="FILE", help="Count only the words that are not in this subcode.")
+@click.option("--css", nargs=2, metavar="HX HZ", help="The quantum CSS code with these two files of checks.")
+@click.option("--stabilizers", metavar="FILE", help="The quantum code with these stabilizers, such as XZZXI.")
+@click.option("--binary-positions", type=int, metavar="A", help="A Z2Z4 code, whose first A positions are binary.")
 @options.hardware
 @options.scheduler
 @options.memory
 @options.as_json
 def distance(
-    codes: Batch, as_json: bool, symmetry: tuple[str, ...], no_symmetry: bool, db: str | None, **settings: Any
+    codes: Batch,
+    as_json: bool,
+    symmetry: tuple[str, ...],
+    no_symmetry: bool,
+    db: str | None,
+    css: tuple[str, str] | None,
+    stabilizers: str | None,
+    outside: str | None,
+    **settings: Any,
 ) -> None:
     """Prove the minimum distance of a code. A binary code has only the Hamming metric.
 
@@ -127,6 +221,18 @@ def distance(
     codes.check_single("--checkpoint", settings["checkpoint"])
     codes.check_single("--certificate", settings["certificate"])
     settings |= {"symmetries": [_symmetry(text) for text in symmetry], "find_symmetry": not no_symmetry}
+    is_mixed = settings["binary_positions"] is not None
+    if db is not None and (css or stabilizers or outside or is_mixed):
+        raise InputError("a store holds only the minimum distances of Z4 and binary codes, so --db does not apply here")
+    if css or stabilizers:
+        if (css and stabilizers) or outside or is_mixed:
+            raise InputError("--css and --stabilizers go with neither each other, --outside nor --binary-positions")
+        _prove_quantum(css, stabilizers, codes.settings, as_json, settings)
+        return
+    if is_mixed and (codes.changes or codes.settings.get("parity_check")):
+        raise InputError("--binary-positions takes a generator matrix as it is, with no change and no --parity-check")
+    if outside and codes.changes and codes.changes != [("dual", [])]:
+        raise InputError("with --outside, the only change is --dual, which applies to the code and not to the subcode")
     with contextlib.ExitStack() as stack:
         store = None
         if db is not None:
@@ -136,6 +242,9 @@ def distance(
         results = _Results(store, as_json, settings["at_least"])
         stack.callback(results.flush)
         for named in codes:
+            if outside:
+                settings["outside"] = _subcode(outside, named, codes.settings)
+                named = replace(named, stated_distance=None)
             _prove(named, store.known(named.code, settings["metric"]) if store else None, results, settings)
 
 

@@ -72,6 +72,8 @@ class Batch:
     readings: list[tuple[str | None, Reading]]
     """Each with its file, if there are several."""
     changes: list[Change]
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The options that said how to read or build them."""
     failures: int = 0
     _said: set[str] = field(default_factory=set)
 
@@ -210,7 +212,13 @@ def code(command: options.Command) -> options.Command:
         changes = click.get_current_context().meta.get("changes", [])
         if len(changes) > 1:
             note(f"the changes are made in this order: {', '.join(verb for verb, _ in changes)}")
-        batch = Batch(_readings(files, settings), changes)
+        if others.get("binary_positions") is not None:
+            settings.setdefault("ring", "z4")
+        # The options of a quantum code name their own files.
+        is_quantum = others.get("css") or others.get("stabilizers")
+        if is_quantum and (files or changes):
+            raise InputError("--css and --stabilizers name a whole code: they take no other FILE and no change of it")
+        batch = Batch([] if is_quantum else _readings(files, dict(settings)), changes, settings)
         command(batch, **others)
         return 2 if batch.failures else 0
 

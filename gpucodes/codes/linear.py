@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -99,6 +100,27 @@ def echelon_in_numpy(matrix: Digits, order: Indices, binary: bool, tick: Tick) -
         low[top] = one
         pivots.append(column)
     return unpack(low, matrix.shape[1]) | unpack(high, matrix.shape[1]) << 1, np.array(pivots, np.int64)
+
+
+class Quotient(NamedTuple):
+    """A binary code modulo a subcode."""
+
+    rows: Digits
+    """With the subcode, they span the code."""
+    checks: Digits
+    """Check i has an odd number of ones in common with row i, and an even number with the others and the subcode."""
+
+
+def quotient(basis: Digits, subcode: Digits) -> Quotient:
+    """The rows of `subcode` must lie in the span of `basis`."""
+    inner, inner_pivots = echelon(subcode, binary=True)
+    inner = inner[: len(inner_pivots)]
+    rows, pivots = echelon(basis ^ product(basis[:, inner_pivots], inner) & 1, binary=True)
+    # Taking the subcode's rows off a word leaves its share of row i at pivot i.
+    checks = np.zeros((len(pivots), basis.shape[1]), np.uint8)
+    checks[:, inner_pivots] = inner[:, pivots].T
+    checks[np.arange(len(pivots)), pivots] = 1
+    return Quotient(rows[: len(pivots)], checks)
 
 
 def complement(columns: Indices, length: int) -> Indices:

@@ -75,6 +75,32 @@ class BinaryResult(DistanceResult):
         return f"binary, n = {self.n}, k = {self.k}, {self.claim()}"
 
 
+@dataclass(frozen=True, repr=False)
+class QuantumResult(DistanceResult):
+    """Proven bounds on the distance of a quantum code with n qubits and k logical ones. With k = 0 they are None.
+
+    The witness is a logical operator: for `stabilizer_distance` as letters, and for `css_distance` as the digits of
+    the lighter side.
+    """
+
+    x: QuantumResult | None = None
+    """Of a CSS code: the bounds for the operators that have only X. They pass HZ, and are no sum of rows of HX."""
+    z: QuantumResult | None = None
+
+    @property
+    def k(self) -> int:
+        """The number of logical qubits."""
+        return self.k2
+
+    def to_dict(self) -> dict[str, Any]:
+        rest = {key: value for key, value in super().to_dict().items() if key not in ("k1", "k2", "x", "z")}
+        sides = {"x": self.x.to_dict(), "z": self.z.to_dict()} if self.x and self.z else {}
+        return {"n": self.n, "k": self.k} | rest | sides
+
+    def summary(self) -> str:
+        return f"quantum, n = {self.n}, k = {self.k}, {self.claim() if self.k else 'no logical operator'}"
+
+
 @dataclass(frozen=True)
 class Progress:
     """The state of a running computation. The bounds are None while weights are counted."""

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from gpucodes.backends.choose import choose_backend
-from gpucodes.codes.alphabet import Code, as_code, as_z4
-from gpucodes.codes.metrics import EUCLIDEAN, metric_named
-from gpucodes.codes.symmetry import Symmetry, checked
-from gpucodes.common.clock import Deadline
-from gpucodes.common.errors import InputError, Interrupted, StoreError
-from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
+from gpucodes.codes.alphabet import Code
+from gpucodes.codes.symmetry import Symmetry
+from gpucodes.common.errors import InputError
+from gpucodes.common.limits import DEFAULT_MEMORY
 from gpucodes.common.result import DistanceResult, Progress
-from gpucodes.distance.argument.problem import Problem
-from gpucodes.distance.certificate import check_destination, write_certificate
-from gpucodes.distance.planning.options import METHODS, Options
-from gpucodes.distance.planning.proving import prove
-from gpucodes.workers.resources import whole_machine
+from gpucodes.distance.argument.embedded import problem_for
+from gpucodes.distance.request import Request
 
 
 def minimum_distance(
@@ -41,10 +33,15 @@ def minimum_distance(
     certificate: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
     scheduler: str | None = None,
+    outside: Code | ArrayLike | None = None,
+    binary_positions: int | None = None,
     _known: DistanceResult | None = None,  # not public: the lower bound in it is taken on trust
 ) -> DistanceResult:
     """Prove the minimum distance of a code, or of the Z4 code that a matrix spans, in the ``lee``, ``euclidean`` or
     ``hamming`` metric. For a `BinaryCode`, every weight is a Hamming weight.
+
+    With `outside`, a subcode, only the words that are not in it count. With `binary_positions`, the rows span a Z2Z4
+    code whose first so many positions are binary.
 
     The result is exact unless `time_limit` (seconds) ends the proof, or `at_least` does: that stops once
     d ≥ at_least is proven or refuted. `memory` is a budget in bytes for lists. `symmetries` are checked
@@ -60,60 +57,22 @@ def minimum_distance(
     >>> minimum_distance(octacode, time_limit=0).distance is None
     True
     """
-    code = as_code(code)
-    problem = Problem.of(code, metric_named(metric))
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
-    if problem.metric == EUCLIDEAN and method not in ("auto", "residue", "collision"):
-        raise InputError(f"the {method} method weighs Gray images, so it cannot give a Euclidean distance; use residue")
-    options = Options(
+    problem = problem_for(code, metric, outside, binary_positions)
+    if binary_positions is not None and symmetries:
+        raise InputError("the symmetries of a code with binary positions are found, and cannot be given")
+    request = Request(
         method=method,
-        time_limit=seconds_or_forever("the time limit", time_limit),
-        at_least=None if at_least is None else whole_number("at_least", at_least, 1),
-        memory=whole_number("memory, in bytes,", memory, MIN_MEMORY),
-        symmetries=checked(as_z4(code), symmetries),
+        backend=backend,
+        threads=threads,
+        devices=devices,
+        time_limit=time_limit,
+        at_least=at_least,
+        memory=memory,
+        symmetries=symmetries,
         find_symmetry=find_symmetry,
         checkpoint=checkpoint,
+        certificate=certificate,
         progress=progress,
-        known=_known,
+        scheduler=scheduler,
     )
-    if certificate is not None:
-        check_destination(certificate, code, checkpoint)
-
-    def certify(result: DistanceResult) -> None:
-        if certificate is None:
-            return
-        # In the Hamming metric, they may keep only the torsion code.
-        found = [symmetry for symmetry in options.found_symmetries if symmetry.preserves(as_z4(code))]
-        try:
-            write_certificate(
-                code,
-                result,
-                certificate,
-                symmetries=(*options.symmetries, *found),
-                find_symmetry=find_symmetry,
-                time_limit=max(0.0, options.time_limit - result.seconds),
-            )
-        except StoreError as error:
-            error.result = result
-            raise
-        except KeyboardInterrupt:
-            raise Interrupted(result) from None
-
-    if scheduler is None:
-        device = choose_backend(backend, threads, devices)
-    else:
-        from gpucodes.distance.spread import SpreadBackend  # slow to import
-
-        deadline = Deadline(options.time_limit)
-        resources = whole_machine(None, scheduler, backend, threads, devices, memory)
-        device = SpreadBackend(scheduler, resources, deadline.left())
-        options = replace(options, time_limit=deadline.left())
-    try:
-        with contextlib.closing(device):
-            result = prove(problem, device, options)
-    except Interrupted as stop:
-        certify(stop.result)
-        raise
-    certify(result)
-    return result
+    return request.solved(problem, _known)

@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 
 from gpucodes.backends.base import Backend, join_seconds, scan_seconds
 from gpucodes.backends.choose import choose_backend
+from gpucodes.backends.cover import Windows
+from gpucodes.backends.cover_scan import WindowWorker
 from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import NO_HITS, Hits, Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
@@ -33,6 +35,8 @@ SLICE_SECONDS = 2.0
 """What a slice should take at most, unless it is one product."""
 TRIP_SECONDS = 0.02
 """About what it costs to send a slice and hear of it. Less work than this stays with the command."""
+_USUAL_SPARE_ROWS = 8
+"""A window with so many costs about as much as the mean one."""
 _FIRST_SHARE = 1 / 8
 """Of a worker's share of a job. Its first slice is no larger, since nothing has been timed yet."""
 
@@ -48,11 +52,16 @@ class Listed(NamedTuple):
     """Why the worker has gone on without its GPU."""
 
 
+class SomeWindows(NamedTuple):
+    windows: Windows
+    numbers: Indices
+
+
 @dataclass(frozen=True, eq=False)
 class Slice:
-    """Some products of a join, or some pairs of a scan."""
+    """Some products of a join, some pairs of a scan, or some windows of a cover."""
 
-    work: Join | Pairs
+    work: Join | Pairs | SomeWindows
     mode: Mode
     below: int
     lifter: Lifter | None = None
@@ -60,6 +69,8 @@ class Slice:
     def _watch(self, guard: Guard) -> None:
         if isinstance(self.work, Pairs):
             guard.watch_scan(self.work, self.mode, self.below)
+        elif isinstance(self.work, SomeWindows):
+            guard.watch_windows(*self.work, self.mode)
         elif self.lifter:
             guard.watch_join(self.work, Mode.COLLECT, min(self.below, self.lifter.heaviest + 1))
         else:
@@ -82,6 +93,8 @@ class Slice:
         guard = Guard(backend)
         if isinstance(self.work, Join):
             scan = backend.join(self.work, self.mode, self.below, self.lifter)
+        elif isinstance(self.work, SomeWindows):
+            scan = backend.cover(*self.work, self.mode, self.below)
         else:
             scan = backend.start(self.work, self.mode, self.below)
         batches = []
@@ -223,6 +236,38 @@ class _SpreadScan(_Spread):
         return self._counts
 
 
+class _SpreadCover(_Spread):
+    def __init__(self, cluster: Cluster, windows: Windows, numbers: Indices, mode: Mode, below: int, cost: float):
+        super().__init__(cluster, mode, below, cost, np.empty((0, windows.limbs + 1), np.uint64))
+        self._windows = windows
+        self._numbers = numbers
+        self._window_cost = cost / len(numbers)
+        self._next = 0
+        self._places: dict[Slice, range] = {}
+        """Among the numbers, for each slice that has not been heard of."""
+
+    def _cut(self, cost: float) -> tuple[Slice, float] | None:
+        place = range(self._next, min(len(self._numbers), self._next + max(1, int(cost / self._window_cost))))
+        if not place:
+            return None
+        self._next = place.stop
+        task = Slice(SomeWindows(self._windows, self._numbers[place.start : place.stop]), self._mode, self._below)
+        self._places[task] = place
+        return task, len(place) * self._window_cost
+
+    def _hear(self, task: Slice, listed: Listed) -> NDArray[Any]:
+        if listed.done != len(self._places[task]):
+            raise DeviceError(f"a worker finished {listed.done} of {len(self._places[task])} windows")
+        del self._places[task]
+        return listed.hits
+
+    def done(self) -> int:
+        return min((place.start for place in self._places.values()), default=self._next)
+
+    def counts(self) -> Indices:
+        return np.zeros(0, np.int64)
+
+
 class SpreadBackend(Backend):
     """The workers of a Dask scheduler. `resources` are what each slice may use.
 
@@ -256,6 +301,15 @@ class SpreadBackend(Backend):
         if join_seconds(self._host.rates, join, lifter) <= TRIP_SECONDS:
             return self._host.join(join, mode, below, lifter)
         return _SpreadJoin(self._cluster, join, mode, below, lifter, join_seconds(self._worker_rates, join, lifter))
+
+    def window_workers(self) -> Sequence[WindowWorker]:
+        return self._host.window_workers()
+
+    def cover(self, windows: Windows, numbers: Indices, mode: Mode, below: int) -> Scan:
+        work = len(numbers) * windows.plan(min(windows.rank, _USUAL_SPARE_ROWS)).work
+        if work * self._host.rates.window <= TRIP_SECONDS:
+            return self._host.cover(windows, numbers, mode, below)
+        return _SpreadCover(self._cluster, windows, numbers, mode, below, work * self._worker_rates.window)
 
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
         return self._host.screen(space, numbers, stages, stride)

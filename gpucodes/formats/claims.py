@@ -172,11 +172,12 @@ class Claims:
         self._refuse_what_is_left_to_do(code, matrix.line, matrix.notes, matrix.name)
         if self.wishes.parity_check:
             code = code.dual()
-        elif matrix.holds_checks or self._holds_checks(matrix.line, matrix.name):
+        elif not self.wishes.as_written and (matrix.holds_checks or self._holds_checks(matrix.line, matrix.name)):
             raise HoldsChecks(matrix.line, code.dual())
         # Beside checks, the text may describe the code that is checked, or the code of the rows.
         distances = [size.distance for size in matrix.size_lines if size.distance is not None]
-        distance = stated_distance(code, matrix.notes, must_fit=not self.wishes.parity_check, others=distances)
+        are_checks = self.wishes.parity_check or self.wishes.as_written
+        distance = stated_distance(code, matrix.notes, must_fit=not are_checks, others=distances)
         return Reading(code, matrix.name, matrix.line, remarks=remarks, stated_distance=distance)
 
 

@@ -219,7 +219,7 @@ def _under_parameters(reading: Reading, parameters: Line, wishes: Wishes) -> Rea
     if reading.code is None:
         return reading
     try:
-        distance = stated_distance(reading.code, [parameters], must_fit=not wishes.parity_check)
+        distance = stated_distance(reading.code, [parameters], must_fit=not (wishes.parity_check or wishes.as_written))
     except InputError as error:
         raise InputError(f"{error} So that line is neither a row nor the parameters of the code") from None
     return replace(reading, stated_distance=reading.stated_distance or distance)

@@ -16,6 +16,8 @@ class Wishes:
     ring: str | None = None
     split: bool = False
     parity_check: bool = False
+    as_written: bool = False
+    """Whether the rows are wanted, even if the file calls them checks."""
     pick: str | None = None
     transpose: bool = False
     literal: str | None = None

@@ -130,7 +130,7 @@ def _matrix_reading(values: dict[str, Any], key: str, line: int, wishes: Wishes)
         values["n"] = values["length"]
     for other, value in values.items():
         if _DESCRIBES_THE_LAYOUT.fullmatch(normal_key(other)) and isinstance(value, str):
-            said_checks = wishes.parity_check and re.search("(?i)check|parity|^h$", value)
+            said_checks = (wishes.parity_check or wishes.as_written) and re.search("(?i)check|parity|^h$", value)
             said_columns = wishes.transpose and re.search("(?i)col", value)
             if _OTHER_LAYOUT.search(value) and not said_checks and not said_columns:
                 advice = "give the generators as rows; or columns with --transpose, or checks with --parity-check"
@@ -148,7 +148,7 @@ def _matrix_reading(values: dict[str, Any], key: str, line: int, wishes: Wishes)
     )
     assert reading.code
     # As with a title, the keys beside checks may describe the code of the rows.
-    distance = None if wishes.parity_check and not checks else keys.check(reading.code, "matrix")
+    distance = None if wishes.as_written or (wishes.parity_check and not checks) else keys.check(reading.code, "matrix")
     return replace(reading, stated_distance=distance or reading.stated_distance)
 
 

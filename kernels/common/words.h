@@ -9,15 +9,19 @@ typedef unsigned int u32;
 #ifdef __CUDACC__
 #define ON_DEVICE  // the tests define this too, to build the CUDA kernels with a C++ compiler
 #define INLINE static __device__ __forceinline__
+#define MEMBER __device__ __forceinline__
 #define ROLLED _Pragma("unroll 1")  // unrolling a loop off the hot path only slows the first compile
 INLINE int popcount(u64 x) { return __popcll(x); }
 INLINE int lowest_bit(u64 x) { return __ffsll(x) - 1; }
+INLINE int highest_bit(u64 x) { return 63 - __clzll(x); }
 #else
 // Always static: copies built for different instruction sets must not be merged by the linker.
 #define INLINE static inline __attribute__((always_inline))
+#define MEMBER inline __attribute__((always_inline))  // only for a class that is private to one file
 #define ROLLED
 INLINE int popcount(u64 x) { return __builtin_popcountll(x); }
 INLINE int lowest_bit(u64 x) { return __builtin_ctzll(x); }
+INLINE int highest_bit(u64 x) { return 63 - __builtin_clzll(x); }
 #endif
 
 constexpr int WARP = 32;

@@ -18,13 +18,13 @@ std::vector<Path> paths() {
             __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
             __builtin_cpu_supports("avx512cd")) {
             if (__builtin_cpu_supports("avx512bitalg") && __builtin_cpu_supports("avx512vpopcntdq"))
-                found.push_back({"avx512-bitalg", scan_avx512, join_bitalg, join_bitalg, screen_bitalg});
-            found.push_back({"avx512", scan_avx512, join_avx512, join_avx512, screen_avx512});
+                found.push_back({"avx512-bitalg", scan_avx512, join_bitalg, join_bitalg, screen_bitalg, cover_avx512});
+            found.push_back({"avx512", scan_avx512, join_avx512, join_avx512, screen_avx512, cover_avx512});
         }
-        found.push_back({"avx2", scan_avx2, join_avx2, join_avx2, screen_avx2});
+        found.push_back({"avx2", scan_avx2, join_avx2, join_avx2, screen_avx2, cover_avx2});
     }
 #endif
-    found.push_back({"portable", scan_portable, join_portable, join_portable, screen_portable});
+    found.push_back({"portable", scan_portable, join_portable, join_portable, screen_portable, cover_portable});
     return found;
 }
 
@@ -54,6 +54,15 @@ void screen(const Screening& screening, const std::string& instruction_set, int 
     }
     share(shared);
     for (std::thread& helper : helpers) helper.join();
+}
+
+bool Tags::let_count(const u64* word) const {
+    for (int check = 0; check < count; check++) {
+        u64 common = 0;
+        for (int i = 0; i < limbs; i++) common ^= word[i] & checks[check * limbs + i];
+        if (__builtin_parityll(common)) return true;
+    }
+    return count == 0;
 }
 
 Job::Job(Mode mode, int below, size_t record_bytes, size_t capacity)
@@ -89,6 +98,7 @@ void Job::run() {
 
 void Job::report(void* self, const void* record) {
     Job& job = *static_cast<Job*>(self);
+    if (!job.tags.let_count(static_cast<const u64*>(record))) return;
     std::unique_lock<std::mutex> lock(job.mutex);
     job.room_.wait(lock, [&] { return job.records_.size() / job.record_bytes_ < job.capacity_ || load(job.control.cancelled); });
     const char* bytes = static_cast<const char*>(record);

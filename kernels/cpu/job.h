@@ -10,6 +10,7 @@
 #include <thread>
 #include <vector>
 
+#include "cpu/cover.h"
 #include "cpu/near.h"
 #include "cpu/scan.h"
 #include "cpu/screen.h"
@@ -24,12 +25,22 @@ struct Path {
     void (*join)(Joiner&, const Product&);
     void (*join_near)(Joiner&, const NearPart&, const NearPart&);
     void (*screen)(SharedScreening&);
+    void (*cover)(CoverCall&);
 };
 
 Path path_named(const std::string& instruction_set);
 
 // Screen some candidates to the end.
 void screen(const Screening& screening, const std::string& instruction_set, int threads);
+
+// A word counts only if it has an odd number of ones in common with one of these checks. With none, every word counts.
+struct Tags {
+    const u64* checks = nullptr;
+    int count = 0;
+    int limbs = 0;
+
+    bool let_count(const u64* word) const;
+};
 
 class Job {
 public:
@@ -45,6 +56,7 @@ public:
     void cancel();
 
     Control control;
+    Tags tags;  // for a join
     std::atomic<i64> done{0};
     std::mutex mutex;
     std::vector<u64> counts;  // the histogram, under the mutex
@@ -66,11 +78,11 @@ private:
 std::unique_ptr<Job> start_scan(const Pairs& pairs, Mode mode, int below, const Path& path, int threads, size_t capacity);
 
 // Its records are words, each with its weight, and `done` counts the leading products that are finished.
-std::unique_ptr<Job> start_join(const Join& join, const Lifter& lifter, Mode mode, int below, const Path& path,
+std::unique_ptr<Job> start_join(const Join& join, const Lifter& lifter, const Tags& tags, Mode mode, int below, const Path& path,
                                 int threads, size_t capacity);
 
 // The same, for a join with ceilings.
-std::unique_ptr<Job> start_near_join(const Join& join, const Lifter& lifter, Mode mode, int below, const Path& path,
+std::unique_ptr<Job> start_near_join(const Join& join, const Lifter& lifter, const Tags& tags, Mode mode, int below, const Path& path,
                                      int threads, size_t capacity);
 
 inline u64* aligned(u64* memory, uintptr_t bytes = 64) {

@@ -65,9 +65,10 @@ void join_products(Job& job, Products& p, const Path& path) {
 
 }  // namespace
 
-std::unique_ptr<Job> start_join(const Join& join, const Lifter& lifter, Mode mode, int below, const Path& path,
-                                int threads, size_t capacity) {
+std::unique_ptr<Job> start_join(const Join& join, const Lifter& lifter, const Tags& tags, Mode mode, int below,
+                                const Path& path, int threads, size_t capacity) {
     auto job = std::make_unique<Job>(mode, below, 8 * (join.stride + 1), capacity);
+    job->tags = tags;
     auto p = std::make_shared<Products>(join, lifter);
     double pairs = 0;
     for (const Product* each = join.products; each < join.products + join.product_count; each++) {

@@ -99,7 +99,7 @@ Running scan(Words left, Words right, Words shifts, Table blocks, int bits, int 
 }
 
 Running join(ListsFields heads, ListsFields tails, Table products, int outside, int key_bits, int ones, Table ceilings,
-             int mode, int below, std::optional<LifterFields> lifter, const std::string& instruction_set, int threads, size_t capacity) {
+             Words tags, int mode, int below, std::optional<LifterFields> lifter, const std::string& instruction_set, int threads, size_t capacity) {
     const size_t stride = std::get<0>(heads).shape(1) - 1;
     require(stride > 0 && stride <= MAX_BITS / 64 && size_t(outside) <= 64 * stride, "bad bit count");
     require(key_bits >= 0 && key_bits <= MOST_KEY_BITS, "bad key");
@@ -119,10 +119,12 @@ Running join(ListsFields heads, ListsFields tails, Table products, int outside, 
     for (const Product* p = work.products; p < work.products + work.product_count; p++)
         require(within(p->heads, work.heads) && within(p->tails, work.tails), "a product lies outside its lists");
     const Lifter tables = lifter ? make_lifter(*lifter, stride) : Lifter{};
-    Running running{kept(heads, tails, products, lifter), nullptr};
+    require(tags.shape(1) == stride && (tags.shape(0) == 0 || mode == COLLECT), "bad tags");
+    const Tags tagging{limbs(tags), int(tags.shape(0)), int(stride)};
+    Running running{kept(heads, tails, products, lifter, tags), nullptr};
     nb::gil_scoped_release release;
     const auto start = near ? start_near_join : start_join;
-    running.job = start(work, tables, Mode(mode), below, path_named(instruction_set), threads, capacity);
+    running.job = start(work, tables, tagging, Mode(mode), below, path_named(instruction_set), threads, capacity);
     return running;
 }
 
@@ -199,6 +201,33 @@ void screen_space(Array<const uint64_t, 3> fixed, Words term_rows, Array<const i
     screen(screening, instruction_set, threads);
 }
 
+// rank, length, tag limbs, weight, density, most spare rows, first part, part count, parts, mode
+using CoverFields = std::tuple<int, int, int, int, int, int, int, int, int, int>;
+
+i64 cover_windows(Words rows, Array<const uint64_t, 1> labels, Array<const int32_t, 2> plans,
+                  Array<const int64_t, 1> numbers, CoverFields fields, const std::string& instruction_set,
+                  Array<int32_t, 1> signals, Array<int32_t, 1> spares, Array<uint64_t, 2> words) {
+    const auto [rank, length, tag_limbs, weight, density, most_spare, first_part, part_count, parts, mode] = fields;
+    require(0 < rank && rank <= length && length <= MAX_BITS && 0 < weight && weight <= length, "bad size or weight");
+    require(0 <= tag_limbs && tag_limbs <= MAX_BITS / 64 && labels.size() == size_t(length), "bad tags or labels");
+    require(rows.shape(0) == size_t(rank) && rows.shape(1) == size_t(tag_limbs + limbs_for(length - rank)), "bad rows");
+    require(0 <= most_spare && most_spare <= MOST_SPARE && plans.shape(0) > size_t(most_spare) && plans.shape(1) == 2, "bad plans");
+    for (size_t i = 0; i < plans.shape(0); i++)
+        require(0 < plans(i, 0) && plans(i, 0) <= length && 0 < plans(i, 1) && plans(i, 1) <= 64, "bad plan");
+    require(0 <= first_part && 0 < part_count && 0 <= parts && (parts || first_part + i64(part_count) == 1), "bad parts");
+    require(numbers.size() <= size_t(INT32_MAX / part_count) && spares.size() == numbers.size(), "bad numbers");
+    require(signals.size() == 2 && words.shape(1) == size_t(limbs_for(length) + 1), "bad room for the words");
+    require(mode == MINIMUM || mode == COLLECT, "bad mode");
+    const Cover cover{limbs(rows), reinterpret_cast<const u64*>(labels.data()), reinterpret_cast<const WindowPlan*>(plans.data()),
+                      reinterpret_cast<const i64*>(numbers.data()), spares.data(), reinterpret_cast<u64*>(words.data()),
+                      i64(words.shape(0)), rank, length, tag_limbs, weight, density, most_spare, first_part, part_count, parts, mode};
+    std::vector<u64> scratch(cover_scratch_limbs(cover) + 8);
+    CoverCall call{cover, int(numbers.size()) * part_count, reinterpret_cast<CoverSignals*>(signals.data()), aligned(scratch.data()), 0};
+    nb::gil_scoped_release release;
+    path_named(instruction_set).cover(call);
+    return call.found;
+}
+
 }  // namespace
 
 NB_MODULE(_native, m) {
@@ -210,9 +239,11 @@ NB_MODULE(_native, m) {
     m.def("screen", screen_space, "fixed"_a, "term_rows"_a, "terms"_a, "orders"_a, "fields"_a, "stages"_a, "first"_a,
           "numbers"_a.none(), "stride"_a, "instruction_set"_a, "threads"_a, "verdicts"_a.noconvert(),
           "words"_a.noconvert());
+    m.def("cover", cover_windows, "rows"_a, "labels"_a, "plans"_a, "numbers"_a, "fields"_a, "instruction_set"_a,
+          "signals"_a.noconvert(), "spares"_a.noconvert(), "words"_a.noconvert());
     m.def("scan", scan, "left"_a, "right"_a, "shifts"_a, "blocks"_a, "bits"_a, "offset"_a, "swaps"_a, "mode"_a, "below"_a,
           "instruction_set"_a, "threads"_a, "capacity"_a);
-    m.def("join", join, "heads"_a, "tails"_a, "products"_a, "outside"_a, "key_bits"_a, "ones"_a, "ceilings"_a,
+    m.def("join", join, "heads"_a, "tails"_a, "products"_a, "outside"_a, "key_bits"_a, "ones"_a, "ceilings"_a, "tags"_a,
           "mode"_a, "below"_a, "lifter"_a.none(), "instruction_set"_a, "threads"_a, "capacity"_a);
     nb::class_<Running>(m, "Running")
         .def("wait", [](Running& r, double seconds) { return r.job->wait(seconds); }, Released())

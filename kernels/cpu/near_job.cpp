@@ -97,9 +97,10 @@ void join_shares(Job& job, NearWork& work, const Path& path) {
 
 }  // namespace
 
-std::unique_ptr<Job> start_near_join(const Join& join, const Lifter& lifter, Mode mode, int below, const Path& path,
-                                     int threads, size_t capacity) {
+std::unique_ptr<Job> start_near_join(const Join& join, const Lifter& lifter, const Tags& tags, Mode mode, int below,
+                                     const Path& path, int threads, size_t capacity) {
     auto job = std::make_unique<Job>(mode, below, 8 * (join.stride + 1), capacity);
+    job->tags = tags;
     auto work = std::make_shared<NearWork>(join, lifter);
     const i64 wanted = std::clamp<i64>(work->shares.size(), 1, threads);
     job->start([&job = *job, work, path] { join_shares(job, *work, path); }, wanted);

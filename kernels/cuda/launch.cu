@@ -1,7 +1,7 @@
 // What all CUDA kernels share. The host hands NVRTC the headers and the .cu files as one string.
 // gpucodes/backends/cuda/kernels.py mirrors the constants and the structs.
 
-constexpr int THREADS = 128;  // in a block, but for the lifts and the screen
+constexpr int THREADS = 128;  // in a block, but for the lifts, the screen and covers
 constexpr u32 ALL_LANES = ~0u;
 
 struct Tally {
@@ -34,6 +34,7 @@ struct Launch {
     Lifter lifter;
     Sorting sorting;
     Screening screening;
+    Cover cover;
     NearTest near;
     const i64* task_ends;  // for each block of pairs, the tasks up to and including it
     Tally* tally;
@@ -44,8 +45,9 @@ struct Launch {
     i64 first_task, tasks, capacity, mode;
     i64 first_slot;  // where the lifter's slots begin, or -1 if it does not suit the filter of lifts.cu
     i64 lift_parts;  // the warps that share the lift of one word
+    i64 desk_limbs;  // the scratch of each block of a cover
 };
-static_assert(sizeof(Launch) == 512 && sizeof(Tally) == 48, "the host packs these");
+static_assert(sizeof(Launch) == 616 && sizeof(Tally) == 48, "the host packs these");
 
 // Other threads may be lowering this value. A stale one is only higher, which loses nothing.
 INLINE int latest(const int* value) {

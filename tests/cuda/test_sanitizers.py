@@ -21,7 +21,8 @@ CPU = (
     *(f"-D{name}=scan_portable" for name in ("SCAN_ENTRY", "scan_avx2", "scan_avx512")),
     *(f"-D{name}=screen_portable" for name in ("SCREEN_ENTRY", "screen_avx2", "screen_avx512", "screen_bitalg")),
     *(f"-D{name}=join_portable" for name in ("JOIN_ENTRY", "join_avx2", "join_avx512", "join_bitalg")),
-    *(KERNELS / f"cpu/{name}.cpp" for name in ("job", "scan_job", "join_job", "near_job", "join")),
+    *(f"-D{name}=cover_portable" for name in ("COVER_ENTRY", "cover_avx2", "cover_avx512")),
+    *(KERNELS / f"cpu/{name}.cpp" for name in ("job", "scan_job", "join_job", "near_job", "join", "cover")),
     KERNELS / "cpu/screen.cpp",
     KERNELS / "cpu/scan.cpp",
 )

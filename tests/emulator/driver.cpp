@@ -155,7 +155,7 @@ int cuLaunchKernel(void* function, unsigned grid, unsigned, unsigned, unsigned b
     if (--settings.fail_in == 0 || block != kernel.threads) return LAUNCH_FAILED;
     if (--settings.lose_in == 0) settings.lost = 1;
     if (--settings.skip_in == 0 || settings.lost) return 0;
-    const std::vector<const void*> pointers{launch.pairs.left, launch.pairs.right, launch.pairs.shifts, launch.screening.verdicts, launch.tally};
+    const std::vector<const void*> pointers{launch.pairs.left, launch.pairs.right, launch.pairs.shifts, launch.screening.verdicts, launch.cover.rows, launch.tally};
     for (const void* pointer : pointers)
         if (pointer && !on_this_device(pointer)) return ILLEGAL_ADDRESS;
     launch.pairs.offset += settings.corrupt;

@@ -174,11 +174,11 @@ static std::multiset<Words> joined(const Pairs& p, int key_bits, const Lifter& l
     const std::vector<Product> products = products_of(b);
     Join join{heads.lists(), tails.lists(), products.data(), i64(products.size()), p.stride, 64 * p.stride, key_bits, 0, {}};
     const Path path = path_named(instruction_sets()[0]);
-    const std::multiset<Words> found = words_of(*start_join(join, lifter, mode, below, path, 3, 16), join);
+    const std::multiset<Words> found = words_of(*start_join(join, lifter, {}, mode, below, path, 3, 16), join);
     if (mode == COLLECT) {
         join.ceilings[0] = Ceiling{20, 20};
         join.ceilings[1] = Ceiling{NEAR_BITS, NEAR_BITS};
-        require(words_of(*start_near_join(join, lifter, mode, below, path, 3, 16), join) == found, "ceilings lose words");
+        require(words_of(*start_near_join(join, lifter, {}, mode, below, path, 3, 16), join) == found, "ceilings lose words");
     }
     return found;
 }

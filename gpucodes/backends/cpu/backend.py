@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from gpucodes.backends.base import Backend, Rates
+from gpucodes.backends.cover import Windows
+from gpucodes.backends.cover_scan import KernelWorker, Listed, Piece, WindowScan, WindowWorker
 from gpucodes.backends.join import Join
 from gpucodes.backends.join_by_pairs import JoinByPairs
+from gpucodes.backends.numpy.cover import NumpyWindows
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import POLL_SECONDS, Scan
 from gpucodes.backends.screen import Numbers, Screened, Space, Stage, column_orders
@@ -37,18 +40,19 @@ AVX2_RATES = Rates(
     choice=3e-10,
     lane=7e-11,
     near_entry=5e-9,
+    window=5e-10,
     effort=2**22,
     near_list=2**26,
 )
 _AVX512_RATES = AVX2_RATES._replace(
-    bit=1.1e-12, line=5e-8, compare=9e-13, sift=6e-9, lift=2e-9, choice=2e-10, lane=2e-11
+    bit=1.1e-12, line=5e-8, compare=9e-13, sift=6e-9, lift=2e-9, choice=2e-10, lane=2e-11, window=3.5e-10
 )
 _RATES = {
     "avx512-bitalg": _AVX512_RATES._replace(compare=4.5e-13),
     "avx512": _AVX512_RATES,
     "avx2": AVX2_RATES,
     "portable": AVX2_RATES._replace(
-        bit=5e-12, tally=3e-9, compare=9e-12, sift=3e-8, lift=5e-9, choice=8e-10, lane=1.4e-10, screen=3
+        bit=5e-12, tally=3e-9, compare=9e-12, sift=3e-8, lift=5e-9, choice=8e-10, lane=1.4e-10, screen=3, window=2e-9
     ),
 }
 _JOIN_BITS = 192
@@ -79,6 +83,23 @@ class _CpuScan(Scan):
 
     def close(self) -> None:
         self._job.cancel()
+
+
+class _CoreWindows(KernelWorker):
+    first_size = 4
+
+    def __init__(self, module: Any, instruction_set: str) -> None:
+        super().__init__(NumpyWindows())
+        self._native = module
+        self._instruction_set = instruction_set
+
+    def call(self, windows: Windows, piece: Piece, most_spare: int, room: int, scan: WindowScan) -> Listed:
+        spares = np.zeros(len(piece.numbers), np.int32)
+        words = np.empty((room, windows.limbs + 1), np.uint64)
+        tables = windows.packed_rows, windows.labels, windows.packed_plans, piece.numbers
+        fields = piece.fields(windows, most_spare, scan.mode)
+        found = self._native.cover(*tables, fields, self._instruction_set, scan.signals, spares, words)
+        return Listed(words[:found].copy(), found, spares)
 
 
 class CpuBackend(Backend):
@@ -113,9 +134,13 @@ class CpuBackend(Backend):
         if lifter:
             tables = lifter.checks, lifter.slots, lifter.masks, lifter.limits, lifter.rows, lifter.two, lifter.effort
         ceilings = np.array(join.ceilings, np.int64).reshape(-1, 2)
-        task = join.products, join.outside, join.key_bits, join.ones, ceilings, int(mode), below, tables
+        checks = np.empty((0, join.limbs), np.uint64) if join.checks is None else join.checks
+        task = join.products, join.outside, join.key_bits, join.ones, ceilings, checks, int(mode), below, tables
         job = self._native.join(heads, tails, *task, self.instruction_set, self._threads, self.capacity)
         return _CpuScan(job, np.uint64, join.limbs + 1)
+
+    def window_workers(self) -> Sequence[WindowWorker]:
+        return [_CoreWindows(self._native, self.instruction_set)] * self._threads
 
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
         screened = Screened.room_for(len(numbers), len(stages), stride)

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from gpucodes.backends.base import Backend, Rates
+from gpucodes.backends.cover_scan import WindowWorker
 from gpucodes.backends.cuda import admission
+from gpucodes.backends.cuda.cover import DeviceWindows
 from gpucodes.backends.cuda.device import Device, on_a_new_thread
 from gpucodes.backends.cuda.join import DeviceJoin
 from gpucodes.backends.cuda.scan import DeviceScanner
@@ -25,8 +27,8 @@ _admitted: dict[int, DeviceGroup] = {}
 
 
 class DeviceGroup(Backend):
-    """Devices that share each scan, join and screen. `own_rates` are those of each; there are none until it has been
-    admitted."""
+    """Devices that share each scan, join, cover and screen. `own_rates` are those of each; there are none until it has
+    been admitted."""
 
     name = "cuda"
     capacity = 2**22
@@ -50,6 +52,9 @@ class DeviceGroup(Backend):
 
     def join(self, join: Join, mode: Mode, below: int, lifter: Lifter | None = None) -> Scan:
         return DeviceJoin(self.devices, join, mode, below, lifter, self.capacity)
+
+    def window_workers(self) -> Sequence[WindowWorker]:
+        return [DeviceWindows(device) for device in self.devices]
 
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
         def screen_share(device: Device, own: Numbers) -> Screened:

@@ -160,6 +160,23 @@ class Calibration:
 
         return self._timed(screen, 16, 2**20).of()
 
+    def _window(self) -> float:
+        """The time for a unit of work, in windows that lack some pivots."""
+        windows = workloads.random_windows(128, 64, 12)
+        sample = np.arange(1, 65)
+        spares = [max(1, windows.rank - int(windows.columns_of(number).sum())) for number in sample.tolist()]
+        work = np.cumsum([windows.plan(spare).work for spare in spares])
+        counts = []
+
+        def cover(count: int) -> object:
+            counts.append(count)
+            with self._alone.cover(windows, np.resize(sample, count), Mode.MINIMUM, windows.weight + 1) as scan:
+                return list(scan)
+
+        seconds = self._timed(cover, 1, 2**20).of()
+        sampled = min(counts[-1], len(sample))
+        return float(seconds * sampled / work[sampled - 1])
+
     def rates(self) -> Rates:
         """The rates, with whichever scans the device now prefers."""
         pair = self._pair(128)
@@ -183,6 +200,7 @@ class Calibration:
             lane=self._lift(SHALLOW_TWOS, 9, "lift_shallow") / LANE_STEPS,
             near_entry=entry,
             screen=self._candidate() / SCREEN_CORE_SECONDS,
+            window=self._window(),
             effort=_EFFORT,
             product=_PRODUCT,
         )

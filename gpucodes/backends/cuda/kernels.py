@@ -16,8 +16,8 @@ FEW = 256
 MOST_TASKS = 2**30
 """In one launch."""
 FILES = (
-    *(f"common/{name}.h" for name in ("words", "lift", "join", "screen")),
-    *(f"cuda/{name}.cu" for name in ("launch", "pairs", "tensor", "lists", "lifts", "screen")),
+    *(f"common/{name}.h" for name in ("words", "lift", "join", "screen", "cover")),
+    *(f"cuda/{name}.cu" for name in ("launch", "pairs", "tensor", "lists", "lifts", "screen", "cover")),
 )
 OPTIONS = ("--std=c++17",)
 
@@ -67,6 +67,11 @@ LAUNCH = _struct(
         **dict.fromkeys(("stages", "numbers", "verdicts", "words", "first", "count"), "u8"),
         **dict.fromkeys(("stage_count", "stride", "slices", "binary"), "i4"),
     ),
+    cover=_struct(
+        **dict.fromkeys(("rows", "labels", "plans", "numbers", "spares", "words", "capacity"), "u8"),
+        **dict.fromkeys(("rank", "length", "tag_limbs", "weight", "density", "most_spare"), "i4"),
+        **dict.fromkeys(("first_part", "part_count", "parts", "mode"), "i4"),
+    ),
     near=_struct(bits="i4", most="i4", outside="i4", unused="i4"),
     task_ends="u8",
     tally="u8",
@@ -80,6 +85,7 @@ LAUNCH = _struct(
     mode="i8",
     first_slot="i8",
     lift_parts="i8",
+    desk_limbs="i8",
 )
 
 
@@ -102,6 +108,7 @@ SCREEN_WARPS = {
     "screen_z4_256": 8,
 }
 """The warps that share a candidate."""
+COVER = "cover_windows"
 BY_THREAD = "clear_buckets", "list_entries", "make_blocks", "place_entries", "gather_words"
 """The kernels that give each task a thread. The others give it a block."""
 NAMES = (
@@ -109,6 +116,7 @@ NAMES = (
     "lift_shallow",
     *LIFTS.values(),
     *SCREEN_WARPS,
+    COVER,
     *BY_THREAD,
 )
 """The kernels that every device has. Those for tensor cores depend on the device."""
@@ -118,7 +126,7 @@ def block_size(name: str) -> int:
     """The threads in a block of a kernel."""
     if name in SCREEN_WARPS:
         return WARP * SCREEN_WARPS[name]
-    return WARP if name in LIFTS.values() else THREADS
+    return WARP if name in (*LIFTS.values(), COVER) else THREADS
 
 
 def screen_for(binary: bool, rows: int, length: int) -> str:

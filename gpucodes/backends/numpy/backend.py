@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpucodes.backends.base import Backend, Rates
+from gpucodes.backends.cover_scan import WindowWorker
 from gpucodes.backends.join import Join
 from gpucodes.backends.join_by_pairs import JoinByPairs
+from gpucodes.backends.numpy.cover import NumpyWindows
 from gpucodes.backends.numpy.lift import lift_bounds
 from gpucodes.backends.numpy.near import NearJoin
 from gpucodes.backends.numpy.screen import screen_in_numpy
@@ -26,6 +28,7 @@ _TILE_WIDTH = 2**13
 _LIFT_CELLS = 2**17
 _RATES = Rates(
     screen=150,
+    window=6e-8,
     bit=4e-11,
     tally=4e-9,
     line=2e-8,
@@ -145,6 +148,9 @@ class NumpyBackend(Backend):
         if join.ceilings and lifter is None:  # a lifter's masks test the ceilings
             return NearJoin(self.start, join, mode, below)
         return JoinByPairs(functools.partial(self.start, lifter=lifter), join, mode, below)
+
+    def window_workers(self) -> Sequence[WindowWorker]:
+        return [NumpyWindows()] * min(2, len(self._workers))
 
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
         return screen_in_numpy(space, numbers, stages, stride)

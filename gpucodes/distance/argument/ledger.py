@@ -1,26 +1,38 @@
-"""What finished sweeps prove about a binary code, and about the Z4 code above it.
+"""What finished sweeps and covers prove about a binary code, and about the Z4 code above it.
 
 Each word of the binary code has a *price*: its own weight, or for a residue word the least weight of its lifts.
 A price is never less than the weight. Every word that a sweep meets is priced, and one that is cheaper than the
 sweep's threshold lowers the threshold to its price at least. So when the last window is finished, no word of a
-weight that the sweep meets is cheaper than the threshold at that time.
+weight that the sweep meets is cheaper than the threshold at that time. The same holds for a cover.
 """
 
 from __future__ import annotations
 
 from collections.abc import Set as AbstractSet
+from dataclasses import dataclass
 
 from gpucodes.codes.group import Group
 from gpucodes.codes.metrics import Metric
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.caching import cached_property
 from gpucodes.distance.argument.divisibility import weight_classes
+from gpucodes.distance.argument.linear_cover import LinearCover
 from gpucodes.distance.argument.proof import UNBOUNDED
 from gpucodes.distance.argument.sweeps import Sweep
 
 
+@dataclass
+class Covering:
+    """A cover under way."""
+
+    cover: LinearCover
+    threshold: int
+    finished: int = 0
+    """Of its parts."""
+
+
 class Ledger:
-    """The sweeps of one set of binary words, whose weights lie in some `classes` mod 4."""
+    """The sweeps and covers of one set of binary words, whose weights lie in some `classes` mod 4."""
 
     def __init__(self, length: int, classes: AbstractSet[int]) -> None:
         self.classes = frozenset(classes)
@@ -31,6 +43,7 @@ class Ledger:
         self.threshold = 0
         self.finished = 0
         """The windows of that sweep that are finished."""
+        self.covering: Covering | None = None
 
     def unseen(self) -> int:
         """No nonzero word is cheaper than this."""
@@ -64,6 +77,30 @@ class Ledger:
         self.record(self.wanted_weights(), self.threshold)
         self.sweep = None
 
+    def threshold_in_force(self) -> int:
+        """The highest of the steps under way."""
+        return max(self.threshold if self.sweep else 0, self.covering.threshold if self.covering else 0)
+
+    def begin_cover(self, cover: LinearCover, threshold: int, group: Group) -> None:
+        """Start a cover, and forget any that was under way."""
+        assert cover.is_complete(group)
+        self.covering = Covering(cover, threshold)
+
+    def weights_wanted_by_the_cover(self) -> list[int]:
+        """The weights whose words the cover under way has to price."""
+        assert self.covering is not None
+        return [weight for weight in self.open_weights(self.covering.threshold) if self.covering.cover.meets(weight)]
+
+    def finish_part(self) -> None:
+        """Record that the next part was listed to its end, and that no word of it was left under the threshold."""
+        covering = self.covering
+        assert covering is not None
+        if covering.finished + 1 < len(covering.cover.parts):
+            covering.finished += 1
+            return
+        self.record(self.weights_wanted_by_the_cover(), covering.threshold)
+        self.covering = None
+
     def record(self, weights: list[int], threshold: int) -> None:
         """Record that no word of these weights is cheaper than `threshold`."""
         for weight in weights:
@@ -95,7 +132,8 @@ class ResidueEvidence:
         return Ledger(self._code.n, weight_classes(self._code.residue()))
 
     def forget_sweeps(self) -> None:
-        """Drop the sweeps under way. What finished ones have proven stays."""
+        """Drop the sweeps and covers under way. What finished ones have proven stays."""
+        self.torsion.covering = self.residue.covering = None
         self.torsion.sweep = self.residue.sweep = None
 
     def torsion_target(self, target: int) -> int:

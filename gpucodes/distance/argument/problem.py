@@ -7,12 +7,20 @@ its Lee weight is twice its Hamming weight. The words of a binary code are doubl
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from gpucodes.codes.alphabet import Alphabet, Code, alphabet_of, as_z4
+from gpucodes.codes.linear import Quotient, product, quotient
 from gpucodes.codes.metrics import HAMMING, LEE, Metric
+from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code
 from gpucodes.common.arrays import Digits, digit_string, from_digit_string
+from gpucodes.common.caching import cached_property
+from gpucodes.common.errors import InputError
 from gpucodes.common.result import DistanceResult
 
 
@@ -36,6 +44,21 @@ class Problem:
     """Its words do not count. The zero word never does."""
 
     @classmethod
+    def outside(cls, code: Code, subcode: Code, metric: Metric = LEE) -> Problem:
+        """The least weight of the words of a code that are not in a subcode."""
+        if alphabet_of(subcode) != alphabet_of(code):
+            raise InputError("the code and the subcode are over different rings")
+        if subcode.n != code.n:
+            raise InputError(f"the subcode has length {subcode.n}, and the code has length {code.n}")
+        if subcode.rows not in code:
+            row = next(number for number, row in enumerate(subcode.rows, 1) if row not in code)
+            raise InputError(f"row {row} of the subcode is not a word of the code, so that is no subcode")
+        problem = cls.of(code, metric)
+        if problem.code != as_z4(code):
+            raise InputError("over Z4, the words outside a subcode are weighed in the Lee or the Euclidean metric")
+        return replace(problem, subcode=as_z4(subcode))
+
+    @classmethod
     def of(cls, code: Code, metric: Metric = LEE) -> Problem:
         """The minimum distance of a code."""
         metric = alphabet_of(code).metric_for(metric)
@@ -51,11 +74,62 @@ class Problem:
         """That of the user's code."""
         return alphabet_of(self.asked_code)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether no word counts."""
+        return self.code.size == (1 if self.subcode is None else self.subcode.size)
+
+    def stated(self) -> dict[str, Any]:
+        """The keys by which a certificate says what it is about."""
+        stated: dict[str, Any] = {"ring": self.alphabet.name, "metric": self.asked_metric.name}
+        stated["rows"] = [digit_string(row) for row in self.asked_code.generator_matrix]
+        if self.subcode is not None and self.subcode.size > 1:
+            stated["subcode"] = [digit_string(self.alphabet.from_z4(row)) for row in self.subcode.generator_matrix]
+        return stated
+
     def counts(self, word: Digits) -> bool:
         """Whether a word is one of those whose least weight is sought."""
         if self.subcode is not None and word in self.subcode:
             return False
         return bool(word.any()) and word in self.code
+
+    @cached_property
+    def _torsion_quotient(self) -> Quotient:
+        assert self.subcode is not None
+        return quotient(self.code.torsion(), self.subcode.torsion())
+
+    @property
+    def torsion_checks(self) -> Digits | None:
+        """Twice a torsion word counts if the word has an odd number of ones in common with one of these rows.
+
+        None if there is no subcode.
+        """
+        if self.subcode is None:
+            return None
+        checks = self._torsion_quotient.checks
+        return checks if len(checks) else np.zeros((1, self.code.n), np.uint8)
+
+    def codes_of_the_lifts(self, residue: Digits) -> Iterator[Z4Code]:
+        """Codes in which every lift of a nonzero residue counts, and which together hold all that do.
+
+        If the subcode has a lift s, the others are s + 2v for the torsion words v. Those count that fail a check.
+        The v that fail check i are row i of the quotient, plus any sum of its other rows and the subcode's.
+        """
+        subcode = self.subcode
+        if subcode is None:
+            yield self.code
+            return
+        lift = product(residue[None, subcode.standard_form()[1][: subcode.k1]], subcode.generator_matrix[: subcode.k1])
+        if not np.array_equal(lift[0] & 1, residue):
+            yield self.code
+            return
+        rows = 2 * self._torsion_quotient.rows
+        for index, row in enumerate(rows):
+            yield Z4Code(np.concatenate([(lift + row) % 4, np.delete(rows, index, 0), 2 * subcode.torsion()]))
+
+    def is_kept_by(self, symmetry: Symmetry) -> bool:
+        """Whether an automorphism of the code maps the words that count onto themselves."""
+        return self.subcode is None or symmetry.preserves(self.subcode)
 
     def weight_for_user(self, weight: int | None) -> int | None:
         """A weight or a bound of the prover's, in the user's unit."""

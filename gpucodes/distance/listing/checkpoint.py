@@ -22,6 +22,7 @@ from gpucodes.common.result import DistanceResult
 from gpucodes.common.shelf import Shelf
 from gpucodes.distance.argument.cover import Cover
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
+from gpucodes.distance.argument.linear_cover import LinearCover, Part
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.argument.sweeps import Sweep
 from gpucodes.distance.listing.checkpoint_file import Intent, Saved, parsed, parsed_on_a_shelf, to_keep
@@ -46,6 +47,8 @@ def _ledger_state(ledger: Ledger) -> dict[str, Any]:
     }
     if ledger.sweep:
         state |= {"sweep": asdict(ledger.sweep), "threshold": ledger.threshold, "finished": ledger.finished}
+    if ledger.covering:
+        state["covering"] = asdict(ledger.covering)
     return state
 
 
@@ -59,6 +62,14 @@ def _restore_ledger(ledger: Ledger, stored: dict[str, Any], group: Group) -> Non
             ledger.begin(sweep, stored["threshold"], group)
             for _ in range(stored["finished"]):
                 ledger.finish_window()
+    if covering := stored.get("covering"):
+        fields = covering["cover"]
+        parts = tuple(Part(part["ones"], tuple(part["rows"])) for part in fields["parts"])
+        cover = LinearCover(fields["weight"], parts, fields["rotation"] and tuple(fields["rotation"]))
+        if cover.is_complete(group):
+            ledger.begin_cover(cover, covering["threshold"], group)
+            for _ in range(covering["finished"]):
+                ledger.finish_part()
 
 
 def _migrate_ledger(ledger: Ledger, stored: dict[str, Any], threshold: int, length: int, group: Group) -> None:

@@ -13,7 +13,7 @@ from gpucodes.common.arrays import from_digit_string
 from gpucodes.common.errors import StoreError
 
 FORMAT = "gpucodes checkpoint"
-VERSION = 3
+VERSION = 4
 _BEGINNING = f'{{"format": "{FORMAT}"'.encode()
 _LEAST_BEGINNING = len('{"format": "gpu')
 
@@ -63,7 +63,7 @@ class Saved:
         return (
             self.lower,
             sum(len(search.get("prices", ())) + sum(search.get("levels", ())) for search in searches),
-            sum(search.get("finished", 0) for search in searches),
+            sum(search.get("finished", 0) + search.get("covering", {}).get("finished", 0) for search in searches),
             sum(stop - start for each in self.state.get("slices", {}).values() for start, stop in each["finished"]),
             sum(at for at, _ in self.state["cursors"].values()),
         )
@@ -86,7 +86,7 @@ def parsed(data: bytes, place: object) -> Saved | None:
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise StoreError(f"{place} is not a gpucodes checkpoint; it is left untouched")
-    if content.get("version") not in (1, 2, VERSION):
+    if content.get("version") not in (1, 2, 3, VERSION):
         raise StoreError(f"{place} has checkpoint format {content.get('version')}; it needs a newer gpucodes")
     state = content.get("state")
     if not isinstance(state, dict) or content.get("sha256") != _digest(state):

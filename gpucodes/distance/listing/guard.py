@@ -14,10 +14,11 @@ from dataclasses import replace
 import numpy as np
 
 from gpucodes.backends.base import Backend
+from gpucodes.backends.cover import Windows
 from gpucodes.backends.join import Ceiling, Join, join_of
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
 from gpucodes.backends.scan import Scan
-from gpucodes.common.arrays import Words, pack, weights
+from gpucodes.common.arrays import Indices, Words, pack, weights
 from gpucodes.common.errors import DeviceError
 
 SHARE = 0.015
@@ -121,10 +122,37 @@ class Guard:
             steps[0, :-1] ^= pair[:-1] & outside ^ noise
             steps[0, -1] ^= pair[-1]
             products = np.array([[product[0], head, heads, product[3], tail, tails]])
-            job = replace(join, heads=replace(join.heads, steps=steps), products=products)
+            job = replace(join, heads=replace(join.heads, steps=steps), products=products, checks=None)
             return backend.join(job, mode, inside + ones + 1), inside + ones
 
         if join.outside:
+            self._plant(start)
+
+    def watch_windows(self, windows: Windows, numbers: Indices, mode: Mode) -> None:
+        """Perhaps test the back end on one window, with one row changed so that the code has a word to be found."""
+
+        def start(backend: Backend) -> tuple[Scan, int]:
+            # The short windows are dear, so take the longer of two.
+            drawn = [int(numbers[self._random.randrange(len(numbers))]) for _ in range(2)]
+            number = max(drawn, key=lambda each: windows.columns_of(each).sum())
+            is_inside = windows.columns_of(number)
+            word = np.zeros(windows.length, np.uint8)
+            row = self._random.randrange(windows.rank)
+            word[row] = 1
+            for columns, most in (is_inside, 2), (~is_inside, windows.weight):
+                unused = np.flatnonzero(columns & (word == 0)).tolist()
+                count = min(len(unused), most - int(word[columns].sum()), windows.weight - int(word.sum()))
+                word[self._random.sample(unused, count)] = 1
+            message = word[: windows.rank] == 1
+            slots = windows.slots.copy()
+            slots[row] ^= np.bitwise_xor.reduce(slots[message]) ^ word[windows.rank :]
+            tags = windows.tags.copy()
+            tags[row] ^= np.bitwise_xor.reduce(tags[message])
+            tags[row, -1:] ^= 1
+            weight = int(word.sum())
+            return backend.cover(replace(windows, slots=slots, tags=tags), np.array([number]), mode, weight + 1), weight
+
+        if not windows.density:  # a probe proves nothing
             self._plant(start)
 
     def watch_lifts(self, lifter: Lifter, known: Callable[[], tuple[Words, int]]) -> None:

@@ -75,6 +75,13 @@ def lifter_for(
     return Lifter(checks, slots, pack(masks.take(order, 1)), limits, rows, metric.two, runner.backend.rates.effort)
 
 
+def plain_lifter(code: Z4Code, metric: Metric, order: Indices, weights: list[int], runner: Runner) -> Lifter:
+    """The tables that lift every word up to the greatest of some `weights`."""
+    checks, slots, rows = check_tables(code, order, runner.tick)
+    no_limits = np.zeros((0, max(weights, default=0) + 1), np.int32)
+    return Lifter(checks, slots, slots[:0], no_limits, rows, metric.two, runner.backend.rates.effort)
+
+
 class LiftCoset:
     """The lifts of one residue word.
 

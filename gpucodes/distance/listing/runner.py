@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpucodes.backends.base import Backend
+from gpucodes.backends.cover import Windows
 from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import Hits, Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
@@ -68,6 +69,19 @@ class JoinStep:
     lifter: Lifter | None = None
     known: Callable[[], tuple[Words, int]] | None = None
     """With a lifter: a residue word, and a weight that its lightest lift does not pass."""
+
+
+@dataclass(frozen=True)
+class WindowStep:
+    """Some windows of a cover."""
+
+    windows: Windows
+    numbers: Indices
+    mode: Mode
+    below: Callable[[], int]
+    take: Callable[[Words], None]
+    finish: Callable[[int], None] | None = None
+    """Hears how many leading windows have had all their words taken."""
 
 
 class Runner:
@@ -147,6 +161,26 @@ class Runner:
                 yield scan.finished() if complete else done
             if scan.done() != len(job.products):
                 raise DeviceError(f"the back end finished {scan.done()} of {len(job.products)} products")
+
+    def run_windows(self, step: WindowStep) -> None:
+        """List some windows of a cover."""
+        count = len(step.numbers)
+        if not count:
+            return
+        with self.backend.cover(step.windows, step.numbers, step.mode, step.below()) as scan:
+            complete = False
+            while not complete:
+                done = scan.done()
+                found, complete = scan.poll()
+                if len(found):
+                    step.take(found)
+                    scan.lower(step.below())
+                if complete and (done := scan.done()) != count:
+                    raise DeviceError(f"the back end finished {done} of {count} windows")
+                self.guard.watch_windows(step.windows, step.numbers, step.mode)
+                if done and step.finish:
+                    step.finish(done)
+                self.tick()
 
     def run(self, step: Step) -> tuple[int, ...]:
         """Finish `step`, from its cursor on, and return its histogram."""

@@ -1,7 +1,8 @@
 """The record of a window that is partly listed.
 
 The products of a window are numbered, and a *slice* is a range of those numbers. A slice is the unit of a long proof:
-it is what a worker is sent, and what a checkpoint or a store remembers as finished.
+it is what a worker is sent, and what a checkpoint or a store remembers as finished. In a cover, the
+windows take the place of the products.
 """
 
 from __future__ import annotations
@@ -30,6 +31,14 @@ class Slices:
         for start, stop in self.finished:
             is_open[max(0, start - first) : max(0, stop - first)] = False
         return np.flatnonzero(is_open)
+
+    def leading(self) -> int:
+        """The first number that is not finished."""
+        return self.finished[0][1] if self.finished and self.finished[0][0] == 0 else 0
+
+    def finish_up_to(self, end: int) -> None:
+        """Enter all the numbers under `end`, in a record that has only leading ones."""
+        self.finished = [(0, max(end, self.leading()))]
 
     def finish(self, numbers: Indices) -> None:
         """Enter some products, in rising order. It does no harm if some are entered already."""

@@ -15,12 +15,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpucodes.backends.join import MOST_KEY_BITS, MOST_NEAR_KEY_BITS, Join, Lists
 from gpucodes.backends.pairs import Mode
 from gpucodes.codes.group import Group
 from gpucodes.codes.linear import Tick, echelon, product
-from gpucodes.common.arrays import Digits, Indices, Words, pack, shuffled, unpack
+from gpucodes.common.arrays import Digits, Indices, Words, pack, shuffled, unpack, weights
 from gpucodes.common.errors import DeviceError
 from gpucodes.distance.argument.ledger import Ledger
 from gpucodes.distance.argument.proof import Proof
@@ -51,6 +52,8 @@ class Quarry:
     """If given, a word's price is the least weight of its lifts to this proof's code. Otherwise it is its weight."""
     offset: Digits | None = None
     """If given, the words are those of the coset by this one."""
+    checks: Digits | None = None
+    """If given, a word matters only if it has an odd number of ones in common with one of these rows."""
 
 
 def _filter_for(window: Window, dropped: Indices, free: int, checks: int, length: int, weight: int) -> Filter | None:
@@ -139,7 +142,7 @@ class WindowFrame:
         lifts = light_share(self._outside, weight - self.patterns.usual_ones) if lifted else 0.0
         return list_length(self.patterns.count, self.key_bits, lifts, capacity, runner.backend.rates.product)
 
-    def jobs(self, length: int) -> Iterator[Join]:
+    def jobs(self, length: int, checks: Words | None = None) -> Iterator[Join]:
         """Joins that hold each word of the window once, with lists of at most `length` entries."""
         patterns, steps = self.patterns, self._steps
         backwards = np.concatenate([np.zeros_like(steps[:1]), steps[:0:-1]])
@@ -155,6 +158,7 @@ class WindowFrame:
                 key_bits=self.key_bits,
                 ones=patterns.usual_ones,
                 ceilings=self.filter.ceilings if self.filter else (),
+                checks=checks,
             )
 
     def words(self, found: Words) -> Digits:
@@ -171,6 +175,13 @@ def frame_for(basis: Digits, offset: Digits | None, sweep: Sweep, start: int, ru
 def _witness_residue(proof: Proof, order: Indices) -> tuple[Words, int]:
     weight, witness = proof.best
     return pack(witness[None, order] % 2), weight
+
+
+def _fail_a_check(words: Words, checks: Words) -> NDArray[np.bool_]:
+    fails = np.zeros(len(words), bool)
+    for check in checks:
+        fails |= weights(words & check) % 2 == 1
+    return fails
 
 
 def _window_to_list(quarry: Quarry, sweep: Sweep, start: int, runner: Runner, key: str) -> tuple[WindowFrame, Slices]:
@@ -196,7 +207,11 @@ def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: fl
     def threshold() -> int:
         return ledger.lower_threshold(quarry.target())
 
+    checks = None if quarry.checks is None else pack(quarry.checks.take(frame.order, 1))
+
     def take(found: Words) -> None:
+        if checks is not None:
+            found = found[_fail_a_check(found[:, :-1], checks)]
         for entry in found[np.argsort(found[:, -1], kind="stable")]:
             word, bound = frame.words(entry[None])[0], int(entry[-1])
             if bound >= threshold():
@@ -207,12 +222,14 @@ def list_next_window(quarry: Quarry, ledger: Ledger, runner: Runner, seconds: fl
             runner.tick()
 
     threshold()
-    mode, lifter, known = Mode.MINIMUM, None, None
+    # In the mode MINIMUM, a word that does not matter would lower the threshold.
+    mode = Mode.MINIMUM if checks is None else Mode.COLLECT
+    lifter, known = None, None
     if proof := quarry.lifts:
         mode = Mode.LIFT
         lifter = lifter_for(proof.code, proof.metric, frame.order, sweep, start, ledger.wanted_weights(), runner)
         known = functools.partial(_witness_residue, proof, frame.order)
-    jobs, pairs = frame.jobs(slices.length), frame.patterns.count
+    jobs, pairs = frame.jobs(slices.length, checks), frame.patterns.count
     runner.run_joins(JoinStep(runner.slices.get(key), jobs, pairs, seconds, mode, threshold, take, lifter, known))
     threshold()
     runner.slices.pop(key, None)

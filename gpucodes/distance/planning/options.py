@@ -11,7 +11,7 @@ from gpucodes.common.limits import DEFAULT_MEMORY
 from gpucodes.common.result import DistanceResult, Progress
 from gpucodes.distance.listing.checkpoint import Place
 
-METHODS = ("auto", "exhaustive", "information-sets", "residue", "collision", "dual")
+METHODS = ("auto", "exhaustive", "information-sets", "residue", "collision", "cover", "dual")
 
 
 _LITTLE_WORK_SECONDS = 0.15

@@ -156,7 +156,7 @@ class Planner:
         leader, seconds = tools.cheapest(self._cost, options.stop.affordable, only_gradual=True)
         if not {InformationSets.name, Residue.name} <= set(tools.allowed):
             return Choice(leader, seconds)
-        if leader is tools.residue and leader.proof.code.k2 > _MOST_TWOS_FOR_A_DETOUR:
+        if leader is not tools.information_sets and leader.proof.code.k2 > _MOST_TWOS_FOR_A_DETOUR:
             return Choice(leader, seconds)
         other = tools.residue if leader is tools.information_sets else tools.information_sets
         share = 1.0 if other.evidence.unseen() >= leader.evidence.unseen() else _SHARE_OF_A_METHOD_BEHIND

@@ -55,7 +55,9 @@ class Prover:
         self._runner = Runner(backend, options.memory, self._tick)
         symmetries = (*options.symmetries, *code.symmetries) if options.find_symmetry else options.symmetries
         ledgers = ResidueEvidence(code, problem.metric)
-        tools = Toolbox(self._proof, self._runner, Group(code.n, symmetries), ledgers, options)
+        tools = Toolbox(
+            self._proof, self._runner, Group(code.n, list(filter(problem.is_kept_by, symmetries))), ledgers, options
+        )
         self._planner = Planner(tools, self._runner, options, clock)
         self._hidden = HiddenSearch(code, backend, options.memory)
         self._credited = tools.allowed[-1] if options.method == "auto" else options.method
@@ -206,10 +208,15 @@ class Prover:
         return self._use(group)
 
     def _use(self, group: Group) -> bool:
-        """Go on under this group, and say whether it is a new one."""
+        """Go on under this group, less the generators that move the subcode. Say whether that is a new one."""
         old = self._planner.tools
         if group is old.group:
             return False
+        generators = tuple(filter(self._proof.problem.is_kept_by, group.generators))
+        if generators == old.group.generators:
+            return False
+        if generators != group.generators:
+            group = Group(self._proof.code.n, generators)
         self._planner.hear_new_group(Toolbox(self._proof, self._runner, group, old.ledgers, self._options))
         self._runner.cursors.clear()
         self._runner.slices.clear()

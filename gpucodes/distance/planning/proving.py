@@ -35,7 +35,7 @@ def _for_prover(problem: Problem, options: Options) -> Options:
 def _proven(problem: Problem, backend: Backend, options: Options) -> DistanceResult:
     """In the prover's words and unit. After a device fault, a back end that can recover goes on from the bounds."""
     code = problem.code
-    if code.size == 1:
+    if problem.is_empty:
         method = "exhaustive" if options.method == "auto" else options.method
         return DistanceResult(code.n, 0, 0, None, None, None, method, backend.name, 0.0, problem.metric.name)
     try:

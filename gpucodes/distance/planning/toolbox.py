@@ -15,9 +15,9 @@ from gpucodes.distance.planning.exhaustive import Dual, Exhaustive
 from gpucodes.distance.planning.information_sets import InformationSets
 from gpucodes.distance.planning.method import Method
 from gpucodes.distance.planning.options import Options
-from gpucodes.distance.planning.residue import Residue
+from gpucodes.distance.planning.residue import Covers, Residue
 
-_CANDIDATES = {kind.name: kind for kind in (Exhaustive, Dual, InformationSets, Residue)}
+_CANDIDATES = {kind.name: kind for kind in (Exhaustive, Dual, InformationSets, Covers, Residue)}
 _SETUP, _ROUGH, _PLANNED = range(3)
 
 
@@ -31,8 +31,8 @@ class Toolbox:
         self.ledgers = ledgers
         self.group = group
         self.allowed = [name for name in _CANDIDATES if name != options.avoid]
-        if proof.metric != LEE:
-            self.allowed = [Residue.name]  # the others weigh Gray bits
+        if proof.metric != LEE or proof.problem.subcode is not None:
+            self.allowed = [Covers.name, Residue.name]  # the others weigh Gray bits, and pass over no word
 
     @cached_property
     def exhaustive(self) -> Method:
@@ -48,6 +48,10 @@ class Toolbox:
         if self._forced == "collision":  # another name for it: a window pairs only the patterns whose keys collide
             method.name = self._forced
         return method
+
+    @cached_property
+    def cover(self) -> Method:
+        return Covers(self._proof, self._runner, self.group, self.ledgers)
 
     @cached_property
     def dual(self) -> Method:
