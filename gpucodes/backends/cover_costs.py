@@ -9,14 +9,30 @@ import functools
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 MOST_SPARE = 64
 """The most spare rows in a window of the kernels."""
-_FILTER_BITS = 24, 32, 40, 48, 64
-_WORK_OF_A_SURVIVOR = 90
+_WORK_OF_A_SURVIVOR = 160
 _WORK_OF_A_START = 400
-_WORK_OF_A_SHIFT = 25
+_WORK_OF_A_SHIFT = 20
+_MOST_SPARE_FOR_FEW_STARTS = 14
+_PAIRS_OF_A_STEP = 512
+_MOST_SHARE_FOR_ONE_POPCOUNT = 1e-3
+"""Of the sums that pass a filter of 32 bits on a GPU. If more would, it takes 64."""
+
+
+class _Form(NamedTuple):
+    """How kernels/cpu/cover.cpp cuts a filter."""
+
+    group_bits: int
+    groups: int
+
+    @property
+    def bits(self) -> int:
+        return self.group_bits * self.groups
+
+
+_NARROW = _Form(3, 15)
+_WIDE = _Form(2, 30)
 
 
 class WindowPlan(NamedTuple):
@@ -24,71 +40,83 @@ class WindowPlan(NamedTuple):
 
     starts: int
     filter_bits: int
+    """On a GPU."""
+    grouped_bits: int
+    """On a CPU."""
     work: float
 
 
 @functools.cache
-def _binomials(size: int) -> np.ndarray:
-    return np.array([float(math.comb(size, ones)) for ones in range(size + 1)])
+def _share_under(groups: int, group_bits: int, limit: int) -> float:
+    """Of random words with so many groups of bits, the share in which at most `limit` groups are not zero."""
+    ways = (math.comb(groups, count) * (2**group_bits - 1) ** count for count in range(min(groups, limit) + 1))
+    return float(sum(ways) / 2 ** (groups * group_bits))
 
 
-@functools.cache
-def _share_under(bits: int, limit: int) -> float:
-    """Of random words with so many bits, the share that has at most `limit` ones."""
-    return float(_binomials(bits)[: max(0, limit + 1)].sum() / 2**bits)
-
-
+@functools.lru_cache(maxsize=64)
 def _shifts(spare: int, circle: int, starts: int, room: int) -> float:
     """The sums of spare rows that keep under the ceilings from one start, if their pivots come first."""
-    ways = np.ones(1)
+    ways = [1]
     placed = 0
     for arcs in range(1, starts + 1):
         if placed == spare:
             break
         end = min(spare, arcs * circle // starts)
-        ways = np.convolve(ways, _binomials(end - placed))[: max(0, arcs * room // starts) + 1]
+        counts = range(min(end, max(0, arcs * room // starts)) + 1)
+        ways = [
+            sum(math.comb(end - placed, count - before) * each for before, each in enumerate(ways[: count + 1]))
+            for count in counts
+        ]
         placed = end
-    return float(ways.sum())
+    return float(sum(ways))
 
 
 def _pivot_work(rank: int, circle: int) -> float:
     return 30 + math.ceil(circle / 64) * (rank / 6 + 12)
 
 
-def _scan_work(rank: int, circle: int, spare: int, starts: int, room: int, bits: int) -> tuple[float, float]:
-    """For one shift: the work on all pairs of rows, and that on the rows alone."""
+def _elimination(rank: int, length: int) -> float:
+    return 3 * length + rank / 2 * _pivot_work(rank, length - rank)
+
+
+def _survivors(form: _Form, circle: int, spare: int, starts: int, room: int) -> float:
+    """The share of the sums that pass a filter. Most shifts have as many rows as they may."""
+
+    def ceiling(places: int) -> int:
+        return ((places - 1) * starts // max(1, circle) + 1) * room // starts
+
+    bits = min(form.bits, circle - spare)
+    return _share_under(bits // form.group_bits, form.group_bits, ceiling(spare + bits) - min(spare, ceiling(spare)))
+
+
+def _work(rank: int, length: int, weight: int, spare: int, starts: int, form: _Form) -> float:
+    circle = length - rank + spare
     used = rank - spare
-    planes = bits / 4
-    bits = min(bits, circle - spare)
-
-    def ceiling(place: int) -> int:
-        return ((place - 1) * starts // max(1, circle) + 1) * room // starts
-
-    survivors = _WORK_OF_A_SURVIVOR * _share_under(bits, ceiling(spare + bits) - min(spare, ceiling(spare)))
-    setting_out = 3 + 0.6 * planes
-    pairs = used * (setting_out + 0.8 * planes * (used / 128 + 0.5) + survivors * used / 2)
-    rows = setting_out + 0.8 * planes * (used / 64 + 0.5) + 4 * survivors * used
-    return _WORK_OF_A_SHIFT + pairs, _WORK_OF_A_SHIFT + rows
+    step = 10 + 1.9 * form.groups
+    tables = (used / 64 + 0.5) * 5 * form.bits
+    each_start = _WORK_OF_A_START + tables + spare * (60 + _pivot_work(rank, circle))
+    steps = (used + 16) * (used + 32) / 2 / _PAIRS_OF_A_STEP
+    pairs = steps * step + _WORK_OF_A_SURVIVOR * _survivors(form, circle, spare, starts, weight - 2) * used**2 / 2
+    rows = (used / 32 + 1) * step / 16 + _WORK_OF_A_SURVIVOR * _survivors(form, circle, spare, starts, weight) * used
+    with_pairs = _shifts(spare, circle, starts, weight - 2) * (_WORK_OF_A_SHIFT + pairs)
+    with_rows = _shifts(spare, circle, starts, weight) * (_WORK_OF_A_SHIFT + rows)
+    return _elimination(rank, length) + starts * (each_start + with_pairs + with_rows)
 
 
 @functools.lru_cache(maxsize=4096)
 def plan_for(rank: int, length: int, weight: int, spare: int) -> WindowPlan:
     """The cheapest plan, for a code whose other columns are like random ones."""
-    circle = length - rank + spare
-    elimination = 3 * length + rank / 2 * _pivot_work(rank, length - rank)
-    each_start = _WORK_OF_A_START + rank + spare * (60 + _pivot_work(rank, circle))
-    plans = []
-    for starts in {1, max(1, weight // 2), max(1, weight - 1)}:
-        with_pairs = _shifts(spare, circle, starts, weight - 2)
-        with_rows = _shifts(spare, circle, starts, weight)
-        for bits in _FILTER_BITS:
-            pairs, rows = _scan_work(rank, circle, spare, starts, weight - 2, bits)
-            work = elimination + starts * (each_start + with_pairs * pairs + with_rows * rows)
-            plans.append(WindowPlan(starts, bits, work))
-    return min(plans, key=lambda plan: plan.work)
+    all_starts = {max(1, -(-(weight - 1) // share)) for share in (1, 2, 3, 4, 6, 10, weight)}
+    if spare > min(weight, _MOST_SPARE_FOR_FEW_STARTS):  # fewer starts pay only where the shifts are few
+        all_starts = {max(all_starts)}
+    choices = ((starts, form) for starts in all_starts for form in (_NARROW, _WIDE))
+    work, starts, form = min((_work(rank, length, weight, spare, *choice), *choice) for choice in choices)
+    passing = _survivors(_Form(1, 32), length - rank + spare, spare, starts, weight - 2)
+    return WindowPlan(starts, 32 if passing < _MOST_SHARE_FOR_ONE_POPCOUNT else 64, form.bits, work)
 
 
 def plan_for_random_windows(rank: int, length: int, weight: int) -> WindowPlan:
     """A random window takes only its first start, where the ceilings pass about half of the light words."""
-    work = plan_for(rank, length, min(weight, 4), 0).work
-    return WindowPlan(max(1, weight - 1), _FILTER_BITS[-2], work)
+    starts = max(1, weight - 1)
+    work = _work(rank, length, weight, 0, starts, _WIDE)
+    return WindowPlan(starts, 64, _WIDE.bits, _elimination(rank, length) + (work - _elimination(rank, length)) / starts)

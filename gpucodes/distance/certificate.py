@@ -54,11 +54,11 @@ _CHECKER = Rates(
     sift=6e-8,
     lift=0,
     choice=0,
-    window=1.5e-9,
+    window=1.2e-9,
     product=2**46,
 )
 """What the listing of checker/check.cpp costs."""
-_LEAST_FOR_A_COVER = 5.0
+_LEAST_FOR_A_COVER = 0.3
 """Sweeps that should be checked in fewer seconds are kept."""
 _CHECKER_TAILS = 2**23
 _LEAST_SEARCH_SECONDS = 0.2

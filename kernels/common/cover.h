@@ -17,7 +17,8 @@ constexpr int MOST_SPARE = 64;
 // For the windows that have one number of spare rows. Any plan is sound.
 struct WindowPlan {
     int starts;
-    int filter_bits;  // up to 64
+    int filter_bits;   // for a team that counts ones: up to 64
+    int grouped_bits;  // for a team that counts the groups of bits that are not zero
 };
 
 // The first `rank` columns are the pivots of the rows. The others are *slots*.
@@ -51,6 +52,12 @@ struct SpareRows {
     short ceilings[2][MOST_SPARE];  // for the sums with at most one other row, and for those with two
 };
 
+struct Shift {
+    u64 rows;  // a bit for each spare row in it
+    u64 filter;
+    int limit;  // a sum with more ones than this in its filter need not be weighed
+};
+
 // What a team works in. The matrix has the tags and the circle; one limb of all rows lies together.
 struct Desk {
     SpareRows* spare_rows;
@@ -66,6 +73,11 @@ INLINE int limbs_for(int bits) {
     return (bits + 63) / 64;
 }
 
+// The rows, and a zero row, in whole blocks of 64.
+INLINE int padded_rows(const Cover& cover) {
+    return cover.rank / 64 * 64 + 64;
+}
+
 // `take(count)` gives room for so many limbs.
 template <class Take>
 INLINE Desk desk_for(const Cover& cover, Take take) {
@@ -73,7 +85,7 @@ INLINE Desk desk_for(const Cover& cover, Take take) {
     Desk desk;
     desk.stride = cover.rank / 8 * 8 + 8;
     desk.limbs = 0;
-    desk.filters = take(cover.rank / 64 * 64 + 64);
+    desk.filters = take(padded_rows(cover));
     desk.spare_rows = reinterpret_cast<SpareRows*>(take(sizeof(SpareRows) / 8));
     desk.matrix = take((cover.tag_limbs + circle_limbs) * desk.stride);
     desk.inside = take(circle_limbs);
@@ -253,16 +265,26 @@ struct WindowLister {
         int weight = (first < used) + (second < used);
         first = first < used ? first : cover.rank;
         second = second < used ? second : cover.rank;
+        // Two limbs at a time, since nearly every sum is too heavy in its first two.
+        ROLLED for (int limb = cover.tag_limbs; limb < desk.limbs; limb += 2) {
+            const u64* const low = &limb_of(0, limb);
+            const u64* const high = limb + 1 < desk.limbs ? low + desk.stride : low;
+            u64 low_sum = low[first] ^ low[second];
+            u64 high_sum = high[first] ^ high[second];
+            ROLLED for (u64 rest = shift; rest; rest &= rest - 1) {
+                const int row = desk.spare_rows->rows[lowest_bit(rest)];
+                low_sum ^= low[row];
+                high_sum ^= high[row];
+            }
+            weight += popcount(low_sum) + (high == low ? 0 : popcount(high_sum));
+            if (weight > cover.weight)
+                return;
+        }
         u64 tag = cover.tag_limbs ? 0 : 1;
         ROLLED for (int limb = 0; limb < cover.tag_limbs; limb++) {
             tag |= limb_of_sum(first, second, shift, limb);
         }
-        if (!tag)
-            return;
-        ROLLED for (int limb = cover.tag_limbs; limb < desk.limbs; limb++) {
-            weight += popcount(limb_of_sum(first, second, shift, limb));
-        }
-        if (weight > 0 && weight <= cover.weight && weight < team.below())
+        if (tag && weight > 0 && weight <= cover.weight && weight < team.below())
             report(first, second, shift, weight);
     }
 
@@ -272,17 +294,17 @@ struct WindowLister {
         const SpareRows& rows = *desk.spare_rows;
         const short* const ceilings = rows.ceilings[with_pairs];
         const int most_rows = spare ? ceilings[spare - 1] : 0;
+        const auto act = [this](int first, int second, u64 shift) { weigh(first, second, shift); };
         u64 shift = 0;
         u64 filter = 0;
         int next = 0;
         ROLLED while (!team.is_cancelled()) {
             const int limit = most - popcount(shift & counted(early, 0));
             if (wait == 0 && limit >= 0) {
-                const auto act = [&](int first, int second) { weigh(first, second, shift); };
                 if (with_pairs)
-                    team.scan_pairs(desk, used, filter, limit, act);
+                    team.scan_pairs(desk, used, Shift{shift, filter, limit}, act);
                 else
-                    team.scan_rows(desk, used + 1, filter, limit, [&](int row) { act(row, used); });
+                    team.scan_rows(desk, used + 1, Shift{shift, filter, limit}, act);
             }
             if (wait > 0)
                 wait--;
@@ -291,7 +313,7 @@ struct WindowLister {
             // Take rows away until a later one can be added.
             ROLLED while (next == spare || popcount(shift) >= most_rows) {
                 if (!shift)
-                    return;
+                    return team.finish_rows(used + 1, act);
                 next = highest_bit(shift) + 1;
                 shift ^= 1ull << (next - 1);
                 filter ^= rows.filters[next - 1];
@@ -314,7 +336,7 @@ struct WindowLister {
             team.add_row(desk, used + i, 64 * cover.tag_limbs + pivot, false);
             team.for_each(1, [&](int) { rows.offsets[i] = around(pivot + circle - begin); });
         }
-        const int bits = lesser(plan.filter_bits, circle - spare);
+        const int bits = lesser(team.filter_bits(plan), circle - spare);
         fill_filters(around(begin + spare), bits);
         team.for_each(spare, [&](int i) {
             int sorted = 0;
@@ -328,7 +350,7 @@ struct WindowLister {
             rows.ceilings[true][sorted] = ceiling_at(pivot, start, plan.starts, cover.weight - 2);
         });
         team.for_each(1, [&](int) { desk.filters[used] = 0; });
-        team.prepare_scans(desk, used + 1, bits);
+        team.prepare_scans(desk, used + 1);
 
         int early = 0;
         ROLLED for (int i = 0; i < spare; i++) {

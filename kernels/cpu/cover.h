@@ -23,13 +23,13 @@ INLINE int in_whole_lines(int limbs) {
     return (limbs + 7) / 8 * 8;
 }
 
-// The filters, as a byte for each four bits.
-INLINE int plane_limbs(const Cover& cover) {
-    return 2 * (cover.rank / 64 * 64 + 64);
+// For each row, cover.cpp keeps its filter; and for each 32 rows, up to 30 tables of 64 bytes.
+INLINE int table_limbs(const Cover& cover) {
+    return padded_rows(cover) + padded_rows(cover) / 32 * 30 * 8;
 }
 
 INLINE int cover_scratch_limbs(const Cover& cover) {
-    int total = plane_limbs(cover);
+    int total = table_limbs(cover);
     desk_for(cover, [&](int limbs) -> u64* {
         total += in_whole_lines(limbs);
         return nullptr;

@@ -45,26 +45,35 @@ struct OneWarp {
         });
     }
 
-    MEMBER void prepare_scans(const Desk&, int, int bits) { is_wide = bits > 32; }
+    MEMBER int filter_bits(const WindowPlan& plan) {
+        is_wide = plan.filter_bits > 32;
+        return plan.filter_bits;
+    }
 
-    template <class Act>
-    MEMBER void scan_rows(const Desk& desk, int count, u64 shift, int limit, Act act) const {
+    MEMBER void prepare_scans(const Desk&, int) const {}
+
+    // The last row is the zero row.
+    template <class Weigh>
+    MEMBER void scan_rows(const Desk& desk, int count, const Shift& shift, Weigh& weigh) const {
         ROLLED for (int row = threadIdx.x; row < count; row += WARP) {
-            if (popcount(desk.filters[row] ^ shift) <= limit)
-                act(row);
+            if (popcount(desk.filters[row] ^ shift.filter) <= shift.limit)
+                weigh(row, count - 1, shift.rows);
         }
     }
 
+    template <class Weigh>
+    MEMBER void finish_rows(int, Weigh&) const {}
+
     // A lane keeps one row, and all lanes read the later rows together.
-    template <class Act>
-    MEMBER void scan_pairs(const Desk& desk, int count, u64 shift, int limit, Act act) const {
+    template <class Weigh>
+    MEMBER void scan_pairs(const Desk& desk, int count, const Shift& shift, Weigh& weigh) const {
         ROLLED for (int first = 0; first < count; first += WARP) {
             const int own = first + threadIdx.x;
-            const u64 word = desk.filters[own] ^ shift;  // the filters have room for whole warps
+            const u64 word = desk.filters[own] ^ shift.filter;  // the filters have room for whole warps
             const auto scan = [&](auto distance) {
                 ROLLED for (int other = first + 1; other < count; other++) {
-                    if (distance(desk.filters[other]) <= limit && own < other)
-                        act(other, own);
+                    if (distance(desk.filters[other]) <= shift.limit && own < other)
+                        weigh(other, own, shift.rows);
                 }
             };
             if (is_wide)

@@ -40,19 +40,19 @@ AVX2_RATES = Rates(
     choice=3e-10,
     lane=7e-11,
     near_entry=5e-9,
-    window=5e-10,
+    window=7e-10,
     effort=2**22,
     near_list=2**26,
 )
 _AVX512_RATES = AVX2_RATES._replace(
-    bit=1.1e-12, line=5e-8, compare=9e-13, sift=6e-9, lift=2e-9, choice=2e-10, lane=2e-11, window=3.5e-10
+    bit=1.1e-12, line=5e-8, compare=9e-13, sift=6e-9, lift=2e-9, choice=2e-10, lane=2e-11, window=4e-10
 )
 _RATES = {
     "avx512-bitalg": _AVX512_RATES._replace(compare=4.5e-13),
     "avx512": _AVX512_RATES,
     "avx2": AVX2_RATES,
     "portable": AVX2_RATES._replace(
-        bit=5e-12, tally=3e-9, compare=9e-12, sift=3e-8, lift=5e-9, choice=8e-10, lane=1.4e-10, screen=3, window=2e-9
+        bit=5e-12, tally=3e-9, compare=9e-12, sift=3e-8, lift=5e-9, choice=8e-10, lane=1.4e-10, screen=3, window=6e-9
     ),
 }
 _JOIN_BITS = 192

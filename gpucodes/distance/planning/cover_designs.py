@@ -19,6 +19,7 @@ from gpucodes.codes.linear import Tick
 from gpucodes.common.arrays import Digits, Indices, digit_string, shuffled
 from gpucodes.distance.argument.linear_cover import LinearCover, Part, dimension_for
 
+_SAMPLED_SPARE_ROWS = 0, 3, 7, 12, 18, 25, 33, 46, MOST_SPARE
 _MOST_PARTS = 16
 _MOST_WEIGHED_DIMENSION = 23
 """The weights of a larger code are not listed."""
@@ -27,6 +28,8 @@ _MOST_DRAWS = 48
 _WORK_OF_A_DRAW = 3e6
 _WORK_OF_WEIGHING_A_WINDOW = 100
 _SHARE_FOR_DRAWS = 0.03
+_LOW_RATE_FACTOR = 2
+"""Light words are denser at low rates, so more sums pass the filters than the plans expect."""
 _MOST_EXCESS = 6
 _MOST_EXPONENT = 300
 
@@ -49,11 +52,12 @@ class PricedCover(NamedTuple):
 @functools.lru_cache(maxsize=64)
 def _work_by_size(rank: int, length: int, weight: int) -> NDArray[np.float64]:
     """The work of a window of each size. One of about `rank` columns usually lacks one more pivot."""
-    known = [plan_for(rank, length, weight, spare).work for spare in range(min(rank, MOST_SPARE) + 1)]
+    sampled = sorted({min(rank, spare) for spare in _SAMPLED_SPARE_ROWS})
+    known = [math.log2(plan_for(rank, length, weight, spare).work) for spare in sampled]
     lacking = rank - np.arange(length + 1)
     spare = np.clip(lacking + (np.abs(lacking) <= 2), 0, rank)
     past_the_kernels = np.clip(spare - MOST_SPARE, 0, _MOST_EXPONENT)
-    return np.asarray(np.array(known)[np.minimum(spare, len(known) - 1)] * 2.0 ** (past_the_kernels / 2))
+    return np.asarray(2.0 ** (np.interp(spare, sampled, known) + past_the_kernels / 2))
 
 
 @functools.lru_cache(maxsize=256)
@@ -70,7 +74,8 @@ def _windows_for(ones: int) -> float:
 def rough_work(rank: int, length: int, columns: int, weight: int, cycle: int) -> float:
     """Quick, and on the low side. The code is not zero on so many `columns`, and a rotation has cycles of this size."""
     spare = min(rank, MOST_SPARE, max(0, round(rank - columns / 2 + math.sqrt(columns) / 4)))
-    on_a_part = _windows_for(int(weight * min(1.0, 2 * rank / columns)))
+    share = min(1.0, 2 * rank / columns)
+    on_a_part = _windows_for(int(weight * share)) / share
     return min(on_a_part, _windows_for(weight) / cycle) * plan_for(rank, length, weight, spare).work
 
 
@@ -139,7 +144,7 @@ class CoverDesigner:
     def priced(self, cover: LinearCover, orbit_length: int = 1) -> PricedCover:
         usual = best_layout(self._rank, self._length, len(self._columns), cover.weight).work / len(cover.parts)
         work = sum(self._part_work(part, cover.weight, orbit_length, usual) for part in cover.parts)
-        return PricedCover(cover, work, orbit_length)
+        return PricedCover(cover, work * (1 if len(cover.parts) == 1 else _LOW_RATE_FACTOR), orbit_length)
 
     def _symmetric(self, weight: int, excess: int, rng: np.random.Generator) -> PricedCover | None:
         assert self._rotation is not None

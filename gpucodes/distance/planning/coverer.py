@@ -15,7 +15,7 @@ from gpucodes.distance.listing.windows import Quarry
 from gpucodes.distance.planning.cover_designs import CoverDesigner, PricedCover
 from gpucodes.distance.planning.lift_costs import weight_lift_seconds
 
-COVER_SECONDS = 0.03
+COVER_SECONDS = 0.06
 """What it takes to design a cover, and to set out on it."""
 _GROWTH = 16
 """A cover on the way may cost this many times all those before it."""
