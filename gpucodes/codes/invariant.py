@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpucodes.algebra.hensel import binomial
+from gpucodes.algebra.hensel import binomial, coset
 from gpucodes.codes.linear import echelon, product
 from gpucodes.common.arrays import Digits, Indices
 
@@ -64,3 +64,15 @@ def random_invariant_code(
         rows = reduced[: len(pivots)]
         order = math.lcm(order, chosen.period)
     return rows, order
+
+
+@functools.lru_cache(maxsize=256)
+def usual_saving(size: int, dimension: int) -> float:
+    """About how many times fewer orbits an invariant code has than a plain one of this dimension has words."""
+    savings = []
+    for period in range(1, size + 1):
+        if size % period == 0:
+            power_of_two = period & -period
+            needed = len(coset(1, period // power_of_two)) * (power_of_two // 2 + 1)
+            savings.append(period / 2.0 ** max(0, needed - dimension))
+    return max(savings)

@@ -110,7 +110,7 @@ def _steps(
     seconds = sum(sum(priced.seconds) for priced in sweeps)
     designer = CoverDesigner(basis, group, no_tick)
     may_pay = name == "torsion" and seconds > max(
-        _LEAST_FOR_A_COVER, designer.rough_work(weights[-1]) * _CHECKER.window
+        _LEAST_FOR_A_COVER, designer.expected_work(weights[-1]) * _CHECKER.window
     )
     if (only_covers or may_pay) and dimension_for(weights[-1]) <= MOST_DIMENSION:
         priced = designer.cover_for(weights[-1])

@@ -27,7 +27,8 @@ from gpucodes.distance.request import Request, plan_after
 
 _FIRST_LOOK_SECONDS = 0.2
 """For each side. That settles a small code, and gives a larger one its upper bounds."""
-_SYMMETRY_SECONDS = 60.0
+_LEAST_SYMMETRY_SECONDS = 5.0
+_MOST_SYMMETRY_SECONDS = 60.0
 _LEAST_EXTRA_SECONDS = 1.0
 """Once the distance is proven, the heavier side gets as long again to find its own, and at least this."""
 _LEAST_TURN_SECONDS = 0.05
@@ -102,8 +103,10 @@ class _CssProof:
         behind = [side for side in self._sides if goal and side.bounds[0] < goal]
         return sorted(behind, key=lambda side: side.bounds[1])
 
-    def _use_symmetries(self) -> None:
-        deadline = Deadline(min(_SYMMETRY_SECONDS, self._clock.left() / 2))
+    def _use_symmetries(self, least_seconds: float) -> None:
+        if not self._options.find_symmetry:
+            return
+        deadline = Deadline(max(least_seconds, min(_MOST_SYMMETRY_SECONDS, self._clock.left() / 2)))
         found = deadline.attempt(lambda: self._code.symmetries(deadline.tick)) or CssSymmetries()
         for side in self._x, self._z:
             side.options = replace(side.options, symmetries=(*side.options.symmetries, *found.keeping))
@@ -117,16 +120,16 @@ class _CssProof:
             self._swap = found.swap
 
     def _prove(self, device: Backend) -> None:
-        for side in self._sides:
-            self._work_on(side, device, min(_FIRST_LOOK_SECONDS, self._clock.left() / 8), checkpoint=None)
         if not self._code.k:
             return
-        has_checkpoint = self._request.checkpoint is not None
-        if self._options.find_symmetry and (has_checkpoint or self._open_sides()):
-            self._use_symmetries()
-        if has_checkpoint:
-            for side in self._sides:
-                self._work_on(side, device, 0.0)  # this takes over its bounds, or refuses the file
+        # A checkpoint's work may lean on the symmetries. Otherwise a small code is settled sooner without them.
+        needs_them_first = self._request.checkpoint is not None
+        if needs_them_first:
+            self._use_symmetries(_LEAST_SYMMETRY_SECONDS)
+        for side in self._sides:
+            self._work_on(side, device, min(_FIRST_LOOK_SECONDS, self._clock.left() / 8))
+        if not needs_them_first and self._open_sides():
+            self._use_symmetries(0)
         while (sides := self._open_sides()) and self._clock.left() > 0:
             for index, side in enumerate(sides):
                 goal = self._goal()

@@ -31,6 +31,9 @@ class ListingRunner(Runner):
 
         return super().run(replace(step, mode=Mode.COLLECT, take=take))
 
+    def run_windows(self, step):
+        super().run_windows(replace(step, mode=Mode.COLLECT))
+
     def run_joins(self, step):
         if step.mode is Mode.MINIMUM:
             step = replace(step, mode=Mode.COLLECT, take=lambda found, take=step.take: take(found[found[:, -1] > 0]))

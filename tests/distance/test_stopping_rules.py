@@ -8,6 +8,7 @@ import inspect
 import math
 import sys
 import textwrap
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -18,18 +19,20 @@ from gpucodes import DeviceError, Z4Code
 from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.numpy import lift as numpy_lift
 from gpucodes.codes.group import Group
+from gpucodes.codes.invariant import random_invariant_code
 from gpucodes.codes.linear import no_tick
-from gpucodes.common.arrays import pack
-from gpucodes.distance.argument import ledger
+from gpucodes.common.arrays import digit_string, pack
+from gpucodes.distance.argument import ledger, linear_cover
 from gpucodes.distance.argument.cover import Cover
 from gpucodes.distance.argument.enumerated import DualWeights
 from gpucodes.distance.argument.ledger import Ledger, ResidueEvidence
+from gpucodes.distance.argument.linear_cover import LinearCover, Part
 from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.argument.proof import Proof
 from gpucodes.distance.argument.sweeps import Sweep
 from gpucodes.distance.listing import ceilings, lifts, patterns, windows
 from gpucodes.distance.listing.runner import Runner
-from gpucodes.distance.planning import residue, sweeper
+from gpucodes.distance.planning import coverer, residue, sweeper
 from gpucodes.distance.planning.exhaustive import Dual
 from gpucodes.distance.planning.information_sets import InformationSets
 from gpucodes.distance.planning.sweep_costs import plain_design
@@ -90,15 +93,46 @@ class ArbitrarySweeper(sweeper.Sweeper):
         return [1e-9] * len(self._ledger.sweep.sizes)
 
 
+class ArbitraryCoverer(coverer.Coverer):
+    """Its parts are drawn with no regard to cost, and it takes a rotation wherever it can."""
+
+    draws = 0
+
+    def _next_cover(self):
+        self.draws += 1
+        rng = np.random.default_rng([self.draws, int(self._quarry.basis.sum())])
+        weights = self._ledger.open_weights(self._quarry.target())
+        weight = int(rng.choice(weights[-2:]))
+        rotation = self._group.rotation
+        length = self._quarry.basis.shape[1]
+        dimension = linear_cover.dimension_for(weight)
+        if rotation and (drawn := random_invariant_code(rotation.cycles, length, dimension, 2, rng)):
+            part = Part(weight, tuple(map(digit_string, drawn[0])))
+            return LinearCover(weight, (part,), tuple(rotation.images.tolist()))
+        count = int(rng.integers(1, 3))
+        ones = weight // count
+        parts = []
+        for columns in np.array_split(rng.permutation(length), count):
+            rows = np.zeros((max(1, linear_cover.dimension_for(ones)), length), np.uint8)
+            # Labels that are all different and not zero make the fewest windows with few ones.
+            labels = np.resize(rng.permutation(np.arange(1, 2 ** len(rows))), len(columns))
+            rows[:, columns] = labels >> np.arange(len(rows))[:, None] & 1
+            parts.append(Part(ones, tuple(map(digit_string, rows))))
+        return LinearCover(weight, tuple(parts))
+
+
 @pytest.fixture(autouse=True)
 def arbitrary_sweeps(monkeypatch):
     monkeypatch.setattr(residue, "Sweeper", ArbitrarySweeper)
+    monkeypatch.setattr(residue, "Coverer", ArbitraryCoverer)
 
 
 def method_named(name, proof, runner, symmetries):
     group = Group(proof.code.n, symmetries)
     if name == "sets":
         return InformationSets(proof, runner, group)
+    if name == "cover":
+        return residue.Covers(proof, runner, group, ResidueEvidence(proof.code, proof.metric))
     lifted = residue.Residue(proof, runner, group, ResidueEvidence(proof.code, proof.metric))
     return Dual(proof, runner, lambda: lifted) if name == "dual" else lifted
 
@@ -151,6 +185,29 @@ def census_under_ceilings(kind):
         census(kind, "residue")
 
 
+def a_hamming_code_within_a_cover():
+    """On the ones of the lightest word, the first four rows of the cover span a code of distance 3."""
+    word = np.array([1] * 7 + [0] * 40, np.uint8)
+    rng = np.random.default_rng(0)
+    code = Z4Code(2 * np.vstack([word, rng.integers(0, 2, (3, 47))]))
+    rows = rng.integers(0, 2, (5, 47), np.uint8)
+    rows[:4, :7] = gpucodes.BinaryCode(["1000110", "0100101", "0010011", "0001111"]).rows
+    cover = LinearCover(7, (Part(7, tuple(map(digit_string, rows[: linear_cover.dimension_for(7)]))),))
+
+    class Exact(type(choose_backend("numpy", 1))):
+        """It reports only the words that it must."""
+
+        def cover(self, given, numbers, mode, below):
+            has_few = [given.columns_of(number) @ word[given.order] <= 2 for number in numbers.tolist()]
+            return super().cover(given if any(has_few) else replace(given, weight=1), numbers, mode, below)
+
+    proof = ListingProof(code, 16)
+    runner = ListingRunner(Exact(1), 2**30, no_tick)
+    runner.guard.watch_windows = lambda *_: None
+    with mock.patch.object(ArbitraryCoverer, "_next_cover", lambda _: cover):
+        assert take_census(proof, method_named("cover", proof, runner, ()), ()) == 1
+
+
 def lifts_on_the_host():
     for seed in range(30):
         code, _ = example("plain", seed)
@@ -183,6 +240,10 @@ CHECKS = {
     "census of residues under ceilings": lambda: census_under_ceilings("symmetric"),
     "census with an anchor": lambda: census("transitive", "residue", seeds=6),
     "census with a divisor": lambda: census("divisible", "residue"),
+    "census of covers": lambda: census("binary", "cover"),
+    "census of covers of residues": lambda: census("plain", "cover"),
+    "census of covers, symmetric": lambda: census("symmetric", "cover"),
+    "census of a tight cover": a_hamming_code_within_a_cover,
     "residue, numpy": lambda: step_through("plain", "residue", "numpy", seeds=30),
     "torsion": lambda: step_through("binary", "residue"),
     "divisible": lambda: step_through("divisible", "residue"),
@@ -230,9 +291,18 @@ EARLY = {
         "[tested - 1]",
         "[tested - 1] - (tested > 1)[:, None]",
     ),
+    "a cover one dimension short": (
+        "census of a tight cover",
+        linear_cover,
+        "dimension_for",
+        ".bit_length()",
+        ".bit_length() - 1",
+    ),
+    "weights that a cover meets": ("census of covers", LinearCover, "meets", "<= self.weight", "<= self.weight + 1"),
+    "last part": ("census of covers", Ledger, "finish_part", "covering.finished + 1", "covering.finished + 2"),
     "cut": ("census of torsion words", patterns.Patterns, "_first_points", "1)] + 1)", "1)] + (not count))"),
     "dual": ("dual", DualWeights, "unseen", "self.distance or 1", "(self.distance or 0) + 1"),
-    "lift on the host": ("host lift", residue, "offer_best_lift", "ledger.unseen() <", "ledger.unseen() + 1 <"),
+    "lift on the host": ("host lift", residue, "_offer_best_lift_in", "ledger.unseen() <", "ledger.unseen() + 1 <"),
     "lift in NumPy": ("numpy lift", numpy_lift, "_coset_weights", "np.maximum(proven,", "np.maximum(proven + 1,"),
 }
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from gpucodes.backends.cover_costs import MOST_SPARE, plan_for
 from gpucodes.codes.group import Group
-from gpucodes.codes.invariant import random_invariant_code
+from gpucodes.codes.invariant import random_invariant_code, usual_saving
 from gpucodes.codes.linear import Tick
 from gpucodes.common.arrays import Digits, Indices, digit_string, shuffled
 from gpucodes.distance.argument.linear_cover import LinearCover, Part, dimension_for
@@ -30,6 +30,8 @@ _WORK_OF_WEIGHING_A_WINDOW = 100
 _SHARE_FOR_DRAWS = 0.03
 _LOW_RATE_FACTOR = 2
 """Light words are denser at low rates, so more sums pass the filters than the plans expect."""
+_SYMMETRIC_FACTOR = 2
+"""A code that a rotation keeps often needs more rows, and has more short windows."""
 _MOST_EXCESS = 6
 _MOST_EXPONENT = 300
 
@@ -71,27 +73,21 @@ def _windows_for(ones: int) -> float:
     return 2.0 ** min(_MOST_EXPONENT, dimension_for(ones))
 
 
-def rough_work(rank: int, length: int, columns: int, weight: int, cycle: int) -> float:
-    """Quick, and on the low side. The code is not zero on so many `columns`, and a rotation has cycles of this size."""
-    spare = min(rank, MOST_SPARE, max(0, round(rank - columns / 2 + math.sqrt(columns) / 4)))
-    share = min(1.0, 2 * rank / columns)
-    on_a_part = _windows_for(int(weight * share)) / share
-    return min(on_a_part, _windows_for(weight) / cycle) * plan_for(rank, length, weight, spare).work
+def _layout(rank: int, length: int, columns: int, weight: int, parts: int, span: int) -> Layout:
+    ones = span * weight // parts
+    counts = _windows_for(ones) * _size_shares(columns * span // parts)
+    counts[np.cumsum(counts) < 0.5] = 0  # no window is likely to be so short
+    return Layout(parts, span, ones, parts * float(counts @ _work_by_size(rank, length, weight)[: len(counts)]))
 
 
 @functools.lru_cache(maxsize=256)
 def best_layout(rank: int, length: int, columns: int, weight: int) -> Layout:
     """For random parts, with no symmetry."""
-    work_by_size = _work_by_size(rank, length, weight)
     layouts = []
     for parts in {*range(1, _MOST_PARTS + 1), min(columns, weight + 1)}:
         enough = math.ceil(parts * 2 * rank / columns)
         for span in {min(parts, enough + more) for more in range(3)}:
-            ones = span * weight // parts
-            counts = _windows_for(ones) * _size_shares(columns * span // parts)
-            counts[np.cumsum(counts) < 0.5] = 0  # no window is likely to be so short
-            work = parts * float(counts @ work_by_size[: len(counts)])
-            layouts.append(Layout(parts, span, ones, work))
+            layouts.append(_layout(rank, length, columns, weight, parts, span))
     return min(layouts, key=lambda layout: layout.work)
 
 
@@ -117,9 +113,26 @@ class CoverDesigner:
         self._tick = tick
         self._designed: dict[int, PricedCover] = {}
 
+    def _saving(self, weight: int) -> float:
+        return usual_saving(self._rotation.cycles.shape[1], dimension_for(weight)) if self._rotation else 1.0
+
     def rough_work(self, weight: int) -> float:
-        cycle = self._rotation.cycles.shape[1] if self._rotation else 1
-        return rough_work(self._rank, self._length, len(self._columns), weight, cycle)
+        """Quick, and on the low side."""
+        columns = len(self._columns)
+        usual_lack = round(self._rank - columns / 2 + math.sqrt(columns) / 4)
+        spare = min(self._rank, MOST_SPARE, max(0, usual_lack))
+        share = min(1.0, 2 * self._rank / columns)
+        windows = min(_windows_for(int(weight * share)) / share, _windows_for(weight) / self._saving(weight))
+        return windows * plan_for(self._rank, self._length, weight, spare).work
+
+    def expected_work(self, weight: int) -> float:
+        """That of `cover_for`, without drawing one."""
+        if weight in self._designed:
+            return self._designed[weight].work
+        size = self._rank, self._length, len(self._columns), weight
+        layout = best_layout(*size)
+        plain = layout.work * (1 if layout.parts == 1 else _LOW_RATE_FACTOR)
+        return min(plain, _SYMMETRIC_FACTOR * _layout(*size, 1, 1).work / self._saving(weight))
 
     def _part_work(self, part: Part, weight: int, orbit_length: int, usual: float) -> float:
         """A window of a short orbit counts in full, and the dearest may be one."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 from gpucodes.codes.group import Group
 from gpucodes.common.arrays import Digits
 from gpucodes.distance.argument.ledger import Ledger
-from gpucodes.distance.argument.linear_cover import MOST_DIMENSION, LinearCover, dimension_for
+from gpucodes.distance.argument.linear_cover import LinearCover
 from gpucodes.distance.listing.covers import begin_cover, list_next_part
 from gpucodes.distance.listing.runner import Runner
 from gpucodes.distance.listing.windows import Quarry
@@ -26,10 +26,6 @@ _LAST_LEAP = 60
 _FIRST_SECONDS = 2e-3
 _REPEATS = 15
 """About how many windows meet one word. Each time, it is lifted again."""
-_DESIGNED_SECONDS = 1e6
-"""A dearer cover is only estimated."""
-_ROUGH_FACTOR = 3
-"""About how far a rough estimate is under the truth."""
 
 
 class _Overshot(Exception):
@@ -68,12 +64,8 @@ class Coverer:
         return priced.work * self._runner.backend.rates.window + self._lift_seconds(priced.cover.weight)
 
     def _seconds_for(self, weight: int, rough: bool) -> float:
-        seconds = self._rough_seconds(weight)
-        if rough:
-            return COVER_SECONDS + seconds
-        if seconds > _DESIGNED_SECONDS or dimension_for(weight) > MOST_DIMENSION:
-            return _ROUGH_FACTOR * seconds
-        return COVER_SECONDS + self._seconds(self._designer.cover_for(weight))
+        work = self._designer.rough_work(weight) if rough else self._designer.expected_work(weight)
+        return COVER_SECONDS + work * self._runner.backend.rates.window + self._lift_seconds(weight)
 
     def _priced(self, cover: LinearCover) -> PricedCover:
         """That under way may have come from a checkpoint."""
