@@ -86,7 +86,9 @@ class Windows:
 
     @cached_property
     def packed_plans(self) -> NDArray[np.int32]:
-        return np.array([(plan.starts, plan.filter_bits, plan.grouped_bits) for plan in self.plans], np.int32)
+        return np.array(
+            [(plan.starts, plan.row_starts, plan.filter_bits, plan.grouped_bits) for plan in self.plans], np.int32
+        )
 
     def columns_of(self, number: int) -> NDArray[np.bool_]:
         """Whether each column is in a window."""

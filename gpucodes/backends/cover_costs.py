@@ -13,10 +13,10 @@ MOST_SPARE = 64
 """The most spare rows in a window of the kernels."""
 _WORK_OF_A_SURVIVOR = 160
 _WORK_OF_A_START = 400
-_WORK_OF_A_SHIFT = 20
+_WORK_OF_A_SHIFT = 35
 _MOST_SPARE_FOR_FEW_STARTS = 14
 _PAIRS_OF_A_STEP = 512
-_MOST_SHARE_FOR_ONE_POPCOUNT = 1e-3
+_MOST_SHARE_FOR_ONE_POPCOUNT = 5e-4
 """Of the sums that pass a filter of 32 bits on a GPU. If more would, it takes 64."""
 
 
@@ -39,6 +39,8 @@ class WindowPlan(NamedTuple):
     """For the windows that have one number of spare rows."""
 
     starts: int
+    row_starts: int
+    """So many of those are for the sums with at most one row that is not spare; 0 if they share the others."""
     filter_bits: int
     """On a GPU."""
     grouped_bits: int
@@ -80,43 +82,54 @@ def _elimination(rank: int, length: int) -> float:
 
 
 def _survivors(form: _Form, circle: int, spare: int, starts: int, room: int) -> float:
-    """The share of the sums that pass a filter. Most shifts have as many rows as they may."""
+    """The share of the sums that pass a filter. Under tight ceilings, most shifts have as many rows as they may."""
 
     def ceiling(places: int) -> int:
         return ((places - 1) * starts // max(1, circle) + 1) * room // starts
 
     bits = min(form.bits, circle - spare)
-    return _share_under(bits // form.group_bits, form.group_bits, ceiling(spare + bits) - min(spare, ceiling(spare)))
+    return _share_under(
+        bits // form.group_bits, form.group_bits, ceiling(spare + bits) - min(spare // 3, ceiling(spare))
+    )
 
 
-def _work(rank: int, length: int, weight: int, spare: int, starts: int, form: _Form) -> float:
+def _work(rank: int, length: int, weight: int, spare: int, starts: int, row_starts: int, form: _Form) -> float:
+    """With so many `starts` for the sums of two rows."""
     circle = length - rank + spare
     used = rank - spare
     step = 10 + 1.9 * form.groups
     tables = (used / 64 + 0.5) * 5 * form.bits
     each_start = _WORK_OF_A_START + tables + spare * (60 + _pivot_work(rank, circle))
+
     steps = (used + 16) * (used + 32) / 2 / _PAIRS_OF_A_STEP
-    pairs = steps * step + _WORK_OF_A_SURVIVOR * _survivors(form, circle, spare, starts, weight - 2) * used**2 / 2
-    rows = (used / 32 + 1) * step / 16 + _WORK_OF_A_SURVIVOR * _survivors(form, circle, spare, starts, weight) * used
-    with_pairs = _shifts(spare, circle, starts, weight - 2) * (_WORK_OF_A_SHIFT + pairs)
-    with_rows = _shifts(spare, circle, starts, weight) * (_WORK_OF_A_SHIFT + rows)
-    return _elimination(rank, length) + starts * (each_start + with_pairs + with_rows)
+    survivors = _survivors(form, circle, spare, starts, weight - 2) * used**2 / 2
+    each_shift = _WORK_OF_A_SHIFT + steps * step + _WORK_OF_A_SURVIVOR * survivors
+    with_pairs = starts * _shifts(spare, circle, starts, weight - 2) * each_shift
+
+    own_starts = row_starts or starts
+    survivors = _survivors(form, circle, spare, own_starts, weight) * used
+    each_shift = _WORK_OF_A_SHIFT + (used / 32 + 1) * step / 16 + _WORK_OF_A_SURVIVOR * survivors
+    with_rows = own_starts * _shifts(spare, circle, own_starts, weight) * each_shift
+    return _elimination(rank, length) + (starts + row_starts) * each_start + with_pairs + with_rows
 
 
 @functools.lru_cache(maxsize=4096)
 def plan_for(rank: int, length: int, weight: int, spare: int) -> WindowPlan:
     """The cheapest plan, for a code whose other columns are like random ones."""
-    all_starts = {max(1, -(-(weight - 1) // share)) for share in (1, 2, 3, 4, 6, 10, weight)}
-    if spare > min(weight, _MOST_SPARE_FOR_FEW_STARTS):  # fewer starts pay only where the shifts are few
-        all_starts = {max(all_starts)}
-    choices = ((starts, form) for starts in all_starts for form in (_NARROW, _WIDE))
-    work, starts, form = min((_work(rank, length, weight, spare, *choice), *choice) for choice in choices)
+    most = max(1, weight - 1)
+    circles = [(most, 0), (most, weight + 1)]
+    if spare <= min(weight, _MOST_SPARE_FOR_FEW_STARTS):
+        circles += [(starts, 0) for starts in {-(-most // share) for share in (2, 3, 4, 6, 10, most)}]
+    choices = ((starts, row_starts, form) for starts, row_starts in circles for form in (_NARROW, _WIDE))
+    work, starts, row_starts, form = min((_work(rank, length, weight, spare, *each), *each) for each in choices)
     passing = _survivors(_Form(1, 32), length - rank + spare, spare, starts, weight - 2)
-    return WindowPlan(starts, 32 if passing < _MOST_SHARE_FOR_ONE_POPCOUNT else 64, form.bits, work)
+    filter_bits = 32 if passing < _MOST_SHARE_FOR_ONE_POPCOUNT else 64
+    return WindowPlan(starts + row_starts, row_starts, filter_bits, form.bits, work)
 
 
 def plan_for_random_windows(rank: int, length: int, weight: int) -> WindowPlan:
     """A random window takes only its first start, where the ceilings pass about half of the light words."""
     starts = max(1, weight - 1)
-    work = _work(rank, length, weight, 0, starts, _WIDE)
-    return WindowPlan(starts, 64, _WIDE.bits, _elimination(rank, length) + (work - _elimination(rank, length)) / starts)
+    elimination = _elimination(rank, length)
+    each_start = (_work(rank, length, weight, 0, starts, 0, _WIDE) - elimination) / starts
+    return WindowPlan(starts, 0, 64, _WIDE.bits, elimination + each_start)

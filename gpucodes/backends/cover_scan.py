@@ -50,15 +50,16 @@ class WindowScan(Threads):
         self._next = 0
         self._ends: dict[int, int] = {}
         """The end of each finished run of windows that does not lead yet, by its start."""
-        self._worker_count = len(workers)
-        self._start([functools.partial(self._work, worker) for worker in workers[: len(numbers)]])
+        self._sizes = [worker.first_size for worker in workers[: len(numbers)]]
+        """How many windows each takes at a time. Toward the end they share what is left in that proportion."""
+        self._start([functools.partial(self._work, *each) for each in enumerate(workers[: len(numbers)])])
 
-    def _work(self, worker: WindowWorker) -> None:
-        size = worker.first_size
+    def _work(self, index: int, worker: WindowWorker) -> None:
         while not self.cancelled:
+            size = self._sizes[index]
             with self._changed:
                 start = self._next
-                fair_share = -(-(len(self._numbers) - start) // self._worker_count)
+                fair_share = math.ceil((len(self._numbers) - start) * size / sum(self._sizes))
                 self._next = end = min(len(self._numbers), start + max(worker.least_size, min(size, fair_share)))
             if start == end:
                 return
@@ -66,7 +67,7 @@ class WindowScan(Threads):
             worker.run(self._windows, self._numbers[start:end], self)
             seconds = time.perf_counter() - began
             if end - start == size or seconds > PART_SECONDS:
-                size = min(_MOST_TASKS, next_size(end - start, seconds))
+                self._sizes[index] = min(_MOST_TASKS, next_size(end - start, seconds))
             with self._changed:
                 if not self.cancelled:
                     self._ends[start] = end
@@ -133,7 +134,8 @@ class KernelWorker(WindowWorker):
     def call(self, windows: Windows, piece: Piece, most_spare: int, room: int, scan: WindowScan) -> Listed:
         """Run the kernel, with room for so many words. It leaves out the windows with over `most_spare` spare rows."""
 
-    def _in_parts(self, windows: Windows, numbers: Indices, spare: int) -> Piece:
+    def in_parts(self, windows: Windows, numbers: Indices, spare: int) -> Piece:
+        """Windows with so many spare rows, cut into tasks that are short enough."""
         plan = windows.plans[spare]
         parts = min(_MOST_PARTS, max(1, math.ceil(plan.work / plan.starts / self.most_work)))
         return Piece(numbers, parts, range(plan.starts * parts))
@@ -158,14 +160,14 @@ class KernelWorker(WindowWorker):
                     if spare > most_in_parts:
                         self._otherwise.run(windows, left_out, scan)
                     else:
-                        waiting.append(self._in_parts(windows, left_out, spare))
+                        waiting.append(self.in_parts(windows, left_out, spare))
             elif tasks > 1:
                 waiting += piece.halves()
             elif listed.found <= (windows.rank + 1) ** 2 or windows.density:  # one shift alone may give so many
                 room = listed.found
                 waiting.append(piece)
             elif not piece.parts:
-                waiting.append(self._in_parts(windows, piece.numbers, int(listed.spares[0])))
+                waiting.append(self.in_parts(windows, piece.numbers, int(listed.spares[0])))
             else:
                 step = windows.plans[int(listed.spares[0])].starts * piece.parts
                 for part in piece.own.start, piece.own.start + step:

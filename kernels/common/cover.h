@@ -17,6 +17,9 @@ constexpr int MOST_SPARE = 64;
 // For the windows that have one number of spare rows. Any plan is sound.
 struct WindowPlan {
     int starts;
+    // The last so many starts belong to a circle of their own, for the sums with at most one row that is not spare.
+    // Those have more ones on the circle. If this is 0, they share the starts of the sums with two.
+    int row_starts;
     int filter_bits;   // for a team that counts ones: up to 64
     int grouped_bits;  // for a team that counts the groups of bits that are not zero
 };
@@ -329,8 +332,14 @@ struct WindowLister {
 
     // Step 3.
     MEMBER void list_from(int start, const WindowPlan& plan) {
+        const int pair_starts = plan.starts - plan.row_starts;
+        const bool has_pairs = start < pair_starts;
+        const bool has_rows = !has_pairs || plan.row_starts == 0;
+        const int starts = has_pairs ? pair_starts : plan.row_starts;
+        if (!has_pairs)
+            start -= pair_starts;
         SpareRows& rows = *desk.spare_rows;
-        const int begin = around((start * circle + plan.starts - 1) / plan.starts);
+        const int begin = around((start * circle + starts - 1) / starts);
         ROLLED for (int i = 0; i < spare; i++) {
             const int pivot = first_one(used + i, begin);
             team.add_row(desk, used + i, 64 * cover.tag_limbs + pivot, false);
@@ -346,8 +355,8 @@ struct WindowLister {
             const int pivot = around(begin + rows.offsets[i]);
             rows.rows[sorted] = used + i;
             rows.filters[sorted] = desk.filters[used + i];
-            rows.ceilings[false][sorted] = ceiling_at(pivot, start, plan.starts, cover.weight);
-            rows.ceilings[true][sorted] = ceiling_at(pivot, start, plan.starts, cover.weight - 2);
+            rows.ceilings[false][sorted] = ceiling_at(pivot, start, starts, cover.weight);
+            rows.ceilings[true][sorted] = ceiling_at(pivot, start, starts, cover.weight - 2);
         });
         team.for_each(1, [&](int) { desk.filters[used] = 0; });
         team.prepare_scans(desk, used + 1);
@@ -356,9 +365,9 @@ struct WindowLister {
         ROLLED for (int i = 0; i < spare; i++) {
             early += rows.offsets[i] < spare;
         }
-        ROLLED for (int with_pairs = 0; with_pairs <= (cover.weight >= 2); with_pairs++) {
+        ROLLED for (int with_pairs = !has_rows; with_pairs <= (has_pairs && cover.weight >= 2); with_pairs++) {
             const int room = with_pairs ? cover.weight - 2 : cover.weight;
-            const int most = circle ? ceiling_at(around(begin + spare + bits - 1), start, plan.starts, room) : 0;
+            const int most = circle ? ceiling_at(around(begin + spare + bits - 1), start, starts, room) : 0;
             list_shifts(with_pairs, most, early);
         }
     }

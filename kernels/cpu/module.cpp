@@ -211,9 +211,9 @@ i64 cover_windows(Words rows, Array<const uint64_t, 1> labels, Array<const int32
     require(0 < rank && rank <= length && length <= MAX_BITS && 0 < weight && weight <= length, "bad size or weight");
     require(0 <= tag_limbs && tag_limbs <= MAX_BITS / 64 && labels.size() == size_t(length), "bad tags or labels");
     require(rows.shape(0) == size_t(rank) && rows.shape(1) == size_t(tag_limbs + limbs_for(length - rank)), "bad rows");
-    require(0 <= most_spare && most_spare <= MOST_SPARE && plans.shape(0) > size_t(most_spare) && plans.shape(1) == 3, "bad plans");
+    require(0 <= most_spare && most_spare <= MOST_SPARE && plans.shape(0) > size_t(most_spare) && plans.shape(1) == 4, "bad plans");
     for (size_t i = 0; i < plans.shape(0); i++)
-        require(0 < plans(i, 0) && plans(i, 0) <= length && 0 < plans(i, 1) && plans(i, 1) <= 64, "bad plan");
+        require(0 <= plans(i, 1) && plans(i, 1) < plans(i, 0) && plans(i, 0) <= 2 * length + 2 && 0 < plans(i, 2) && plans(i, 2) <= 64, "bad plan");
     require(0 <= first_part && 0 < part_count && 0 <= parts && (parts || first_part + i64(part_count) == 1), "bad parts");
     require(numbers.size() <= size_t(INT32_MAX / part_count) && spares.size() == numbers.size(), "bad numbers");
     require(signals.size() == 2 && words.shape(1) == size_t(limbs_for(length) + 1), "bad room for the words");

@@ -64,23 +64,36 @@ struct OneWarp {
     template <class Weigh>
     MEMBER void finish_rows(int, Weigh&) const {}
 
-    // A lane keeps one row, and all lanes read the later rows together.
-    template <class Weigh>
-    MEMBER void scan_pairs(const Desk& desk, int count, const Shift& shift, Weigh& weigh) const {
+    // A lane keeps one row, and all lanes read the later rows together, four at a time.
+    // The filters have room for whole warps.
+    template <bool IS_WIDE, class Weigh>
+    MEMBER void scan_pairs_in(const u64* filters, int count, const Shift& shift, Weigh& weigh) const {
         ROLLED for (int first = 0; first < count; first += WARP) {
             const int own = first + threadIdx.x;
-            const u64 word = desk.filters[own] ^ shift.filter;  // the filters have room for whole warps
-            const auto scan = [&](auto distance) {
-                ROLLED for (int other = first + 1; other < count; other++) {
-                    if (distance(desk.filters[other]) <= shift.limit && own < other)
+            const u64 word = own < count ? filters[own] ^ shift.filter : 0;
+            const int limit = own < count ? shift.limit : -1;
+            const auto distance = [=](int row) {
+                return IS_WIDE ? popcount(filters[row] ^ word) : __popc(u32(filters[row] ^ word));
+            };
+            ROLLED for (int row = first; row < count; row += 4) {
+                const int least =
+                    lesser(lesser(distance(row), distance(row + 1)), lesser(distance(row + 2), distance(row + 3)));
+                if (least > limit)
+                    continue;
+                ROLLED for (int other = row; other < lesser(row + 4, count); other++) {
+                    if (own < other && distance(other) <= limit)
                         weigh(other, own, shift.rows);
                 }
-            };
-            if (is_wide)
-                scan([=](u64 filter) { return popcount(filter ^ word); });
-            else
-                scan([=](u64 filter) { return __popc(u32(filter ^ word)); });
+            }
         }
+    }
+
+    template <class Weigh>
+    MEMBER void scan_pairs(const Desk& desk, int count, const Shift& shift, Weigh& weigh) const {
+        if (is_wide)
+            scan_pairs_in<true>(desk.filters, count, shift, weigh);
+        else
+            scan_pairs_in<false>(desk.filters, count, shift, weigh);
     }
 };
 

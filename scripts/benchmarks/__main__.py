@@ -19,6 +19,7 @@ from gpucodes.backends.choose import usable_cores
 from gpucodes.backends.cpu.backend import instruction_sets
 from gpucodes.benchmark.run import processor_name
 
+import covers
 import equivalence
 import families
 import hunts
@@ -54,6 +55,9 @@ SLOW = (
     searches.length103,
     searches.length63,
     families.evencyclic,
+    covers.covers,
+    covers.quantum,
+    covers.covermodel,
     hunts.cells,
     hunts.records,
     hunts.catalogue,

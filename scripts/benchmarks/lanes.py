@@ -63,6 +63,7 @@ SM_RATES = Rates(
     choice=1e-10,
     lane=2e-11,
     near_entry=3e-8,
+    window=5e-10,
     effort=2**30,
     product=2**40,
 )

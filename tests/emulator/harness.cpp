@@ -138,6 +138,15 @@ static void screened(Screening screening) {
     launch((screening.binary ? "screen_binary_" : "screen_z4_") + std::to_string(bits), l, 2 * screening.count);
 }
 
+static i64 covered(const Cover& cover, int tasks) {
+    Launch l{};
+    desk_for(cover, [&](int limbs) { return l.desk_limbs += limbs, nullptr; });
+    Words scratch(2 * l.desk_limbs);
+    l.cover = cover, l.scratch = scratch.data();
+    launch("cover_windows", l, tasks, cover.weight + 1);
+    return tally.hits;
+}
+
 static std::vector<std::pair<std::string, int>> scans() {
     std::vector<std::pair<std::string, int>> found{{"scan_wide_words", 8192}};
     for (const auto& [name, kernel] : kernels)
@@ -194,6 +203,14 @@ static Answer run(const std::string& name, const Pairs& p, Mode mode, int below,
 }
 
 static void screened(const Screening& screening) { screen(screening, "portable", 3); }
+
+static i64 covered(const Cover& cover, int tasks) {
+    Words scratch(cover_scratch_limbs(cover) + 8);
+    CoverSignals signals{cover.weight + 1, 0};
+    CoverCall call{cover, tasks, &signals, aligned(scratch.data()), 0};
+    path_named("portable").cover(call);
+    return call.found;
+}
 
 constexpr int LIFTED_WORDS = 700;
 
@@ -366,7 +383,23 @@ static void check_screen(int rows, int length, bool binary) {
         require(c % 2 ? verdicts[c] > REJECTED : verdicts[c] == REJECTED && words[c * 2 * SCREEN_LIMBS] == 2, "screen");
 }
 
+// The first row has weight 2, so every window must give it. The first window lacks three pivots.
+static void check_cover(int rank, int limbs) {
+    const int length = rank + 64 * limbs;
+    Words rows = random_words(rank * (1 + limbs)), labels(length), words(2 * (limbs_for(length) + 1));
+    std::fill_n(rows.begin() + 1, limbs, 0);
+    rows[1] = 1;
+    for (int column = 0; column < length; column++) labels[column] = (column >= 7 && column < rank + 4) + 2 * (column > 1);
+    std::vector<WindowPlan> plans(MOST_SPARE + 1, WindowPlan{5, 3, 32, 45});
+    plans[0] = WindowPlan{1, 0, 64, 60};
+    const i64 numbers[] = {1, 2};
+    int spares[2];
+    const Cover cover{rows.data(), labels.data(), plans.data(), numbers, spares, words.data(), 2, rank, length, 1, 3, 0, MOST_SPARE, 0, 1, 0, COLLECT};
+    require(covered(cover, 2) >= 2 && words[0] == 1 + (rank < 64 ? 1ull << rank : 0) && spares[0] >= 3, "cover");
+}
+
 int main() {
+    check_cover(12, 1), check_cover(65, 11);
     for (const auto& [name, bits] : scans()) check_scan(name, bits);
     for (int limbs : {1, 2, 4}) check_lift(limbs);
     check_join(1, 0), check_join(2, 3), check_join(3, 1), check_join(5, 0), check_join(64, 2);

@@ -73,7 +73,8 @@ def list_window(windows: Windows, number: int, scan: WindowScan) -> None:
     rows = matrix[: len(pivots)]
     circle = np.setdiff1d(np.arange(windows.length), pivots)
     spare = windows.rank - len(pivots)
-    starts = windows.plan(min(spare, MOST_SPARE)).starts if spare else 1
+    plan = windows.plan(min(spare, MOST_SPARE))
+    starts = plan.starts - plan.row_starts if spare else 1
     for start in range(starts):
         # The arcs that have begun at each column of the circle, going round from this start.
         arcs = np.zeros(windows.length, np.int64)
