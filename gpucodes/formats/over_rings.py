@@ -15,14 +15,16 @@ from gpucodes.formats.reading import Reading, Wishes
 from gpucodes.formats.text import check_size, lines, without_comments
 
 _NAME_OF_THE_MATRIX = re.compile(r"^[A-Za-z]\w*+\s*+:?=")
+_FENCE_OR_POINT = re.compile(r"^\s*```.*|(?<=[0-9])\.0+\b")
 _LATEX = re.compile(r"\\(?:begin|end)\{\w+\}(?:\{[^}]*\})?|\\(?:left|right)[()\[\]]|\\hline")
 
 
 def formula_rows(text: str) -> list[tuple[int, list[str]]]:
     """The entries of each row, with its line. Brackets round a row, and a bar between blocks, are passed over."""
     rows: list[tuple[int, list[str]]] = []
-    for number, line in lines(without_comments(plain(text))):
+    for number, written in lines(without_comments(plain(text))):
         check_size(number, rows=len(rows))
+        line = _FENCE_OR_POINT.sub("", written)
         bare = _NAME_OF_THE_MATRIX.sub("", _LATEX.sub(" ", line).strip()).lstrip(" \t[|").rstrip(" \t],;|\\")
         is_spaced = not re.search("[,;\t&]", bare)
         if entries := entries_of(bare.replace("|", " " if is_spaced else ",")):

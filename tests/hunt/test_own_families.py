@@ -433,3 +433,8 @@ def test_a_family_that_makes_no_sense(options, cause):
 def test_the_options_of_a_family_need_one(cli, options):
     done = cli("hunt", "--lengths", 8, *options)
     assert done.status == 2 and "--shape or --template" in done.err
+
+
+def test_a_template_may_be_fenced_and_have_whole_numbers_with_a_point():
+    (code,) = hunt_family(template=["```csv", "1.0,0.0,a,b", "0.0,1.0,-b,a+2c", "```"], threads=1, workers=1)
+    assert (code.shape, code.result.distance) == ((4, 2, 0), 4)
