@@ -23,6 +23,7 @@ class Blind(CpuBackend):
         return super().screen(space, numbers, [stage._replace(below=1) for stage in stages], stride)
 
 
+@pytest.mark.long
 @each_workload
 def test_each_back_end_gives_the_known_answer(backend, workload):
     size = 1 if workload.unit == "proofs" else 3
@@ -34,6 +35,7 @@ def test_a_back_end_that_finds_nothing_is_wrong(workload):
     assert not run.time_workload(workload, Blind(1), 0.01).correct
 
 
+@pytest.mark.long
 def test_the_command_prints_json_and_draws(cli, tmp_path):
     done = cli("benchmark", "--backend", "cpu", "--backend", "auto", "--seconds", 0.2, "--json", "--plot", "rates.svg")
     assert done.status == 0 and all(list(line) == KEYS and line["correct"] for line in done.json)

@@ -12,10 +12,11 @@ import pytest
 import emulator
 from support import ROOT, process, python, table
 
-pytestmark = pytest.mark.skipif(
+_HAS_NO_EMULATOR = pytest.mark.skipif(
     sys.platform != "linux" or not shutil.which("g++") or not importlib.util.find_spec("cupy"),
     reason="the emulated device needs Linux, g++ and CuPy",
 )
+pytestmark = [pytest.mark.long, _HAS_NO_EMULATOR]
 ROW = table("paper_table.csv")[4]
 PAPER_CODE = "--length", ROW["length"], "--lambda", ROW["lambda"], "--generator", ROW["generator"]
 
@@ -29,7 +30,6 @@ def test_the_suite_on_the_source_as_a_cpp_compiler_builds_it():
     assert done.returncode == 0 and " skipped" not in done.stdout, done.stdout + done.stderr
 
 
-@pytest.mark.long
 def test_most_lanes_are_active_in_shallow_lifts_and_in_screening():
     figures = "lanes.of_a_proof('random-96-32', 1), lanes.of_a_screen(lanes.Cell('z4', 94, 23, 0), 50, 4)"
     script = f"import json, lanes; print(json.dumps([{figures}]))"
@@ -63,7 +63,6 @@ def test_no_other_device_is_opened(command, tmp_path):
     ],
     ids=["search", "hunt"],
 )
-@pytest.mark.long
 def test_one_gpu_and_many_threads_are_all_used(command, tmp_path):
     """Every proof counts as long here. The workers log their tasks, and whether they have launched a kernel."""
     environment = emulator.environment(busy=1) | {"GPUCODES_TEST_LOG": str(tmp_path / "log")}

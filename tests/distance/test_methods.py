@@ -43,6 +43,7 @@ def test_weights_against_the_oracle(backend, n):
         assert weight_distribution(rows, backend=backend) == oracle.distribution(rows)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("n", "k1", "k2"),
     [(30, 19, 1), (40, 10, 8), (44, 24, 0), (36, 14, 6), (56, 42, 4), (80, 14, 0), (70, 0, 32), (300, 9, 3)],
@@ -75,6 +76,7 @@ def test_the_papers_search(count):
         assert minimum_distance(paper_code(row), backend="cpu").distance == int(row["d"]), row
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", cases(DATA / "hard.jsonl").values(), ids=lambda case: case["name"])
 def test_hard_codes(case):
     assert minimum_distance(case["rows"], backend="cpu").distance == case["d"]

@@ -313,6 +313,7 @@ matrices = st.integers(1, 12).flatmap(
 )
 
 
+@pytest.mark.long
 @settings(max_examples=300)
 @pytest.mark.filterwarnings("ignore:.*add --transpose")
 @given(matrices)

@@ -87,6 +87,7 @@ def light_orbits(recipe, goal):
     return sum(int((light @ element % modulus == light).all(axis=1).sum()) for element in group) / len(group)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("layout", "bits", "goal", "even"),
     [

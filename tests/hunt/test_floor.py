@@ -54,6 +54,7 @@ def test_the_named_codes_are_known(tmp_path, ring, n, dimension, distance):
     assert found.result.distance == distance and found.recipe.group_order > 1
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("ring", "lengths", "k2"), [("z4", "15-17", 0), ("gf2", "22-25", None)])
 def test_no_cell_ends_under_what_the_finds_imply(tmp_path, ring, lengths, k2):
     finds = hunt_codes(lengths, tmp_path / "db", ring=ring, k2=k2, budget=2, seed=1, backend="cpu", workers=1)

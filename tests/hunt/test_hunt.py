@@ -161,6 +161,7 @@ def test_a_survivor_that_its_proof_refutes_is_only_counted(tmp_path, monkeypatch
         assert len(store.finds()) == 1 and sum(tally.refuted for tally in store.tallies().values()) > 0
 
 
+@pytest.mark.long
 def test_sigkill_and_ctrl_c_lose_no_find(tmp_path):
     path, rng, kept = tmp_path / "db", random.Random(0), set()
     for sent in signal.SIGKILL, signal.SIGINT, signal.SIGKILL:

@@ -355,6 +355,7 @@ def test_a_refuted_bound_voids_the_count(tmp_path):
         assert found(hunt_family(**options)) == {(6, 0): 6}
 
 
+@pytest.mark.long
 def test_workers_and_a_cluster_find_what_one_thread_does():
     def run(**where):
         codes = hunt_family(shape="bordered-double-circulant", lengths="8-10", keep=2, budget=None, **where)

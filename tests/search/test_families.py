@@ -27,6 +27,7 @@ def search(tmp_path):
     return lambda lengths, **options: search_codes(lengths, tmp_path / f"{next(names)}.db", backend="cpu", **options)
 
 
+@pytest.mark.long
 def test_the_papers_whole_search(search):
     found = {(c.length, c.lam, *c.generators): shape(c) for c in search("1-31", every=True)}
     rows = table("paper_search.csv")
@@ -35,6 +36,7 @@ def test_the_papers_whole_search(search):
     }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("lengths", "options", "name", "keep"),
     [

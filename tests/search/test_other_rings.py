@@ -143,6 +143,7 @@ def test_the_best_ideal_of_a_ring_that_is_no_chain_ring(tmp_path):
     assert gpucodes.count_codes(47, family="ideals", u_squared=0, lambdas="1") == {47: 7 * (2**23 + 5) ** 2 - 1}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("square", [(0, 0), (3, 2)], ids=text)
 def test_multipliers_carry_the_further_ideals_to_each_other(square, tmp_path):
     """A search checks each isometry on the generators, and raises an error if it fails."""

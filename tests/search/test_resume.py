@@ -111,6 +111,7 @@ def test_a_best_is_open_while_members_are_missing_or_could_beat_it(tmp_path):
         assert read_store(tmp_path / name)[0].status == "open"
 
 
+@pytest.mark.long
 def test_two_writers(tmp_path):
     searches = [start(*SEARCH, tmp_path / "codes.db", "--workers", 1) for _ in range(2)]
     outputs = [search.communicate() for search in searches]
