@@ -106,6 +106,10 @@ class Counting(CpuBackend):
         self._count()
         return super().join(*arguments)
 
+    def cover(self, *arguments):
+        self._count()
+        return super().cover(*arguments)
+
 
 def quasi_cyclic_rows(seed):
     """Rows of circulants, by turns with rows of order 2, with a negacyclic shift and with a parity column."""

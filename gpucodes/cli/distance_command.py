@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import re
-import sys
 import time
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import gpucodes
 from gpucodes.cli import naming, options
+from gpucodes.cli.further_files import quantum_proof, subcode_in
 from gpucodes.cli.naming import Batch, Named
 from gpucodes.cli.output import Display, emit
 from gpucodes.common.errors import DeviceError, InputError, Interrupted, StoreError
 
 if TYPE_CHECKING:
-    from gpucodes import BinaryCode, DistanceResult, Progress, Symmetry
-    from gpucodes.codes.alphabet import Code
+    from gpucodes import DistanceResult, Progress, QuantumResult, Symmetry
     from gpucodes.store.own_codes import OwnCodes
 
 _COMMIT_SECONDS = 0.2
@@ -100,71 +99,17 @@ def _prove(named: Named, known: DistanceResult | None, results: _Results, settin
     results.add(named, result, known is not None and (known.lower, known.upper) == (result.lower, result.upper))
 
 
-def _source(file: str) -> str | BinaryIO:
-    return sys.stdin.buffer if file == "-" else file
-
-
-def _read(file: str, **reading: Any) -> Code:
-    """An error names the file, since the command has several."""
-    try:
-        return gpucodes.read_code(_source(file), **reading)
-    except InputError as error:
-        raise InputError(str(error) if file in str(error) else f"{file}: {error}") from None
-
-
-def _checks(file: str, name: str, transpose: bool) -> BinaryCode:
-    """A file with several matrices may hold both sides, under their names."""
-    try:
-        found = gpucodes.read_codes(_source(file), ring="gf2", as_written=True, transpose=transpose)
-    except InputError as error:
-        raise InputError(str(error) if file in str(error) else f"{file}: {error}") from None
-    named = [code for own, code in found if len(found) == 1 or re.sub("[^a-z]", "", str(own).lower()) == name]
-    if len(named) != 1:
-        raise InputError(f"{file} holds {len(found)} matrices, and not just one of them is named {name}")
-    assert isinstance(named[0], gpucodes.BinaryCode)
-    return named[0]
-
-
-def _subcode(file: str, named: Named, reading: dict[str, Any]) -> Code:
-    """It is over the ring of the code. A ring's Gray map applies to both, and no other option of the code does."""
-    from gpucodes.codes.alphabet import alphabet_of
-    from gpucodes.construct.presentations import is_presentation
-
-    if is_presentation(reading.get("ring")):
-        return _read(file, **{key: reading[key] for key in reading.keys() & {"ring", "gray", "interleave"}})
-    return _read(file, ring=alphabet_of(named.code).name, as_written=True)  # a CSS code calls its subcode checks
-
-
-def _prove_quantum(
-    css: tuple[str, str] | None,
-    stabilizers: str | None,
-    reading: dict[str, Any],
-    as_json: bool,
-    settings: dict[str, Any],
-) -> None:
-    from gpucodes.formats.paulis import read_stabilizers
-
-    allowed = {"ring", "transpose", "parity_check"} if css else {"ring"}
-    if others := sorted(reading.keys() - allowed):
-        raise InputError(f"--{others[0].replace('_', '-')} does not go with a quantum code")
-    if reading.get("ring", "gf2") != "gf2" or settings.pop("metric") == "euclidean":
-        raise InputError("a quantum code is over GF(2), and its weights count qubits")
+def _prove_quantum(prove: Callable[..., QuantumResult], as_json: bool, settings: dict[str, Any]) -> None:
+    if settings.pop("metric") == "euclidean":
+        raise InputError("the weight of an operator counts qubits, so there is no Euclidean one")
     del settings["binary_positions"]
-    if css:
-        checks = [_checks(file, name, "transpose" in reading) for file, name in zip(css, ("hx", "hz"), strict=True)]
-        prove = functools.partial(gpucodes.css_distance, *checks)
-    else:
-        assert stabilizers
-        prove = functools.partial(gpucodes.stabilizer_distance, read_stabilizers(_source(stabilizers)))
 
     def show(result: DistanceResult) -> None:
         text = _distance_text(result, settings["at_least"], False)
-        data = result.to_dict()
-        if css and result.upper:
-            assert isinstance(result, gpucodes.QuantumResult) and result.x and result.z
+        if isinstance(result, gpucodes.QuantumResult) and result.x and result.z and result.upper:
             text += f" ({'X' if result.witness == result.x.witness else 'Z'})"
             text += f"\nside x: {result.x.claim()}\nside z: {result.z.claim()}"
-        emit(as_json, None, data, text)
+        emit(as_json, None, result.to_dict(), text)
 
     try:
         with Display() as display:
@@ -227,7 +172,7 @@ def distance(
     if css or stabilizers:
         if (css and stabilizers) or outside or is_mixed:
             raise InputError("--css and --stabilizers go with neither each other, --outside nor --binary-positions")
-        _prove_quantum(css, stabilizers, codes.settings, as_json, settings)
+        _prove_quantum(quantum_proof(css, stabilizers, codes.settings), as_json, settings)
         return
     if is_mixed and (codes.changes or codes.settings.get("parity_check")):
         raise InputError("--binary-positions takes a generator matrix as it is, with no change and no --parity-check")
@@ -243,7 +188,7 @@ def distance(
         stack.callback(results.flush)
         for named in codes:
             if outside:
-                settings["outside"] = _subcode(outside, named, codes.settings)
+                settings["outside"] = subcode_in(outside, named.code, codes.settings)
                 named = replace(named, stated_distance=None)
             _prove(named, store.known(named.code, settings["metric"]) if store else None, results, settings)
 

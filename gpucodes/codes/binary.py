@@ -124,5 +124,10 @@ class BinaryCode:
         return f"<BinaryCode [{self.n}, {self.k}]>"
 
 
+def as_binary(given: BinaryCode | ArrayLike) -> BinaryCode:
+    """A binary code, or the one that a matrix spans."""
+    return given if isinstance(given, BinaryCode) else BinaryCode(given)
+
+
 def _doubled_if_binary(operand: object) -> Z4Code | None:
     return operand.doubled() if isinstance(operand, BinaryCode) else None

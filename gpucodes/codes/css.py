@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpucodes.codes.binary import BinaryCode
+from gpucodes.codes.binary import BinaryCode, as_binary
 from gpucodes.codes.linear import Tick, product
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.common.arrays import Indices
@@ -24,7 +24,7 @@ _MOST_EDGES = 10**6
 
 def _checks(given: BinaryCode | ArrayLike, name: str) -> BinaryCode:
     try:
-        return given if isinstance(given, BinaryCode) else BinaryCode(given)
+        return as_binary(given)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

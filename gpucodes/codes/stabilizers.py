@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpucodes.codes.binary import BinaryCode
+from gpucodes.codes.binary import BinaryCode, as_binary
 from gpucodes.codes.linear import product
 from gpucodes.common.arrays import Digits
 from gpucodes.common.errors import InputError
@@ -75,7 +75,7 @@ class Stabilizers(NamedTuple):
             x = np.isin(letters, list(b"XY")).astype(np.uint8)
             z = np.isin(letters, list(b"ZY")).astype(np.uint8)
         else:
-            rows = (given if isinstance(given, BinaryCode) else BinaryCode(given)).rows
+            rows = as_binary(given).rows
             if rows.shape[1] % 2:
                 raise InputError(f"a matrix [X | Z] has an even number of columns, and this one has {rows.shape[1]}")
             x, z = np.split(rows, 2, axis=1)

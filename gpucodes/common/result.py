@@ -28,6 +28,15 @@ class DistanceResult:
     seconds: float
     metric: str = "lee"
     """``lee``, ``euclidean`` or ``hamming``: what the weights are."""
+    outside: bool = False
+    """Whether only the words outside a subcode count. The code's own distance may then be lower."""
+    binary_positions: int = 0
+    """Of a Z2Z4 code."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is about the minimum distance of a Z4 or binary code."""
+        return not (self.outside or self.binary_positions)
 
     @property
     def exact(self) -> bool:
@@ -41,18 +50,25 @@ class DistanceResult:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``distance --json`` prints."""
-        return {"n": self.n, "k1": self.k1, "k2": self.k2, "distance": self.distance, "exact": self.exact} | vars(self)
+        fields = {
+            key: value for key, value in vars(self).items() if value or key not in ("outside", "binary_positions")
+        }
+        return {"n": self.n, "k1": self.k1, "k2": self.k2, "distance": self.distance, "exact": self.exact} | fields
 
     def claim(self) -> str:
         """What is proven, such as ``d = 14`` or ``12 <= d <= 14``."""
         if self.upper is None:
-            return "no nonzero word"
+            return "no word" if self.outside else "no nonzero word"
         return f"d = {self.upper}" if self.exact else f"{self.lower} <= d <= {self.upper}"
+
+    def _where(self) -> str:
+        return " outside the subcode" if self.outside else ""
 
     def summary(self) -> str:
         """The length, the size and the claim."""
         metric = "" if self.metric == "lee" or self.upper is None else f"{self.metric.title()} "
-        return f"n = {self.n}, type 4^{self.k1} 2^{self.k2}, {metric}{self.claim()}"
+        length = f"{self.n} with {self.binary_positions} binary positions" if self.binary_positions else self.n
+        return f"n = {length}, type 4^{self.k1} 2^{self.k2}, {metric}{self.claim()}{self._where()}"
 
     def __repr__(self) -> str:
         return f"<DistanceResult: {self.summary()}>"
@@ -72,7 +88,7 @@ class BinaryResult(DistanceResult):
         return {"ring": "gf2", "n": self.n, "k": self.k} | rest
 
     def summary(self) -> str:
-        return f"binary, n = {self.n}, k = {self.k}, {self.claim()}"
+        return f"binary, n = {self.n}, k = {self.k}, {self.claim()}{self._where()}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,7 +109,7 @@ class QuantumResult(DistanceResult):
         return self.k2
 
     def to_dict(self) -> dict[str, Any]:
-        rest = {key: value for key, value in super().to_dict().items() if key not in ("k1", "k2", "x", "z")}
+        rest = {key: value for key, value in super().to_dict().items() if key not in ("k1", "k2", "outside", "x", "z")}
         sides = {"x": self.x.to_dict(), "z": self.z.to_dict()} if self.x and self.z else {}
         return {"n": self.n, "k": self.k} | rest | sides
 

@@ -208,6 +208,8 @@ def write_certificate(
     is never replaced. `time_limit` (seconds) ends the search for symmetries, which only make the check quicker.
     `outside` and `binary_positions` must be those of the proof.
     """
+    if (result.outside, result.binary_positions) != (outside is not None, binary_positions or 0):
+        raise InputError("`outside` and `binary_positions` must be those of the proof")
     problem = problem_for(code, result.metric, outside, binary_positions)
     check_destination(path, problem)
     witness = from_digit_string(result.witness or "")

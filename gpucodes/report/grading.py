@@ -100,6 +100,8 @@ def grade_result(result: DistanceResult, *, linear: Mapping[tuple[int, int], int
     >>> grade.catalogue_distance, grade.versus_catalogue, grade.upper_bound
     (4, 'ties', 4)
     """
+    if not result.is_plain:
+        raise InputError("tables hold only the minimum distances of Z4 and binary codes")
     if not is_in_the_tables(result):
         raise InputError(f"tables hold Lee distances of Z4 codes, and this one is {result.metric.title()}")
     return graded(result, Implied(linear or {}))

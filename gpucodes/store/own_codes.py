@@ -65,6 +65,8 @@ def store_code(
     code = as_code(code)
     if code.size == 1:
         raise InputError("the zero code has no distance, so it is not stored")
+    if not result.is_plain:
+        raise InputError("a store holds only the minimum distances of Z4 and binary codes")
     witness = result.witness or "0"
     if cell_of_result(result) != cell_of(code) or witness not in code or weight_of(witness, result) != result.upper:
         raise InputError("the result is not for this code")

@@ -134,7 +134,7 @@ def swapped(items):
         ("qr", ("divisor",), 3, "divides"),
         ("qr", ("metric",), "hamming", "weighs only|divides"),
         ("qr", ("metric",), "taxi", "metric"),
-        ("qr", ("ring",), "gf2", "metric"),
+        ("qr", ("ring",), "gf2", "digits of the ring"),
         ("qr", ("symmetries", 0, "images"), swapped, "symmetry 0 does not map"),
         ("qr", ("symmetries", 0, "images", 0), lambda image: image + 1, "no signed permutation"),
         ("qr", ("symmetries", 0, "signs", 5), lambda sign: -sign, "symmetry 0 does not map"),
@@ -176,7 +176,7 @@ def test_each_changed_part_is_refused_with_its_reason(name, where, value, reason
         (lambda text: "[" + "0," * 2**22 + "0]", "damaged"),
         (lambda text: text + " " * 2**25, "limit"),
         (lambda text: '{"rows": ["11"]}', "not a gpucodes certificate"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "newer"),
     ],
 )
 def test_an_unreadable_file_is_an_error(damage, cause, path):

@@ -13,12 +13,13 @@ from gpucodes import BinaryCode, DeviceError, Interrupted, Z4Code, check_certifi
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.codes.group import Group
 from gpucodes.codes.invariant import random_invariant_code
+from gpucodes.codes.linear import no_tick
 from gpucodes.common.arrays import digit_string
 from gpucodes.distance import spread
 from gpucodes.distance.argument.linear_cover import LinearCover, Part, dimension_for
 from gpucodes.distance.argument.problem import Problem
 from gpucodes.distance.listing import covers
-from gpucodes.distance.planning.cover_designs import window_sizes
+from gpucodes.distance.planning.cover_designs import CoverDesigner, window_sizes
 from gpucodes.distance.planning.options import Options
 from gpucodes.distance.planning.proving import prove
 
@@ -226,3 +227,11 @@ def test_the_guard_notices_lost_words(has_subcode):
 def test_the_planner_takes_covers_for_a_long_code_and_not_for_a_good_z4_one():
     assert minimum_distance(random_code(400, 200, 7), at_least=16, backend="cpu").method == "cover"
     assert minimum_distance(Z4Code(gpucodes.named_code("extended-qr:48").rows), backend="cpu").method != "cover"
+
+
+def test_a_rotation_does_not_lure_a_code_of_low_rate_onto_the_whole_circle():
+    code = gpucodes.named_code("qr:23", ring="gf2")
+    basis = np.tile(code.generator_matrix, 12)
+    shift = gpucodes.Symmetry(np.roll(np.arange(276).reshape(12, 23), 1, axis=1).ravel().tolist())
+    cover = CoverDesigner(basis, Group(276, [shift]), no_tick).cover_for(83).cover
+    assert cover.is_complete(Group(276)) and max(len(part.rows) for part in cover.parts) < 20

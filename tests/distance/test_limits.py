@@ -75,7 +75,7 @@ def test_a_checkpoint_carries_a_proof_through_many_interruptions(method, tmp_pat
     monkeypatch.setattr(runner, "LEAST_PART", runner.FIRST_PART)
     monkeypatch.setattr(prover, "probe", lambda *_: None)
     device, options = (
-        Counting({"dual": 9, "residue": 2, "collision": 2}.get(method, 14)),
+        Counting({"dual": 9, "residue": 2, "collision": 2, "cover": 2}.get(method, 14)),
         Options(method=method, checkpoint=tmp_path / "proof"),
     )
     lowers = []
@@ -127,7 +127,7 @@ def test_a_stored_checkpoint_resumes(version, tmp_path):
         (lambda text: text, "another code"),
         (lambda text: "1 2 3", "not a gpucodes checkpoint"),
         (lambda text: text[:-9], "cut short"),
-        (lambda text: json.dumps(json.loads(text) | {"version": 4}), "newer"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 5}), "newer"),
         (lambda text: text.replace('"lower": 5', '"lower": 9'), "damaged"),
     ],
 )
@@ -239,4 +239,4 @@ def test_a_hopeless_binary_proof_spends_nothing_on_information_sets():
         minimum_distance(
             BinaryCode(np.random.default_rng(0).integers(0, 2, (100, 200))), time_limit=100, progress=progress
         )
-    assert {state.method for state in states} == {"residue"}
+    assert {state.method for state in states} <= {"residue", "cover"}

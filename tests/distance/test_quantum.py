@@ -299,3 +299,15 @@ def test_refusals(cli, tmp_path, arguments, cause):
         (tmp_path / name).write_text(text)
     done = cli("distance", *arguments.split())
     assert done.status == 2 and cause in done.err
+
+
+@pytest.mark.parametrize("option", [{"outside": ["2000"]}, {"binary_positions": 1}])
+def test_such_a_result_is_not_taken_for_a_minimum_distance(option, tmp_path):
+    code = Z4Code(["2000", "0111"] if "outside" in option else ["0111", "1020"])
+    result = minimum_distance(code, **option)
+    assert result.to_dict().keys() & option and ("outside the subcode" in result.summary()) == ("outside" in option)
+    for use in gpucodes.store_code, gpucodes.write_certificate:
+        with pytest.raises(InputError):
+            use(code, result, tmp_path / "file")
+    with pytest.raises(InputError, match="only the minimum distances"):
+        gpucodes.grade_result(result)

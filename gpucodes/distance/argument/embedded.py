@@ -42,7 +42,8 @@ class MixedProblem(Problem):
 
     def for_user(self, proven: DistanceResult) -> DistanceResult:
         result = super().for_user(proven)
-        return replace(result, n=self.mixed.length, witness=result.witness and self._own(result.witness))
+        witness = result.witness and self._own(result.witness)
+        return replace(result, n=self.mixed.length, witness=witness, binary_positions=self.mixed.binary_positions)
 
     def for_prover(self, known: DistanceResult) -> DistanceResult:
         word = self.mixed.embedded(from_digit_string(known.witness or "")[np.newaxis])[0]

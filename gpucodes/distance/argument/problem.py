@@ -147,6 +147,7 @@ class Problem:
             upper=self.weight_for_user(proven.upper),
             witness=witness,
             metric=self.asked_metric.name,
+            outside=self.subcode is not None,
         )
         return self.alphabet.result(converted)
 

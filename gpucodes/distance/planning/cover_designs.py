@@ -17,7 +17,7 @@ from gpucodes.codes.group import Group
 from gpucodes.codes.invariant import random_invariant_code, usual_saving
 from gpucodes.codes.linear import Tick
 from gpucodes.common.arrays import Digits, Indices, digit_string, shuffled
-from gpucodes.distance.argument.linear_cover import LinearCover, Part, dimension_for
+from gpucodes.distance.argument.linear_cover import MOST_DIMENSION, LinearCover, Part, dimension_for
 
 _SAMPLED_SPARE_ROWS = 0, 3, 7, 12, 18, 25, 33, 46, MOST_SPARE
 _MOST_PARTS = 16
@@ -155,7 +155,9 @@ class CoverDesigner:
         return tuple(parts)
 
     def priced(self, cover: LinearCover, orbit_length: int = 1) -> PricedCover:
-        usual = best_layout(self._rank, self._length, len(self._columns), cover.weight).work / len(cover.parts)
+        size = self._rank, self._length, len(self._columns), cover.weight
+        layout = _layout(*size, 1, 1) if len(cover.parts) == 1 else best_layout(*size)
+        usual = layout.work / layout.parts
         work = sum(self._part_work(part, cover.weight, orbit_length, usual) for part in cover.parts)
         return PricedCover(cover, work * (1 if len(cover.parts) == 1 else _LOW_RATE_FACTOR), orbit_length)
 
@@ -176,12 +178,16 @@ class CoverDesigner:
         layout = best_layout(self._rank, self._length, len(self._columns), weight)
         best = self.priced(LinearCover(weight, self._random_parts(layout, rng)))
         most_excess = min(_MOST_EXCESS, self._rotation.cycles.shape[1].bit_length() - 2) if self._rotation else 0
-        weighed = min(_windows_for(weight), 2.0**_MOST_WEIGHED_DIMENSION)
+        weighed = min(_windows_for(weight), 2.0**_MOST_WEIGHED_DIMENSION)  # at most
+        whole_circle = _layout(self._rank, self._length, len(self._columns), weight, 1, 1)
+        symmetry_may_pay = whole_circle.work / self._saving(weight) < best.work
+        if self._rotation is None or dimension_for(weight) + most_excess > MOST_DIMENSION:
+            symmetry_may_pay = False
         for draw in range(_MOST_DRAWS):
             if draw * (_WORK_OF_A_DRAW + _WORK_OF_WEIGHING_A_WINDOW * weighed) > _SHARE_FOR_DRAWS * best.work:
                 break
             self._tick()
-            if self._rotation:
+            if symmetry_may_pay:
                 other = self._symmetric(weight, draw % (most_excess + 1) if draw % 2 else 0, rng)
             else:
                 other = self.priced(LinearCover(weight, self._random_parts(layout, rng)))
