@@ -75,7 +75,7 @@ def test_a_checkpoint_carries_a_proof_through_many_interruptions(method, tmp_pat
     monkeypatch.setattr(runner, "LEAST_PART", runner.FIRST_PART)
     monkeypatch.setattr(prover, "probe", lambda *_: None)
     device, options = (
-        Counting({"dual": 9, "residue": 2, "collision": 2, "cover": 2}.get(method, 14)),
+        Counting({"dual": 9, "residue": 2, "collision": 2, "cover": 3}.get(method, 14)),
         Options(method=method, checkpoint=tmp_path / "proof"),
     )
     lowers = []
