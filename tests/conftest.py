@@ -23,6 +23,15 @@ hypothesis.settings.load_profile("seeded")
 CUDA = pytest.param("cuda", marks=pytest.mark.cuda)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--every", type=int, default=1, metavar="N", help="run only every N-th of the chosen tests")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    items[:] = items[:: config.getoption("every")]
+
+
 def open_backend(name):
     if name in ("avx512", "avx512-bitalg", "avx2", "portable"):
         if name not in instruction_sets():
