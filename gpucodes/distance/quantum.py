@@ -21,6 +21,7 @@ from gpucodes.common.errors import DeviceError, InputError, Interrupted, StoreEr
 from gpucodes.common.result import DistanceResult, Progress, QuantumResult
 from gpucodes.distance.argument.embedded import StabilizerProblem
 from gpucodes.distance.argument.problem import Problem
+from gpucodes.distance.listing.guard import LostHits
 from gpucodes.distance.planning.options import Options
 from gpucodes.distance.planning.proving import prove
 from gpucodes.distance.request import Request, plan_after
@@ -152,6 +153,9 @@ class _CssProof:
             except KeyboardInterrupt:
                 raise Interrupted(self._result()) from None
             except (DeviceError, StoreError) as error:
+                if isinstance(error, LostHits):  # the same back end proved the bounds of the earlier turns
+                    for side in self._x, self._z:
+                        side.result = side.result and replace(side.result, lower=1)
                 error.result = error.result and self._result()
                 raise
         return self._result()
