@@ -140,7 +140,7 @@ static void screened(Screening screening) {
 
 static i64 covered(const Cover& cover, int tasks) {
     Launch l{};
-    desk_for(cover, [&](int limbs) { return l.desk_limbs += limbs, nullptr; });
+    desk_for(cover, [&](int limbs) -> u64* { return l.desk_limbs += limbs, nullptr; });
     Words scratch(2 * l.desk_limbs);
     l.cover = cover, l.scratch = scratch.data();
     launch("cover_windows", l, tasks, cover.weight + 1);
