@@ -1509,11 +1509,12 @@ class Checker {
         for (size_t first = listing.with_pairs ? 1 : zero_row; first < first_end; first++) {
             const size_t count = listing.with_pairs ? first : zero_row + 1;
             const uint64_t own = glance ^ glances[first];
-            int64_t fewest = MOST_NUMBER;
-#pragma GCC unroll 4
+            // A sum passes if its ones, less (limit + 1), are negative. An OR is negative if any of its terms is.
+            int64_t excesses = 0;
+#pragma GCC unroll 8
             for (size_t second = 0; second < count; second++)
-                fewest = std::min<int64_t>(fewest, std::bitset<64>(own ^ glances[second]).count());
-            for (size_t second = 0; fewest <= limit && second < count; second++)
+                excesses |= int64_t(std::bitset<64>(own ^ glances[second]).count()) - (limit + 1);
+            for (size_t second = 0; excesses < 0 && second < count; second++)
                 if (ones_in(own ^ glances[second]) <= limit)
                     weigh(listing.cover, circle, shift, first, second);
         }
