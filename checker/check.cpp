@@ -1513,7 +1513,7 @@ class Checker {
             int64_t excesses = 0;
 #pragma GCC unroll 8
             for (size_t second = 0; second < count; second++)
-                excesses |= int64_t(std::bitset<64>(own ^ glances[second]).count()) - (limit + 1);
+                excesses |= int64_t(ones_in(own ^ glances[second])) - (limit + 1);
             for (size_t second = 0; excesses < 0 && second < count; second++)
                 if (ones_in(own ^ glances[second]) <= limit)
                     weigh(listing.cover, circle, shift, first, second);
