@@ -17,6 +17,7 @@ from gpucodes.codes.linear import no_tick
 from gpucodes.common.arrays import digit_string, from_digit_string
 from gpucodes.distance import quantum
 from gpucodes.distance.argument.problem import Problem
+from gpucodes.distance.listing.guard import LostHits
 from gpucodes.distance.planning import prover
 from gpucodes.distance.planning.cover_designs import CoverDesigner
 
@@ -311,3 +312,23 @@ def test_such_a_result_is_not_taken_for_a_minimum_distance(option, tmp_path):
             use(code, result, tmp_path / "file")
     with pytest.raises(InputError, match="only the minimum distances"):
         gpucodes.grade_result(result)
+
+
+def test_lost_hits_void_the_bound_that_the_other_side_has_proven(monkeypatch):
+    proven = []
+
+    def lose_hits_once_a_side_is_proven(problem, device, options, prove=quantum.prove):
+        if proven:
+            error = LostHits("lost a planted word")
+            error.result = options.known
+            raise error
+        result = prove(problem, device, options)
+        if result.exact:
+            proven.append(result.distance)
+        return result
+
+    monkeypatch.setattr(quantum, "prove", lose_hits_once_a_side_is_proven)
+    with pytest.raises(LostHits) as caught:
+        css_distance(*grid_code(5, 7), backend="cpu")
+    result = caught.value.result
+    assert proven == [7] and (result.lower, result.x.lower, result.z.lower) == (1, 1, 1)
