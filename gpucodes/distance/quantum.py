@@ -21,6 +21,8 @@ from gpucodes.common.errors import DeviceError, InputError, Interrupted, StoreEr
 from gpucodes.common.result import DistanceResult, Progress, QuantumResult
 from gpucodes.distance.argument.embedded import StabilizerProblem
 from gpucodes.distance.argument.problem import Problem
+from gpucodes.distance.argument.proof import Proof
+from gpucodes.distance.listing.checkpoint import Checkpoint
 from gpucodes.distance.listing.guard import LostHits
 from gpucodes.distance.planning.options import Options
 from gpucodes.distance.planning.proving import prove
@@ -40,6 +42,14 @@ class _Side:
         self.problem = problem
         self.options = replace(options, checkpoint=checkpoint)
         self.result: DistanceResult | None = None
+        self._at_the_start = None if checkpoint is None else Checkpoint(checkpoint, Proof(problem, None))
+
+    def distrust(self) -> None:
+        """Go back to the lower bound and the checkpoint that the whole run began with."""
+        assert self.result
+        self.result = replace(self.result, lower=self._at_the_start.first_lower if self._at_the_start else 1)
+        if self._at_the_start:
+            self._at_the_start.take_back_later_work(self.result.method)
 
     @property
     def bounds(self) -> tuple[int, int]:
@@ -152,10 +162,12 @@ class _CssProof:
                 self._prove(device)
             except KeyboardInterrupt:
                 raise Interrupted(self._result()) from None
+            except LostHits as error:
+                for side in self._x, self._z:
+                    side.distrust()  # the same back end did the work of the earlier turns
+                error.result = self._result()
+                raise
             except (DeviceError, StoreError) as error:
-                if isinstance(error, LostHits):  # the same back end proved the bounds of the earlier turns
-                    for side in self._x, self._z:
-                        side.result = side.result and replace(side.result, lower=1)
                 error.result = error.result and self._result()
                 raise
         return self._result()

@@ -314,7 +314,8 @@ def test_such_a_result_is_not_taken_for_a_minimum_distance(option, tmp_path):
         gpucodes.grade_result(result)
 
 
-def test_lost_hits_void_the_bound_that_the_other_side_has_proven(monkeypatch):
+@pytest.mark.parametrize("saves", [False, True])
+def test_lost_hits_void_the_bound_that_the_other_side_has_proven(monkeypatch, tmp_path, saves):
     proven = []
 
     def lose_hits_once_a_side_is_proven(problem, device, options, prove=quantum.prove):
@@ -329,6 +330,25 @@ def test_lost_hits_void_the_bound_that_the_other_side_has_proven(monkeypatch):
 
     monkeypatch.setattr(quantum, "prove", lose_hits_once_a_side_is_proven)
     with pytest.raises(LostHits) as caught:
-        css_distance(*grid_code(5, 7), backend="cpu")
+        css_distance(*grid_code(5, 7), backend="cpu", checkpoint=tmp_path / "proof" if saves else None)
     result = caught.value.result
     assert proven == [7] and (result.lower, result.x.lower, result.z.lower) == (1, 1, 1)
+    states = [json.loads(path.read_text())["state"] for path in tmp_path.iterdir()]
+    assert len(states) == saves and all(state["lower"] == 2 and not state["searches"] for state in states)  # doubled
+
+
+def test_lost_hits_keep_what_an_earlier_run_has_saved(monkeypatch, tmp_path):
+    css_distance(*grid_code(5, 7), backend="cpu", checkpoint=tmp_path / "proof", at_least=3)
+    before = {path: json.loads(path.read_text())["state"] for path in tmp_path.iterdir()}
+
+    def lose_hits_after_the_turn(problem, device, options, prove=quantum.prove):
+        result = prove(problem, device, options)
+        if options.checkpoint and options.checkpoint.endswith(".z"):
+            raise LostHits("lost a planted word")
+        return result
+
+    monkeypatch.setattr(quantum, "prove", lose_hits_after_the_turn)
+    with pytest.raises(LostHits) as caught:
+        css_distance(*grid_code(5, 7), backend="cpu", checkpoint=tmp_path / "proof")
+    assert {path: json.loads(path.read_text())["state"] for path in tmp_path.iterdir()} == before
+    assert caught.value.result.lower == min(state["lower"] for state in before.values()) >= 3

@@ -212,6 +212,17 @@ class Checkpoint:
         if self._written:
             self._write(self._state or self._bounds(method), Intent.RETRACT)
 
+    def take_back_later_work(self, method: str) -> None:
+        """Take back all that has been saved since this was opened, also by other proofs of the same code."""
+        if latest := self._read():
+            self._runs = (*self._runs, latest.digest)
+            self._write(self._state or self._bounds(method), Intent.RETRACT)
+
+    @property
+    def first_lower(self) -> int:
+        """The lower bound that it held when it was opened."""
+        return int(self._state.get("lower", 1))
+
     def leave(self, method: str) -> None:
         """Say to a shelf that this run needs no more of the proof."""
         if self._written:
