@@ -116,7 +116,7 @@ class Checkpoint:
         self._subject = f"{self._code}:{self._metric}"
         resumed = self._resumed = self._read()
         self._state = resumed.state if resumed else {}
-        self._runs = (uuid.uuid4().hex, resumed.digest) if resumed else (uuid.uuid4().hex,)
+        self._runs: tuple[str, ...] = (uuid.uuid4().hex, resumed.digest) if resumed else (uuid.uuid4().hex,)
         self.has_work = self._written = bool(self._state)
         self.method: str | None = self._state.get("method")
         """The method that proved the stored lower bound."""
