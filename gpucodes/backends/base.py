@@ -11,7 +11,7 @@ from gpucodes.backends.cover_scan import WindowScan, WindowWorker
 from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
-from gpucodes.backends.screen import Numbers, Screened, Space, Stage
+from gpucodes.backends.screen import Numbers, Screened, ScreenJob, Space, Stage
 from gpucodes.codes.linear import Tick, no_tick
 from gpucodes.common.arrays import Indices
 from gpucodes.common.errors import DeviceFault
@@ -111,6 +111,10 @@ class Backend(ABC):
     @abstractmethod
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
         """Draw some candidates and put them through at least one stage. Every `stride`-th reports its light word."""
+
+    def screen_many(self, jobs: Sequence[ScreenJob]) -> list[Screened]:
+        """Some screens at once, none of them empty. Only the first candidate of each reports its light word."""
+        return [self.screen(*job, len(job.numbers)) for job in jobs]
 
     @abstractmethod
     def window_workers(self) -> Sequence[WindowWorker]:

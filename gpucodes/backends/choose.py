@@ -20,7 +20,7 @@ from gpucodes.backends.join import Join
 from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import POLL_SECONDS, Scan
-from gpucodes.backends.screen import Numbers, Screened, Space, Stage, shares
+from gpucodes.backends.screen import Numbers, Screened, ScreenJob, Space, Stage, shares
 from gpucodes.backends.shared_join import SharedJoin
 from gpucodes.codes.linear import Tick, no_tick
 from gpucodes.common import native
@@ -239,6 +239,16 @@ class AutoBackend(Backend):
             AutoBackend._screen_correction *= math.sqrt(min(4, max(1 / 4, measured / expected)))
         both = Screened.joined([by_devices, by_host])
         return Screened(both.verdicts, both.words[:1]) if one_stride else both
+
+    def screen_many(self, jobs: Sequence[ScreenJob]) -> list[Screened]:
+        """Several jobs go to the devices together, if that repays a launch."""
+        device = self._device
+        if device is None or len(jobs) == 1:
+            return super().screen_many(jobs)
+        restarts = sum(len(job.numbers) * stage.restarts for job in jobs for stage in job.stages)
+        if restarts < _RESTARTS_FOR_A_LAUNCH * len(jobs) or device.rates.screen > self._host.rates.screen:
+            return self._host.screen_many(jobs)
+        return device.screen_many(jobs)
 
 
 def choose_backend(name: str, threads: int | None = None, devices: Sequence[int] | None = None) -> Backend:

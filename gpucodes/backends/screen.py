@@ -100,11 +100,13 @@ class Space:
     ) -> Space:
         """The space of some packed matrices, and some parts. A part is a first row, and terms for the rows from it."""
         width = fixed.shape[-1]
-        counts = [len(terms) for _, terms in parts]
-        first_rows = np.repeat([first for first, _ in parts], counts)
-        spans = np.repeat([terms.shape[1] for _, terms in parts], counts)
         term_rows = np.concatenate([np.zeros((0, width), np.uint64), *(terms.reshape(-1, width) for _, terms in parts)])
-        places = np.column_stack([np.cumsum(spans) - spans, first_rows, spans]).astype(np.int32)
+        places = np.empty((sum(len(terms) for _, terms in parts), 3), np.int32)
+        done = 0
+        for first_row, terms in parts:
+            places[done : done + len(terms), 1:] = first_row, terms.shape[1]
+            done += len(terms)
+        places[:, 0] = places[:, 2].cumsum() - places[:, 2]
         rows = max([fixed.shape[1], *(first + terms.shape[1] for first, terms in parts)])
         return cls(alphabet, length, rows, np.ascontiguousarray(fixed), term_rows, places, code_type, seed)
 
@@ -137,6 +139,10 @@ class Space:
             matrix[first : first + count] += added.sum(axis=0, dtype=np.uint8)
         return matrix & (self.alphabet.order - 1)
 
+    def tables(self) -> tuple[object, ...]:
+        """As the compiled module takes it."""
+        return self.fixed, self.term_rows, self.terms, column_orders(self.length), self.fields()
+
     def fields(self) -> tuple[int, ...]:
         """The numbers that end a `Space` of kernels/common/screen.h."""
         k1, k2 = self.code_type or (-1, 0)
@@ -164,6 +170,14 @@ class Stage(NamedTuple):
     def weights(self, words: Digits) -> Indices:
         """Of a word, or of each row."""
         return Metric("", 1 << self.log_two).weights(words)
+
+
+class ScreenJob(NamedTuple):
+    """Some candidates of a space, and the stages for them."""
+
+    space: Space
+    numbers: Numbers
+    stages: Sequence[Stage]
 
 
 @dataclass(frozen=True)

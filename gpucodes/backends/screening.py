@@ -11,10 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from gpucodes.backends.base import Backend
-from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Numbers, Screened, Space, Stage, packed, unpacked
+from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Numbers, Screened, ScreenJob, Space, Stage, packed, unpacked
 from gpucodes.codes.alphabet import Code, alphabet_of
 from gpucodes.codes.cell import cell_of
-from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common import native
+from gpucodes.common.arrays import Digits, Indices, Words
 from gpucodes.common.errors import DeviceError, DeviceFault
 
 
@@ -51,23 +52,47 @@ def checked_word(
     return word
 
 
-def screened_by(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage]) -> Screened:
-    """With the word of the first candidate only."""
+def _screened_each(backend: Backend, jobs: Sequence[ScreenJob]) -> list[Screened]:
     try:
-        return backend.screen(space, numbers, stages, max(1, len(numbers)))
+        return backend.screen_many(jobs)
     except DeviceFault as fault:
         if not backend.recover(fault):
             raise
-    return backend.screen(space, numbers, stages, max(1, len(numbers)))
+    return backend.screen_many(jobs)
+
+
+def screened_by(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage]) -> Screened:
+    """With the word of the first candidate only."""
+    if not len(numbers):
+        return Screened.room_for(0, len(stages), 1)
+    return _screened_each(backend, [ScreenJob(space, numbers, stages)])[0]
+
+
+def survivors_of_each(backend: Backend, jobs: Sequence[ScreenJob], audit: bool) -> list[Indices]:
+    """For each job, the numbers of the candidates that survive. With `audit`, one verdict of the last is checked."""
+    results = _screened_each(backend, jobs)
+    if audit:
+        checked_word(jobs[-1].space, int(jobs[-1].numbers[0]), jobs[-1].stages, results[-1])
+    survivors = []
+    for (_, numbers, stages), screened in zip(jobs, results, strict=True):
+        (places,) = (screened.verdicts == REJECTED + len(stages)).nonzero()
+        survivors.append(numbers.start + places if isinstance(numbers, range) else numbers[places])
+    return survivors
 
 
 def survivors_of(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage], audit: bool) -> Indices:
-    """The numbers of the candidates that survive. With `audit`, the verdict on the first is checked."""
-    screened = screened_by(backend, space, numbers, stages)
-    if audit:
-        checked_word(space, int(numbers[0]), stages, screened)
-    places = np.flatnonzero(screened.verdicts == REJECTED + len(stages))
-    return numbers.start + places if isinstance(numbers, range) else numbers[places]
+    """The same for one job."""
+    return survivors_of_each(backend, [ScreenJob(space, numbers, stages)], audit)[0]
+
+
+def packed_candidates(space: Space, numbers: Indices) -> Words:
+    """The matrices of some candidates, as the `fixed` rows of another space."""
+    if native.module is None:
+        matrices = np.array([space.matrix(number) for number in numbers.tolist()], np.uint8)
+        return packed(matrices.reshape(-1, space.rows, space.length), space.alphabet)
+    rows = np.empty((len(numbers), space.rows, space.fixed.shape[2]), np.uint64)
+    native.module.draw(*space.tables(), numbers, rows)
+    return rows
 
 
 def light_word(backend: Backend, space: Space, number: int, stages: Sequence[Stage]) -> Digits | None:

@@ -13,7 +13,7 @@ from gpucodes.backends.join import Ceiling, Join, join_of
 from gpucodes.backends.numpy.backend import NumpyBackend
 from gpucodes.backends.numpy.screen import screen_in_numpy
 from gpucodes.backends.pairs import Lifter, Mode, Pairs, move
-from gpucodes.backends.screen import Space, Stage, packed
+from gpucodes.backends.screen import Screened, ScreenJob, Space, Stage, packed
 from gpucodes.backends.workloads import random_windows
 from gpucodes.codes.alphabet import GF2, Z4, Alphabet
 from gpucodes.common.arrays import Indices, Words, pack, unpack, weights
@@ -124,6 +124,9 @@ def check_screen(backend: Backend, length: int, alphabet: Alphabet, zero_rows: i
     own = backend.screen(space, range(8), stages, 1)
     if not np.array_equal(own.verdicts, screen_in_numpy(space, range(8), stages, 1).verdicts):
         raise DeviceError(f"the back end failed its self-check: the screen at length {length} differs from NumPy's")
+    together = backend.screen_many([ScreenJob(space, range(3), stages), ScreenJob(space, np.arange(3, 8), stages)])
+    if not np.array_equal(own.verdicts, Screened.joined(together).verdicts):
+        raise DeviceError(f"the back end failed its self-check: screens at length {length} differ when done together")
 
 
 def check_backend(backend: Backend) -> None:

@@ -10,6 +10,7 @@
 #include <memory>
 
 #include "cpu/job.h"
+#include "cpu/draw.h"
 #include "cpu/echelon.h"
 
 namespace nb = nanobind;
@@ -201,6 +202,18 @@ void screen_space(Array<const uint64_t, 3> fixed, Words term_rows, Array<const i
     screen(screening, instruction_set, threads);
 }
 
+void draw_candidates(Array<const uint64_t, 3> fixed, Words term_rows, Array<const int32_t, 2> terms,
+                     Array<const uint8_t, 2> orders, SpaceFields fields, Array<const int64_t, 1> numbers,
+                     Array<uint64_t, 3> rows) {
+    const Space space = make_space(fixed, term_rows, terms, orders, fields);
+    const bool binary = fixed.shape(2) == SCREEN_LIMBS;
+    require(binary || fixed.shape(2) == 2 * SCREEN_LIMBS, "bad planes");
+    require(rows.shape(0) == numbers.size() && i64(rows.shape(1)) == space.rows && rows.shape(2) == fixed.shape(2),
+            "bad room for the rows");
+    for (size_t i = 0; i < numbers.size(); i++)
+        draw_packed(space, numbers(i), binary, reinterpret_cast<u64*>(rows.data()) + i * space.rows * rows.shape(2));
+}
+
 // rank, length, tag limbs, weight, density, most spare rows, first part, part count, parts, mode
 using CoverFields = std::tuple<int, int, int, int, int, int, int, int, int, int>;
 
@@ -239,6 +252,8 @@ NB_MODULE(_native, m) {
     m.def("screen", screen_space, "fixed"_a, "term_rows"_a, "terms"_a, "orders"_a, "fields"_a, "stages"_a, "first"_a,
           "numbers"_a.none(), "stride"_a, "instruction_set"_a, "threads"_a, "verdicts"_a.noconvert(),
           "words"_a.noconvert());
+    m.def("draw", draw_candidates, "fixed"_a, "term_rows"_a, "terms"_a, "orders"_a, "fields"_a, "numbers"_a,
+          "rows"_a.noconvert());
     m.def("cover", cover_windows, "rows"_a, "labels"_a, "plans"_a, "numbers"_a, "fields"_a, "instruction_set"_a,
           "signals"_a.noconvert(), "spares"_a.noconvert(), "words"_a.noconvert());
     m.def("scan", scan, "left"_a, "right"_a, "shifts"_a, "blocks"_a, "bits"_a, "offset"_a, "swaps"_a, "mode"_a, "below"_a,

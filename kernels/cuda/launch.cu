@@ -43,11 +43,13 @@ struct Launch {
     const Hit* input;  // the hits of an earlier launch
     u64* scratch;
     i64 first_task, tasks, capacity, mode;
-    i64 first_slot;  // where the lifter's slots begin, or -1 if it does not suit the filter of lifts.cu
-    i64 lift_parts;  // the warps that share the lift of one word
-    i64 desk_limbs;  // the scratch of each block of a cover
+    i64 first_slot;               // where the lifter's slots begin, or -1 if it does not suit the filter of lifts.cu
+    i64 lift_parts;               // the warps that share the lift of one word
+    i64 desk_limbs;               // the scratch of each block of a cover
+    const Screening* screenings;  // the jobs of screen_z4_many; `task_ends` has the candidates up to the end of each
+    i64 screening_count;
 };
-static_assert(sizeof(Launch) == 616 && sizeof(Tally) == 48, "the host packs these");
+static_assert(sizeof(Launch) == 632 && sizeof(Tally) == 48, "the host packs these");
 
 // Other threads may be lowering this value. A stale one is only higher, which loses nothing.
 INLINE int latest(const int* value) {

@@ -124,6 +124,26 @@ INLINE void screen_slices(const Launch& l) {
     }
 }
 
+// Many small screens in one launch. Their candidates are numbered in one run, and each is a task for one warp.
+template <class Code>
+INLINE void screen_many(const Launch& l) {
+    __shared__ Code code;
+    const auto never = [](int) { return false; };
+    for (BlockTasks tasks; tasks.next(l);) {
+        const i64 task = l.first_task + tasks.current;
+        const i64 job = stretch_holding(l.task_ends, l.screening_count, task);
+        const Screening& screening = l.screenings[job];
+        const int index = task - (l.task_ends[job] - screening.count);
+        const int verdict = verdict_on<OneBlock<1>>(code, screening.space, number_at(screening, index),
+                                                    screening.stages, screening.stage_count, 0, 1, never);
+        if (threadIdx.x == 0) {
+            screening.verdicts[index] = verdict;
+            if (index == 0 && verdict != WRONG_TYPE && verdict < REJECTED + screening.stage_count)
+                store(screening.words, code.found);
+        }
+    }
+}
+
 // The registers of a thread leave room for `resident` warps on an SM.
 #define SCREEN_KERNEL(name, warps, resident, ...) \
     KERNEL_WITH_ROOM(name, (warps) * WARP, (resident) / (warps), screen_slices<__VA_ARGS__, warps>)
@@ -138,5 +158,6 @@ constexpr int LONG_Z4_WARPS = 16;
 SCREEN_KERNEL(screen_binary_128, 4, 24, BinaryCode<2>)
 SCREEN_KERNEL(screen_binary_256, 4, 24, BinaryCode<4>)
 SCREEN_KERNEL(screen_z4_few_rows, 1, 24, Z4Code<2, 64>)
+KERNEL_WITH_ROOM(screen_z4_many, WARP, LONG_Z4_WARPS, screen_many<Z4Code<2, 64>>)
 SCREEN_KERNEL(screen_z4_128, 2, 24, Z4Code<2>)
 SCREEN_KERNEL(screen_z4_256, 8, LONG_Z4_WARPS, Z4Code<4>)

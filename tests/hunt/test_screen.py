@@ -8,10 +8,11 @@ import pytest
 from gpucodes import BinaryCode, DeviceError, InputError, Z4Code, hunt_codes, minimum_distance, screen_codes
 from gpucodes.backends.cpu.backend import CpuBackend
 from gpucodes.backends.numpy.screen import screen_in_numpy
-from gpucodes.backends.screen import REJECTED, WRONG_TYPE, Space, Stage, packed
-from gpucodes.backends.screening import checked_word, code_in, survivors_of, try_controls
+from gpucodes.backends.screen import REJECTED, WRONG_TYPE, ScreenJob, Space, Stage, packed
+from gpucodes.backends.screening import checked_word, code_in, packed_candidates, survivors_of, try_controls
 from gpucodes.codes.alphabet import GF2, Z4
 from gpucodes.codes.cell import Cell, cell_of
+from gpucodes.common import native
 from gpucodes.hunt.policy.stages import MOST_MEETINGS, plan_stages
 
 import oracle
@@ -60,6 +61,36 @@ def test_each_back_end_screens_binary_codes_as_numpy_does(kernel, n, k, below):
     for kind in kinds if k < 64 else kinds[:2]:
         verdicts |= agree(kernel, space, np.arange(2**40, 2**40 + 30, 3), [Stage(below), kind._replace(first_round=1)])
     assert WRONG_TYPE in verdicts and len(verdicts) > 2
+
+
+def test_jobs_that_go_together_get_the_verdicts_that_they_get_alone(kernel):
+    shapes = (
+        (False, 9, 3, 1, 4),
+        (False, 65, 6, 2, 46),
+        (True, 64, 0, 20, 14),
+        (False, 129, 8, 2, 95),
+        (False, 64, 7, 3, 41),
+    )
+    jobs = []
+    for number, (binary, n, k1, k2, below) in enumerate(shapes):
+        numbers = np.arange(5, 40, 3) if number % 2 else range(number, 9 + number)
+        stages = [Stage(below, 1, below // 2), Stage(below, 2, below, first_round=1, restarts=2)]
+        jobs.append(ScreenJob(random_space(binary, n, k1, k2, n), numbers, stages))
+    for (space, numbers, stages), screened in zip(jobs, kernel.screen_many(jobs), strict=True):
+        assert screened.verdicts.tolist() == screen_in_numpy(space, numbers, stages, 1).verdicts.tolist()
+        checked_word(space, int(numbers[0]), stages, screened)
+
+
+@pytest.mark.parametrize("compiled", [True, False])
+@pytest.mark.parametrize("shape", [(False, 9, 3, 1), (False, 256, 66, 2), (True, 129, 0, 65)])
+def test_the_packed_candidates_are_those_that_the_host_draws(monkeypatch, shape, compiled):
+    if not compiled:
+        monkeypatch.setattr(native, "module", None)
+    for counted in False, True:
+        space = replace(random_space(*shape, 5), counted=counted)
+        expected = packed(np.array([space.matrix(number) for number in (0, 7, 2**40)]), space.alphabet)
+        assert np.array_equal(packed_candidates(space, np.array([0, 7, 2**40])), expected)
+        assert packed_candidates(space, np.zeros(0, np.int64)).shape == (0, *expected.shape[1:])
 
 
 def test_counting_meets_every_choice_once(kernel):

@@ -17,7 +17,7 @@ from gpucodes.backends.join_by_pairs import JoinByPairs
 from gpucodes.backends.numpy.cover import NumpyWindows
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import POLL_SECONDS, Scan
-from gpucodes.backends.screen import Numbers, Screened, Space, Stage, column_orders
+from gpucodes.backends.screen import Numbers, Screened, Space, Stage
 from gpucodes.common import native
 from gpucodes.common.arrays import Indices
 from gpucodes.common.errors import BackendUnavailableError
@@ -144,9 +144,8 @@ class CpuBackend(Backend):
 
     def screen(self, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
         screened = Screened.room_for(len(numbers), len(stages), stride)
-        tables = space.fixed, space.term_rows, space.terms, column_orders(space.length), space.fields()
         which = (numbers.start, None) if isinstance(numbers, range) else (0, numbers)
         machine = self.instruction_set, self._threads
         results = screened.verdicts, screened.words
-        self._native.screen(*tables, np.array(stages, np.int32), *which, stride, *machine, *results)
+        self._native.screen(*space.tables(), np.array(stages, np.int32), *which, stride, *machine, *results)
         return screened

@@ -13,12 +13,12 @@ from gpucodes.backends.cuda.cover import DeviceWindows
 from gpucodes.backends.cuda.device import Device, on_a_new_thread
 from gpucodes.backends.cuda.join import DeviceJoin
 from gpucodes.backends.cuda.scan import DeviceScanner
-from gpucodes.backends.cuda.screen import screen_on
+from gpucodes.backends.cuda.screen import is_small, screen_on, screen_small_jobs
 from gpucodes.backends.cuda.setup import device_numbers, load_cupy
 from gpucodes.backends.join import Join
 from gpucodes.backends.pairs import Lifter, Mode, Pairs
 from gpucodes.backends.scan import Scan
-from gpucodes.backends.screen import Numbers, Screened, Space, Stage, shares
+from gpucodes.backends.screen import Numbers, Screened, ScreenJob, Space, Stage, shares
 from gpucodes.backends.threaded import ThreadedScan
 
 _lock = threading.Lock()
@@ -66,6 +66,17 @@ class DeviceGroup(Backend):
         with ThreadPoolExecutor(len(self.devices)) as pool:
             runs = shares(numbers, [1 / rates.screen for rates in self.own_rates] or [1], stride)
             return Screened.joined(list(pool.map(screen_share, self.devices, runs)))
+
+    def screen_many(self, jobs: Sequence[ScreenJob]) -> list[Screened]:
+        """The small jobs are dealt round the devices, and each of the others is shared among them."""
+        small = [index for index, job in enumerate(jobs) if is_small(job)]
+        dealt = [small[first :: len(self.devices)] for first in range(len(self.devices))]
+        results: dict[int, Screened] = {}
+        with ThreadPoolExecutor(len(self.devices)) as pool:
+            own_jobs = ([jobs[index] for index in own] for own in dealt)
+            for own, screened in zip(dealt, pool.map(screen_small_jobs, self.devices, own_jobs), strict=True):
+                results.update(zip(own, screened, strict=True))
+        return [results.get(index) or self.screen(*job, len(job.numbers)) for index, job in enumerate(jobs)]
 
 
 def admitted(device: Device) -> DeviceGroup:

@@ -28,6 +28,14 @@ def _struct(**fields: object) -> np.dtype[np.void]:
 
 TALLY = _struct(hits="u8", tasks="u8", false_survivors="u8", placed="u8", handed_out="u8", below="i4", unused="i4")
 _LISTS = _struct(steps="u8", counts="u8", costs="u8", positions="i4", states="i4")
+SCREENING = _struct(
+    space=_struct(
+        **dict.fromkeys(("fixed", "term_rows", "terms", "orders", "seed"), "u8"),
+        **dict.fromkeys(("choices", "fixed_rows", "term_count", "rows", "length", "k1", "k2", "counted"), "i4"),
+    ),
+    **dict.fromkeys(("stages", "numbers", "verdicts", "words", "first", "count"), "u8"),
+    **dict.fromkeys(("stage_count", "stride", "slices", "binary"), "i4"),
+)
 LAUNCH = _struct(
     pairs=_struct(
         left="u8",
@@ -59,14 +67,7 @@ LAUNCH = _struct(
         **dict.fromkeys(("stretches", "stretch_ends", "entries", "buckets", "words", "blocks", "task_ends"), "u8"),
         **dict.fromkeys(("stretch_count", "key_bits", "many_span", "unused"), "i4"),
     ),
-    screening=_struct(
-        space=_struct(
-            **dict.fromkeys(("fixed", "term_rows", "terms", "orders", "seed"), "u8"),
-            **dict.fromkeys(("choices", "fixed_rows", "term_count", "rows", "length", "k1", "k2", "counted"), "i4"),
-        ),
-        **dict.fromkeys(("stages", "numbers", "verdicts", "words", "first", "count"), "u8"),
-        **dict.fromkeys(("stage_count", "stride", "slices", "binary"), "i4"),
-    ),
+    screening=SCREENING,
     cover=_struct(
         **dict.fromkeys(("rows", "labels", "plans", "numbers", "spares", "words", "capacity"), "u8"),
         **dict.fromkeys(("rank", "length", "tag_limbs", "weight", "density", "most_spare"), "i4"),
@@ -86,6 +87,8 @@ LAUNCH = _struct(
     first_slot="i8",
     lift_parts="i8",
     desk_limbs="i8",
+    screenings="u8",
+    screening_count="i8",
 )
 
 
@@ -100,7 +103,9 @@ def source() -> str:
 
 
 LIFTS = {1: "lift_64", 2: "lift_128", 4: "lift_256"}
+SCREEN_MANY = "screen_z4_many"
 SCREEN_WARPS = {
+    SCREEN_MANY: 1,
     "screen_binary_128": 4,
     "screen_binary_256": 4,
     "screen_z4_few_rows": 1,

@@ -1,7 +1,7 @@
 """The screen on one CUDA device.
 
 The first, cheap stages give each candidate one block. Few candidates reach a later stage, so there each gets a block
-for each restart.
+for each restart. Small jobs with only cheap stages share their uploads and their launches.
 """
 
 from __future__ import annotations
@@ -9,19 +9,36 @@ from __future__ import annotations
 import functools
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpucodes.backends.cuda import kernels
-from gpucodes.backends.cuda.device import Device
-from gpucodes.backends.screen import REJECTED, Numbers, Screened, Space, Stage, column_orders
+from gpucodes.backends.cuda.device import Argument, Device
+from gpucodes.backends.screen import REJECTED, Numbers, Screened, ScreenJob, Space, Stage, column_orders
 from gpucodes.backends.threaded import next_size
 from gpucodes.codes.alphabet import GF2
 
 _MOST_CANDIDATES = 2**22
 _ROUNDS_OF_ONE_BLOCK = 64
+_MOST_OF_A_SMALL_JOB = 2**15
 _BYTES_EACH = 12
 """A candidate's number and verdict."""
+
+
+def _launch_in_waves(device: Device, name: str, argument: Argument, tasks: int) -> None:
+    """Launches grow from one wave of blocks, since a task may take a microsecond or a whole restart of a dear stage."""
+    size = device.grid(name, tasks)
+    first = 0
+    while first < tasks:
+        began = time.perf_counter()
+        argument["first_task"] = first
+        some = min(size, tasks - first, kernels.MOST_TASKS)
+        with device.entered():
+            device.launch(name, argument, some)
+        first += some
+        size = next_size(some, time.perf_counter() - began)
 
 
 def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int, into: Screened) -> None:
@@ -49,19 +66,7 @@ def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage]
         slices,
         is_binary,
     )
-    name = kernels.screen_for(is_binary, space.rows, space.length)
-    # Launches grow from one wave of blocks, since a task may take a microsecond or a whole restart of a dear stage.
-    tasks = len(numbers) * slices
-    size = device.grid(name, tasks)
-    first = 0
-    while first < tasks:
-        began = time.perf_counter()
-        argument["first_task"] = first
-        some = min(size, tasks - first, kernels.MOST_TASKS)
-        with device.entered():
-            device.launch(name, argument, some)
-        first += some
-        size = next_size(some, time.perf_counter() - began)
+    _launch_in_waves(device, kernels.screen_for(is_binary, space.rows, space.length), argument, len(numbers) * slices)
     with device.entered():
         into.verdicts[:] = verdicts.get().view(np.int32)
         into.words[:] = words.get().view(np.uint64).reshape(into.words.shape)
@@ -94,3 +99,73 @@ def screen_on(device: Device, space: Space, numbers: Numbers, stages: Sequence[S
         screened.words[left[sampled] // stride] = later.words[sampled]
         left = left[later.verdicts > REJECTED]
     return screened
+
+
+def is_small(job: ScreenJob) -> bool:
+    """Whether `screen_small_jobs` takes it."""
+    space = job.space
+    rounds = sum(stage.restarts * stage.rounds for stage in job.stages)
+    fits = kernels.screen_for(space.alphabet is GF2, space.rows, space.length) == "screen_z4_few_rows"
+    return fits and rounds <= _ROUNDS_OF_ONE_BLOCK and len(job.numbers) <= _MOST_OF_A_SMALL_JOB
+
+
+def _upload_together(device: Device, arrays: Sequence[NDArray[Any]]) -> tuple[Any, list[int]]:
+    """One copy on the device of some arrays, and the address of each in it."""
+    starts = np.cumsum([0, *(-(-array.nbytes // 16) * 16 for array in arrays)]).tolist()
+    data = np.zeros(starts[-1], np.uint8)
+    for array, start in zip(arrays, starts, strict=False):
+        data[start : start + array.nbytes] = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+    copy = device.upload(data)
+    return copy, [copy.data.ptr + start for start in starts[:-1]]
+
+
+def _run_together(device: Device, jobs: Sequence[ScreenJob], into: Screened) -> None:
+    """`into` has the verdicts of all the jobs in a row, and one word for each job."""
+    ends = np.cumsum([len(job.numbers) for job in jobs])
+    arrays: list[NDArray[Any]] = []
+    for space, numbers, stages in jobs:
+        listed = np.asarray([] if isinstance(numbers, range) else numbers, np.int64)
+        arrays += [space.fixed, space.term_rows, space.terms, np.array(stages, np.int32), listed]
+    screenings = np.zeros(len(jobs), kernels.SCREENING)
+    with device.entered():
+        tables, addresses = _upload_together(device, arrays)
+        orders = [device.resident(column_orders(job.space.length)) for job in jobs]
+        verdicts = device.upload(into.verdicts)
+        words = device.upload(into.words)
+        for index, (space, numbers, stages) in enumerate(jobs):
+            fixed, term_rows, terms, settings, listed_at = addresses[5 * index : 5 * index + 5]
+            screenings[index] = (
+                (fixed, term_rows, terms, orders[index].data.ptr, *space.fields()),
+                settings,
+                0 if isinstance(numbers, range) else listed_at,
+                verdicts.data.ptr + into.verdicts.itemsize * int(ends[index] - len(numbers)),
+                words.data.ptr + into.words[0].nbytes * index,
+                numbers[0],
+                len(numbers),
+                len(stages),
+                len(numbers),
+                1,
+                False,
+            )
+        listing, (screenings_at, ends_at) = _upload_together(device, [screenings.view(np.uint8), ends.view(np.uint8)])
+    argument = np.zeros(1, kernels.LAUNCH)
+    argument["screenings"] = screenings_at
+    argument["screening_count"] = len(jobs)
+    argument["task_ends"] = ends_at
+    _launch_in_waves(device, kernels.SCREEN_MANY, argument, int(ends[-1]))
+    with device.entered():
+        into.verdicts[:] = verdicts.get().view(np.int32)
+        into.words[:] = words.get().view(np.uint64).reshape(into.words.shape)
+    del tables, listing  # the kernel has read them through their addresses until now
+
+
+def screen_small_jobs(device: Device, jobs: Sequence[ScreenJob]) -> list[Screened]:
+    """`Backend.screen_many`, for jobs that are `is_small`. If memory runs out, they go one at a time."""
+    if not jobs:
+        return []
+    counts = [len(job.numbers) for job in jobs]
+    together = Screened(np.zeros(sum(counts), np.int32), Screened.room_for(len(jobs), 0, 1).words)
+    if not device.attempt(functools.partial(_run_together, device, jobs, together), together.verdicts.nbytes):
+        return [screen_on(device, *job, len(job.numbers)) for job in jobs]
+    verdicts = np.split(together.verdicts, np.cumsum(counts)[:-1])
+    return [Screened(own, together.words[index : index + 1]) for index, own in enumerate(verdicts)]
