@@ -183,7 +183,7 @@ def hunt_codes(
     with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
         run = store.begin_hunt(seed)
         store.reopen_refuted()
-        queue.earlier = store.tallies()
+        queue.earlier = store.tallies(range(aims.lengths[0], aims.lengths[-1] + 1))
         schedule = Schedule(time.monotonic, began, last_task=began + seconds - for_the_floor, end=began + seconds)
         executor.stock(store.saved_proofs())
 

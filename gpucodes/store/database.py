@@ -18,6 +18,7 @@ from gpucodes.codes.cell import Cell
 from gpucodes.codes.metrics import LEE, Metric
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.errors import StoreError
+from gpucodes.common.limits import MAX_LENGTH
 from gpucodes.store import schema
 from gpucodes.store.members import true_member_count
 from gpucodes.store.recipes import FAMILIES, OWN_CODES, key_of_blocks
@@ -261,11 +262,11 @@ class Store:
         with self._transaction():
             self._db.executemany(schema.ADD_TALLY, [key._asdict() | tally._asdict() for key, tally in tallies.items()])
 
-    def tallies(self) -> dict[TallyKey, Tally]:
-        """The tallies of all hunts so far."""
+    def tallies(self, lengths: range = range(MAX_LENGTH + 1)) -> dict[TallyKey, Tally]:
+        """The tallies of all hunts so far, at some consecutive lengths."""
         columns = schema.TALLY_COLUMNS if self._version() >= 3 else schema.TALLY_COLUMNS.replace("ring", "'z4'")
         keys = len(TallyKey._fields)
-        rows = self._select(f"SELECT {columns} FROM tallies")
+        rows = self._select(f"SELECT {columns} FROM tallies WHERE n >= ? AND n < ?", lengths.start, lengths.stop)
         sound = (row for row in rows if all(isinstance(value, int | float) for value in row[keys:]))
         return {TallyKey(*row[:keys]): Tally(*row[keys:]) for row in sound}
 

@@ -54,7 +54,7 @@ def without_proofs(patch):
 
 
 def without_a_screen(patch):
-    patch.setattr(sieve, "survivors_of", lambda backend, space, numbers, *_: np.array(numbers))
+    patch.setattr(sieve, "survivors_of_each", lambda backend, jobs, audit: [np.array(job.numbers) for job in jobs])
     patch.setattr(sieve, "light_word", lambda *_: None)
 
 
@@ -156,7 +156,7 @@ def test_a_screen_that_passes_everything_accepts_nothing(tmp_path, monkeypatch):
 def test_a_survivor_that_its_proof_refutes_is_only_counted(tmp_path, monkeypatch):
     without_a_screen(monkeypatch)
     without_proofs(monkeypatch)
-    hunt_codes(34, tmp_path / "db", seed=1, **CELL | {"dimensions": 17, "target": 10})
+    hunt_codes(34, tmp_path / "db", seed=2, **CELL | {"dimensions": 17, "target": 10})
     with contextlib.closing(Store(tmp_path / "db")) as store:
         assert len(store.finds()) == 1 and sum(tally.refuted for tally in store.tallies().values()) > 0
 

@@ -48,7 +48,7 @@ def test_a_kind_of_layout_that_fails_is_put_back_even_in_families_that_were_neve
     batches = [batch for batch in iter(lambda: queue.pop(100), None) if batch.prospect.design.layout.length > 1]
     layouts = {batch.prospect: batch.prospect.design.layout for batch in batches}
     families = list(dict.fromkeys(layout.family for layout in layouts.values()))
-    ((failing, _),) = Counter(layout.kind for layout in layouts.values()).most_common(1)
+    ((failing, _),) = Counter(layout.kind for layout in layouts.values() if layout.promise > 0.2).most_common(1)
     for prospect, layout in layouts.items():
         if layout.family in families[::2]:
             queue.hear(prospect, 1000, won=layout.kind != failing, exhausted=True)
@@ -65,7 +65,7 @@ def test_a_kind_of_layout_that_fails_is_put_back_even_in_families_that_were_neve
 def replayed(steps):
     """A queue that has been through the recorded steps of a hunt, and the batches that it chose in them."""
     now = [0.0]
-    aims = Aims("z4", [70], [20], [0], linear=None, known=None, target=34)
+    aims = Aims("z4", [45], [10], [0], linear=None, known=None, target=30)
     reach = Tuning().reach(20, 1)
     queue = Queue(aims, metacyclic_offers(aims, reach, 1), reach, AVX2_RATES, Tuning(), lambda: now[0])
     queue.plan(Tuning().first_lists)
@@ -80,10 +80,26 @@ def replayed(steps):
 
 
 def test_a_recorded_hunt_is_replayed_without_a_draw():
-    """The record is of `hunt --lengths 70 --dimensions 20 --target 34 --seed 1`, whose first batches all fail."""
+    """The record is of `hunt --lengths 45 --dimensions 10 --target 30 --seed 1`, whose first batches all fail."""
     steps = json.loads((DATA / "recorded-hunt.json").read_text())
     queue, chosen = replayed(steps)
     assert chosen == [step["design"] for step in steps] and len(set(chosen)) > 3
     assert queue.pop(0) is None and queue.pop(10) is not None
     # Had the first batch made no draw, there would have been no reason to leave its design.
     assert replayed([steps[0] | {"draws": 0, "exhausted": False}, steps[1]])[1] == [chosen[0]] * 2 != chosen[:2]
+
+
+def test_a_task_takes_batches_of_different_cells_and_loses_no_design():
+    def queue_of_a_window():
+        aims = Aims("z4", [20, 21], [4, 5], [0, 1], linear=None, known=None, target=None)
+        reach = Tuning().reach(100, aims.count())
+        queue = Queue(aims, metacyclic_offers(aims, reach, 0), reach, AVX2_RATES, Tuning(), lambda: 0.0)
+        queue.plan(60)
+        return queue
+
+    queue = queue_of_a_window()
+    tasks = list(iter(lambda: queue.pop_several(100), []))
+    assert max(map(len, tasks)) > 2
+    assert all(len({batch.prospect.design.cell for batch in task}) == len(task) for task in tasks)
+    taken = sorted((batch.prospect.design.key, batch.prospect.goal) for task in tasks for batch in task)
+    assert taken == designs_left(queue_of_a_window())

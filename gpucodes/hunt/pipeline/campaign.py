@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpucodes.codes.cell import Cell
 from gpucodes.common.clock import Clock
+from gpucodes.hunt.pipeline.attempts import Draws, Yield
 from gpucodes.hunt.pipeline.floor import naming_tasks
 from gpucodes.hunt.pipeline.growth import MOST_NEW_COLUMNS, Growing
 from gpucodes.hunt.pipeline.progress import HuntProgress
 from gpucodes.hunt.pipeline.sieve import Goal
-from gpucodes.hunt.pipeline.tasks import Proving, Screening, Yield
+from gpucodes.hunt.pipeline.tasks import Proving, Screening
 from gpucodes.hunt.policy.aims import Aims
 from gpucodes.hunt.policy.odds import Prospect
 from gpucodes.hunt.policy.queue import Batch, Queue, proof_cost, tally_key
@@ -88,7 +89,9 @@ class Campaign:
         """An open proof that gets a turn, though it may not end in this run. So no series of short hunts stalls."""
         self._errands: list[Work] = []
         self._named: Iterator[Work] = naming_tasks(aims)
-        self._screening: dict[tuple[int, ...], Prospect] = {}
+        self._screening: dict[int, list[Prospect]] = {}
+        """By the number of their task."""
+        self._task_numbers = itertools.count()
         self._tallies: dict[TallyKey, Tally] = {}
         self._tallied = self._schedule.began
         self._new: list[StoredCode] = []
@@ -114,24 +117,27 @@ class Campaign:
         """The survivors whose proofs have not ended."""
         return len(self._survivors)
 
-    def _screening_task(self, batch: Batch) -> Screening:
+    def _order(self, batch: Batch) -> Draws:
         prospect = batch.prospect
         design = prospect.design
-        seed = *self._seed, zlib.crc32(design.key.encode()), design.cell.n, prospect.batches
-        self._screening[seed] = prospect
-        self.designs += not prospect.batches
-        self._last_score = batch.score
-        return Screening(
+        return Draws(
             design=design,
             goal=Goal(design.cell, prospect.goal, design.even, prospect.proof_seconds),
             count=batch.draws,
             most_count=batch.most_draws,
             long=prospect.long,
             short=prospect.short,
-            seed=seed,
-            time_limit=self._time_left(),
-            hunt_seconds=self._schedule.clock() - self._schedule.began,
+            run_seed=self._seed,
+            batch=prospect.batches,
         )
+
+    def _screening_task(self, batches: list[Batch]) -> Screening:
+        number = next(self._task_numbers)
+        self._screening[number] = [batch.prospect for batch in batches]
+        self.designs += sum(not batch.prospect.batches for batch in batches)
+        self._last_score = batches[0].score
+        hunt_seconds = self._schedule.clock() - self._schedule.began
+        return Screening(tuple(map(self._order, batches)), number, self._time_left(), hunt_seconds)
 
     def _proving_task(self, survivor: _Survivor, most_seconds: float = math.inf) -> Proving:
         survivor.running = True
@@ -142,12 +148,12 @@ class Campaign:
         seconds = min(most_seconds, self._time_left())
         return Proving(survivor.stored, survivor.estimate, seconds, self._shelf_for(survivor.stored))
 
-    def _next_batch(self) -> Batch | None:
-        batch = self._queue.pop(self._time_left())
-        while not batch and not self._queue.planned_all and self._time_left() > 0:
+    def _next_batches(self) -> list[Batch]:
+        batches = self._queue.pop_several(self._time_left())
+        while not batches and not self._queue.planned_all and self._time_left() > 0:
             self._queue.plan(self._tuning.first_lists if self._aims.count() == 1 else self._tuning.lists_at_once)
-            batch = self._queue.pop(self._time_left())
-        return batch
+            batches = self._queue.pop_several(self._time_left())
+        return batches
 
     def _is_due(self, survivor: _Survivor) -> bool:
         """The queue has weighed the proofs of its own draws. Others must not crowd out the hunt of many cells."""
@@ -168,8 +174,8 @@ class Campaign:
         if self._carried and self._carried in ready and self._carried.estimate <= self._tuning.most_proof_seconds:
             share = 1.0 if self._aims.count() == 1 else self._tuning.carried_share
             return self._proving_task(self._carried, share * self._time_left())
-        if batch := self._next_batch():
-            return self._screening_task(batch)
+        if batches := self._next_batches():
+            return self._screening_task(batches)
         if survivor and idle and survivor.estimate <= self._tuning.most_proof_seconds and self._time_left() > 0:
             return self._proving_task(survivor)
         return None
@@ -206,8 +212,8 @@ class Campaign:
             aims = {more: self._aims.aim(each) for more, each in longer.items()}
             self._errands.append(Growing(stored, aims, self._time_left()))
 
-    def _hear_screening(self, task: Screening, outcome: Yield) -> None:
-        prospect = self._screening.pop(task.seed)
+    def _hear_draws(self, prospect: Prospect, outcome: Yield) -> None:
+        self._candidates += outcome.candidates
         key = tally_key(prospect)
         self._count(key, Tally(outcome.draws, outcome.candidates, len(outcome.survivors), 0, outcome.seconds))
         for stored in outcome.survivors:
@@ -238,11 +244,11 @@ class Campaign:
         for task, outcome in finished:
             if isinstance(task, Proving):
                 self._hear_proof(outcome)
-                continue
-            self._candidates += outcome.candidates
-            if isinstance(task, Screening):
-                self._hear_screening(task, outcome)
+            elif isinstance(task, Screening):
+                for prospect, own_outcome in zip(self._screening.pop(task.number), outcome, strict=True):
+                    self._hear_draws(prospect, own_outcome)
             else:
+                self._candidates += outcome.candidates
                 for stored in outcome.survivors:
                     if not isinstance(task, Growing) or self._is_worth_a_proof(stored):
                         self._take_survivor(stored, None)

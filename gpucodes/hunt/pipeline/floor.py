@@ -24,7 +24,7 @@ from gpucodes.common.errors import GpucodesWarning
 from gpucodes.common.result import DistanceResult
 from gpucodes.distance.in_a_task import prove_with
 from gpucodes.distance.planning.options import Options, StopRule
-from gpucodes.hunt.pipeline.tasks import Yield
+from gpucodes.hunt.pipeline.attempts import Yield
 from gpucodes.hunt.policy.aims import Aims
 from gpucodes.store.records import StoredCode, hunted
 from gpucodes.tables.rules import derived_code, implied_in_ring
@@ -33,7 +33,7 @@ from gpucodes.workers.resources import Heartbeat, Resources
 _NEAR_LENGTHS = 2
 """A named code is tried if its length is this near to a hunted one."""
 _PROBE_SECONDS = 0.03
-DERIVING_SECONDS = 0.015
+DERIVING_SECONDS = 0.003
 """What it takes to build and store the code of one cell."""
 _MOST_PROOF_SECONDS = 0.1
 

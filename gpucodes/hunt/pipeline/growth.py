@@ -21,8 +21,8 @@ from gpucodes.codes.alphabet import GF2, Z4, Code, alphabet_of
 from gpucodes.codes.linear import echelon, product
 from gpucodes.codes.quasi_twisted import QuasiTwisted
 from gpucodes.common.arrays import Digits, from_digit_string
+from gpucodes.hunt.pipeline.attempts import Yield
 from gpucodes.hunt.pipeline.sieve import Goal, Sieve
-from gpucodes.hunt.pipeline.tasks import Yield
 from gpucodes.hunt.policy.stages import plan_stages
 from gpucodes.hunt.spaces.metacyclic.extensions import extensions_of
 from gpucodes.hunt.spaces.metacyclic.group import group_of
@@ -67,14 +67,18 @@ def covering_checks(words: Digits, most: int, rng: np.random.Generator) -> Digit
     while len(words):
         if checks.shape[1] == most:
             return None
-        tried = []
-        for _ in range(_TRIES_FOR_A_CHECK):
-            system = np.pad(rng.permutation(words), ((0, 0), (0, 1)), constant_values=1)
-            solved, pivots = echelon(system, np.arange(words.shape[1]), binary=True)
-            check = np.zeros((words.shape[1], 1), np.uint8)
-            check[pivots, 0] = solved[: len(pivots), -1]
-            tried.append((words[product(words, check)[:, 0] % 2 == 0], check))
-        words, check = min(tried, key=lambda each: len(each[0]))
+        system = np.ones((len(words), words.shape[1] + 1), np.uint8)
+        system[:, :-1] = words
+        tried = np.zeros((words.shape[1], _TRIES_FOR_A_CHECK), np.uint8)
+        for attempt in range(_TRIES_FOR_A_CHECK):
+            solved, pivots = echelon(system[rng.permutation(len(words))], np.arange(words.shape[1]), binary=True)
+            tried[pivots, attempt] = solved[: len(pivots), -1]
+            if len(pivots) == len(words):
+                break  # every word fails this one
+        is_failed = product(words, tried) % 2 == 1
+        best = int(is_failed.sum(axis=0).argmax())
+        words = words[~is_failed[:, best]]
+        check = tried[:, best, None]
         checks = np.concatenate([checks, check], axis=1)
     return checks
 
@@ -86,8 +90,8 @@ def _with_checks(code: Code, checks: Digits, columns: int) -> Code:
     alphabet = alphabet_of(code)
     parity = failed.sum(axis=1, dtype=np.uint8, keepdims=True) & 1
     added = alphabet.order // 2 * np.concatenate([failed, parity[:, : _PARITY_COLUMNS[alphabet]]], axis=1)
-    longer = np.pad(np.concatenate([rows, added], axis=1), ((0, 0), (0, columns - added.shape[1])))
-    return alphabet.code(longer)
+    zeros = np.zeros((len(rows), columns - added.shape[1]), np.uint8)
+    return alphabet.code(np.concatenate([rows, added, zeros], axis=1))
 
 
 def by_a_cover(sieve: Sieve, stored: StoredCode, goals: Mapping[int, Goal]) -> Iterator[StoredCode]:

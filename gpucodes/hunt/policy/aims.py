@@ -74,6 +74,7 @@ class Aims:
                 self._leave_closed_cells(linear.ceilings)
         if catalogue and target is None:
             self._rise_above_the_catalogue()
+        self._count = int(np.count_nonzero(self._first))
         self.proven: Grid = np.zeros_like(self._first)
         """The best distance that the proven finds give, in their own cells or by the rules."""
         self._promised: Grid = self.proven.copy()
@@ -89,7 +90,7 @@ class Aims:
 
     def count(self) -> int:
         """The number of hunted cells."""
-        return int(np.count_nonzero(self._first))
+        return self._count
 
     def place(self, cell: Cell) -> tuple[int, int, int] | None:
         """Where a cell is in each grid; None if it is not hunted."""

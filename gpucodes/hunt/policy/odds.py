@@ -1,14 +1,17 @@
 """The chance that the next draws of a design win.
 
-The odds that a space gives are often far too hopeful, since a design may have light words for a reason. So there is
-one learner: a design's chance is scaled by how the wins of its family, and its own, compare with those that the odds
-expected. A long hunt meets many thousands of families, too many to fail one by one, so a kind of design that does
-worse than all designs together is scaled down too.
+The odds that a space gives are often far too hopeful, since a design may have light words for a reason. So its chance
+is scaled four times:
+
+- by a first guess, from the `promise` of its kind and from how many codes it has;
+- by how the wins of its *kind* compare with those that the first guesses expected, beside all other kinds;
+- by how the wins of its *family*, which are its close relatives, compare with what was then expected;
+- by its own failures.
 """
 
 from __future__ import annotations
 
-import functools
+import bisect
 import math
 from collections import defaultdict
 from collections.abc import Hashable
@@ -53,9 +56,9 @@ class Prospect:
         return -variety * math.expm1(-draws / variety) * math.exp(-self.long)
 
 
-@dataclass
+@dataclass(slots=True)
 class _Record:
-    """The wins of some designs, and the wins that the odds expected of them."""
+    """The wins of some designs, and the wins that were expected of them. Both begin at the same small number."""
 
     wins: float
     expected: float
@@ -69,28 +72,38 @@ class Learner:
     """The records of the families and the kinds of design."""
 
     def __init__(self, tuning: Tuning) -> None:
-        fresh = functools.partial(_Record, tuning.prior_wins, tuning.prior_expected)
-        self._own_prior = tuning.own_prior
-        self._families: dict[Hashable, _Record] = defaultdict(fresh)
-        self._kinds: dict[Hashable, _Record] = defaultdict(fresh)
-        self._overall = fresh()
+        self._tuning = tuning
+        self._families: dict[Hashable, _Record] = defaultdict(lambda: _Record(tuning.family_prior, tuning.family_prior))
+        self._kinds: dict[Hashable, _Record] = defaultdict(lambda: _Record(tuning.kind_prior, tuning.kind_prior))
+        self._overall = _Record(tuning.kind_prior, tuning.kind_prior)
+
+    def _relatives(self, prospect: Prospect) -> tuple[float, _Record, _Record]:
+        """The first guess for a design, and the records of its kind and of its family."""
+        design = prospect.design
+        size_class = bisect.bisect(self._tuning.log_varieties, prospect.log_variety)
+        guess = self._tuning.best_promise * design.promise * self._tuning.promise_by_variety[size_class]
+        return guess, self._kinds[design.kind, size_class], self._families[design.family]
 
     def chance(self, prospect: Prospect, draws: int) -> float:
         """That so many more draws give a win."""
-        design = prospect.design
         before = prospect.expected_wins(prospect.draws)
         chance = -math.expm1(before - prospect.expected_wins(prospect.draws + draws))
-        if design.group.period > 1:  # the odds of plain matrices need no correction
-            chance *= min(1.0, self._families[design.family].rate) * math.exp(-prospect.short / 2)
-            chance *= min(1.0, self._kinds[design.kind].rate / self._overall.rate)
-        return chance * (self._own_prior / (self._own_prior + before))
+        if prospect.design.group.period > 1:  # the odds of plain matrices need no correction
+            guess, kind, family = self._relatives(prospect)
+            chance *= min(1.0, guess * kind.rate * family.rate) * math.exp(-prospect.short * self._tuning.short_penalty)
+        return chance * (self._tuning.own_prior / (self._tuning.own_prior + before))
 
     def count(self, prospect: Prospect, draws: int, wins: int) -> None:
         """Add some draws to a design, and to the records of its relatives."""
         before = prospect.expected_wins(prospect.draws)
         prospect.draws += draws
+        if prospect.design.group.period == 1:
+            return
+        guess, kind, family = self._relatives(prospect)
         # The first win ends a batch, and a design that has failed often says little more about its relatives.
-        expected = math.exp(-before) - math.exp(-prospect.expected_wins(prospect.draws))
-        for record in self._families[prospect.design.family], self._kinds[prospect.design.kind], self._overall:
+        expected = guess * (math.exp(-before) - math.exp(-prospect.expected_wins(prospect.draws)))
+        for record in self._overall, kind, family:
+            rate = record.rate
             record.expected += expected
             record.wins += wins
+            expected *= rate

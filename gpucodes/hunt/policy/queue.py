@@ -35,6 +35,9 @@ class Batch(NamedTuple):
     """For a back end that has time for them."""
     score: float
     """The seconds that a win should cost, for each cell that it would raise."""
+    seconds: float
+    chance: float
+    """What these draws should cost, and how likely they are to win."""
 
 
 def tally_key(prospect: Prospect) -> TallyKey:
@@ -88,9 +91,9 @@ class Queue:
         self.planning_seconds += self._clock() - began
 
     def _gain(self, cell: Cell, goal: int, fresh: bool) -> float:
-        """Gains seldom rise, so an old one will do until a design comes to the top."""
+        """Gains seldom rise, so an old one will do until a design comes to the top after many new finds."""
         changes, gain = self._gains.get((cell, goal), (-1, 0.0))
-        if changes < 0 or (fresh and changes != self._aims.changes):
+        if changes < 0 or (fresh and self._aims.changes > changes * self._tuning.stale_gain):
             gain = self._aims.gain(cell, goal)
             self._gains[cell, goal] = self._aims.changes, gain
         return gain
@@ -133,7 +136,7 @@ class Queue:
         gain = max(1.0, self._gain(design.cell, prospect.goal, fresh))
         if self._aims.by_gray_image:
             gain **= tuning.worth_of_images
-        return Batch(prospect, count, math.ceil(min(left, wanted)), win_seconds / gain)
+        return Batch(prospect, count, math.ceil(min(left, wanted)), win_seconds / gain, seconds, chance)
 
     def _enter(self, heap: list[tuple[float, int, Prospect]], batch: Batch) -> None:
         batch.prospect.entry = next(self._entries)
@@ -201,6 +204,28 @@ class Queue:
         """The best batch whose proof would end in time; once there is none to be had, the best of the others."""
         batch = self._best(self._heap, seconds_left)
         return self._best(self._dear, seconds_left) if batch is None and self.planned_all else batch
+
+    def pop_several(self, seconds_left: float) -> list[Batch]:
+        """The best batches, enough for one task. They are of different cells, so that none makes another useless."""
+        batches: dict[Cell, Batch] = {}
+        put_back = []
+        seconds = 0.0
+        wins = 0.0
+        while seconds < self._tuning.task_seconds and wins < self._tuning.task_wins:
+            batch = self._best(self._heap, seconds_left) if batches else self.pop(seconds_left)
+            if batch is None:
+                break
+            seconds += batch.seconds
+            if batch.prospect.design.cell in batches:
+                put_back.append(batch)
+                continue
+            batches[batch.prospect.design.cell] = batch
+            wins += batch.chance
+            if len(batches) == self._aims.count():
+                break
+        for batch in put_back:
+            self._enter(self._heap, batch)
+        return list(batches.values())
 
     def hear(self, prospect: Prospect, draws: int, won: bool, exhausted: bool) -> None:
         """Learn from a batch, and queue its design again."""

@@ -69,17 +69,17 @@ class _Settings:
 
 @functools.cache
 def _pascal() -> Floats:
-    """C(a, b), with a last column of zeros for the b that are out of range."""
-    table = np.zeros((SCREEN_BITS + 3, SCREEN_BITS + 4))
-    table[:, 0] = 1
-    for row in range(1, len(table)):
-        table[row, 1:] = table[row - 1, 1:] + table[row - 1, :-1]
+    """C(a, b). A negative a or b counts from the end of the table, where there are only zeros."""
+    size = SCREEN_BITS + 4
+    table = np.zeros((2 * size, 2 * size))
+    table[:size, 0] = 1
+    for row in range(1, size):
+        table[row, 1:size] = table[row - 1, 1:size] + table[row - 1, : size - 1]
     return table
 
 
 def _choose(total: Counts, taken: Counts) -> Floats:
-    totals, counts = np.asarray(total), np.asarray(taken)
-    chosen: Floats = _pascal()[np.maximum(totals, 0), np.where((counts < 0) | (counts > totals), -1, counts)]
+    chosen: Floats = _pascal()[total, taken]
     return chosen
 
 
@@ -89,7 +89,7 @@ def _drawn(total: Counts, marked: Counts, taken: Counts, hits: Counts) -> Floats
     return _choose(marked, hits) * misses / np.maximum(1, _choose(total, taken))
 
 
-@functools.lru_cache(maxsize=1024)
+@functools.lru_cache(maxsize=4096)
 def _settings(n: int, k1: int, k2: int, below: int, two: int = 2) -> _Settings:
     """`two` is the weight of a 2, which is 2 or 4."""
     rows = k1 + k2

@@ -28,13 +28,16 @@ class Tuning:
     """A design is exhausted once it has had so many draws for each of its codes, and so many more."""
 
     # What a win costs.
-    setup_seconds: float = 3e-3
+    setup_seconds: float = 0.02
     """Of a batch, whatever its size."""
     subcode_seconds: float = 1e-5
     """Of one draw of a subcode that is chosen first."""
-    least_batch_seconds: float = 0.015
+    least_batch_seconds: float = 0.04
     most_batch_seconds: float = 0.4
-    expected_wins_of_a_batch: float = 1.5
+    expected_wins_of_a_batch: float = 4.0
+    task_seconds: float = 0.2
+    task_wins: float = 0.7
+    """A task takes the next batch of one cell after another, until it should take so long or have so many wins."""
     meetings_of_a_winner: int = 8
     meetings_of_a_proof: int = 100
     """A first guess at how much dearer a proof is than meeting one light orbit under a group of shifts."""
@@ -42,9 +45,16 @@ class Tuning:
     """The back end's own rates count as much as proofs of this cost, in judging how long a proof takes here."""
 
     # How the odds are corrected.
-    prior_wins: float = 0.6
-    prior_expected: float = 2.0
-    """A record starts as if it had had so many wins, of so many that were expected."""
+    best_promise: float = 0.5
+    """The share of the expected wins that the best kind of design gets."""
+    log_varieties: tuple[float, ...] = (8.0, 14.0)
+    promise_by_variety: tuple[float, ...] = (0.25, 0.6, 1.0)
+    """A design of few codes wins less often than its odds say. These are for under e^8 codes, under e^14, and more."""
+    short_penalty: float = 0.25
+    """The chance falls by e to this power for each light orbit that is expected in the subcodes."""
+    kind_prior: float = 2.0
+    family_prior: float = 0.6
+    """A record starts as if it had had so many wins, just as expected."""
     own_prior: float = 0.5
     """A design's chance is halved once so many wins of its own have failed to come."""
 
@@ -55,15 +65,17 @@ class Tuning:
     """The cells that a Gray image implies need not hold a Z4 code, so their number counts only to this power."""
     least_worth_seconds: float = 0.5
     """Of raising one cell."""
-    stale: float = 1.1
+    stale: float = 1.3
     """An entry of the queue is used if its score is still within this factor of the next one's."""
+    stale_gain: float = 1.3
+    """The cells that a win would raise are counted again once the finds have grown by this factor."""
 
     # Planning, which is looking at the offers of a space.
     lists_at_once: int = 4
     first_lists: int = 80
     """A hunt in one cell starts with so many, and plans a few more after each task. That way a seed repeats it."""
     planning_slice_seconds: float = 0.02
-    planning_share: float = 0.16
+    planning_share: float = 0.05
     """Of the budget, on one core."""
     planning_pace: float = 0.7
     """That share is spent early, at up to this pace of the clock."""

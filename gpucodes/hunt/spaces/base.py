@@ -47,8 +47,12 @@ class Deal(Protocol):
     def is_whole_design(self) -> bool:
         """Whether another deal would give the same codes."""
 
-    def subcodes(self, seed: int) -> Space | None:
-        """Small subcodes to choose first, if there are any. A screen of the whole would miss their words."""
+    @property
+    def subcode_kind(self) -> Hashable | None:
+        """The same for all deals that have the same `subcodes`; None if it has none."""
+
+    def subcodes(self, seed: int) -> Space:
+        """Small subcodes to choose first. A screen of the whole would miss their words."""
 
     def codes(self, seed: int, subcodes: Words | None) -> Space:
         """The candidates, each of which begins with one of the chosen subcodes."""
@@ -84,6 +88,10 @@ class Design(Protocol):
     @property
     def kind(self) -> Hashable:
         """The same for its distant ones."""
+
+    @property
+    def promise(self) -> float:
+        """The share of the wins that the odds expect which designs of its kind usually get, against the best kind."""
 
     def deal(self, rng: np.random.Generator) -> Deal: ...
 

@@ -62,6 +62,7 @@ def _factor_counts(order: int, multiplier: int) -> tuple[int, int]:
     return sum(math.gcd(root, order) == 1 for root in range(order)) // roots, roots
 
 
+@functools.lru_cache(maxsize=4096)
 def components_of(layout: Layout) -> tuple[Component, ...]:
     """By rising order, and then by rising order of the character."""
     found = []
@@ -142,7 +143,7 @@ class Rotation:
         return total
 
 
-rotation_of = functools.lru_cache(maxsize=16)(Rotation)
+rotation_of = functools.lru_cache(maxsize=256)(Rotation)
 
 
 def projected(layout: Layout, component: Component, part: int, words: Digits) -> Digits:
@@ -189,7 +190,7 @@ def spanning_rows(layout: Layout, constituent: Constituent, generators: Digits) 
     return np.concatenate([layout.blocks.shifts(words, shifts) for words in turned], axis=1)
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=512)
 def terms_of(layout: Layout, constituent: Constituent, even: bool) -> Words:
     """The spanning rows of each word of `generator_space`, as the screen takes them."""
     return packed(spanning_rows(layout, constituent, generator_space(layout, constituent, even)), layout.alphabet)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +28,11 @@ class MetacyclicDeal(NamedTuple):
     def is_whole_design(self) -> bool:
         return not self.short and all(each.component.parts == 1 for each in self.long)
 
-    def subcodes(self, seed: int) -> Space | None:
-        if not self.short:
-            return None
+    @property
+    def subcode_kind(self) -> Hashable | None:
+        return (self.layout, self.even, *self.short) if self.short else None
+
+    def subcodes(self, seed: int) -> Space:
         bits = sum(each.component.degree * each.steps for each in self.short)
         rank = sum(each.component.degree * min(each.steps, self.layout.width) for each in self.short)
         return self._space(self.short, (bits - rank, 2 * rank - bits), seed, None)

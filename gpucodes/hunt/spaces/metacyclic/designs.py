@@ -72,12 +72,18 @@ class MetacyclicDesign:
     def kind(self) -> Hashable:
         return self.layout.kind
 
+    @property
+    def promise(self) -> float:
+        return self.layout.promise
+
     def deal(self, rng: np.random.Generator) -> MetacyclicDeal:
         """Each component's constituents are dealt round its parts."""
         short: list[Constituent] = []
         long: list[Constituent] = []
         for component, amount in zip(components_of(self.layout), self.amounts, strict=True):
-            parts = rng.permutation(component.parts).tolist()
+            if not amount.full + amount.partial:
+                continue
+            parts = rng.permutation(component.parts).tolist() if component.parts > 1 else [0]
             steps = [depth_of(self.layout)] * amount.full + [amount.steps] * amount.partial
             dealt = long if component.order == self.layout.odd_part else short
             dealt += [Constituent(component, parts[i % len(parts)], each) for i, each in enumerate(steps)]

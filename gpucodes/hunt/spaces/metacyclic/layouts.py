@@ -20,6 +20,7 @@ from typing import NamedTuple
 from gpucodes.codes.alphabet import GF2, Alphabet
 from gpucodes.codes.quasi_twisted import Blocks, order_of
 from gpucodes.codes.symmetry import Symmetry
+from gpucodes.common.caching import cached_property
 from gpucodes.hunt.spaces.chances import Repeats
 
 TIERS = 6
@@ -31,6 +32,21 @@ _EXTRA_TURNS = 3, 5, 7
 """Primes by which the order of σ may exceed that of its multiplier. The extra part commutes with the shift."""
 _MOST_FIXED_SHARE = 0.2
 """An element that fixes more of the positions than this moves some words too little for them to be heavy."""
+_PROMISE_OF_A_ROTATION = {"none": 1.0, "odd": 0.5, "even": 0.04}
+_PROMISE_OF_A_SHORT_ORBIT = 0.5
+_PROMISE_OF_ONE_BLOCK = 0.3
+"""These three are rounded from the wins in 4,500 batches of Z4 hunts, at lengths from 41 to 64."""
+
+
+class Kind(NamedTuple):
+    """What the layouts of a coarse class share."""
+
+    rotation: str
+    """Whether the order of σ is ``odd`` or ``even``; ``none`` if it is 1."""
+    short_orbits: int
+    """Those that are no borders."""
+    has_one_block: bool
+    """Of full size."""
 
 
 class Orbit(NamedTuple):
@@ -66,7 +82,7 @@ class Layout:
     multiplier: int
     orbits: tuple[Orbit, ...]
 
-    @property
+    @cached_property
     def n(self) -> int:
         """The number of positions."""
         return sum(size * turns for size, turns in self.orbits)
@@ -81,7 +97,7 @@ class Layout:
         """The length without its power of two."""
         return self.length // self.width
 
-    @property
+    @cached_property
     def rotation_order(self) -> int:
         """The order r of σ."""
         return math.lcm(multiplier_order(self.multiplier, self.odd_part), *(turns for _, turns in self.orbits))
@@ -91,7 +107,7 @@ class Layout:
         """The order of the group, as it permutes the positions."""
         return self.length * self.rotation_order
 
-    @property
+    @cached_property
     def blocks(self) -> Blocks:
         sign = 1 if self.length % 2 else min(self.alphabet.signs)
         return Blocks(self.length, sign, tuple(size for size, turns in self.orbits for _ in range(turns)))
@@ -100,16 +116,27 @@ class Layout:
     def turns(self) -> tuple[int, ...]:
         return tuple(turns for _, turns in self.orbits)
 
-    @property
+    @cached_property
     def family(self) -> tuple[object, ...]:
         """What it shares with the layouts that differ only in their short orbits."""
         return self.length, self.multiplier, *(orbit for orbit in self.orbits if orbit.size == self.length)
 
-    @property
-    def kind(self) -> tuple[bool, int]:
-        """A coarse class, across families: whether σ has even order, and the short orbits that are no borders."""
+    @cached_property
+    def kind(self) -> Kind:
+        """A coarse class, across families."""
+        rotation = "none"
+        if self.rotation_order > 1:
+            rotation = "odd" if self.rotation_order % 2 else "even"
         short_orbits = sum(size < self.length and size * turns > 1 for size, turns in self.orbits)
-        return self.rotation_order % 2 == 0, short_orbits
+        full_blocks = sum(turns for size, turns in self.orbits if size == self.length)
+        return Kind(rotation, short_orbits, full_blocks == 1)
+
+    @cached_property
+    def promise(self) -> float:
+        """How often its designs win, for the same odds, against those of many full blocks and no rotation."""
+        kind = self.kind
+        promise = _PROMISE_OF_A_ROTATION[kind.rotation] * _PROMISE_OF_A_SHORT_ORBIT**kind.short_orbits
+        return promise * _PROMISE_OF_ONE_BLOCK if kind.has_one_block else promise
 
     def __str__(self) -> str:
         if self.length == 1:

@@ -20,13 +20,14 @@ from gpucodes.hunt.spaces.metacyclic.designs import Amount, Choices, MetacyclicD
 from gpucodes.hunt.spaces.metacyclic.layouts import TIERS, Layout, layouts
 from gpucodes.hunt.spaces.metacyclic.odds import odds_of
 
-_OPENING_ORBITS = 2.0
+_OPENING_ORBITS = 4.0
 """With nothing to beat, a design starts at the distance where its codes have about this many light orbits."""
 _TRY_SECONDS = 1e-4
 """A usual cost of one candidate, for choosing among the designs of one layout."""
-_DESIGNS_OF_A_HUNT = 1500
-_DESIGNS_OF_A_LAYOUT = 8
-"""A layout keeps its share of the first number, or at least so many."""
+_DESIGNS_OF_ALL_LENGTHS = 480
+_MOST_DESIGNS = 150
+_LEAST_DESIGNS = 6
+"""A layout keeps its length's share of the first number, within these limits. One of little promise keeps fewer."""
 _PLAIN_DESIGNS = 400
 
 
@@ -47,9 +48,14 @@ class _Offering:
     def __init__(self, aims: Wanted, reach: Reach) -> None:
         self._aims = aims
         self._reach = reach
-        self._kept = max(_DESIGNS_OF_A_LAYOUT, _DESIGNS_OF_A_HUNT // len(aims.lengths) // 10)
         self._cells: tuple[int, _Cells] | None = None
         """Those of the last length."""
+
+    def _designs_kept(self, layout: Layout) -> int:
+        if layout.length == 1:
+            return _PLAIN_DESIGNS
+        share = _DESIGNS_OF_ALL_LENGTHS / len(self._aims.lengths)
+        return max(_LEAST_DESIGNS, round(min(share, _MOST_DESIGNS) * math.sqrt(layout.promise)))
 
     def _proof_seconds(self, n: int, k1: Indices, k2: Indices, goals: Indices, period: int) -> Floats:
         if self._aims.alphabet is GF2:
@@ -125,7 +131,7 @@ class _Offering:
             + proofs
         )
         ranked = np.argsort(seconds)
-        best = ranked[hopeful[ranked]][: _PLAIN_DESIGNS if layout.length == 1 else self._kept]
+        best = ranked[hopeful[ranked]][: self._designs_kept(layout)]
         ring = self._aims.alphabet.name
         return [
             Offer(
