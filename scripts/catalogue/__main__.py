@@ -8,9 +8,11 @@ from gpucodes.codes.alphabet import GF2
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -18,10 +20,12 @@ from gpucodes.cli import options
 from gpucodes.codes.cell import Cell
 from gpucodes.codes.quasi_twisted import Blocks, QuasiTwisted
 from gpucodes.common.numbers import values_in
+from gpucodes.tables.searched import write_draws
 from gpucodes.tables.seed import MOST_LENGTH
 from gpucodes.tables.sources import Source
 
 import families
+import filling
 import local_search
 import records
 import standing
@@ -53,6 +57,7 @@ def _begin(folder: Path) -> None:
     for ring in RINGS:
         seeds = [seed_of(recipe, Cell(ring, n, 0, n), 1, "the whole space", "prover")] if ring == "gf2" else []
         write_sources(folder, ring, list(map(Source.of, seeds)))
+        write_draws(folder, ring, {})
 
 
 @click.group(help=__doc__)
@@ -108,6 +113,21 @@ def add(holdings: Holdings, paths: tuple[str, ...], check: float | None) -> None
     stores.add_stores(holdings, paths, check)
 
 
+@main.command()
+@click.option("--budget", default=3600.0, show_default=True, help="Seconds in all.")
+@click.option("--visit", type=click.FloatRange(0.1), default=40.0, show_default=True, help="Seconds for one window.")
+@click.option("--part", "parts", multiple=True, type=click.Choice(list(filling.SHARES)), help="Only these; repeatable.")
+@click.option("--db", type=Path, default="fill.db", show_default=True, help="The store of its hunts.")
+@click.option("--workers", type=int, help="Local processes.")
+@click.option("--backend", **options.choice("auto", "cuda", "cpu", "numpy"))
+@options.scheduler
+@click.pass_obj
+def fill(holdings: Holdings, budget: float, visit: float, parts: tuple[str, ...], db: Path, **machine: Any) -> None:
+    """Hunt above the Z4 catalogue, window by window. The same command goes on where the last one stopped."""
+    machine["threads"] = holdings.threads
+    filling.fill(holdings, list(parts or filling.SHARES), budget, visit, db, machine)
+
+
 @main.command("records")
 @_linear
 @_since
@@ -133,4 +153,5 @@ def stand(holdings: Holdings, linear: str, since: tuple[str, ...], known: tuple[
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop saves, as Ctrl-C does
     main()

@@ -9,7 +9,8 @@ import math
 import os
 import time
 import zlib
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,6 +27,7 @@ from gpucodes.distance.planning.options import Options, StopRule
 from gpucodes.distance.planning.proving import prove
 from gpucodes.tables.catalogue import Catalogue
 from gpucodes.tables.rules import implied_in_ring
+from gpucodes.tables.searched import read_draws, write_draws
 from gpucodes.tables.seed import MOST_LENGTH, Seed, packed_recipe
 from gpucodes.tables.sources import Source, read_sources
 
@@ -34,7 +36,7 @@ from deriving import LONGEST_TAIL, Deriving, Nest, nests_in
 RINGS = "gf2", "z4"
 PROOFS = "BCH bound", "prover", "prover, twice", "checker"
 """From the least checked to the most."""
-_SAVE_SECONDS = 180
+_SAVE_SECONDS = 600
 _NEAR = 12
 """Until the next save, a new seed counts only at lengths so near to its own."""
 
@@ -89,6 +91,8 @@ class Holdings:
         self.threads = threads
         self._new_seeds: list[Seed] = []
         self._new_nests: list[Nest] = []
+        self._new_draws: Counter[Cell] = Counter()
+        self.admitted = 0
         with self._locked():
             self._read()
 
@@ -125,8 +129,21 @@ class Holdings:
         ordered = sorted(seeds.values(), key=lambda seed: (-_strength(seed), -PROOFS.index(seed.proof), seed.name))
         return {seed.name: Source.of(seed) for seed in ordered}
 
+    def count_draws(self, draws: Mapping[Cell, int]) -> None:
+        """Take note of the codes that a hunt has drawn in some cells."""
+        self._new_draws.update(draws)
+
+    def _save_draws(self) -> None:
+        if not self._new_draws:
+            return
+        with self._locked():
+            for ring in RINGS:
+                write_draws(self.folder, ring, Counter(read_draws(self.folder, ring)) + self._new_draws)
+        self._new_draws.clear()
+
     def save(self) -> None:
         """Find the constructions afresh, and write all that some cell needs, with what other processes have added."""
+        self._save_draws()
         if not self._new_seeds:
             return
         with self._locked():
@@ -165,6 +182,7 @@ class Holdings:
     def admit(self, seed: Seed) -> None:
         """Take in a seed whose bound is proven, or more facts on one that is held."""
         self._new_seeds.append(seed)
+        self.admitted += 1
         self._raise(seed.cell, seed.lower)
         if time.monotonic() - self._saved > _SAVE_SECONDS:
             self.save()

@@ -23,6 +23,8 @@ def _recipe(stored: gpucodes.StoredCode) -> QuasiTwisted:
 def _origin(stored: gpucodes.StoredCode) -> str:
     if stored.family == GIVEN:
         return "a given code"
+    if stored.origin:
+        return f"a hunt in the {stored.family} family"
     if stored.u_squared is not None:
         return f"a search of the {stored.family} family over Z4[u]/(u^2 - ({stored.u_squared}))"
     if stored.recipe is None:
@@ -31,11 +33,16 @@ def _origin(stored: gpucodes.StoredCode) -> str:
 
 
 def add_stores(holdings: Holdings, paths: Sequence[str], check_seconds: float | None) -> None:
-    """The codes of some stores that beat the catalogue. With `check_seconds`, the checker is asked first."""
+    """The leading code of each cell of some stores."""
     codes = []
     for path in paths:
         with contextlib.closing(Store(path)) as store:
             codes += [code for cell in store.cells() for code in store.ranked(cell)[:1]]
+    add_codes(holdings, codes, check_seconds)
+
+
+def add_codes(holdings: Holdings, codes: Sequence[gpucodes.StoredCode], check_seconds: float | None) -> None:
+    """Those that beat the catalogue. With `check_seconds`, the checker is asked first."""
     for stored in sorted(codes, key=lambda code: code.image[0] - 2 * code.image[1] - 2 * code.bounds[0]):
         lower = stored.bounds[0]
         if lower <= holdings.distance(stored.cell):
