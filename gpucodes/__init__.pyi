@@ -42,6 +42,7 @@ from .hunt.family import hunt_family
 from .hunt.pipeline.progress import HuntProgress
 from .hunt.run import hunt_codes
 from .paper.reproduction import Reproduction, reproduce
+from .report.asking import best_code, best_codes, best_records
 from .report.best import format_best
 from .report.grading import Grade, grade_result, read_store
 from .report.neighbours import format_neighbours
@@ -52,7 +53,7 @@ from .search.run import SearchProgress, count_codes, search_codes
 from .store.own_codes import store_code
 from .store.records import StoredCode
 from .store.verify import Check, verify_store
-from .tables.best import BestCode, RecordCode, best_code, best_codes, best_records
+from .tables.best import BestCode, RecordCode
 from .tables.known import read_known
 from .tables.linear import read_linear
 

@@ -35,7 +35,7 @@ BELOW = {
     "hunt.spaces": "common algebra codes construct backends distance.planning",
     "hunt.policy": "common codes backends distance.planning distance.counting tables store hunt.spaces",
     "hunt.pipeline": "common codes backends distance equivalence tables store workers hunt.spaces hunt.policy",
-    "hunt": "common codes construct formats backends distance store workers",
+    "hunt": "common codes construct formats backends distance tables store workers",
 }
 
 

@@ -11,8 +11,9 @@ import click
 import gpucodes
 from gpucodes.cli import naming, options
 from gpucodes.cli.naming import Batch
-from gpucodes.cli.output import Display, emit, note, quoted
+from gpucodes.cli.output import emit, quoted
 from gpucodes.common.clock import Deadline
+from gpucodes.common.display import Display, note
 from gpucodes.common.errors import InputError, OutOfReachError
 from gpucodes.common.limits import seconds_or_forever
 

@@ -15,7 +15,8 @@ import gpucodes
 from gpucodes.cli import naming, options
 from gpucodes.cli.further_files import quantum_proof, subcode_in
 from gpucodes.cli.naming import Batch, Named
-from gpucodes.cli.output import Display, emit
+from gpucodes.cli.output import emit
+from gpucodes.common.display import Display
 from gpucodes.common.errors import DeviceError, InputError, Interrupted, StoreError
 
 if TYPE_CHECKING:

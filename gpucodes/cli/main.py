@@ -21,7 +21,7 @@ from gpucodes.cli import (
     other_commands,
     search_commands,
 )
-from gpucodes.cli.output import note
+from gpucodes.common.display import note
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, GpucodesError, GpucodesWarning
 
 

@@ -13,7 +13,9 @@ import click
 
 import gpucodes
 from gpucodes.cli import options
-from gpucodes.cli.output import emit, note, quoted
+from gpucodes.cli.output import emit, quoted
+from gpucodes.cli.stored import is_a_store, readings_in_a_store
+from gpucodes.common.display import note
 from gpucodes.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -152,6 +154,8 @@ def _note_change(context: click.Context, parameter: click.Parameter, value: int 
 
 def _file_readings(file: str, settings: dict[str, Any], alone: bool) -> list[Reading]:
     try:
+        if is_a_store(file):
+            return readings_in_a_store(file, settings)
         return gpucodes.read_all(sys.stdin.buffer if file == "-" else file, **settings)
     except InputError as error:
         if alone:
@@ -224,7 +228,7 @@ def code(command: options.Command) -> options.Command:
 
     return options.together(
         click.argument("files", nargs=-1, metavar="[FILE]..."),
-        click.option("--pick", metavar="NAME", help="One code of a file, by name or by number from 1."),
+        click.option("--pick", metavar="NAME", help="One code of a file, by name or number; of a store, as N,K1,K2."),
         click.option("--split", is_flag=True, help="Blank lines and comments separate matrices."),
         click.option("--literal", metavar="NAME", help="The first matrix that a script writes out under this name."),
         click.option("--transpose", is_flag=True, help="The columns of the matrix span the code."),

@@ -10,7 +10,8 @@ import click
 
 import gpucodes
 from gpucodes.cli import options
-from gpucodes.cli.output import emit, note
+from gpucodes.cli.output import emit
+from gpucodes.common.display import note
 from gpucodes.paper.claims import OTHER_SLIPS
 
 if TYPE_CHECKING:

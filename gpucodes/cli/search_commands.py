@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 import secrets
+import shlex
 from collections.abc import Callable
 from typing import Any
 
@@ -12,11 +13,15 @@ import click
 
 import gpucodes
 from gpucodes.cli import options
-from gpucodes.cli.output import Display, emit, note, note_submission, quoted
+from gpucodes.cli.output import emit, note_submission, quoted, terminal_width
+from gpucodes.cli.stored import name_in_a_store
+from gpucodes.common.display import Display, note
+from gpucodes.common.errors import HuntInterrupted
 
 DEFAULT_STORE = "gpucodes.db"
 
 _db = click.option("--db", metavar="FILE", help=f"The result store to write and resume.  [default: {DEFAULT_STORE}]")
+_generators = click.option("--generators", is_flag=True, help="On a terminal, show the generators under each row.")
 _workers = options.together(
     click.option(
         "--workers",
@@ -39,6 +44,26 @@ def _tables(known: str | None, linear: tuple[str, ...], catalogue: bool) -> dict
 def _print(text: str) -> None:
     if text:
         click.echo(text)
+
+
+def _print_codes(codes: list[gpucodes.StoredCode], notation: str, db: str, **settings: Any) -> None:
+    """A report, which on a terminal fits its width. `settings` are those of `format_report`."""
+    from gpucodes.report.grading import catalogue_notes, entries
+    from gpucodes.report.text import wrapped
+    from gpucodes.tables.standing import Tables
+
+    width = terminal_width()
+    _print(gpucodes.format_report(codes, notation, width=width, **settings))
+    remarks = []
+    if settings.get("catalogue"):
+        remarks += catalogue_notes(entries(codes, Tables(settings["known"], settings["linear"], catalogue=True)))
+    if width and codes and notation == "table" and not settings["generators"]:
+        command = f"gpucodes matrix {shlex.quote(db)} --pick {name_in_a_store(codes[0])}"
+        remarks.append(f"--generators shows the generators, and this prints the first matrix:\n{command}")
+    for remark in remarks:
+        first, *others = remark.split("\n")
+        for line in [*wrapped(first, width or len(first)), *others]:
+            note(line)
 
 
 def _note_open_proofs(db: str) -> None:
@@ -107,8 +132,11 @@ def _hunt_function(settings: dict[str, Any]) -> Callable[..., list[gpucodes.Stor
 @_workers
 @options.hardware
 @options.memory
+@_generators
 @options.as_json
-def hunt(known: str | None, linear: tuple[str, ...], db: str | None, as_json: bool, **settings: Any) -> None:
+def hunt(
+    known: str | None, linear: tuple[str, ...], db: str | None, generators: bool, as_json: bool, **settings: Any
+) -> None:
     """Draw random Z4 or binary codes with large groups, or from your own family, and prove the best.
 
     With no table and no target, it aims above its own best; --catalogue lets it start from the best held.
@@ -118,21 +146,25 @@ def hunt(known: str | None, linear: tuple[str, ...], db: str | None, as_json: bo
       gpucodes hunt --lengths 86 --dimensions 28 --target 38 --db hunt.db
       gpucodes hunt --shape double-circulant --lengths 10-22 --db family.db
     """
-    from gpucodes.tables.implied import Implied
-
     run = _hunt_function(settings)
     tables = _tables(known, linear, settings.pop("catalogue"))
     if settings["seed"] is None:
         settings["seed"] = secrets.randbits(32)
     _note_open_proofs(db or DEFAULT_STORE)
+
+    def show(codes: list[gpucodes.StoredCode]) -> None:
+        if codes:
+            _print_codes(codes, "json" if as_json else "table", db or DEFAULT_STORE, generators=generators, **tables)
+
     try:
-        with Display(linear=Implied(tables["linear"] or {})) as display:
+        with Display() as display:
             codes = run(db=db or DEFAULT_STORE, progress=display.hunt, **tables, **settings)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, HuntInterrupted):
+            show(list(stop.finds))
         note(f"the finds so far are in {db or DEFAULT_STORE}; the same command goes on with new draws")
         raise
-    if codes:
-        _print(gpucodes.format_report(codes, "json" if as_json else "table", **tables))
+    show(codes)
     state = display.last_hunt
     if state and (state.candidates or run is gpucodes.hunt_codes):
         waiting = f", {state.waiting} open for a later run" if state.waiting else ""
@@ -169,6 +201,7 @@ def hunt(known: str | None, linear: tuple[str, ...], db: str | None, as_json: bo
 @_workers
 @options.hardware
 @options.memory
+@_generators
 @options.as_json
 def search(
     lengths: str, lambdas: tuple[str, ...], db: str | None, dry_run: bool, as_json: bool, **settings: Any
@@ -179,6 +212,7 @@ def search(
     Example:
       gpucodes search --family twisted --lengths 3-31 --db twisted.db
     """
+    generators = settings.pop("generators")
     scope = {key: settings.pop(key) for key in ("family", "gray", "dimensions", "u_squared", "ring")}
     scope["lambdas"] = ",".join(lambdas)
     has_even_lengths = scope["family"] == "cyclic" and scope["ring"] != "gf2" and scope["lambdas"] in ("", "1")
@@ -202,7 +236,7 @@ def search(
     except KeyboardInterrupt:
         note(f"the results so far are in {db or DEFAULT_STORE}; the same command resumes")
         raise
-    _print(gpucodes.format_report(codes, "json" if as_json else "table", cyclic=False))
+    _print_codes(codes, "json" if as_json else "table", db or DEFAULT_STORE, cyclic=False, generators=generators)
     if not db:
         note(f"the results are stored in {DEFAULT_STORE}; --db names another file")
 
@@ -221,22 +255,26 @@ def search(
 @click.option("--wins", is_flag=True, help="Only the codes that beat the tables given.")
 @click.option("--neighbours", is_flag=True, help="List the other cells of --linear that the wins carry to.")
 @options.rows
+@_generators
 @click.option("--certificates", metavar="FOLDER", help="Also write a certificate for each code shown.")
 @options.submission
 @options.plot
 @options.as_json
-def report(file: str, notation: str, wins: bool, neighbours: bool, rows: bool, **settings: Any) -> int:
+def report(
+    file: str, notation: str, wins: bool, neighbours: bool, rows: bool, generators: bool, **settings: Any
+) -> int:
     """Show the codes in a result store, beside published ones.
 
     \b
     Example:
       gpucodes report twisted.db --format latex --plot twisted.png
     """
-    from gpucodes.report.grading import Tables, is_contradicted, other_metrics
+    from gpucodes.report.grading import is_contradicted, other_metrics
     from gpucodes.report.neighbours import wins_among
     from gpucodes.report.plots import check_plot_file
     from gpucodes.report.submission import check_submission_folder
     from gpucodes.tables.implied import Implied
+    from gpucodes.tables.standing import Tables
 
     notation = "json" if settings.pop("as_json") else notation
     plot, certificates, submission = (settings.pop(key) for key in ("plot", "certificates", "submission"))
@@ -262,7 +300,7 @@ def report(file: str, notation: str, wins: bool, neighbours: bool, rows: bool, *
     if neighbours:
         _print(gpucodes.format_neighbours(codes, linear, notation))
     else:
-        _print(gpucodes.format_report(codes, notation, rows=rows, **tables))
+        _print_codes(codes, notation, file, rows=rows, generators=generators, **tables)
     if plot:
         gpucodes.plot_report(codes, plot, known=tables["known"], linear=linear)
     if certificates:

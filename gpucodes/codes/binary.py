@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from gpucodes.codes.linear import kept_columns
 from gpucodes.codes.symmetry import Symmetry
 from gpucodes.codes.z4code import Z4Code, as_matrix
-from gpucodes.common.arrays import Digits, Indices
+from gpucodes.common.arrays import Digits, Indices, digit_string
 from gpucodes.common.errors import InputError
+from gpucodes.common.html import html_matrix
 
 
 class BinaryCode:
@@ -122,6 +123,9 @@ class BinaryCode:
 
     def __repr__(self) -> str:
         return f"<BinaryCode [{self.n}, {self.k}]>"
+
+    def _repr_html_(self) -> str:
+        return html_matrix(f"Binary [{self.n}, {self.k}] code", list(map(digit_string, self.generator_matrix)))
 
 
 def as_binary(given: BinaryCode | ArrayLike) -> BinaryCode:

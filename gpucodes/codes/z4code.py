@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from gpucodes.codes.linear import complement, echelon, gray_bits, kept_columns, lee_weights, product
 from gpucodes.codes.symmetry import Symmetry, checked
-from gpucodes.common.arrays import Digits, Indices, from_digit_string
+from gpucodes.common.arrays import Digits, Indices, digit_string, from_digit_string
 from gpucodes.common.caching import cached_property
 from gpucodes.common.errors import InputError
+from gpucodes.common.html import html_matrix
 from gpucodes.common.limits import MAX_LENGTH, MAX_ROWS
 
 
@@ -233,6 +234,10 @@ class Z4Code:
 
     def __repr__(self) -> str:
         return f"<Z4Code of length {self.n} and type 4^{self.k1} 2^{self.k2}>"
+
+    def _repr_html_(self) -> str:
+        title = f"Z4 code of length {self.n} and type 4^{self.k1} 2^{self.k2}"
+        return html_matrix(title, list(map(digit_string, self.generator_matrix)))
 
 
 def lee_weight(word: ArrayLike) -> int:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import functools
 import warnings
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gpucodes.common.result import DistanceResult
@@ -50,11 +51,24 @@ class WorkersLost(DeviceError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a proof. `result` holds the bounds that it had reached."""
+    """Ctrl-C ended a proof or a hunt. `result` holds the bounds of a proof, and `finds` the codes of a hunt."""
+
+    finds: Sequence[Any] = ()
 
     def __init__(self, result: DistanceResult) -> None:
         super().__init__(result)
         self.result = result
+
+
+class HuntInterrupted(Interrupted):
+    """Its `finds`, and its `result` too, are the list that the hunt would have returned."""
+
+    def __init__(self, finds: Any) -> None:
+        super().__init__(finds)
+        self.finds = finds
+
+    def __str__(self) -> str:
+        return f"the hunt was stopped; `finds` has its {len(self.finds)} codes"
 
 
 class GpucodesWarning(UserWarning):

@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from gpucodes.common.html import html_facts
+
 YEAR = 365.25 * 86400
 
 
@@ -72,6 +74,14 @@ class DistanceResult:
 
     def __repr__(self) -> str:
         return f"<DistanceResult: {self.summary()}>"
+
+    def _repr_html_(self) -> str:
+        facts = [
+            ("status", "proven" if self.exact else "NOT exact: these are bounds"),
+            ("witness", self.witness or "none"),
+            ("method", f"{self.method}, on {self.backend}, in {self.seconds:.3f} s"),
+        ]
+        return html_facts(self.summary(), facts)
 
 
 @dataclass(frozen=True, repr=False)

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from gpucodes.backends.cpu.backend import NOT_BUILT, instruction_sets
 from gpucodes.common import native
+from gpucodes.common.display import Display, reporting
 from gpucodes.common.errors import BackendUnavailableError, DeviceError, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever, whole_number
 from gpucodes.common.result import Progress
@@ -174,7 +175,7 @@ def check_certificate(
     share: tuple[int, int] = (1, 1),
     threads: int | None = None,
     time_limit: float | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
     scheduler: str | None = None,
 ) -> CertificateCheck:
     """Check a certificate with a program that shares no code with the prover.
@@ -188,11 +189,12 @@ def check_certificate(
     own = whole_number("the share", share[0], 1, shares)
     resources = whole_machine(None, scheduler, "cpu", threads, None, DEFAULT_MEMORY)
     task = _Share(_content_of(path), own, shares, quick, seconds_or_forever("the time limit", time_limit))
-    if scheduler is None or quick:
-        status, message = task.run(resources, progress)
-    else:
-        with contextlib.closing(Cluster(scheduler, resources)) as cluster:
-            status, message = _on_a_cluster(cluster, task, progress)
+    with reporting(progress, Display.proof) as report:
+        if scheduler is None or quick:
+            status, message = task.run(resources, report)
+        else:
+            with contextlib.closing(Cluster(scheduler, resources)) as cluster:
+                status, message = _on_a_cluster(cluster, task, report)
 
     if status is None:
         message = "out of time: the certificate is neither confirmed nor refused"

@@ -31,7 +31,7 @@ def minimum_distance(
     find_symmetry: bool = True,
     checkpoint: str | os.PathLike[str] | None = None,
     certificate: str | os.PathLike[str] | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
     scheduler: str | None = None,
     outside: Code | ArrayLike | None = None,
     binary_positions: int | None = None,
@@ -48,7 +48,7 @@ def minimum_distance(
     before use, and more are looked for unless `find_symmetry` is false. `checkpoint` names a file to save
     to and resume from, and `certificate` one to write for `check_certificate`.
     With the address of a Dask `scheduler`, its workers share the proof; `backend` and `threads` are then for each.
-    `progress` is called several times a second during long work. Ctrl-C raises
+    `progress` is called several times a second during long work; True shows the command's display. Ctrl-C raises
     `Interrupted`, a device fault `DeviceError`, and a failed write `StoreError`; each carries the bounds reached.
 
     >>> octacode = ["10003121", "01001231", "00103332", "00012311"]

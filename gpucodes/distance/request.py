@@ -13,6 +13,7 @@ from gpucodes.codes.alphabet import as_z4
 from gpucodes.codes.metrics import EUCLIDEAN
 from gpucodes.codes.symmetry import Symmetry, checked
 from gpucodes.common.clock import Deadline
+from gpucodes.common.display import Display, check_progress
 from gpucodes.common.errors import InputError, Interrupted, StoreError
 from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
 from gpucodes.common.result import DistanceResult, Progress
@@ -42,11 +43,13 @@ class Request:
         find_symmetry: bool = True,
         checkpoint: str | os.PathLike[str] | None = None,
         certificate: str | os.PathLike[str] | None = None,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Callable[[Progress], None] | bool | None = None,
         scheduler: str | None = None,
     ) -> None:
         if method not in METHODS:
             raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+        check_progress(progress)
+        self._display = Display()
         self._options = Options(
             method=method,
             time_limit=seconds_or_forever("the time limit", time_limit),
@@ -54,7 +57,7 @@ class Request:
             memory=whole_number("memory, in bytes,", memory, MIN_MEMORY),
             find_symmetry=find_symmetry,
             checkpoint=checkpoint,
-            progress=progress,
+            progress=self._display.proof if progress is True else progress or None,
         )
         self.symmetries = symmetries
         self.checkpoint = checkpoint
@@ -112,7 +115,8 @@ class Request:
                 raise Interrupted(result) from None
 
         try:
-            result = work()
+            with self._display:
+                result = work()
         except Interrupted as stop:
             certify(stop.result)
             raise

@@ -28,7 +28,9 @@ from gpucodes.hunt.pipeline.progress import HuntProgress
 from gpucodes.hunt.policy.floors import Floors
 from gpucodes.hunt.sources import NotAffine, Sources, TemplateSource
 from gpucodes.hunt.spaces.families.requirements import requirement_named
+from gpucodes.hunt.telling import telling
 from gpucodes.store.records import StoredCode
+from gpucodes.tables.standing import Tables
 from gpucodes.workers.resources import whole_machine
 
 
@@ -63,7 +65,7 @@ def hunt_family(
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     memory: int = DEFAULT_MEMORY,
-    progress: Callable[[HuntProgress], None] | None = None,
+    progress: Callable[[HuntProgress], None] | bool | None = None,
 ) -> list[StoredCode]:
     """Hunt through a family for `budget` seconds or so many `draws`, and return its best code of each type.
 
@@ -139,7 +141,8 @@ def hunt_family(
     with contextlib.ExitStack() as stack:
         if db is None:
             db = Path(stack.enter_context(tempfile.TemporaryDirectory()), "codes.db")
-        setting = Setting(db, seed, Schedule(time.monotonic, began, end, end), whole, workers, scheduler, progress)
+        report = stack.enter_context(telling(progress, Tables(known, linear, catalogue)))
+        setting = Setting(db, seed, Schedule(time.monotonic, began, end, end), whole, workers, scheduler, report)
         try:
             return hunt_through(families(affine), rules, floors, setting)
         except NotAffine:

@@ -15,7 +15,7 @@ from gpucodes.backends.choose import choose_backend
 from gpucodes.backends.screen import SCREEN_BITS
 from gpucodes.codes.alphabet import ALPHABETS
 from gpucodes.codes.metrics import metric_named
-from gpucodes.common.errors import GpucodesWarning, InputError
+from gpucodes.common.errors import GpucodesWarning, HuntInterrupted, InputError
 from gpucodes.common.limits import DEFAULT_MEMORY, MAX_LENGTH, MAX_SEED, seconds_or_forever, whole_number
 from gpucodes.common.numbers import Numbers, values_in
 from gpucodes.common.shelf import Shelf
@@ -30,9 +30,11 @@ from gpucodes.hunt.policy.queue import Queue
 from gpucodes.hunt.policy.tuning import Tuning
 from gpucodes.hunt.sources import designs_as_families
 from gpucodes.hunt.spaces.metacyclic.offers import metacyclic_offers
+from gpucodes.hunt.telling import telling
 from gpucodes.store.database import Store
-from gpucodes.store.records import StoredCode
+from gpucodes.store.records import StoredCode, StoredCodes
 from gpucodes.store.shelf import StoreShelf
+from gpucodes.tables.standing import Tables
 from gpucodes.workers.dispatch import dispatch
 from gpucodes.workers.resources import Resources, whole_machine
 from gpucodes.workers.workforce import open_executor
@@ -103,6 +105,12 @@ def _warn_if_no_design_is_left(aims: Aims, queue: Queue, drawn: int) -> None:
         )
 
 
+def _leaders(aims: Aims, store: Store) -> StoredCodes:
+    """The best find of each hunted cell."""
+    leaders = [store.judged_finds(cell)[:1] for cell in store.cells() if aims.place(cell)]
+    return StoredCodes(stored for leader in leaders for stored in leader if stored.status != "dropped")
+
+
 def hunt_codes(
     lengths: Numbers,
     db: str | os.PathLike[str],
@@ -124,7 +132,7 @@ def hunt_codes(
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     memory: int = DEFAULT_MEMORY,
-    progress: Callable[[HuntProgress], None] | None = None,
+    progress: Callable[[HuntProgress], None] | bool | None = None,
 ) -> list[StoredCode]:
     """Draw random codes with large groups for `budget` seconds, and return the best found in each cell.
 
@@ -133,6 +141,9 @@ def hunt_codes(
     `read_known`) and the shipped `catalogue`, or with none of them above its own best. `k2` is by default 0 with a
     target, up to 8 with a table, and else up to 2. The store `db` resumes it. The same `seed` repeats the draws into an
     empty store.
+
+    `progress` is called with a `HuntProgress` several times a second; True shows the command's display. Ctrl-C raises
+    `Interrupted`, whose `finds` are the codes so far.
 
     In another `metric`, or with `keep`, the same designs are hunted as `hunt_family` hunts a family.
 
@@ -151,6 +162,7 @@ def hunt_codes(
         k2 = 0
     aims = _aims(ring, lengths, dimensions, k2, linear, known, target if is_usual else None, catalogue)
     weighing = aims.alphabet.metric_for(metric_named(metric))
+    tables = Tables(known, linear, catalogue)
     if keep is not None or not is_usual:
         rules = Rules(weighing, 1, target, None if keep is None else whole_number("keep", keep, 1, MOST_KEPT))
         cells = list(aims.cells(aims.current > 0))
@@ -167,8 +179,9 @@ def hunt_codes(
         )
         schedule = Schedule(time.monotonic, began, began + seconds, began + seconds)
         reach = Tuning().reach(seconds * whole.threads, len(cells))._replace(most_proof_seconds=seconds)
-        setting = Setting(db, seed, schedule, whole, workers, scheduler, progress)
-        return hunt_through(designs_as_families(cells, weighing, reach, seed), rules, floors, setting)
+        with telling(progress, tables) as report:
+            setting = Setting(db, seed, schedule, whole, workers, scheduler, report)
+            return hunt_through(designs_as_families(cells, weighing, reach, seed), rules, floors, setting)
 
     # One cell is worked on by all the threads in turn, which repeats exactly and starts at once.
     small = aims.count() == 1
@@ -180,7 +193,11 @@ def hunt_codes(
     for_the_floor = 0.0 if not aims.has_floor or small else min(_FLOOR_SHARE * seconds, DERIVING_SECONDS * aims.count())
 
     executor = open_executor(whole, workers, scheduler, small)
-    with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
+    with (
+        contextlib.closing(executor),
+        telling(progress, tables) as report,
+        contextlib.closing(Store(db, create=True)) as store,
+    ):
         run = store.begin_hunt(seed)
         store.reopen_refuted()
         queue.earlier = store.tallies(range(aims.lengths[0], aims.lengths[-1] + 1))
@@ -190,17 +207,18 @@ def hunt_codes(
         def shelf_for(stored: StoredCode) -> Shelf:
             return executor.shelf_for(StoreShelf(store.path.absolute(), stored))
 
-        campaign = Campaign(aims, queue, store, shelf_for, (seed, run), schedule, tuning, progress)
+        campaign = Campaign(aims, queue, store, shelf_for, (seed, run), schedule, tuning, report)
         executor.heartbeat = campaign.report
         try:
             dispatch(campaign, executor)
+            executor.close()  # the floor needs the cores
+            _warn_if_no_design_is_left(aims, queue, campaign.designs)
+            if aims.has_floor:
+                left = max(_LEAST_FLOOR_SECONDS, began + seconds - time.monotonic())
+                on_the_host = replace(whole, backend=host.name, devices=None)
+                _fill_floor(aims, campaign.finds, store, on_the_host, left, _FLOOR_GRACE * seconds)
+        except KeyboardInterrupt:
+            raise HuntInterrupted(_leaders(aims, store)) from None
         finally:
             campaign.save_tallies()
-        executor.close()  # the floor needs the cores
-        _warn_if_no_design_is_left(aims, queue, campaign.designs)
-        if aims.has_floor:
-            left = max(_LEAST_FLOOR_SECONDS, began + seconds - time.monotonic())
-            on_the_host = replace(whole, backend=host.name, devices=None)
-            _fill_floor(aims, campaign.finds, store, on_the_host, left, _FLOOR_GRACE * seconds)
-        leaders = [store.judged_finds(cell)[:1] for cell in store.cells() if aims.place(cell)]
-        return [stored for leader in leaders for stored in leader if stored.status != "dropped"]
+        return _leaders(aims, store)

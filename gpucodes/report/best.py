@@ -8,29 +8,45 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gpucodes.codes.alphabet import Code
+from gpucodes.common.html import MOST_ROWS, html_table
 from gpucodes.formats.write import digit_rows, format_matrix
 from gpucodes.report.describe import size_columns
 from gpucodes.report.latex import longtable_lines, plain_text, size_in_math
 from gpucodes.report.magma import MAGMA_WEIGHTS
 from gpucodes.report.render import check_format
-from gpucodes.report.text import aligned_lines, csv_line, csv_text
-from gpucodes.tables.best import CAVEAT, BestCode, RecordCode
+from gpucodes.report.text import TableText, aligned_lines, csv_line, csv_text, fitted, wrapped
+from gpucodes.tables.best import CAVEAT, BestCode, RecordCode, standing
 
 
 def _object(best: BestCode, rows: bool) -> dict[str, Any]:
     return best.to_dict() | {"rows": digit_rows(best.code().generator_matrix)} if rows else best.to_dict()
 
 
+def _versus(best: BestCode, other: int | None) -> str:
+    return "" if other is None else f"{standing(best.lower, other)} {other}"
+
+
 def _table_rows(codes: Iterable[BestCode]) -> Iterator[tuple[str, ...]]:
-    yield "name", "n", "k", "k1", "k2", "d >=", "any d <=", "linear", "checked", "matched by", "construction"
+    bounds = "d >=", "any d <="
+    yield "name", "n", "k", "k1", "k2", *bounds, "searched", "linear", "known", "checked", "matched by", "construction"
     for best in codes:
         size = size_columns(best.cell)
         own = str(best.n), *size, str(best.lower), str(best.upper_bound)
         if isinstance(best, RecordCode):
-            claim = str(best.linear_distance), "yes" if best.checked else "proven twice", best.matched_by or "-"
-            yield best.name, *own, *claim, ""
+            linear = _versus(best, best.linear_distance).removeprefix("beats ")
+            checked = "yes" if best.checked else "proven twice"
+            yield best.name, *own, "", linear, _versus(best, best.known_distance), checked, best.matched_by or "-", ""
         else:
-            yield "", *own, "", "", "", best.construction
+            listed = _versus(best, best.linear_distance), _versus(best, best.known_distance)
+            yield "", *own, "yes" if best.searched else "no", *listed, "", "", best.construction
+
+
+def _fitted_lines(codes: Iterable[BestCode], width: int) -> Iterator[str]:
+    lines, changed = fitted(list(_table_rows(codes)), width, ["construction", "matched by", "name"])
+    yield from lines
+    if changed:
+        yield from wrapped(f"cut or left out to fit: {', '.join(changed)}. --json has them whole.", width)
+    yield from wrapped(f"Each is {CAVEAT}.", width)
 
 
 def _latex(codes: Iterable[BestCode], records: bool) -> list[str]:
@@ -51,7 +67,7 @@ def _magma(best: BestCode) -> str:
     return f"// {best.cell}\n{matrix}\nassert Minimum{weight}(C) ge {best.lower};\n"
 
 
-def best_lines(codes: Iterable[BestCode], format: str, rows: bool) -> Iterator[str]:
+def best_lines(codes: Iterable[BestCode], format: str, rows: bool, width: int | None = None) -> Iterator[str]:
     """`format_best` in pieces, for codes of one ring and kind. It holds none of them longer than it has to."""
     check_format(format, rows)
     codes = iter(codes)
@@ -67,6 +83,8 @@ def best_lines(codes: Iterable[BestCode], format: str, rows: bool) -> Iterator[s
         yield from map(_magma, codes)
     elif format == "latex":
         yield from _latex(codes, isinstance(first, RecordCode))
+    elif width:
+        yield from _fitted_lines(codes, width)
     else:
         yield from aligned_lines(_table_rows(codes))
         yield f"Each is {CAVEAT}."
@@ -86,4 +104,10 @@ def format_best(codes: Iterable[BestCode], format: str = "table", *, rows: bool 
         return csv_text([_object(best, rows) for best in codes])
     if format == "latex" and codes:
         return "\n".join(_latex(codes, all(isinstance(best, RecordCode) for best in codes)))
-    return "\n".join(best_lines(codes, format, rows))
+    text = "\n".join(best_lines(codes, format, rows))
+    if format != "table":
+        return text
+    head, *first_rows = _table_rows(codes[:MOST_ROWS])
+    table = TableText(text)
+    table.html = html_table(head, first_rows, [f"Each is {CAVEAT}."], more=len(codes) - len(first_rows))
+    return table

@@ -6,7 +6,7 @@ import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from gpucodes.codes.alphabet import Z4
 from gpucodes.codes.cell import cell_of_result, is_in_the_tables
@@ -21,11 +21,14 @@ from gpucodes.common.result import DistanceResult
 from gpucodes.formats.write import digit_rows
 from gpucodes.paper.claims import table_distances
 from gpucodes.store.database import Store
-from gpucodes.store.records import StoredCode
+from gpucodes.store.records import StoredCode, StoredCodes
 from gpucodes.store.refutation import warn_refuted
-from gpucodes.tables.best import catalogue_distance
 from gpucodes.tables.bounds import upper_bound
+from gpucodes.tables.catalogue import catalogue_distance
 from gpucodes.tables.implied import Implied
+from gpucodes.tables.standing import Tables
+
+CATALOGUE_IS_NO_RECORD = "The catalogue is only what gpucodes holds, so beating it is no record."
 
 
 def read_store(
@@ -53,7 +56,7 @@ def read_store(
         warn_refuted(store.refutations())
         cells = [cell for cell in store.cells() if cell.n in ns and cell.dimension in sizes]
         codes = [code for cell in cells for code in store.ranked(cell, asked)[: None if every else 1]]
-    return [code for code in codes if (every or code.status != "dropped") and code.bounds[0] >= least]
+    return StoredCodes(code for code in codes if (every or code.status != "dropped") and code.bounds[0] >= least)
 
 
 def is_contradicted(db: str | os.PathLike[str]) -> bool:
@@ -117,14 +120,6 @@ def graded(result: DistanceResult, linear: Implied) -> Grade:
     return Grade(held, verdict(result, held), upper_bound(cell), best_linear, verdict(result, best_linear))
 
 
-class Tables(NamedTuple):
-    """What to grade against."""
-
-    known: Mapping[tuple[int, int, int], int] | None = None
-    linear: Mapping[tuple[int, int], int] | None = None
-    catalogue: bool = False
-
-
 @dataclass(frozen=True)
 class Entry:
     """A line of a report."""
@@ -156,6 +151,13 @@ class Entry:
         """The distances that it is graded against."""
         return {"paper": self.paper, "known": self.known, "linear": self.linear, "catalogue": self.catalogue}
 
+    @property
+    def beats_only_the_catalogue(self) -> bool:
+        """Whether it is above the catalogue, and not above all the published distances that it has been given."""
+        published = [each for each in (self.paper, self.known, self.linear) if each is not None]
+        lower = self.code.bounds[0]
+        return self.catalogue is not None and lower > self.catalogue and lower <= max(published, default=lower)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``report --format json`` prints."""
         length, bits = self.code.image
@@ -186,20 +188,30 @@ def entries(
     The last two count the cells that the entries of their tables imply.
     """
     paper = table_distances()
-    by_known = Implied(tables.known or {})
-    by_linear = Implied(tables.linear or {})
-    return [
-        Entry(
+    prepared = tables.prepared()
+    lines = []
+    for code in codes:
+        listed = prepared.distances_for(code.result)
+        entry = Entry(
             code=code,
             paper=paper.get(code.shape) if _is_in_tables_over_z4(code) else None,
-            known=by_known.distance(code.shape) if _is_in_tables_over_z4(code) else None,
-            linear=by_linear.distance(code.image) if is_in_the_tables(code.result) else None,
-            catalogue=catalogue_distance(code.cell) if tables.catalogue and is_in_the_tables(code.result) else None,
+            known=listed.get("known"),
+            linear=listed.get("linear"),
+            catalogue=listed.get("catalogue"),
             structure=structure,
             with_rows=with_rows,
         )
-        for code in codes
-    ]
+        lines.append(entry)
+    return lines
+
+
+def catalogue_notes(lines: Iterable[Entry]) -> list[str]:
+    """A remark for under a table, if some of its codes could be mistaken for records."""
+    count = sum(entry.beats_only_the_catalogue for entry in lines)
+    if not count:
+        return []
+    subject = "1 code beats" if count == 1 else f"{count:,} codes beat"
+    return [f"{subject} the catalogue, but no published table that was given. {CATALOGUE_IS_NO_RECORD}"]
 
 
 def winners(codes: Iterable[StoredCode], tables: Tables) -> list[StoredCode]:

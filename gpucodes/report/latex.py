@@ -14,7 +14,7 @@ from gpucodes.codes.construct import parse_map
 from gpucodes.common.text import printable
 from gpucodes.construct.polynomials import parse_element, parse_polynomial, parse_square
 from gpucodes.report import describe
-from gpucodes.report.grading import Entry, verdict
+from gpucodes.report.grading import CATALOGUE_IS_NO_RECORD, Entry, verdict
 from gpucodes.store.recipes import Ideal, InBlocks, Member
 from gpucodes.store.records import recipe_of
 
@@ -165,6 +165,8 @@ def _caption(lines: Sequence[Entry], compared: bool) -> str:
         sentences.append("A range for $d$ gives its proven bounds.")
     if compared:
         sentences.append("The signs compare $d$ with the distance in each table; ? means that the bounds do not say.")
+    if any(entry.catalogue is not None for entry in lines):
+        sentences.append(CATALOGUE_IS_NO_RECORD)
     sentences.append("A string of coefficients is in ascending order, with the constant term first.")
     if any(isinstance(recipe, Ideal) for recipe in recipes):
         sentences.append(r"Polynomials generate an ideal modulo $x^m-\lambda$.")

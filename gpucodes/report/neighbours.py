@@ -10,11 +10,12 @@ import numpy as np
 
 from gpucodes.codes.cell import Cell
 from gpucodes.common.errors import InputError
-from gpucodes.report.grading import Tables, winners
+from gpucodes.report.grading import winners
 from gpucodes.report.text import aligned, csv_text
 from gpucodes.store.records import StoredCode
 from gpucodes.tables.implied import Implied
 from gpucodes.tables.rules import implied_distance
+from gpucodes.tables.standing import Tables
 
 
 def independent(codes: Iterable[StoredCode]) -> list[StoredCode]:

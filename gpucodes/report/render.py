@@ -8,21 +8,27 @@ from collections.abc import Callable, Iterable, Mapping
 
 from gpucodes.codes.metrics import LEE
 from gpucodes.common.errors import InputError
+from gpucodes.common.html import MOST_ROWS, html_table
+from gpucodes.common.limits import whole_number
 from gpucodes.common.text import printable
 from gpucodes.formats.write import format_matrix
 from gpucodes.report import describe
-from gpucodes.report.grading import Entry, Tables, entries, verdict
+from gpucodes.report.grading import Entry, catalogue_notes, entries, verdict
 from gpucodes.report.latex import latex_report
 from gpucodes.report.magma import MAGMA_WEIGHTS, MAGMA_WORDS
-from gpucodes.report.text import aligned, csv_text
+from gpucodes.report.text import TableText, aligned, csv_text, fitted, wrapped
 from gpucodes.store.records import StoredCode, recipe_of
+from gpucodes.tables.standing import Tables
+
+_LEAST_WIDTH = 20
 
 
 def _versus(code: StoredCode, published: int | None) -> str:
     return "" if published is None else f"{verdict(code.result, published)} {published}"
 
 
-def _table(lines: list[Entry]) -> str:
+def _table_rows(lines: list[Entry]) -> list[tuple[str, ...]]:
+    """With a head. The generators come last."""
     heads = "paper", "known", "linear", "catalogue", "binary image", "family", "construction", "generators"
     rows: list[tuple[str, ...]] = [("name", "n", "k", "k1", "k2", "d", "metric", "words", "status", *heads)]
     for entry in lines:
@@ -51,9 +57,37 @@ def _table(lines: list[Entry]) -> str:
         )
     if not lines:
         rows = [tuple(head for head in rows[0] if head not in ("name", "k", "metric", "words", "catalogue"))]
+    return rows
+
+
+def _notes(lines: list[Entry]) -> list[str]:
     statuses = {entry.code.status for entry in lines}
-    notes = [note for status, note in describe.NOTES.items() if status in statuses]
-    return "\n".join([aligned(rows), *notes])
+    return [note for status, note in describe.NOTES.items() if status in statuses]
+
+
+def _table(lines: list[Entry]) -> str:
+    head, *rows = _table_rows(lines)
+    text = TableText("\n".join([aligned([head, *rows]), *_notes(lines)]))
+    notes = [*_notes(lines), *catalogue_notes(lines)]
+    text.html = html_table(head[:-1], rows[:MOST_ROWS], notes, more=max(0, len(rows) - MOST_ROWS))
+    return text
+
+
+def _fitted_table(lines: list[Entry], width: int, generators: bool) -> str:
+    rows = _table_rows(lines)
+    spare = [name for name in ("binary image", "family", "construction", "status", "name") if name in rows[0]]
+    (head, *body), changed = fitted([row[:-1] for row in rows], width, spare)
+    text = [head]
+    for line, row in zip(body, rows[1:], strict=True):
+        text.append(line)
+        if generators:
+            text += wrapped(f"{row[-2]}: {row[-1]}", width, indent="    ")
+    notes = _notes(lines)
+    if lines and not generators:
+        changed.append("generators")
+    if changed:
+        notes.append(f"cut or left out to fit: {', '.join(changed)}")
+    return "\n".join([*text, *(line for note in notes for line in wrapped(note, width))])
 
 
 def _json(lines: list[Entry]) -> str:
@@ -121,13 +155,19 @@ def format_report(
     catalogue: bool = False,
     cyclic: bool = True,
     rows: bool = False,
+    width: int | None = None,
+    generators: bool = False,
 ) -> str:
     """Codes as a table, json, csv, latex or magma, marked against the paper, `known` (from `read_known`),
     `linear` (from `read_linear`) and perhaps the `catalogue`.
 
     `cyclic` adds the Z4 generators of each code that is cyclic, which means rebuilding them all. `rows` adds the
-    generator matrix to json and csv.
+    generator matrix to json and csv. With a `width`, a table fits so many columns, and has the generators only if
+    `generators` asks for them, under each row. A notebook shows a table as HTML.
     """
     check_format(format, rows)
     tables = Tables(known, linear, catalogue)
+    if format == "table" and width is not None:
+        columns = max(_LEAST_WIDTH, whole_number("the width", width, 1))
+        return _fitted_table(entries(codes, tables, structure=cyclic and generators), columns, generators)
     return FORMATS[format](entries(codes, tables, structure=cyclic, with_rows=rows))

@@ -17,12 +17,13 @@ from gpucodes.common.text import printable
 from gpucodes.distance.certificate import write_certificate
 from gpucodes.formats.write import digit_rows
 from gpucodes.report import describe
-from gpucodes.report.grading import Entry, Tables, entries
+from gpucodes.report.grading import CATALOGUE_IS_NO_RECORD, Entry, entries
 from gpucodes.report.records import as_stored
 from gpucodes.report.render import format_report
 from gpucodes.store.records import StoredCode, recipe_of
 from gpucodes.tables.best import RecordCode
 from gpucodes.tables.rivals import hamming_ball_rival, nonlinear_families, rival_among
+from gpucodes.tables.standing import Tables
 
 _UNFINISHED = "UNFINISHED"
 _UNFINISHED_NOTE = "This submission is not complete. The same command replaces these files:\n"
@@ -38,11 +39,13 @@ Each code has three files under its name:
   checker/check.cpp of gpucodes.
 
 The bounds were proven by gpucodes {version}. Over Z4, d is the Lee distance. A range gives the proven bounds on d.
-"Beats" is the distance in each table that the codes were compared with; a table of linear codes is compared with the
-Gray image of a Z4 code. Others may have found these parameters since.
 
-| Name | Ring | n | Size | d | Beats | Also reached by | Construction |
-|---|---|---|---|---|---|---|---|
+"Beats published" has the distance in each published table that the code beats. A table of linear codes is compared
+with the Gray image of a Z4 code. Others may have found these parameters since. "Beats the catalogue" is another matter.
+{catalogue} A code with nothing under "Beats published" claims none.
+
+| Name | Ring | n | Size | d | Beats published | Beats the catalogue | Also reached by | Construction |
+|---|---|---|---|---|---|---|---|---|
 """
 
 
@@ -113,15 +116,18 @@ def _filling(folder: str | os.PathLike[str], names: list[str]) -> Iterator[Path]
         raise StoreError(f"cannot write the folder {folder}: {error.strerror}") from None
 
 
-def _standing(entry: Entry, tables: Tables) -> tuple[str, str | None]:
-    """The distances that a code beats, and what else is known here to reach its Gray image."""
+def _standing(entry: Entry, tables: Tables) -> tuple[str, str, str | None]:
+    """The published distances that a code beats, that of the catalogue if it beats it, and what else is known here to
+    reach its Gray image."""
     stored = entry.code
-    published = entry.published()
-    beaten = ", ".join(f"{d} ({table})" for table, d in published.items() if d and stored.bounds[0] > d)
+    beaten = {table: d for table, d in entry.published().items() if d and stored.bounds[0] > d}
+    held = str(beaten.pop("catalogue", "-"))
+    published = ", ".join(f"{d} ({table})" for table, d in beaten.items()) or "-"
     if stored.cell.binary:
-        return beaten, None
+        return published, held, None
     image = *stored.image, stored.bounds[0]
-    return beaten, rival_among(list(nonlinear_families()), *image) or hamming_ball_rival(tables.linear or {}, *image)
+    rival = rival_among(list(nonlinear_families()), *image) or hamming_ball_rival(tables.linear or {}, *image)
+    return published, held, rival
 
 
 def _write_code(stored: StoredCode, place: Path, name: str) -> None:
@@ -150,19 +156,20 @@ def write_submission(
         raise InputError(f"a submission is for Lee distances of Z4 codes, and one of these is {metric}")
     by_cell = zip(codes, _names(stored_codes), strict=True)
     names = [given.name if isinstance(given, RecordCode) else name for given, name in by_cell]
-    page = _PAGE.format(version=__version__)
+    page = _PAGE.format(version=__version__, catalogue=CATALOGUE_IS_NO_RECORD)
     tables = Tables(known, linear, catalogue)
     with _filling(folder, names) as place:
         for given, entry, name in zip(codes, entries(stored_codes, tables), names, strict=True):
             stored = entry.code
             if isinstance(given, RecordCode):
-                beaten, matched_by = f"{given.linear_distance} (linear)", given.matched_by
+                beaten, held, matched_by = f"{given.linear_distance} (linear)", "-", given.matched_by
             else:
-                beaten, matched_by = _standing(entry, tables)
+                beaten, held, matched_by = _standing(entry, tables)
             _write_code(stored, place, name)
             cell = stored.cell
             size = cell.alphabet.size_in_words(cell.k1, cell.k2).removeprefix("type ")
-            facts = name, cell.alphabet.title, str(cell.n), size, describe.distance(stored), beaten, matched_by or "-"
+            own = name, cell.alphabet.title, str(cell.n), size, describe.distance(stored)
+            facts = *own, beaten, held, matched_by or "-"
             page += printable(f"| {' | '.join(facts)} | {recipe_of(stored).description()} |") + "\n"
         replace_file(place / "README.md", page, "page")
     return place / "README.md"

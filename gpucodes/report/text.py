@@ -1,4 +1,4 @@
-"""Plain tables and CSV."""
+"""Plain tables, tables that fit a terminal, and CSV."""
 
 from __future__ import annotations
 
@@ -6,9 +6,27 @@ import csv
 import io
 import itertools
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from gpucodes.common.text import printable
+
+_LEAST_CUT_WIDTH = 12
+"""A column that would have to be cut shorter is left out."""
+_WHOLE_OR_NOT_AT_ALL = "binary image", "status"
+
+
+class TableText(str):
+    """The text of a table, which a notebook shows as HTML."""
+
+    html = ""
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
 
 
 def _width(text: str) -> int:
@@ -37,6 +55,40 @@ def aligned_lines(rows: Iterable[Sequence[str]]) -> Iterator[str]:
 def aligned(rows: Iterable[Sequence[str]]) -> str:
     """`aligned_lines` as one text."""
     return "\n".join(aligned_lines(rows))
+
+
+def _cut(text: str, width: int) -> str:
+    if _width(text) <= width:
+        return text
+    text = text[: width - 3]
+    while _width(text) > width - 3:
+        text = text[:-1]
+    return text + "..."
+
+
+def wrapped(text: str, width: int, indent: str = "") -> list[str]:
+    """Lines of at most `width` columns. All but the first are indented further."""
+    return textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False)
+
+
+def fitted(rows: Sequence[Sequence[str]], width: int, spare: Sequence[str]) -> tuple[list[str], list[str]]:
+    """A table in `width` columns, with a line for each row; and the heads of the columns that had to give way.
+
+    The `spare` columns give way in that order: each is cut short if that is enough, and otherwise left out. No other
+    column is touched, so no distance is ever cut.
+    """
+    head, *body = rows
+    used = [index for index in range(len(head)) if not body or any(row[index] for row in body)]
+    widths = {index: max(_width(row[index]) for row in rows) for index in used}
+    changed = []
+    for index in (head.index(name) for name in spare):
+        excess = sum(widths.values()) + 2 * (len(widths) - 1) - width
+        if excess > 0 and index in widths:
+            changed.append(head[index])
+            widths[index] -= excess
+            if widths[index] < _LEAST_CUT_WIDTH or head[index] in _WHOLE_OR_NOT_AT_ALL:
+                del widths[index]
+    return list(aligned_lines([_cut(row[index], own) for index, own in widths.items()] for row in rows)), changed
 
 
 def _cell(value: object) -> object:

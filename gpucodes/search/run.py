@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from gpucodes.algebra.components import CodeType
 from gpucodes.backends.choose import choose_backend
+from gpucodes.common.display import Display, reporting
 from gpucodes.common.limits import DEFAULT_MEMORY, seconds_or_forever
 from gpucodes.common.numbers import Numbers
 from gpucodes.common.shelf import Shelf
@@ -18,7 +19,7 @@ from gpucodes.search.race import Race
 from gpucodes.search.scope import make_scope, member_count
 from gpucodes.search.tasks import Task
 from gpucodes.store.database import Store
-from gpucodes.store.records import StoredCode
+from gpucodes.store.records import StoredCode, StoredCodes
 from gpucodes.store.shelf import StoreShelf
 from gpucodes.workers.dispatch import dispatch
 from gpucodes.workers.executors import Finished
@@ -126,7 +127,7 @@ def search_codes(
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     memory: int = DEFAULT_MEMORY,
-    progress: Callable[[SearchProgress], None] | None = None,
+    progress: Callable[[SearchProgress], None] | bool | None = None,
 ) -> list[StoredCode]:
     """Search a family, resuming from the store `db`, and return the best code of each (n, k1, k2).
 
@@ -150,7 +151,11 @@ def search_codes(
 
     host = choose_backend("auto" if backend == "cuda" else backend, 1)
     executor = open_executor(whole, workers, scheduler, small=members <= _INLINE_MEMBERS)
-    with contextlib.closing(executor), contextlib.closing(Store(db, create=True)) as store:
+    with (
+        contextlib.closing(executor),
+        reporting(progress, Display.search) as tell,
+        contextlib.closing(Store(db, create=True)) as store,
+    ):
         store.reopen_refuted()
         executor.stock(store.saved_proofs())
 
@@ -165,9 +170,9 @@ def search_codes(
                     yield Race(each, code_type, store, every, limit, shelf_for, host)
 
         def report(codes_seen: int, types_finished: int) -> None:
-            if progress:
-                progress(SearchProgress(codes_seen, members, types_finished, type_count))
+            if tell:
+                tell(SearchProgress(codes_seen, members, types_finished, type_count))
 
         dispatch(_Races(races(), store, report), executor)
         judged = (store.judged((each.n, *code_type), each) for each, code_type in _whole_families(types))
-        return [code for codes in judged for code in (codes if every else codes[:1])]
+        return StoredCodes(code for codes in judged for code in (codes if every else codes[:1]))

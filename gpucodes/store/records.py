@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from gpucodes.codes.alphabet import Code, alphabet_of
 from gpucodes.codes.cell import Cell, is_in_the_tables
 from gpucodes.codes.quasi_twisted import QuasiTwisted
+from gpucodes.common.html import MOST_ROWS, html_facts, html_table
 from gpucodes.common.result import DistanceResult
 from gpucodes.store.recipes import (
     GIVEN,
@@ -125,6 +126,30 @@ class StoredCode:
 
     def __repr__(self) -> str:
         return f"<StoredCode: {self.family}, {self.cell}, {self.claim()}>"
+
+    def _repr_html_(self) -> str:
+        recipe = recipe_of(self)
+        facts = {
+            "name": self.name,
+            "status": self.status,
+            "family": self.family,
+            "construction": recipe.description(),
+            "generators": recipe.generators_in_words(),
+            "witness": self.result.witness,
+        }
+        return html_facts(f"{self.cell}, {self.claim()}", [(name, text) for name, text in facts.items() if text])
+
+
+class StoredCodes(list[StoredCode]):
+    """A list that a notebook shows as a table."""
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (each.name or "", str(each.cell), each.claim(), each.status, each.family, recipe_of(each).description())
+            for each in self[:MOST_ROWS]
+        ]
+        head = "name", "code", "distance", "status", "family", "construction"
+        return html_table(head, rows, more=len(self) - len(rows))
 
 
 def leading(codes: Iterable[StoredCode]) -> StoredCode:

@@ -14,6 +14,7 @@ from gpucodes.backends.choose import choose_backend
 from gpucodes.codes.alphabet import Code
 from gpucodes.codes.cell import Cell, cell_of, weight_of
 from gpucodes.codes.metrics import EUCLIDEAN, HAMMING, LEE, Metric, metric_named
+from gpucodes.common.display import Display, reporting
 from gpucodes.common.errors import InputError, StoreError
 from gpucodes.common.limits import seconds_or_forever
 from gpucodes.common.result import DistanceResult, Progress
@@ -99,7 +100,7 @@ def verify_store(
     backend: str = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
 ) -> Iterator[Check]:
     """Rebuild each stored code from its generators, and check its type and witness.
 
@@ -108,8 +109,8 @@ def verify_store(
     that either finds is stored, which voids the bound.
     """
     limit, device = (seconds_or_forever("the time limit", time_limit), choose_backend(backend, threads, devices))
-    options = Options(time_limit=limit, progress=progress)
-    with contextlib.closing(Store(db)) as store:
+    with reporting(progress, Display.proof) as report, contextlib.closing(Store(db)) as store:
+        options = Options(time_limit=limit, progress=report)
         for cell, metric in _places(store):
             for rank, stored in enumerate(store.ranked(cell, metric)):
                 try:

@@ -115,3 +115,10 @@ def shipped(ring: str) -> Catalogue:
     """The catalogue that comes with the package."""
     binary = () if ring == "gf2" else shipped("gf2").sources
     return Catalogue(ring, read_sources(FOLDER, ring, binary))
+
+
+def catalogue_distance(cell: Cell) -> int | None:
+    """The catalogue's lower bound in a cell; None if it has no such cell."""
+    if not 0 < cell.k1 + cell.k2 <= cell.n <= MOST_LENGTH[cell.ring]:
+        return None
+    return shipped(cell.ring).best(cell).lower

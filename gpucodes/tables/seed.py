@@ -38,7 +38,7 @@ class Seed:
     origin: str
     """Its family, or how it was found."""
     proof: str
-    """``checker``, ``prover``, ``prover, twice`` or ``BCH bound``."""
+    """``checker``, ``prover``, ``prover, twice`` or ``BCH bound``; ``store`` for a code of a user's store."""
     packed: dict[str, Any]
     """The recipe as it is stored."""
     record: Record | None = None

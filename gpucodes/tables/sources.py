@@ -81,6 +81,8 @@ class Source:
     @cached_property
     def words(self) -> str:
         """The construction. Each code that goes into it is named by its cell, where `best` tells more."""
+        if self.seed and self.seed.proof == "store":
+            return f"your code {self.seed.origin}"
         if self.seed:
             return f"the seed {self.seed.name} ({self.seed.origin})"
         return _WORDS[self.rule].format(*(part.short_name() for part in self.parts))

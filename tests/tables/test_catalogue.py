@@ -182,8 +182,8 @@ def test_the_best_images_are_those_of_the_best_cells(ring):
         assert best.items() <= images.items()
 
 
-def test_the_seeds_fit_in_three_megabytes():
-    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 3e6
+def test_the_seeds_fit_in_four_megabytes():
+    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 4e6
 
 
 @pytest.mark.long

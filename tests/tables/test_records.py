@@ -7,7 +7,7 @@ import pytest
 
 import gpucodes
 from gpucodes.codes.cell import Cell
-from gpucodes.tables.best import catalogue_distance
+from gpucodes.tables.catalogue import catalogue_distance
 from gpucodes.tables.implied import Implied
 from gpucodes.tables.rivals import hamming_ball_rival, nonlinear_families, rival_among
 from gpucodes.tables.rules import implied_distance

@@ -27,6 +27,14 @@ _BYTES_EACH = 12
 """A candidate's number and verdict."""
 
 
+def _is_binary(space: Space) -> bool:
+    return space.alphabet is GF2
+
+
+def _kernel_for(space: Space) -> str:
+    return kernels.screen_for(_is_binary(space), space.rows, space.length)
+
+
 def _launch_in_waves(device: Device, name: str, argument: Argument, tasks: int) -> None:
     """Launches grow from one wave of blocks, since a task may take a microsecond or a whole restart of a dear stage."""
     size = device.grid(name, tasks)
@@ -44,7 +52,6 @@ def _launch_in_waves(device: Device, name: str, argument: Argument, tasks: int) 
 def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int, into: Screened) -> None:
     slices = stages[0].restarts if len(stages) == 1 else 1
     counts_up = isinstance(numbers, range)
-    is_binary = space.alphabet is GF2
     with device.entered():
         tables = [device.resident(array) for array in (space.fixed, space.term_rows, space.terms)]
         tables.append(device.resident(column_orders(space.length)))
@@ -64,9 +71,9 @@ def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage]
         len(stages),
         stride,
         slices,
-        is_binary,
+        _is_binary(space),
     )
-    _launch_in_waves(device, kernels.screen_for(is_binary, space.rows, space.length), argument, len(numbers) * slices)
+    _launch_in_waves(device, _kernel_for(space), argument, len(numbers) * slices)
     with device.entered():
         into.verdicts[:] = verdicts.get().view(np.int32)
         into.words[:] = words.get().view(np.uint64).reshape(into.words.shape)
@@ -103,9 +110,8 @@ def screen_on(device: Device, space: Space, numbers: Numbers, stages: Sequence[S
 
 def is_small(job: ScreenJob) -> bool:
     """Whether `screen_small_jobs` takes it."""
-    space = job.space
     rounds = sum(stage.restarts * stage.rounds for stage in job.stages)
-    fits = kernels.screen_for(space.alphabet is GF2, space.rows, space.length) == "screen_z4_few_rows"
+    fits = _kernel_for(job.space) == "screen_z4_few_rows"
     return fits and rounds <= _ROUNDS_OF_ONE_BLOCK and len(job.numbers) <= _MOST_OF_A_SMALL_JOB
 
 

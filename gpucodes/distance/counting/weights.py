@@ -20,6 +20,7 @@ from gpucodes.codes.binary import BinaryCode
 from gpucodes.codes.group import Group
 from gpucodes.codes.metrics import Metric, metric_named
 from gpucodes.common.arrays import Digits
+from gpucodes.common.display import Display, reporting
 from gpucodes.common.errors import DeviceError, InputError, OutOfReachError, StoreError
 from gpucodes.common.files import replacing
 from gpucodes.common.limits import DEFAULT_MEMORY, MIN_MEMORY, seconds_or_forever, whole_number
@@ -174,7 +175,7 @@ def weight_distribution(
     devices: Sequence[int] | None = None,
     memory: int = DEFAULT_MEMORY,
     max_seconds: float | None = 86400,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
 ) -> dict[int, int]:
     """The number of codewords of each weight that occurs, in the ``lee``, ``euclidean`` or ``hamming`` metric. For a
     `BinaryCode`, the weights are Hamming weights.
@@ -192,14 +193,15 @@ def weight_distribution(
     code = as_code(code)
     alphabet = alphabet_of(code)
     weighing = alphabet.metric_for(metric_named(metric))
-    count = _Count(choose_backend(backend, threads, devices), memory, max_seconds, progress)
-    whole = _Enumeration(code, symmetrized=weighing != alphabet.metric)
-    if up_to is not None:
-        weight = min(whole_number("up_to", up_to, 0), weighing.two * code.n)
-        return _light_counts(code, weighing, weight, count, whole, words)
-    if words is not None:
-        raise InputError("the words are written only up to a weight: give up_to (--up-to)")
-    return whole.distribution(count, weighing)
+    with reporting(progress, Display.proof) as report:
+        count = _Count(choose_backend(backend, threads, devices), memory, max_seconds, report)
+        whole = _Enumeration(code, symmetrized=weighing != alphabet.metric)
+        if up_to is not None:
+            weight = min(whole_number("up_to", up_to, 0), weighing.two * code.n)
+            return _light_counts(code, weighing, weight, count, whole, words)
+        if words is not None:
+            raise InputError("the words are written only up to a weight: give up_to (--up-to)")
+        return whole.distribution(count, weighing)
 
 
 def symmetrized_distribution(
@@ -210,7 +212,7 @@ def symmetrized_distribution(
     devices: Sequence[int] | None = None,
     memory: int = DEFAULT_MEMORY,
     max_seconds: float | None = 86400,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
 ) -> dict[tuple[int, int], int]:
     """The number of words of a Z4 code with each (number of ±1, number of 2s), counted on the smaller of code and dual.
 
@@ -219,5 +221,6 @@ def symmetrized_distribution(
     """
     if isinstance(code, BinaryCode):
         raise InputError("a binary code has no 2s, so its symmetrized enumerator is its weight distribution")
-    count = _Count(choose_backend(backend, threads, devices), memory, max_seconds, progress)
-    return _Enumeration(as_code(code), symmetrized=True).symmetrized(count)
+    with reporting(progress, Display.proof) as report:
+        count = _Count(choose_backend(backend, threads, devices), memory, max_seconds, report)
+        return _Enumeration(as_code(code), symmetrized=True).symmetrized(count)

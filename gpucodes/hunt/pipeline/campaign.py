@@ -94,7 +94,8 @@ class Campaign:
         self._task_numbers = itertools.count()
         self._tallies: dict[TallyKey, Tally] = {}
         self._tallied = self._schedule.began
-        self._new: list[StoredCode] = []
+        self._new: list[tuple[StoredCode, int]] = []
+        """The finds since the last report, each with the distance that its cell had before."""
         self._last_score = 0.0
         self._candidates = self._found = self.designs = 0
 
@@ -202,10 +203,11 @@ class Campaign:
 
     def _take_find(self, stored: StoredCode) -> None:
         cell = stored.cell
+        place = self._aims.place(cell)
+        self._new.append((stored, int(self._aims.proven[place]) if place else 0))
         self._aims.record(cell, stored.bounds[0])
         self.finds.append(stored)
         self._found += 1
-        self._new.append(stored)
         longer = {more: Cell(cell.ring, cell.n + more, cell.k1, cell.k2) for more in range(1, MOST_NEW_COLUMNS + 1)}
         if any(map(self._aims.place, longer.values())):
             self._update_aims()
@@ -274,16 +276,22 @@ class Campaign:
 
     def report(self, _state: object = None) -> None:
         """Tell the caller how things stand."""
-        new = tuple(self._new)
+        new = tuple(stored for stored, _ in self._new)
+        rivals = tuple({"earlier": earlier} if earlier else {} for _, earlier in self._new)
         self._new.clear()
         if self._progress:
             now = self._schedule.clock()
-            left = max(0.0, self._schedule.end - now)
-            self._progress(
-                HuntProgress(
-                    now - self._schedule.began, left, self._candidates, self._found, self.waiting, new, self.designs
-                )
+            state = HuntProgress(
+                elapsed=now - self._schedule.began,
+                remaining=max(0.0, self._schedule.end - now),
+                candidates=self._candidates,
+                finds=self._found,
+                waiting=self.waiting,
+                new=new,
+                designs=self.designs,
+                rivals=rivals,
             )
+            self._progress(state)
 
     def save_tallies(self) -> None:
         """Add the tallies since the last time to the store."""

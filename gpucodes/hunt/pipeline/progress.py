@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from gpucodes.store.records import StoredCode
@@ -22,3 +23,6 @@ class HuntProgress:
     """The finds since the last report. They are already in the store."""
     designs: int = 0
     """The designs that candidates have been drawn from."""
+    rivals: tuple[Mapping[str, int], ...] = ()
+    """For each of `new`, the distances that it is up against: ``linear``, ``known`` and ``catalogue`` for the tables of
+    the hunt, and ``earlier`` for the best that the store held or implied, if that is above those."""

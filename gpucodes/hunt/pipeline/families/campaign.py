@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from gpucodes.codes.cell import cell_of
+from gpucodes.codes.cell import Cell, cell_of
 from gpucodes.hunt.pipeline.campaign import GRACE_SECONDS, Schedule
 from gpucodes.hunt.pipeline.families.examining import Examining
 from gpucodes.hunt.pipeline.families.holdings import Family, Holdings
@@ -195,6 +195,11 @@ class FamilyCampaign:
         self._running: dict[int, tuple[FamilyRun, range]] = {}
         """By the identity of the task."""
         self._new: list[StoredCode] = []
+        self._best: dict[Cell, int] = {}
+        """The best distance in each cell, as of the last report."""
+        for run in runs:
+            for cell, leaders in run.holdings.leaders.items():
+                self._best[cell] = max(leaders.best, self._best.get(cell, 0))
         self._candidates = 0
         self._found = 0
 
@@ -233,8 +238,13 @@ class FamilyCampaign:
         new = tuple(self._new)
         self._new.clear()
         self._found += len(new)
+        rivals = []
+        for stored in new:
+            earlier = self._best.get(stored.cell, 0)
+            rivals.append({"earlier": earlier} if earlier else {})
+            self._best[stored.cell] = max(earlier, stored.bounds[0])
         if self._progress:
             elapsed = self._schedule.clock() - self._schedule.began
             waiting = sum(len(run.holdings.unsettled) for run in self._runs)
             left = max(0.0, self._time_left())
-            self._progress(HuntProgress(elapsed, left, self._candidates, self._found, waiting, new))
+            self._progress(HuntProgress(elapsed, left, self._candidates, self._found, waiting, new, 0, tuple(rivals)))

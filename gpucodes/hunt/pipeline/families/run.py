@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gpucodes.common.errors import GpucodesWarning
+from gpucodes.common.errors import GpucodesWarning, HuntInterrupted
 from gpucodes.common.shelf import Shelf
 from gpucodes.hunt.pipeline.campaign import Schedule
 from gpucodes.hunt.pipeline.families.campaign import FamilyCampaign, FamilyRun
@@ -20,7 +20,7 @@ from gpucodes.hunt.pipeline.families.leaders import Rules
 from gpucodes.hunt.pipeline.progress import HuntProgress
 from gpucodes.hunt.policy.floors import Floors
 from gpucodes.store.database import Store
-from gpucodes.store.records import StoredCode
+from gpucodes.store.records import StoredCode, StoredCodes
 from gpucodes.store.shelf import StoreShelf
 from gpucodes.workers.dispatch import dispatch
 from gpucodes.workers.resources import Resources
@@ -73,8 +73,11 @@ def hunt_through(families: Sequence[Family], rules: Rules, floors: Floors, setti
         runs = [FamilyRun(family, rules, floors, store, setting.seed, form_of) for family in families]
         campaign = FamilyCampaign(runs, shelf_for, setting.schedule, setting.progress)
         executor.heartbeat = campaign.report
-        dispatch(campaign, executor)
-        found = []
+        try:
+            dispatch(campaign, executor)
+        except KeyboardInterrupt:
+            raise HuntInterrupted(StoredCodes(code for run in runs for code in run.holdings.results())) from None
+        found = StoredCodes()
         for run in runs:
             results = run.holdings.results()
             if not results:
