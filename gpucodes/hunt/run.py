@@ -189,7 +189,6 @@ def hunt_codes(
     host = choose_backend("auto" if backend == "cuda" else backend, threads_each)
     tuning = Tuning()
     reach = tuning.reach(seconds * whole.threads, aims.count())
-    queue = Queue(aims, metacyclic_offers(aims, reach, seed), reach, host.rates, tuning, time.monotonic)
     for_the_floor = 0.0 if not aims.has_floor or small else min(_FLOOR_SHARE * seconds, DERIVING_SECONDS * aims.count())
 
     executor = open_executor(whole, workers, scheduler, small)
@@ -200,7 +199,10 @@ def hunt_codes(
     ):
         run = store.begin_hunt(seed)
         store.reopen_refuted()
-        queue.earlier = store.tallies(range(aims.lengths[0], aims.lengths[-1] + 1))
+        earlier = store.tallies(range(aims.lengths[0], aims.lengths[-1] + 1))
+        tried = {(key.design, key.target) for key in earlier if key.ring == ring}
+        queue = Queue(aims, metacyclic_offers(aims, reach, seed, tried), reach, host.rates, tuning, time.monotonic)
+        queue.earlier = earlier
         schedule = Schedule(time.monotonic, began, last_task=began + seconds - for_the_floor, end=began + seconds)
         executor.stock(store.saved_proofs())
 

@@ -1,5 +1,6 @@
 """The queue of designs, as aims rise and fall."""
 
+import itertools
 import json
 from collections import Counter
 
@@ -103,3 +104,14 @@ def test_a_task_takes_batches_of_different_cells_and_loses_no_design():
     assert all(len({batch.prospect.design.cell for batch in task}) == len(task) for task in tasks)
     taken = sorted((batch.prospect.design.key, batch.prospect.goal) for task in tasks for batch in task)
     assert taken == designs_left(queue_of_a_window())
+
+
+def test_designs_that_earlier_hunts_have_tried_make_room_for_others():
+    aims = Aims("z4", range(41, 49), range(6, 16), range(5), linear=None, known=None, target=None)
+
+    def offered(tried):
+        lists = itertools.islice(metacyclic_offers(aims, Tuning().reach(100, 400), 0, tried), 20)
+        return {(offer.design.key, offer.goal) for offers in lists for offer in offers}
+
+    first = offered(())
+    assert first < offered(first)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import random
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,11 @@ _MOST_DESIGNS = 150
 _LEAST_DESIGNS = 6
 """A layout keeps its length's share of the first number, within these limits. One of little promise keeps fewer."""
 _PLAIN_DESIGNS = 400
+_MOST_WITH_THE_TRIED = 5
+"""The designs that earlier hunts have tried take none of those places, up to so many times their number."""
+
+Tried = Collection[tuple[str, int]]
+"""The keys of some designs, each with a goal."""
 
 
 class _Cells(NamedTuple):
@@ -45,7 +51,8 @@ class _Cells(NamedTuple):
 class _Offering:
     """Looks at one layout after another."""
 
-    def __init__(self, aims: Wanted, reach: Reach) -> None:
+    def __init__(self, aims: Wanted, reach: Reach, tried: Tried) -> None:
+        self._tried = tried
         self._aims = aims
         self._reach = reach
         self._cells: tuple[int, _Cells] | None = None
@@ -131,29 +138,30 @@ class _Offering:
             + proofs
         )
         ranked = np.argsort(seconds)
-        best = ranked[hopeful[ranked]][: self._designs_kept(layout)]
-        ring = self._aims.alphabet.name
-        return [
-            Offer(
-                design=MetacyclicDesign(
-                    layout,
-                    tuple(Amount(*amount) for amount in choices.amounts[row].tolist()),
-                    bool(even[row]),
-                    Cell(ring, layout.n, int(k1[row]), int(k2[row])),
-                ),
+        offers: list[Offer] = []
+        room = self._designs_kept(layout)
+        for row in ranked[hopeful[ranked]][: _MOST_WITH_THE_TRIED * room].tolist():
+            amounts = tuple(Amount(*amount) for amount in choices.amounts[row].tolist())
+            cell = Cell(self._aims.alphabet.name, layout.n, int(k1[row]), int(k2[row]))
+            offer = Offer(
+                design=MetacyclicDesign(layout, amounts, bool(even[row]), cell),
                 goal=int(goals[row]),
                 long=float(odds.long[row]),
                 short=float(odds.short[row]),
                 log_variety=min(float(odds.log_variety[row]), math.log(2**62)),
                 proof_seconds=float(proofs[row]),
             )
-            for row in best.tolist()
-        ]
+            offers.append(offer)
+            if not self._tried or (offer.design.key, offer.goal) not in self._tried:
+                room -= 1
+            if room == 0:
+                break
+        return offers
 
 
-def metacyclic_offers(aims: Wanted, reach: Reach, seed: int) -> Offers:
+def metacyclic_offers(aims: Wanted, reach: Reach, seed: int, tried: Tried = ()) -> Offers:
     """A list for each layout: tier by tier, and within a tier by length, in an order that the seed decides."""
-    offering = _Offering(aims, reach)
+    offering = _Offering(aims, reach, tried)
     lengths = random.Random(seed).sample(aims.lengths, len(aims.lengths))
     for tier, n in itertools.product(range(TIERS), lengths):
         if aims.at_length(n).any():
