@@ -83,8 +83,10 @@ class BestCode:
         """What ``best`` prints under its first line."""
         if self.draws:
             searched = f"yes: hunts have drawn {self.draws:,} codes of this cell"
-        elif self.searched:
+        elif _was_found_in_its_cell(self._derived):
             searched = "yes: a search found this code"
+        elif self.searched:
+            searched = "yes: hunts saw no design with a fair chance to beat it"
         elif self.lower > self.catalogue_distance:
             searched = "not for the catalogue"
         elif self.lower == self.upper_bound:
@@ -132,12 +134,16 @@ class RecordCode(BestCode):
         return {"name": self.name} | first | claim | {"witness": self.witness} | own
 
 
+def _was_found_in_its_cell(derived: Derived) -> bool:
+    seed = derived.source.seed
+    return seed is not None and seed.cell == derived.cell and seed.origin.startswith(_OF_A_SEARCH)
+
+
 def described(derived: Derived, listed: Mapping[str, int]) -> BestCode:
     """`listed` has the distances of the user's tables."""
     cell = derived.cell
     seed = derived.source.seed
-    draws = shipped_draws(cell.ring).get(cell, 0)
-    was_found_here = seed is not None and seed.cell == cell and seed.origin.startswith(_OF_A_SEARCH)
+    draws = shipped_draws(cell.ring).get(cell)
     is_the_users = seed is not None and seed.proof == "store"
     return BestCode(
         *cell,
@@ -145,8 +151,8 @@ def described(derived: Derived, listed: Mapping[str, int]) -> BestCode:
         upper_bound(cell),
         derived.words(),
         derived,
-        searched=draws > 0 or was_found_here,
-        draws=draws,
+        searched=draws is not None or _was_found_in_its_cell(derived),
+        draws=draws or 0,
         catalogue_distance=shipped(cell.ring).best(cell).lower if is_the_users else derived.lower,
         linear_distance=listed.get("linear"),
         known_distance=listed.get("known"),

@@ -132,11 +132,15 @@ def fill(holdings: Holdings, budget: float, visit: float, parts: tuple[str, ...]
 @_linear
 @_since
 @_known
+@click.option("--nonlinear", help="The table of Litsyn, Rains and Sloane: a CSV of n, d, k, times.")
 @click.option("--check", default=600.0, metavar="SECONDS", help="The checker's limit for each record.")
 @click.pass_obj
-def mark(holdings: Holdings, linear: str, since: tuple[str, ...], known: tuple[str, ...], check: float) -> None:
+def mark(
+    holdings: Holdings, linear: str, since: tuple[str, ...], known: tuple[str, ...], nonlinear: str | None, check: float
+) -> None:
     """Mark and confirm the seeds that beat the tables."""
-    records.mark_records(holdings, records.Grader(holdings, linear, since, known), check, ROOT / "docs/codes.jsonl")
+    grader = records.Grader(holdings, linear, since, known, nonlinear)
+    records.mark_records(holdings, grader, check, ROOT / "docs/codes.jsonl")
 
 
 @main.command("standing")

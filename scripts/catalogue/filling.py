@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import json
 import secrets
 import time
@@ -108,6 +109,10 @@ def _visit(holdings: Holdings, window: Window, seconds: float, db: Path, machine
         else:
             finds = gpucodes.hunt_codes(db=db, dimensions=window.k1, k2=window.k2, **settings)
     holdings.count_draws(_draws_in(db, window) - before)
+    if window.part == "near-free":
+        # Here a visit has time to weigh the designs of every cell, and all their proofs are within reach.
+        cells = (Cell("z4", *shape) for shape in itertools.product(window.lengths, window.k1, window.k2))
+        holdings.count_draws({cell: 0 for cell in cells if cell.k1 + cell.k2 < cell.n})
     stores.add_codes(holdings, finds, None)
 
 

@@ -138,7 +138,9 @@ class Holdings:
             return
         with self._locked():
             for ring in RINGS:
-                write_draws(self.folder, ring, Counter(read_draws(self.folder, ring)) + self._new_draws)
+                draws = Counter(read_draws(self.folder, ring))
+                draws.update(self._new_draws)  # unlike +, this keeps the zeros
+                write_draws(self.folder, ring, draws)
         self._new_draws.clear()
 
     def save(self) -> None:

@@ -89,6 +89,17 @@ def _published(path: str, binary: bool) -> list[Rival]:
     return rivals
 
 
+def _nonlinear(path: str) -> list[Rival]:
+    """The rows of a table of binary codes that need not be linear. Each has `times` times 2^k words."""
+    rivals = []
+    with open(path, newline="", encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            n, d = int(row["n"]), int(row["d"])
+            bits = int(row["k"]) + int(row["times"]).bit_length() - 1
+            rivals.append(Rival(n, bits, d, f"a ({n}, 2^{bits}, {d}) code of the table of Litsyn, Rains and Sloane"))
+    return rivals
+
+
 def _is_classical(seed: Seed) -> bool:
     """Whether it is a cyclic code, perhaps extended. Those families are small, and have been searched by many."""
     length = seed.packed["length"]
@@ -98,7 +109,9 @@ def _is_classical(seed: Seed) -> bool:
 class Grader:
     """The outside tables, and our own seeds that beat the first of them."""
 
-    def __init__(self, holdings: Holdings, linear: str, since: Sequence[str], known: Sequence[str]) -> None:
+    def __init__(
+        self, holdings: Holdings, linear: str, since: Sequence[str], known: Sequence[str], nonlinear: str | None
+    ) -> None:
         table = gpucodes.read_linear(linear)
         implied = Implied(table)
         likely = (seed for seed in holdings.seeds() if seed.lower > table.get(seed.cell.image, seed.lower))
@@ -106,6 +119,7 @@ class Grader:
         self.winners = [(seed, distance) for seed, distance in graded if seed.lower > distance]
         self._since = [rival for path in since for rival in _published(path, True)]
         self._known = [rival for path in known for rival in _published(path, False)]
+        self._nonlinear = _nonlinear(nonlinear) if nonlinear else []
         self._linear = table
 
     def _own(self, other_than: Seed, binary: bool, classical: bool = False) -> list[Rival]:
@@ -143,6 +157,7 @@ class Grader:
             matches += [
                 rival_among(list(nonlinear_families()), *image),
                 rival_among(self._known, *image),
+                rival_among(self._nonlinear, *image),
                 hamming_ball_rival(self._linear, *image),
                 rival_among(self._own(seed, binary=True), *image),
                 rival_among(self._own(seed, binary=False, classical=True), *image),

@@ -37,7 +37,7 @@ def test_a_cell_says_whether_it_was_searched(cli):
 
 
 def test_the_draws_are_read_as_they_were_written(tmp_path):
-    draws = {Cell("z4", 9, 2, 3): 7, Cell("z4", 9, 2, 0): 2**40, Cell("z4", 10, 0, 1): 1}
+    draws = {Cell("z4", 9, 2, 3): 7, Cell("z4", 9, 2, 0): 2**40, Cell("z4", 10, 0, 1): 0}
     write_draws(tmp_path, "z4", draws | {Cell("gf2", 9, 0, 2): 5})
     assert read_draws(tmp_path, "z4") == draws
 
