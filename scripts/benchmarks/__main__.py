@@ -58,6 +58,8 @@ SLOW = (
     covers.covers,
     covers.quantum,
     covers.covermodel,
+    hunts.windows,
+    hunts.fresh,
     hunts.cells,
     hunts.records,
     hunts.catalogue,

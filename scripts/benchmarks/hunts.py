@@ -59,6 +59,32 @@ def records() -> Iterator[Row]:
     yield from _cells_raised("gf2", range(64, 257), [LINEAR, SHARED / "cases" / "binary_unabsorbed.csv"])
 
 
+WINDOWS = ("25-32", "3-12"), ("41-48", "6-15"), ("57-64", "16-25"), ("49-56", "30-39")
+"""Lengths and values of k1. With k2 from 0 to 4, each has 400 cells."""
+
+
+def _window(lengths: str, dimensions: str, *options: object) -> Run:
+    return _hunt("--lengths", lengths, "--dimensions", dimensions, "--k2", "0-4", *options)
+
+
+def windows() -> Iterator[Row]:
+    """The sum of the distances that 30 s reach in a window of Z4 cells, from an empty store."""
+    for window in WINDOWS:
+        done = _window(*window, "--budget", 30, "--seed", 1)
+        require(len(done.results) == 400, "a cell has no code")
+        yield Row("n {}, k1 {}".format(*window), sum(code["lower"] for code in done.results), "", "400 cells")
+
+
+def fresh() -> Iterator[Row]:
+    """The cells of such a window in which a hunt of 40 s beats the catalogue, with those that its finds imply."""
+    for lengths, dimensions in WINDOWS:
+        with tempfile.TemporaryDirectory() as folder:
+            cells = {"lengths": lengths, "dimensions": dimensions, "k2": "0-4", "db": f"{folder}/codes.db"}
+            gpucodes.hunt_codes(**cells, catalogue=True, budget=40, backend="cpu")
+            beaten = sum(best.lower > best.catalogue_distance for best in gpucodes.best_codes(**cells))
+        yield Row(f"n {lengths}, k1 {dimensions}", beaten, "cells", "of 400")
+
+
 def catalogue() -> Iterator[Row]:
     """Every code of docs/codes.jsonl, proven from its bare matrix."""
     path = ROOT / "docs" / "codes.jsonl"
