@@ -103,7 +103,7 @@ def _visit(holdings: Holdings, window: Window, seconds: float, db: Path, machine
     before = _draws_in(db, window)
     settings = {"lengths": window.lengths, "catalogue": True, "budget": seconds, **machine}
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*expect no find")
+        warnings.filterwarnings("ignore", ".*(expect no find|was counted through|was found in the family)")
         if window.shape:
             finds = gpucodes.hunt_family(db, shape=window.shape, **settings)
         else:
