@@ -56,14 +56,15 @@ class Visits:
 
     seconds: float = 0.0
     last_seconds: float = 0.0
-    last_finds: int = 0
+    recent_finds: float = 0.0
+    """Those of the last visit. So that one unlucky visit does not end the others, they fall by half at most."""
 
     @property
     def promise(self) -> float:
         """The finds a second that another visit should bring."""
         if not self.seconds:
             return float("inf")
-        return (self.last_finds + _FINDS_OF_HOPE / self.seconds) / self.last_seconds
+        return (self.recent_finds + _FINDS_OF_HOPE / self.seconds) / self.last_seconds
 
 
 def _spans(first: int, last: int, size: int) -> Iterator[range]:
@@ -142,7 +143,8 @@ def fill(
         before = holdings.admitted
         _visit(holdings, window, seconds, db, machine)
         finds = holdings.admitted - before
-        visits[window.name] = Visits(round(visits[window.name].seconds + seconds, 1), seconds, finds)
+        had = visits[window.name]
+        visits[window.name] = Visits(round(had.seconds + seconds, 1), seconds, max(finds, had.recent_finds / 2))
         lines = (f"{json.dumps(name)}: {json.dumps(asdict(each))}" for name, each in visits.items() if each.seconds)
         replace_file(path, "{\n" + ",\n".join(lines) + "\n}\n", "record of the visits")
         print(f"{window.name}: {finds} admitted; {visits[window.name].seconds:.0f} s so far", flush=True)
