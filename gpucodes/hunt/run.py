@@ -22,7 +22,7 @@ from gpucodes.common.shelf import Shelf
 from gpucodes.hunt.pipeline.campaign import Campaign, Schedule
 from gpucodes.hunt.pipeline.families.leaders import Rules
 from gpucodes.hunt.pipeline.families.run import MOST_KEPT, Setting, hunt_through
-from gpucodes.hunt.pipeline.floor import DERIVING_SECONDS, derived_codes, lacking_cells
+from gpucodes.hunt.pipeline.floor import FLOOR_SECONDS, derived_codes, lacking_cells
 from gpucodes.hunt.pipeline.progress import HuntProgress
 from gpucodes.hunt.policy.aims import Aims
 from gpucodes.hunt.policy.floors import Floors
@@ -189,7 +189,7 @@ def hunt_codes(
     host = choose_backend("auto" if backend == "cuda" else backend, threads_each)
     tuning = Tuning()
     reach = tuning.reach(seconds * whole.threads, aims.count())
-    for_the_floor = 0.0 if not aims.has_floor or small else min(_FLOOR_SHARE * seconds, DERIVING_SECONDS * aims.count())
+    for_the_floor = 0.0 if not aims.has_floor or small else min(_FLOOR_SHARE * seconds, FLOOR_SECONDS * aims.count())
 
     executor = open_executor(whole, workers, scheduler, small)
     with (

@@ -115,3 +115,12 @@ def test_designs_that_earlier_hunts_have_tried_make_room_for_others():
 
     first = offered(())
     assert first < offered(first)
+
+
+def test_a_layout_that_wins_offers_more_designs_and_none_twice():
+    aims = Aims("z4", range(57, 65), range(16, 26), range(5), linear=None, known=None, target=None)
+    offers = metacyclic_offers(aims, Tuning().reach(100, 400), 0)
+    first = max((each for each in itertools.islice(offers, 60) if each and each[0].design.group.period > 1), key=len)
+    more = offers.after_a_win(first[0].design)
+    assert more and {offer.design.layout for offer in more} == {first[0].design.layout}
+    assert len({offer.design.key for offer in first + more}) == len(first + more)

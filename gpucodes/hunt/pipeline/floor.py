@@ -33,8 +33,10 @@ from gpucodes.workers.resources import Heartbeat, Resources
 _NEAR_LENGTHS = 2
 """A named code is tried if its length is this near to a hunted one."""
 _PROBE_SECONDS = 0.03
-DERIVING_SECONDS = 0.003
+_DERIVING_SECONDS = 0.002
 """What it takes to build and store the code of one cell."""
+FLOOR_SECONDS = 0.005
+"""What a hunt keeps back for each of its cells: for that, and for a short proof."""
 _MOST_PROOF_SECONDS = 0.1
 
 
@@ -117,7 +119,7 @@ def derived_codes(
     n, k1, k2, distances = np.array([(*find.shape, find.bounds[0]) for find in finds]).reshape(-1, 4).T
     codes: dict[int, Code] = {}
     for number, cell in enumerate(cells):
-        spare = (deadline - time.monotonic()) / (len(cells) - number) - DERIVING_SECONDS
+        spare = (deadline - time.monotonic()) / (len(cells) - number) - _DERIVING_SECONDS
         if time.monotonic() > deadline + grace:
             return
         reached = implied_in_ring(Cell(cell.ring, n, k1, k2), distances, cell.n, cell.k1, cell.k2)

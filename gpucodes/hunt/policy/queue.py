@@ -6,7 +6,7 @@ import heapq
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import NamedTuple
 
 from gpucodes.backends.base import Rates
@@ -18,7 +18,7 @@ from gpucodes.hunt.policy.aims import Aims
 from gpucodes.hunt.policy.odds import Learner, Prospect
 from gpucodes.hunt.policy.stages import drawing_seconds, meeting_seconds
 from gpucodes.hunt.policy.tuning import Tuning
-from gpucodes.hunt.spaces.base import Offers, Reach
+from gpucodes.hunt.spaces.base import Offer, Offers, Reach
 from gpucodes.store.records import Tally, TallyKey
 from gpucodes.tables.bounds import why_impossible
 
@@ -84,11 +84,14 @@ class Queue:
         began = self._clock()
         taken = list(itertools.islice(self._offers, count))
         self.planned_all |= len(taken) < count
-        for offer in itertools.chain(*taken):
+        self._take_up(itertools.chain(*taken))
+        self.planning_seconds += self._clock() - began
+
+    def _take_up(self, offers: Iterable[Offer]) -> None:
+        for offer in offers:
             prospect = Prospect(*offer)
             self._families[offer.design.family].append(prospect)
             self.push(prospect)
-        self.planning_seconds += self._clock() - began
 
     def _gain(self, cell: Cell, goal: int, fresh: bool) -> float:
         """Gains seldom rise, so an old one will do until a design comes to the top after many new finds."""
@@ -131,7 +134,8 @@ class Queue:
         seconds = tuning.setup_seconds + tuning.subcode_seconds * subcode_draws + count * each
         chance = max(self._learner.chance(prospect, count), _LEAST_CHANCE)
         win_seconds = seconds / chance + tuning.meetings_of_a_winner * meeting + prospect.proof_seconds
-        if group.period == 1 and self._aims.opening and self._aims.has_floor:
+        is_easy_and_plain = group.period == 1 and prospect.long <= tuning.easy_orbits
+        if is_easy_and_plain and self._aims.opening and self._aims.has_floor:
             win_seconds /= tuning.plain_preference
         gain = max(1.0, self._gain(design.cell, prospect.goal, fresh))
         if self._aims.by_gray_image:
@@ -241,3 +245,5 @@ class Queue:
             for member in self._families[prospect.design.family]:
                 if member.entry:
                     self.push(member)
+            if self._aims.count() > 1:
+                self._take_up(self._offers.after_a_win(prospect.design))

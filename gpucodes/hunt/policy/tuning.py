@@ -60,7 +60,9 @@ class Tuning:
 
     # What a win is worth.
     plain_preference: float = 30
-    """With nothing to beat, plain matrices come this much sooner than their odds say, so no cell ends under them."""
+    easy_orbits: float = 4.5
+    """With nothing to beat, plain matrices whose E is at most the second number come so much sooner than their odds
+    say. So no cell ends under what a few random matrices give."""
     worth_of_images: float = 0.3
     """The cells that a Gray image implies need not hold a Z4 code, so their number counts only to this power."""
     least_worth_seconds: float = 0.5

@@ -130,8 +130,15 @@ class Reach(NamedTuple):
     most_proof_seconds: float
 
 
-Offers = Iterator[list[Offer]]
-"""The offers of a space, the likeliest first. Each list is a small piece of work, and may be empty."""
+class Offers(Protocol):
+    """The offers of a space, the likeliest first. Each list is a small piece of work, and may be empty."""
+
+    def __iter__(self) -> Iterator[list[Offer]]: ...
+
+    def __next__(self) -> list[Offer]: ...
+
+    def after_a_win(self, design: Design) -> list[Offer]:
+        """More of the designs that are nearest to this one, which have not been offered yet."""
 
 
 class Extension(NamedTuple):

@@ -5,7 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,13 @@ from gpucodes.codes.alphabet import GF2
 from gpucodes.codes.cell import Cell
 from gpucodes.common.arrays import Indices
 from gpucodes.distance.planning.rough import crude_proof_seconds
-from gpucodes.hunt.spaces.base import Offer, Offers, Reach, Wanted
+from gpucodes.hunt.spaces.base import Design, Offer, Offers, Reach, Wanted
 from gpucodes.hunt.spaces.chances import Flags, Floats, light_chances
 from gpucodes.hunt.spaces.metacyclic.designs import Amount, Choices, MetacyclicDesign, choices_of
 from gpucodes.hunt.spaces.metacyclic.layouts import TIERS, Layout, layouts
 from gpucodes.hunt.spaces.metacyclic.odds import odds_of
 
-_OPENING_ORBITS = 4.0
+_OPENING_ORBITS = 3.0
 """With nothing to beat, a design starts at the distance where its codes have about this many light orbits."""
 _TRY_SECONDS = 1e-4
 """A usual cost of one candidate, for choosing among the designs of one layout."""
@@ -49,14 +50,33 @@ class _Cells(NamedTuple):
 
 
 class _Offering:
-    """Looks at one layout after another."""
+    """`Offers`: a list for each layout, tier by tier, and within a tier by length, in an order that the seed decides."""
 
-    def __init__(self, aims: Wanted, reach: Reach, tried: Tried) -> None:
+    def __init__(self, aims: Wanted, reach: Reach, seed: int, tried: Tried) -> None:
+        self._lists = self._in_order(random.Random(seed).sample(aims.lengths, len(aims.lengths)))
+        self._offered: dict[Layout, set[tuple[bytes, bool]]] = defaultdict(set)
+        """The amounts and the evenness of the designs that each layout has offered."""
         self._tried = tried
         self._aims = aims
         self._reach = reach
         self._cells: tuple[int, _Cells] | None = None
         """Those of the last length."""
+
+    def __iter__(self) -> Iterator[list[Offer]]:
+        return self
+
+    def __next__(self) -> list[Offer]:
+        return next(self._lists)
+
+    def _in_order(self, lengths: list[int]) -> Iterator[list[Offer]]:
+        for tier, n in itertools.product(range(TIERS), lengths):
+            if self._aims.at_length(n).any():
+                yield from map(self.offers, layouts(self._aims.alphabet, n, tier))
+
+    def after_a_win(self, design: Design) -> list[Offer]:
+        """A good layout often has hundreds of designs, and wins with many of them."""
+        assert isinstance(design, MetacyclicDesign)
+        return self.offers(design.layout) if design.layout.length > 1 else []
 
     def _designs_kept(self, layout: Layout) -> int:
         if layout.length == 1:
@@ -111,7 +131,7 @@ class _Offering:
         return choices.some(rows), np.minimum(goals, longest + 2), np.arange(len(rows)) < may_be_even.sum()
 
     def offers(self, layout: Layout) -> list[Offer]:
-        """The most promising designs of a layout."""
+        """The most promising designs of a layout that it has not offered yet."""
         cells = self._cells_at(layout.n)
         within_reach = cells.light_words <= 2 * self._reach.most_orbits * layout.order
         within_reach &= cells.proof_seconds <= self._reach.most_proof_seconds * layout.length
@@ -140,7 +160,12 @@ class _Offering:
         ranked = np.argsort(seconds)
         offers: list[Offer] = []
         room = self._designs_kept(layout)
-        for row in ranked[hopeful[ranked]][: _MOST_WITH_THE_TRIED * room].tolist():
+        offered = self._offered[layout]
+        for row in ranked[hopeful[ranked]][: len(offered) + _MOST_WITH_THE_TRIED * room].tolist():
+            name = choices.amounts[row].tobytes(), bool(even[row])
+            if name in offered:
+                continue
+            offered.add(name)
             amounts = tuple(Amount(*amount) for amount in choices.amounts[row].tolist())
             cell = Cell(self._aims.alphabet.name, layout.n, int(k1[row]), int(k2[row]))
             offer = Offer(
@@ -160,9 +185,5 @@ class _Offering:
 
 
 def metacyclic_offers(aims: Wanted, reach: Reach, seed: int, tried: Tried = ()) -> Offers:
-    """A list for each layout: tier by tier, and within a tier by length, in an order that the seed decides."""
-    offering = _Offering(aims, reach, tried)
-    lengths = random.Random(seed).sample(aims.lengths, len(aims.lengths))
-    for tier, n in itertools.product(range(TIERS), lengths):
-        if aims.at_length(n).any():
-            yield from map(offering.offers, layouts(aims.alphabet, n, tier))
+    """The offers of all the layouts at the hunted lengths."""
+    return _Offering(aims, reach, seed, tried)
