@@ -50,7 +50,7 @@ class _Cells(NamedTuple):
 
 
 class _Offering:
-    """`Offers`: a list for each layout, tier by tier, and within a tier by length, in an order that the seed decides."""
+    """`Offers`: a list for each layout, tier by tier. Within a tier, the seed decides the order of the lengths."""
 
     def __init__(self, aims: Wanted, reach: Reach, seed: int, tried: Tried) -> None:
         self._lists = self._in_order(random.Random(seed).sample(aims.lengths, len(aims.lengths)))
