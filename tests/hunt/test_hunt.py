@@ -3,6 +3,7 @@
 import contextlib
 import json
 import random
+import re
 import signal
 import sqlite3
 import time
@@ -171,7 +172,7 @@ def test_sigkill_and_ctrl_c_lose_no_find(tmp_path):
             hunt.send_signal(sent)
             lines += hunt.stderr.readlines()
         assert hunt.returncode == (130 if sent == signal.SIGINT else -9) and "Traceback" not in "".join(lines)
-        kept |= {line.partition(" s: ")[2].strip() for line in lines if line.startswith("found after")}
+        kept |= {re.search(r"n = .*?d (= |<= )\d+", line)[0] for line in lines if line.startswith("found after")}
         stored = {repr(code).partition(", ")[2][:-1] for code in read_store(path, every=True)}
         assert len(kept) >= 3 and kept <= stored
     assert not any(check.problem for check in verify_store(path, prove=True))
