@@ -113,8 +113,8 @@ class Backend(ABC):
         """Draw some candidates and put them through at least one stage. Every `stride`-th reports its light word."""
 
     def screen_many(self, jobs: Sequence[ScreenJob]) -> list[Screened]:
-        """Some screens at once, none of them empty. Only the first candidate of each reports its light word."""
-        return [self.screen(*job, len(job.numbers)) for job in jobs]
+        """Some screens at once. Only the first candidate of each reports its light word."""
+        return [self.screen(*job, job.stride) for job in jobs]
 
     @abstractmethod
     def window_workers(self) -> Sequence[WindowWorker]:

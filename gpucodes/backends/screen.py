@@ -179,6 +179,11 @@ class ScreenJob(NamedTuple):
     numbers: Numbers
     stages: Sequence[Stage]
 
+    @property
+    def stride(self) -> int:
+        """The one at which only the first candidate reports its word."""
+        return max(1, len(self.numbers))
+
 
 @dataclass(frozen=True)
 class Screened:

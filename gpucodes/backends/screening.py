@@ -63,8 +63,6 @@ def _screened_each(backend: Backend, jobs: Sequence[ScreenJob]) -> list[Screened
 
 def screened_by(backend: Backend, space: Space, numbers: Numbers, stages: Sequence[Stage]) -> Screened:
     """With the word of the first candidate only."""
-    if not len(numbers):
-        return Screened.room_for(0, len(stages), 1)
     return _screened_each(backend, [ScreenJob(space, numbers, stages)])[0]
 
 

@@ -93,6 +93,10 @@ def test_the_packed_candidates_are_those_that_the_host_draws(monkeypatch, shape,
         assert packed_candidates(space, np.zeros(0, np.int64)).shape == (0, *expected.shape[1:])
 
 
+def test_a_job_with_no_candidate_has_no_survivor(kernel):
+    assert survivors_of(kernel, random_space(False, 9, 3, 1, 0), range(0), [Stage(4)], False).tolist() == []
+
+
 def test_counting_meets_every_choice_once(kernel):
     terms = packed(np.eye(6, dtype=np.uint8)[:, None], GF2)
     space = replace(Space.of(GF2, 6, terms[:2], [(0, terms[2:])]), counted=True)

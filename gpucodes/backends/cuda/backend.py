@@ -76,7 +76,7 @@ class DeviceGroup(Backend):
             own_jobs = ([jobs[index] for index in own] for own in dealt)
             for own, screened in zip(dealt, pool.map(screen_small_jobs, self.devices, own_jobs), strict=True):
                 results.update(zip(own, screened, strict=True))
-        return [results.get(index) or self.screen(*job, len(job.numbers)) for index, job in enumerate(jobs)]
+        return [results.get(index) or self.screen(*job, job.stride) for index, job in enumerate(jobs)]
 
 
 def admitted(device: Device) -> DeviceGroup:

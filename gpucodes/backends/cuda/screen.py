@@ -19,6 +19,7 @@ from gpucodes.backends.cuda.device import Argument, Device
 from gpucodes.backends.screen import REJECTED, Numbers, Screened, ScreenJob, Space, Stage, column_orders
 from gpucodes.backends.threaded import next_size
 from gpucodes.codes.alphabet import GF2
+from gpucodes.common.arrays import Indices
 
 _MOST_CANDIDATES = 2**22
 _ROUNDS_OF_ONE_BLOCK = 64
@@ -49,23 +50,16 @@ def _launch_in_waves(device: Device, name: str, argument: Argument, tasks: int) 
         size = next_size(some, time.perf_counter() - began)
 
 
-def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int, into: Screened) -> None:
-    slices = stages[0].restarts if len(stages) == 1 else 1
-    counts_up = isinstance(numbers, range)
-    with device.entered():
-        tables = [device.resident(array) for array in (space.fixed, space.term_rows, space.terms)]
-        tables.append(device.resident(column_orders(space.length)))
-        settings = device.upload(np.array(stages, np.int32))
-        listed = device.upload(np.asarray([] if counts_up else numbers, np.int64))
-        verdicts = device.upload(into.verdicts)
-        words = device.upload(into.words)
-    argument = np.zeros(1, kernels.LAUNCH)
-    argument["screening"] = (
-        (*(table.data.ptr for table in tables), *space.fields()),
-        settings.data.ptr,
-        0 if counts_up else listed.data.ptr,
-        verdicts.data.ptr,
-        words.data.ptr,
+def _screening(job: ScreenJob, addresses: Sequence[int], stride: int, slices: int) -> tuple[object, ...]:
+    """A `Screening` of kernels/common/screen.h. `addresses` are those of its arrays on the device, in its own order."""
+    space, numbers, stages = job
+    fixed, term_rows, terms, orders, settings, listed, verdicts, words = addresses
+    return (
+        (fixed, term_rows, terms, orders, *space.fields()),
+        settings,
+        0 if isinstance(numbers, range) else listed,
+        verdicts,
+        words,
         numbers[0],
         len(numbers),
         len(stages),
@@ -73,10 +67,33 @@ def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage]
         slices,
         _is_binary(space),
     )
-    _launch_in_waves(device, _kernel_for(space), argument, len(numbers) * slices)
+
+
+def _listed(numbers: Numbers) -> Indices:
+    """The kernel counts through a range itself."""
+    return np.asarray([] if isinstance(numbers, range) else numbers, np.int64)
+
+
+def _download(device: Device, verdicts: Any, words: Any, into: Screened) -> None:
     with device.entered():
         into.verdicts[:] = verdicts.get().view(np.int32)
         into.words[:] = words.get().view(np.uint64).reshape(into.words.shape)
+
+
+def _run(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int, into: Screened) -> None:
+    slices = stages[0].restarts if len(stages) == 1 else 1
+    with device.entered():
+        tables = [device.resident(array) for array in (space.fixed, space.term_rows, space.terms)]
+        tables.append(device.resident(column_orders(space.length)))
+        settings = device.upload(np.array(stages, np.int32))
+        listed = device.upload(_listed(numbers))
+        verdicts = device.upload(into.verdicts)
+        words = device.upload(into.words)
+    addresses = [copy.data.ptr for copy in (*tables, settings, listed, verdicts, words)]
+    argument = np.zeros(1, kernels.LAUNCH)
+    argument["screening"] = _screening(ScreenJob(space, numbers, stages), addresses, stride, slices)
+    _launch_in_waves(device, _kernel_for(space), argument, len(numbers) * slices)
+    _download(device, verdicts, words, into)
 
 
 def _in_pieces(device: Device, space: Space, numbers: Numbers, stages: Sequence[Stage], stride: int) -> Screened:
@@ -112,7 +129,7 @@ def is_small(job: ScreenJob) -> bool:
     """Whether `screen_small_jobs` takes it."""
     rounds = sum(stage.restarts * stage.rounds for stage in job.stages)
     fits = _kernel_for(job.space) == "screen_z4_few_rows"
-    return fits and rounds <= _ROUNDS_OF_ONE_BLOCK and len(job.numbers) <= _MOST_OF_A_SMALL_JOB
+    return fits and rounds <= _ROUNDS_OF_ONE_BLOCK and 0 < len(job.numbers) <= _MOST_OF_A_SMALL_JOB
 
 
 def _upload_together(device: Device, arrays: Sequence[NDArray[Any]]) -> tuple[Any, list[int]]:
@@ -130,38 +147,26 @@ def _run_together(device: Device, jobs: Sequence[ScreenJob], into: Screened) -> 
     ends = np.cumsum([len(job.numbers) for job in jobs])
     arrays: list[NDArray[Any]] = []
     for space, numbers, stages in jobs:
-        listed = np.asarray([] if isinstance(numbers, range) else numbers, np.int64)
-        arrays += [space.fixed, space.term_rows, space.terms, np.array(stages, np.int32), listed]
+        arrays += [space.fixed, space.term_rows, space.terms, np.array(stages, np.int32), _listed(numbers)]
     screenings = np.zeros(len(jobs), kernels.SCREENING)
     with device.entered():
         tables, addresses = _upload_together(device, arrays)
         orders = [device.resident(column_orders(job.space.length)) for job in jobs]
         verdicts = device.upload(into.verdicts)
         words = device.upload(into.words)
-        for index, (space, numbers, stages) in enumerate(jobs):
-            fixed, term_rows, terms, settings, listed_at = addresses[5 * index : 5 * index + 5]
-            screenings[index] = (
-                (fixed, term_rows, terms, orders[index].data.ptr, *space.fields()),
-                settings,
-                0 if isinstance(numbers, range) else listed_at,
-                verdicts.data.ptr + into.verdicts.itemsize * int(ends[index] - len(numbers)),
-                words.data.ptr + into.words[0].nbytes * index,
-                numbers[0],
-                len(numbers),
-                len(stages),
-                len(numbers),
-                1,
-                False,
-            )
+        for index, job in enumerate(jobs):
+            fixed, term_rows, terms, settings, listed = addresses[5 * index : 5 * index + 5]
+            own_verdicts = verdicts.data.ptr + into.verdicts.itemsize * int(ends[index] - len(job.numbers))
+            own_word = words.data.ptr + into.words[0].nbytes * index
+            own = fixed, term_rows, terms, orders[index].data.ptr, settings, listed, own_verdicts, own_word
+            screenings[index] = _screening(job, own, job.stride, slices=1)
         listing, (screenings_at, ends_at) = _upload_together(device, [screenings.view(np.uint8), ends.view(np.uint8)])
     argument = np.zeros(1, kernels.LAUNCH)
     argument["screenings"] = screenings_at
     argument["screening_count"] = len(jobs)
     argument["task_ends"] = ends_at
     _launch_in_waves(device, kernels.SCREEN_MANY, argument, int(ends[-1]))
-    with device.entered():
-        into.verdicts[:] = verdicts.get().view(np.int32)
-        into.words[:] = words.get().view(np.uint64).reshape(into.words.shape)
+    _download(device, verdicts, words, into)
     del tables, listing  # the kernel has read them through their addresses until now
 
 
@@ -172,6 +177,6 @@ def screen_small_jobs(device: Device, jobs: Sequence[ScreenJob]) -> list[Screene
     counts = [len(job.numbers) for job in jobs]
     together = Screened(np.zeros(sum(counts), np.int32), Screened.room_for(len(jobs), 0, 1).words)
     if not device.attempt(functools.partial(_run_together, device, jobs, together), together.verdicts.nbytes):
-        return [screen_on(device, *job, len(job.numbers)) for job in jobs]
+        return [screen_on(device, *job, job.stride) for job in jobs]
     verdicts = np.split(together.verdicts, np.cumsum(counts)[:-1])
     return [Screened(own, together.words[index : index + 1]) for index, own in enumerate(verdicts)]
