@@ -92,10 +92,7 @@ def best(
         raise click.UsageError("name one cell as N K1 [K2], or many with --lengths or --records, but not both")
     if (records and db) or (submission and (linear or known)):
         raise click.UsageError("--db does not go with --records, nor do --linear and --known with --submission")
-    own: dict[str, Any] = {
-        "linear": gpucodes.read_linear(*linear) if linear else None,
-        "known": None if known is None else gpucodes.read_known(known),
-    }
+    own = options.tables(known, linear)
     if records:
         from gpucodes.report.render import check_format
 

@@ -9,6 +9,8 @@ from typing import Any
 
 import click
 
+import gpucodes
+
 Command = Callable[..., Any]
 
 
@@ -102,6 +104,14 @@ def time_limit(help_text: str, default: float | None = None) -> Callable[[Comman
     return click.option(
         "--time-limit", type=float, metavar="SECONDS", default=default, show_default=True, help=help_text
     )
+
+
+def tables(known: str | None, linear: tuple[str, ...]) -> dict[str, Any]:
+    """The tables that --known and --linear name, as the library takes them."""
+    return {
+        "known": None if known is None else gpucodes.read_known(known),
+        "linear": gpucodes.read_linear(*linear) if linear else None,
+    }
 
 
 def given(**values: Any) -> dict[str, Any]:

@@ -34,11 +34,7 @@ _workers = options.together(
 
 
 def _tables(known: str | None, linear: tuple[str, ...], catalogue: bool) -> dict[str, Any]:
-    return {
-        "known": None if known is None else gpucodes.read_known(known),
-        "linear": gpucodes.read_linear(*linear) if linear else None,
-        "catalogue": catalogue,
-    }
+    return options.tables(known, linear) | {"catalogue": catalogue}
 
 
 def _print(text: str) -> None:
@@ -54,16 +50,17 @@ def _print_codes(codes: list[gpucodes.StoredCode], notation: str, db: str, **set
 
     width = terminal_width()
     _print(gpucodes.format_report(codes, notation, width=width, **settings))
-    remarks = []
-    if settings.get("catalogue"):
-        remarks += catalogue_notes(entries(codes, Tables(settings["known"], settings["linear"], catalogue=True)))
-    if width and codes and notation == "table" and not settings["generators"]:
-        command = f"gpucodes matrix {shlex.quote(db)} --pick {name_in_a_store(codes[0])}"
-        remarks.append(f"--generators shows the generators, and this prints the first matrix:\n{command}")
-    for remark in remarks:
-        first, *others = remark.split("\n")
-        for line in [*wrapped(first, width or len(first)), *others]:
+
+    def remark(text: str) -> None:
+        for line in wrapped(text, width or len(text)):
             note(line)
+
+    if settings.get("catalogue"):
+        for text in catalogue_notes(entries(codes, Tables(settings["known"], settings["linear"], catalogue=True))):
+            remark(text)
+    if width and codes and notation == "table" and not settings["generators"]:
+        remark("--generators shows the generators, and this prints the first matrix:")
+        note(f"gpucodes matrix {shlex.quote(db)} --pick {name_in_a_store(codes[0])}")
 
 
 def _note_open_proofs(db: str) -> None:

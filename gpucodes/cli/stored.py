@@ -30,11 +30,13 @@ def name_in_a_store(code: gpucodes.StoredCode) -> str:
 
 def _stored(file: str, every: bool) -> list[gpucodes.StoredCode]:
     """In all metrics. Each of them gives the binary codes again."""
+    from gpucodes.codes.cell import is_in_the_tables
     from gpucodes.report.grading import other_metrics
 
     codes = gpucodes.read_store(file, every=every)
     for metric in other_metrics(file, "lee"):
-        codes += [code for code in gpucodes.read_store(file, every=every, metric=metric) if code not in codes]
+        in_this_metric = gpucodes.read_store(file, every=every, metric=metric)
+        codes += [code for code in in_this_metric if not is_in_the_tables(code.result)]
     return codes
 
 

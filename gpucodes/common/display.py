@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from gpucodes.common.errors import InputError
-from gpucodes.common.result import YEAR, Progress, duration
+from gpucodes.common.result import YEAR, DistanceResult, Progress, duration, verdict
 from gpucodes.common.text import printable
 
 State = TypeVar("State")
@@ -29,14 +29,13 @@ def note(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
-def _against(bounds: tuple[int, int], rival: str, distance: int) -> str:
-    lower, upper = bounds
-    name = _RIVALS[rival]
-    if lower > distance:
-        return f"beats {distance} ({name}) by {'' if lower == upper else 'at least '}{lower - distance}"
-    if upper < distance:
-        return f"trails {distance} ({name})"
-    return f"{'ties' if lower == upper else 'may reach'} {distance} ({name})"
+def _against(result: DistanceResult, rival: str, distance: int) -> str:
+    standing = verdict(result, distance)
+    text = f"{'may reach' if standing == 'undecided' else standing} {distance} ({_RIVALS[rival]})"
+    if standing == "beats":
+        assert result.lower
+        text += f" by {'' if result.exact else 'at least '}{result.lower - distance}"
+    return text
 
 
 class Display:
@@ -124,7 +123,7 @@ class Display:
         """Show a `HuntProgress`, and a line for each new find."""
         self.last_hunt = state
         for code, rivals in zip(state.new, state.rivals, strict=True):
-            standing = [_against(code.bounds, rival, distance) for rival, distance in rivals.items()]
+            standing = [_against(code.result, rival, distance) for rival, distance in rivals.items()]
             parts = str(code.cell), code.claim(), *(standing or ["the first in its cell"])
             self._note(f"found after {state.elapsed:.1f} s: {', '.join(parts)}")
         left = "no limit" if state.remaining == math.inf else f"{state.remaining:.0f} s left"

@@ -139,6 +139,17 @@ class Progress:
     """An estimate of the seconds still needed."""
 
 
+def verdict(result: DistanceResult, published: int | None) -> str | None:
+    """What the proven bounds say against a published distance: beats, ties, trails or undecided."""
+    if published is None or result.lower is None or result.upper is None:
+        return None
+    if result.lower > published:
+        return "beats"
+    if result.upper < published:
+        return "trails"
+    return "ties" if result.exact else "undecided"
+
+
 def duration(seconds: float) -> str:
     """A duration in words, such as ``about 3 hours``."""
     if seconds >= 1e20 * YEAR:

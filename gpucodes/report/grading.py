@@ -17,7 +17,7 @@ from gpucodes.common.caching import cached_property
 from gpucodes.common.errors import InputError
 from gpucodes.common.limits import MAX_LENGTH, whole_number
 from gpucodes.common.numbers import Numbers, values_in
-from gpucodes.common.result import DistanceResult
+from gpucodes.common.result import DistanceResult, verdict
 from gpucodes.formats.write import digit_rows
 from gpucodes.paper.claims import table_distances
 from gpucodes.store.database import Store
@@ -69,17 +69,6 @@ def other_metrics(db: str | os.PathLike[str], metric: str) -> list[str]:
     """The metrics besides this one in which a store holds members of families."""
     with contextlib.closing(Store(db)) as store:
         return sorted(set(store.metrics()) - {metric})
-
-
-def verdict(result: DistanceResult, published: int | None) -> str | None:
-    """What the proven bounds say against a published distance: beats, ties, trails or undecided."""
-    if published is None or result.lower is None or result.upper is None:
-        return None
-    if result.lower > published:
-        return "beats"
-    if result.upper < published:
-        return "trails"
-    return "ties" if result.exact else "undecided"
 
 
 @dataclass(frozen=True)

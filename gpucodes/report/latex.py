@@ -11,10 +11,11 @@ from gpucodes.algebra.extension import with_u
 from gpucodes.algebra.ring import Element
 from gpucodes.codes.cell import Cell
 from gpucodes.codes.construct import parse_map
+from gpucodes.common.result import verdict
 from gpucodes.common.text import printable
 from gpucodes.construct.polynomials import parse_element, parse_polynomial, parse_square
 from gpucodes.report import describe
-from gpucodes.report.grading import CATALOGUE_IS_NO_RECORD, Entry, verdict
+from gpucodes.report.grading import CATALOGUE_IS_NO_RECORD, Entry
 from gpucodes.store.recipes import Ideal, InBlocks, Member
 from gpucodes.store.records import recipe_of
 

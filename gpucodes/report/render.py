@@ -10,10 +10,11 @@ from gpucodes.codes.metrics import LEE
 from gpucodes.common.errors import InputError
 from gpucodes.common.html import MOST_ROWS, html_table
 from gpucodes.common.limits import whole_number
+from gpucodes.common.result import verdict
 from gpucodes.common.text import printable
 from gpucodes.formats.write import format_matrix
 from gpucodes.report import describe
-from gpucodes.report.grading import Entry, catalogue_notes, entries, verdict
+from gpucodes.report.grading import Entry, catalogue_notes, entries
 from gpucodes.report.latex import latex_report
 from gpucodes.report.magma import MAGMA_WEIGHTS, MAGMA_WORDS
 from gpucodes.report.text import TableText, aligned, csv_text, fitted, wrapped

@@ -66,18 +66,24 @@ class BestCode:
         """Build it."""
         return self._derived.code()
 
-    def to_dict(self) -> dict[str, Any]:
-        """The object that ``best --json`` prints."""
+    def _keys_of_the_code(self) -> dict[str, Any]:
         bounds = {"lower": self.lower, "upper_bound": self.upper_bound}
-        trust = {"searched": self.searched, "draws": self.draws, "catalogue_distance": self.catalogue_distance}
-        listed = {
+        return {"ring": self.ring, "n": self.n} | self.cell.sizes | bounds | {"construction": self.construction}
+
+    def _keys_of_its_standing(self) -> dict[str, Any]:
+        return {
+            "searched": self.searched,
+            "draws": self.draws,
+            "catalogue_distance": self.catalogue_distance,
             "linear_distance": self.linear_distance,
             "versus_linear": standing(self.lower, self.linear_distance),
             "known_distance": self.known_distance,
             "versus_known": standing(self.lower, self.known_distance),
         }
-        own = {"ring": self.ring, "n": self.n} | self.cell.sizes | bounds | {"construction": self.construction}
-        return own | trust | listed
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``best --json`` prints."""
+        return self._keys_of_the_code() | self._keys_of_its_standing()
 
     def facts(self) -> list[tuple[str, str]]:
         """What ``best`` prints under its first line."""
@@ -128,10 +134,9 @@ class RecordCode(BestCode):
     _seed: Seed = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        own = super().to_dict()
-        first = {key: own.pop(key) for key in list(own)[: list(own).index("construction") + 1]}
         claim = {"linear_distance": self.linear_distance, "checked": self.checked, "matched_by": self.matched_by}
-        return {"name": self.name} | first | claim | {"witness": self.witness} | own
+        released = {"name": self.name} | self._keys_of_the_code() | claim | {"witness": self.witness}
+        return released | self._keys_of_its_standing()  # so the columns of a CSV keep their places
 
 
 def _was_found_in_its_cell(derived: Derived) -> bool:
